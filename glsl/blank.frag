@@ -1,0 +1,3 @@
+// For the passes that write only depth or stencil.
+
+void main() {}

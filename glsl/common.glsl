@@ -1,0 +1,44 @@
+// Tables, and the plane geometry that every pass uses.
+
+// A table is a texture that is read row by row.
+const int TABLE_WIDTH = 1024;
+
+// A ray starts this far inside free space, so that the edge it starts on does not block it.
+// It is some thirty roundings of a float.
+const float NUDGE = 2e-6;
+
+vec4 fetch(sampler2D table, int index) {
+    return texelFetch(table, ivec2(index & (TABLE_WIDTH - 1), index >> 10), 0);
+}
+
+// The entry of a table that a fragment stands for.
+int entry_at(vec2 fragment) {
+    return int(fragment.y) * TABLE_WIDTH + int(fragment.x);
+}
+
+float cross2(vec2 u, vec2 v) {
+    return u.x * v.y - u.y * v.x;
+}
+
+// Turned a quarter turn counter-clockwise.
+vec2 left(vec2 v) {
+    return vec2(-v.y, v.x);
+}
+
+vec2 unit(vec2 v) {
+    return v * inversesqrt(max(dot(v, v), 1e-30));
+}
+
+// How far along the segment's line the foot of p lies, as a fraction. Zero if it has no length.
+float along(vec4 segment, vec2 p) {
+    vec2 v = segment.zw - segment.xy;
+    return dot(p - segment.xy, v) / max(dot(v, v), 1e-30);
+}
+
+vec2 point_on(vec4 segment, float t) {
+    return segment.xy + t * (segment.zw - segment.xy);
+}
+
+float distance_to(vec4 segment, vec2 p) {
+    return distance(p, point_on(segment, clamp(along(segment, p), 0.0, 1.0)));
+}

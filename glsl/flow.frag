@@ -1,0 +1,16 @@
+// The direction at each pixel, from its parent (end of section 4.2).
+
+#include "common.glsl"
+#include "frame.glsl"
+
+uniform sampler2D u_map;
+// The cosine and the sine of the turn from "away from the parent" to the direction that is wanted.
+uniform vec2 u_turn;
+
+out vec4 o_flow;
+
+void main() {
+    vec4 pixel = texelFetch(u_map, ivec2(gl_FragCoord.xy), 0);
+    vec2 away = unit(pixel_centre(gl_FragCoord.xy) - pixel.xy);
+    o_flow = vec4(pixel.w > 0.0 ? u_turn.x * away + u_turn.y * left(away) : vec2(0.0), 0.0, 0.0);
+}

@@ -1,0 +1,31 @@
+// Whether a boundary edge stands between two points.
+
+#include "common.glsl"
+
+// Where a ray towards `other` starts from the point a fraction t along a segment.
+// `corner` describes the segment's start: the direction into free space, and 1 if it is reflex.
+vec2 eye(vec4 segment, float t, vec3 corner, vec2 other) {
+    if (t > 0.0) {
+        return point_on(segment, t) + NUDGE * left(unit(segment.zw - segment.xy));
+    }
+    // Round the tip of a thin wall, the eye must also be on the right face.
+    vec2 aside = left(corner.xy) * sign(cross2(corner.xy, other - segment.xy));
+    return segment.xy + NUDGE * (corner.xy + 0.5 * corner.z * aside);
+}
+
+// Whether the ray leaves free space through the edge, and ends more than `slop` from it.
+// An end of the edge that is on the ray counts as left of it, so no ray slips between two edges.
+bool blocks(vec4 edge, vec2 from, vec2 to, float slop) {
+    vec2 direction = unit(edge.zw - edge.xy);
+    float before = cross2(direction, from - edge.xy);
+    float after = cross2(direction, to - edge.xy);
+    bool straddles = (cross2(to - from, edge.xy - from) >= 0.0) != (cross2(to - from, edge.zw - from) >= 0.0);
+    return straddles && before >= 0.0 && after < 0.0 && before - after > 0.5 * NUDGE
+        && distance_to(edge, to) >= slop;
+}
+
+// Whether a gate is too short for its ends to be nudged. Such a gate is open, unless its ends
+// are the same point, as on the two faces of a door line.
+bool is_hairline(float gate) {
+    return gate > 0.0 && gate < 4.0 * NUDGE;
+}

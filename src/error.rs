@@ -1,0 +1,63 @@
+//! What can go wrong, sorted by who can put it right.
+
+use std::path::{Path, PathBuf};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A failure. Its message names the place and, where there is one, the cure.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A plan, a door or an option makes no sense.
+    #[error("{0}")]
+    Input(String),
+    /// The input is sound, but the chosen engine or method has no meaning for it.
+    #[error("{0}")]
+    Unsupported(String),
+    /// More lanes were asked for than fit.
+    #[error(
+        "{asked} lanes were asked for, but only {fit} fit; ask for fewer, or use a smaller radius"
+    )]
+    TooManyLanes {
+        /// How many were asked for.
+        asked: usize,
+        /// How many fit.
+        fit: usize,
+    },
+    /// A file could not be read or written.
+    #[error("{}: {source}", path.display())]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: std::io::Error,
+    },
+    /// No OpenGL driver could be opened, or it failed.
+    #[error("{0}")]
+    GlUnavailable(String),
+    /// A shader did not compile or link, or did not keep to its contract.
+    #[error("{0}")]
+    Shader(String),
+    /// A result failed its own check, and was withheld.
+    #[error("{0}")]
+    Unverified(String),
+}
+
+impl Error {
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self::Input(message.into())
+    }
+
+    pub(crate) fn io(path: &Path, source: std::io::Error) -> Self {
+        Self::Io { path: path.to_owned(), source }
+    }
+
+    /// Puts the name of a file or a feature in front of a message about the input.
+    pub(crate) fn within(self, place: impl std::fmt::Display) -> Self {
+        match self {
+            Self::Input(message) => Self::Input(format!("{place}: {message}")),
+            other => other,
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! The critical graph, grown only as far as its labels need.
+//!
+//! It starts with the gates between neighbours. After each Dijkstra, every pair of edges is tested
+//! for a gate that would lower a label, which a hierarchy of least labels makes quick. When there
+//! is none, the labels satisfy every gate of the full graph, so they are the full graph's labels.
+
+use petgraph::algo::dijkstra;
+use petgraph::graph::{NodeIndex, UnGraph};
+use rayon::prelude::*;
+
+use super::outline::{Outline, shortest_of_each_pair};
+use crate::Result;
+use crate::geometry::{Rect, Segment};
+use crate::labels::{Labels, Spot, Spread, Step};
+use crate::scene::{CornerId, HalfEdge, Hall, Layout, NodeId};
+
+/// Sites and relays, joined by gates.
+pub(crate) struct CriticalGraph<'a> {
+    pub(super) outline: Outline<'a>,
+    graph: UnGraph<(), Step>,
+}
+
+/// The gates that lie within one triangle of the hall's mesh, and so need no test of sight.
+pub(crate) fn neighbouring_gates(hall: &Hall) -> Vec<Step> {
+    let mesh = &hall.mesh;
+    let spot = |corner: CornerId| Spot { corner, at: hall.corners[corner].at };
+    let step = |from: Spot, to: Spot| Step { from, to, length: from.at.distance(to.at) };
+    let gate = |edge: HalfEdge| {
+        let (corner, apex) = (mesh.origin(edge), spot(mesh.origin(edge.previous())));
+        match (mesh.twin(edge), hall.role(corner)) {
+            (Some(twin), _) if twin < edge => None,
+            (None, None) if hall.edge(corner).nearest(apex.at) == hall.edge(corner).b => None,
+            (None, None) => {
+                Some(step(Spot { corner, at: hall.edge(corner).nearest(apex.at) }, apex))
+            }
+            _ => Some(step(spot(corner), spot(mesh.target(edge)))),
+        }
+    };
+    shortest_of_each_pair(hall, mesh.half_edges().filter_map(gate))
+}
+
+impl<'a> CriticalGraph<'a> {
+    pub(crate) fn new(hall: &'a Hall) -> Self {
+        let (outline, gates) = rayon::join(|| Outline::new(hall), || neighbouring_gates(hall));
+        let mut graph =
+            Self { outline, graph: UnGraph::with_capacity(hall.nodes.len(), gates.len()) };
+        for _ in &hall.nodes {
+            graph.graph.add_node(());
+        }
+        graph.add(gates);
+        graph
+    }
+
+    /// The gates found so far.
+    pub(super) fn gates(&self) -> impl Iterator<Item = &Step> {
+        self.graph.edge_weights()
+    }
+
+    fn add(&mut self, gates: Vec<Step>) {
+        let node = |spot: Spot| NodeIndex::new(self.outline.hall.corners[spot.corner].node.index());
+        for gate in gates {
+            self.graph.add_edge(node(gate.from), node(gate.to), gate);
+        }
+    }
+
+    /// Lowers the labels along the gates. Nodes are taken in Dijkstra's order, so one pass is
+    /// enough, unless rounding or the seam make some gates cheaper than their length.
+    fn relax(&self, labels: &mut Labels<'_>) {
+        let hall = self.outline.hall;
+        let Some(seed) =
+            hall.node_ids().min_by(|&a, &b| labels.value(a).total_cmp(&labels.value(b)))
+        else {
+            return;
+        };
+        let distances =
+            dijkstra(&self.graph, NodeIndex::new(seed.index()), None, |gate| gate.weight().length);
+        let distance = |node: NodeIndex| distances.get(&node).copied().unwrap_or(f64::INFINITY);
+        let mut order: Vec<_> =
+            self.graph.node_indices().map(|node| (distance(node), node)).collect();
+        order.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut is_due: Vec<bool> =
+            hall.node_ids().map(|node| labels.value(node).is_finite()).collect();
+        while is_due.contains(&true) {
+            for &(_, node) in &order {
+                if !std::mem::take(&mut is_due[node.index()]) {
+                    continue;
+                }
+                for gate in self.graph.edges(node).map(|edge| *edge.weight()) {
+                    for step in [gate, Step { from: gate.to, to: gate.from, ..gate }] {
+                        if hall.corners[step.from.corner].node.index() == node.index()
+                            && let Some(lowered) = labels.offer(step)
+                        {
+                            is_due[lowered] = true;
+                        }
+                    }
+                }
+                if labels.tighter_loop().is_some() {
+                    return;
+                }
+            }
+        }
+    }
+
+    /// For each corner's part, the gate that undercuts its label the most, if one does. Labels
+    /// above `ceiling` do not matter.
+    fn undercuts(&self, labels: &Labels<'_>, ceiling: f64) -> Vec<Step> {
+        let (outline, hall) = (&self.outline, self.outline.hall);
+        let range = |corner: CornerId| {
+            let (part, start) = (outline.part(corner), labels.at_corner(corner));
+            let end = start - labels.rule.drop(hall.turn(part.a, part.b));
+            (start.min(end), start.max(end))
+        };
+        let (nodes, items) = (&outline.index.nodes, &outline.index.items);
+        let mut least = vec![f64::INFINITY; nodes.len()];
+        for (index, node) in nodes.iter().enumerate().rev() {
+            least[index] = if node.skip as usize == index + 1 {
+                node.items
+                    .clone()
+                    .map(|item| range(CornerId::new(items[item as usize] as usize)).0)
+                    .fold(f64::INFINITY, f64::min)
+            } else {
+                least[index + 1].min(least[nodes[index + 1].skip as usize])
+            };
+        }
+        let undercut = |to: CornerId| {
+            let (part, label) = (outline.part(to), labels.value(hall.corners[to].node));
+            // How far above the node's label the part's own labels go.
+            let rise = if label.is_finite() { range(to).1 - label } else { 0.0 };
+            let to_beat = std::cell::Cell::new(label.min(ceiling) - outline.margin);
+            let may_undercut = |index: usize, rect: Rect| {
+                least[index] + rect.distance(part.bounds()) - seam_gain(labels, rect, part)
+                    < to_beat.get() + rise
+            };
+            let mut best = None;
+            for from in outline.index.search(may_undercut).map(CornerId::new) {
+                let step = outline.bridge(from, to);
+                let value = labels.value(hall.corners[from].node) + step.length
+                    - labels.rule.drop(step.turns(hall));
+                if value < to_beat.get() && outline.is_gate(&step) {
+                    to_beat.set(value);
+                    best = Some(step);
+                }
+            }
+            best
+        };
+        let found: Vec<Step> = (0..hall.corners.len())
+            .into_par_iter()
+            .map(CornerId::new)
+            .filter_map(undercut)
+            .collect();
+        shortest_of_each_pair(hall, found)
+    }
+}
+
+/// The most that crossing the seam can take off a step from the box to the segment.
+fn seam_gain(labels: &Labels<'_>, from: Rect, to: Segment) -> f64 {
+    let Layout::Annulus { seam, .. } = labels.hall.layout else { return 0.0 };
+    let side = |p| f64::from(labels.rule.sense) * seam.vector().cross(p - seam.a);
+    let may_cross_its_line =
+        from.corners().into_iter().any(|p| side(p) <= 0.0) && side(to.a).max(side(to.b)) >= 0.0;
+    let passes_by = |sign: f64| {
+        let mut lines = from.corners().into_iter().flat_map(|p| [(p, to.a), (p, to.b)]);
+        lines.all(|(p, q)| {
+            [seam.a, seam.b].into_iter().all(|end| sign * (q - p).cross(end - p) > 0.0)
+        })
+    };
+    if may_cross_its_line && !passes_by(1.0) && !passes_by(-1.0) { labels.rule.period } else { 0.0 }
+}
+
+impl Spread for CriticalGraph<'_> {
+    fn spread(&mut self, labels: &mut Labels<'_>, goal: Option<NodeId>) -> Result<()> {
+        loop {
+            self.relax(labels);
+            if labels.tighter_loop().is_some() {
+                return Ok(());
+            }
+            let gates =
+                self.undercuts(labels, goal.map_or(f64::INFINITY, |goal| labels.value(goal)));
+            let lowered = gates.iter().filter_map(|&gate| labels.offer(gate)).count();
+            self.add(gates);
+            if lowered == 0 {
+                return Ok(());
+            }
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Points, segments, predicates and tolerances, each defined once.
+
+mod bvh;
+mod point;
+pub(crate) mod polyline;
+mod rect;
+mod segment;
+pub(crate) mod tolerance;
+
+pub(crate) use bvh::Bvh;
+pub use point::Point;
+pub(crate) use point::orientation;
+pub use rect::Rect;
+pub(crate) use segment::Segment;

@@ -1,0 +1,112 @@
+//! Drives `cone.frag`: the buffer of Appendix A, drawn one generator at a time.
+
+use super::device::{Draw, Mode, Target, Texture, Uniform, Uniforms};
+use super::floor::Floor;
+use super::flow::{self, Reading};
+use super::generator::Generator;
+use super::shadow::Shadows;
+use super::stage::Stage;
+use super::{Sabotage, critical_points};
+use crate::Result;
+use crate::geometry::{Bvh, Rect, Segment};
+use crate::map::{Grid, Raster};
+
+/// The uniforms of `generator.glsl`.
+pub(super) fn describe<'u>(
+    stage: Stage<'_>,
+    shape: Segment,
+    stretch: [f64; 2],
+    label: f64,
+) -> Uniforms<'u> {
+    vec![
+        ("u_generator", Uniform::Vec4(stage.segment(shape))),
+        ("u_stretch", Uniform::Vec2(stretch.map(|t| t as f32))),
+        ("u_label", Uniform::Float(stage.length(label))),
+    ]
+}
+
+/// The buffer: for each pixel its parent, its distance and its flag.
+pub(super) struct Cones<'a> {
+    stage: Stage<'a>,
+    /// The hall's pixels. A hall between the centres of pixels has none.
+    buffer: Option<(Grid, Target<'a>)>,
+    shadows: Shadows,
+    index: Bvh,
+}
+
+impl<'a> Cones<'a> {
+    pub(super) fn new(stage: Stage<'a>) -> Result<Self> {
+        let hall = stage.hall;
+        let buffer = stage
+            .tiles(usize::MAX)
+            .pop()
+            .map(|grid| Floor::new(stage)?.target(grid).map(|target| (grid, target)));
+        let index = Bvh::new(hall.corner_ids().map(|edge| hall.edge(edge).bounds()), 4);
+        Ok(Self { stage, buffer: buffer.transpose()?, shadows: Shadows::default(), index })
+    }
+
+    /// Draws the clipped cone of a generator's start.
+    pub(super) fn draw_point(
+        &mut self,
+        generator: &Generator,
+        label: f64,
+        edges: &Texture<'_>,
+    ) -> Result<()> {
+        let (hall, apex) = (self.stage.hall, Segment::new(generator.shape.a, generator.shape.a));
+        let neighbours = generator.corner.map_or(apex, |corner| {
+            Segment::new(hall.edge(hall.corners[corner].previous).a, hall.edge(corner).b)
+        });
+        let mut uniforms = describe(self.stage, apex, [0.0, 1.0], label);
+        uniforms.push(("u_neighbours", Uniform::Vec4(self.stage.segment(neighbours))));
+        self.draw(uniforms, hall.bounds, edges)
+    }
+
+    /// Draws an elongated cone for each stretch of a generator's edge between critical points.
+    pub(super) fn draw_edge(
+        &mut self,
+        generator: &Generator,
+        label: f64,
+        edges: &Texture<'_>,
+    ) -> Result<()> {
+        let (hall, shape) = (self.stage.hall, generator.shape);
+        let critical =
+            generator.corner.into_iter().flat_map(|edge| critical_points(hall, &self.index, edge));
+        let kept = critical
+            .map(|(t, _)| t)
+            .skip(self.stage.context.suffers(Sabotage::DropCriticalPoint).into());
+        let cuts: Vec<f64> = [0.0].into_iter().chain(kept).chain([1.0]).collect();
+        let reach = shape.vector().unit().left() * hall.bounds.diagonal();
+        for pair in cuts.windows(2) {
+            let (a, b) = (shape.at(pair[0]), shape.at(pair[1]));
+            let strip = Rect::around([a, b, a + reach, b + reach]).grown(self.stage.grid.step);
+            self.draw(describe(self.stage, shape, [pair[0], pair[1]], label), strip, edges)?;
+        }
+        Ok(())
+    }
+
+    fn draw<'u>(
+        &mut self,
+        mut uniforms: Uniforms<'u>,
+        extent: Rect,
+        edges: &'u Texture<'u>,
+    ) -> Result<()> {
+        let Some((grid, target)) = &self.buffer else { return Ok(()) };
+        uniforms.extend(self.stage.frame(*grid));
+        let mark = self.shadows.cast(
+            target,
+            (edges, self.stage.hall.corners.len()),
+            uniforms.clone(),
+            grid.cover(extent),
+        )?;
+        target.draw(&Draw {
+            within: Some(grid.cover(extent)),
+            ..Draw::screen("cone.frag", &[], uniforms, Mode::Nearest(mark))
+        })
+    }
+
+    /// Copies what has been drawn so far into the raster.
+    pub(super) fn copy_out(&self, reading: Reading, raster: &mut Raster) -> Result<()> {
+        let Some((grid, target)) = &self.buffer else { return Ok(()) };
+        flow::copy_out(self.stage, target, &target.read(grid.height), *grid, reading, raster)
+    }
+}

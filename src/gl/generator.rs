@@ -1,0 +1,80 @@
+//! The points and segments that distances are measured from.
+
+use crate::geometry::{Point, Segment, tolerance};
+use crate::labels::Spot;
+use crate::scene::{CornerId, Hall, Role};
+
+/// A corner with the edge that starts there, a corner alone, or a point of free space.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Generator {
+    /// Its ends are the same unless it has an edge.
+    pub(super) shape: Segment,
+    pub(super) corner: Option<CornerId>,
+    /// The direction from its start into free space, and 1 if the corner is reflex.
+    pub(super) opening: [f32; 3],
+}
+
+impl Generator {
+    pub(super) fn at_corner(hall: &Hall, corner: CornerId, has_edge: bool) -> Self {
+        let (edge, is_reflex) = (hall.edge(corner), hall.is_reflex(corner));
+        let (before, after) =
+            (hall.edge(hall.corners[corner].previous).vector().unit(), edge.vector().unit());
+        let inward = ((before + after).left()
+            + (before - after) * if is_reflex { 1.0 } else { -1.0 })
+        .unit();
+        let shape = if has_edge { edge } else { Segment::new(edge.a, edge.a) };
+        Self {
+            shape,
+            corner: Some(corner),
+            opening: [inward.x as f32, inward.y as f32, f32::from(is_reflex)],
+        }
+    }
+
+    /// A point of the hall, which may lie on its boundary.
+    fn at_point(hall: &Hall, p: Point) -> Self {
+        let triangle = hall.mesh.triangles_at(p, tolerance::SNAP * hall.bounds.diagonal()).next();
+        let inward = triangle
+            .map(|triangle| hall.mesh.triangle(triangle))
+            .map_or(Point::default(), |[a, b, c]| ((a + b + c) / 3.0 - p).unit());
+        Self {
+            shape: Segment::new(p, p),
+            corner: None,
+            opening: [inward.x as f32, inward.y as f32, 0.0],
+        }
+    }
+
+    pub(super) fn has_edge(&self) -> bool {
+        self.shape.a != self.shape.b
+    }
+
+    /// The point of the boundary a fraction `t` along the generator.
+    pub(super) fn spot(&self, t: f32) -> Option<Spot> {
+        Some(Spot { corner: self.corner?, at: self.shape.at(t.into()) })
+    }
+}
+
+/// The generators of a flow map: each corner, with its edge if that is a wall.
+pub(super) fn of_sites(hall: &Hall) -> Vec<Generator> {
+    hall.corner_ids()
+        .map(|corner| Generator::at_corner(hall, corner, hall.role(corner).is_none()))
+        .collect()
+}
+
+/// The generators of a path map with their starting labels: the targets, or the sinks if there are
+/// none, and the corners that a path can bend round.
+pub(super) fn of_paths(hall: &Hall, targets: &[Point]) -> (Vec<Generator>, Vec<f64>) {
+    let is_sink = |edge| targets.is_empty() && hall.role(edge) == Some(Role::Sink);
+    let corner = |corner: CornerId| {
+        let is_lit = is_sink(corner) || is_sink(hall.corners[corner].previous);
+        (is_lit || hall.is_reflex(corner)).then(|| {
+            (
+                Generator::at_corner(hall, corner, is_sink(corner)),
+                if is_lit { 0.0 } else { f64::INFINITY },
+            )
+        })
+    };
+    hall.corner_ids()
+        .filter_map(corner)
+        .chain(targets.iter().map(|&p| (Generator::at_point(hall, p), 0.0)))
+        .unzip()
+}

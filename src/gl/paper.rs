@@ -1,0 +1,277 @@
+//! The paper's engine: the SPM of Appendix A, and the iteration of section 4.2 that makes SPM0 of it.
+
+use super::Sabotage;
+use super::cone::Cones;
+use super::device::{Context, Texture};
+use super::flow::Reading;
+use super::generator::{self, Generator};
+use super::probe::{Probe, Probes};
+use super::stage::{PRECISION, Stage};
+use crate::gates::all_gates;
+use crate::geometry::{Point, Segment};
+use crate::labels::{Labels, Rule, Spot, Spread};
+use crate::map::{Contours, Grid, LevelSets, Mapper, Raster};
+use crate::scene::{Hall, Layout, NodeId};
+use crate::{Error, Result, progress};
+
+/// `probe.frag` loops over all edges, and llvmpipe ends a loop after 65,535 iterations.
+const MOST_CORNERS: usize = 60_000;
+
+/// Work of this many corners times pixels takes about ten seconds on a software driver.
+const LONG_WORK: usize = 200_000_000;
+
+/// The paper's engine, set up for one hall.
+pub(crate) struct Paper<'a> {
+    stage: Stage<'a>,
+    edges: Texture<'a>,
+    /// The ends of the critical graph's gates that are not corners, once they are needed.
+    gate_ends: Option<Vec<Spot>>,
+    /// The last flow map, with the rule and the labels that it was drawn for.
+    drawn: Option<(Spm<'a>, Rule, Vec<f64>)>,
+}
+
+/// A shortest path map that is being drawn.
+struct Spm<'a> {
+    cones: Cones<'a>,
+    generators: Vec<Generator>,
+    /// The first probes are the generators' starts, in the same order.
+    probes: Probes<'a>,
+    /// The distance at which each generator's point cone was last drawn.
+    apexes: Vec<f64>,
+}
+
+impl<'a> Spm<'a> {
+    fn new(
+        stage: Stage<'a>,
+        generators: Vec<Generator>,
+        gate_ends: &[Spot],
+        is_flow: bool,
+    ) -> Result<Self> {
+        let gate_end = |spot: &Spot| {
+            let normal = stage.hall.edge(spot.corner).vector().unit().left();
+            Generator {
+                shape: Segment::new(spot.at, spot.at),
+                corner: Some(spot.corner),
+                opening: [normal.x as f32, normal.y as f32, 0.0],
+            }
+        };
+        let probes = Probes::new(
+            stage,
+            generators.iter().copied().chain(gate_ends.iter().map(gate_end)),
+            is_flow,
+        )?;
+        Ok(Self {
+            cones: Cones::new(stage)?,
+            apexes: vec![f64::INFINITY; generators.len()],
+            generators,
+            probes,
+        })
+    }
+
+    /// Appendix A: draws the sources, and then each vertex that they bring nearer, nearest first.
+    /// `after_each` is called after every generator.
+    fn grow(
+        &mut self,
+        hall: &Hall,
+        sources: &[(usize, f64)],
+        edges: &Texture<'_>,
+        mut after_each: impl FnMut(&Cones<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut is_source = vec![false; self.generators.len()];
+        for &(index, label) in sources {
+            is_source[index] = true;
+            self.probes.probes[index].distance = self.probes.probes[index].distance.min(label);
+        }
+        for (done, &(index, label)) in
+            sources.iter().enumerate().filter(|(_, source)| self.generators[source.0].has_edge())
+        {
+            progress::step("drawing elongated cones", done, sources.len());
+            self.cones.draw_edge(&self.generators[index], label, edges)?;
+            self.probes.read(&self.generators[index], label, edges)?;
+            after_each(&self.cones)?;
+        }
+        // No shortest path bends at a corner that is not reflex, so its cone would change nothing.
+        let bends = |index: usize| {
+            is_source[index]
+                || self.generators[index].corner.is_none_or(|corner| hall.is_reflex(corner))
+        };
+        let mut waiting: Vec<usize> =
+            (0..self.generators.len()).filter(|&index| bends(index)).collect();
+        let count = waiting.len();
+        loop {
+            let distance = |place: usize| self.probes.probes[waiting[place]].distance;
+            let nearer =
+                (0..waiting.len()).filter(|&place| distance(place) < self.apexes[waiting[place]]);
+            let Some(place) = nearer.min_by(|&a, &b| distance(a).total_cmp(&distance(b))) else {
+                return Ok(());
+            };
+            progress::step("drawing cones", count - waiting.len(), count);
+            let index = waiting.swap_remove(place);
+            let Probe { place: point, distance, .. } = self.probes.probes[index];
+            self.apexes[index] = distance;
+            self.cones.draw_point(&point, distance, edges)?;
+            self.probes.read(&point, distance, edges)?;
+            after_each(&self.cones)?;
+        }
+    }
+}
+
+impl<'a> Paper<'a> {
+    pub(crate) fn new(context: &'a Context, hall: &'a Hall, grid: Grid) -> Result<Self> {
+        let corners = hall.corners.len();
+        if corners > MOST_CORNERS {
+            return Err(Error::Unsupported(format!(
+                "gl-paper takes up to {MOST_CORNERS} corners, and this floor has {corners}; use --engine gl"
+            )));
+        }
+        let (columns, rows) = grid.cover(hall.bounds);
+        let work = corners * (columns.len() * rows.len() + 200 * corners);
+        if work > LONG_WORK {
+            progress::note(&format!(
+                "gl-paper draws a cone for each of {corners} corners and edges, again in each iteration. Without a GPU \
+                 expect {} s or more; --engine gl gives the same map far sooner",
+                10 * (work / LONG_WORK)
+            ));
+        }
+        let stage = Stage::new(context, hall, grid);
+        let edges = context.table(
+            &hall.corner_ids().map(|edge| stage.segment(hall.edge(edge))).collect::<Vec<_>>(),
+        )?;
+        Ok(Self { stage, edges, gate_ends: None, drawn: None })
+    }
+
+    /// Section 4.2. `after_each` is called with the buffer after every iteration.
+    fn iterate(
+        &mut self,
+        labels: &mut Labels<'_>,
+        mut after_each: impl FnMut(&Cones<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (stage, hall) = (self.stage, self.stage.hall);
+        if matches!(hall.layout, Layout::Annulus { .. }) {
+            return Err(Error::Unsupported(
+                "gl-paper has no meaning for a door inside the floor: the paper's map starts from a wall between the \
+                 source and the sink, and there is none. Use --engine gl or --engine cpu"
+                    .into(),
+            ));
+        }
+        let values = |labels: &Labels<'_>| {
+            hall.node_ids().map(|node| labels.value(node)).collect::<Vec<f64>>()
+        };
+        if self
+            .drawn
+            .as_ref()
+            .is_some_and(|(_, rule, drawn)| *rule == labels.rule && *drawn == values(labels))
+        {
+            return Ok(());
+        }
+        let gate_ends = self.gate_ends.get_or_insert_with(|| {
+            let ends = all_gates(hall).into_iter().flat_map(|gate| [gate.from, gate.to]);
+            ends.filter(|end| {
+                end.at != hall.corners[end.corner].at
+                    && !stage.context.suffers(Sabotage::SkipGateProbes)
+            })
+            .collect()
+        });
+        let mut spm = Spm::new(stage, generator::of_sites(hall), gate_ends, true)?;
+
+        let (mut lit, mut least) = (vec![f64::INFINITY; hall.nodes.len()], values(labels));
+        let most = if stage.context.suffers(Sabotage::StopIterating) {
+            2
+        } else {
+            2 * hall.nodes.len() + 2
+        };
+        for _ in 0..most {
+            let lowered: Vec<NodeId> = hall
+                .node_ids()
+                .filter(|&node| least[node] < lit[node] - PRECISION * stage.unit)
+                .collect();
+            if lowered.is_empty() {
+                break;
+            }
+            lowered.iter().for_each(|&node| lit[node] = least[node]);
+            let sources = lowered
+                .iter()
+                .flat_map(|&node| hall.node_corners(node))
+                .map(|corner| (corner.index(), lit[hall.corners[corner].node]));
+            spm.grow(hall, &sources.collect::<Vec<_>>(), &self.edges, |_| Ok(()))?;
+            after_each(&spm.cones)?;
+            for probe in &spm.probes.probes {
+                if let Some(corner) = probe.place.corner.filter(|&corner| hall.is_on_site(corner)) {
+                    let node = hall.corners[corner].node;
+                    least[node] = least[node].min(labels.rule.round(probe.distance));
+                }
+            }
+            // A later reading at a probe hides an earlier one, so the steps are handed over now.
+            let mut readings: Vec<&Probe> = spm.probes.probes.iter().collect();
+            readings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+            while readings.iter().filter_map(|probe| labels.offer(probe.step?)).count() > 0 {}
+        }
+        self.drawn = Some((spm, labels.rule, values(labels)));
+        Ok(())
+    }
+
+    /// The flow map after each iteration of section 4.2, as in Figure 7.
+    pub(crate) fn iterations(&mut self, labels: &mut Labels<'_>) -> Result<Vec<Raster>> {
+        let (mut rasters, grid, reading) =
+            (Vec::new(), self.stage.grid, Reading::flow(labels.rule));
+        self.iterate(labels, |cones| snapshot(cones, reading, grid, &mut rasters)).map(|()| rasters)
+    }
+
+    /// The path map after each generator, as in Figure 17.
+    pub(crate) fn path_steps(&self, targets: &[Point]) -> Result<Vec<Raster>> {
+        let mut rasters = Vec::new();
+        self.paths(targets, |cones| snapshot(cones, Reading::PATHS, self.stage.grid, &mut rasters))
+            .map(|_| rasters)
+    }
+
+    fn paths(
+        &self,
+        targets: &[Point],
+        after_each: impl FnMut(&Cones<'_>) -> Result<()>,
+    ) -> Result<Spm<'a>> {
+        let (generators, labels) = generator::of_paths(self.stage.hall, targets);
+        let sources: Vec<(usize, f64)> =
+            labels.into_iter().enumerate().filter(|(_, label)| label.is_finite()).collect();
+        let mut spm = Spm::new(self.stage, generators, &[], false)?;
+        spm.grow(self.stage.hall, &sources, &self.edges, after_each).map(|()| spm)
+    }
+}
+
+fn snapshot(
+    cones: &Cones<'_>,
+    reading: Reading,
+    grid: Grid,
+    rasters: &mut Vec<Raster>,
+) -> Result<()> {
+    let mut raster = Raster::new(grid);
+    cones.copy_out(reading, &mut raster).map(|()| rasters.push(raster))
+}
+
+impl Spread for Paper<'_> {
+    fn spread(&mut self, labels: &mut Labels<'_>, _goal: Option<NodeId>) -> Result<()> {
+        self.iterate(labels, |_| Ok(()))
+    }
+
+    fn precision(&self) -> f64 {
+        PRECISION * self.stage.unit
+    }
+}
+
+impl<'a> Mapper<'a> for Paper<'a> {
+    fn paint_flow(&mut self, labels: &mut Labels<'_>, raster: &mut Raster) -> Result<()> {
+        self.spread(labels, None)?;
+        self.drawn
+            .iter()
+            .try_for_each(|(spm, ..)| spm.cones.copy_out(Reading::flow(labels.rule), raster))
+    }
+
+    fn paint_paths(&mut self, targets: &[Point], raster: &mut Raster) -> Result<()> {
+        self.paths(targets, |_| Ok(()))?.cones.copy_out(Reading::PATHS, raster)
+    }
+
+    fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + 'a>> {
+        let mut raster = Raster::new(self.stage.grid);
+        self.paint_flow(labels, &mut raster)?;
+        Ok(Box::new(Contours::new(self.stage.hall, &raster, labels.rule.period)))
+    }
+}

@@ -1,0 +1,178 @@
+//! The shaders' sources, and the choice of driver.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use crate::{Error, Result};
+
+macro_rules! embed {
+    ($($name:literal),* $(,)?) => { [$(($name, include_str!(concat!("../../glsl/", $name)))),*] };
+}
+
+const EMBEDDED: [(&str, &str); 14] = embed![
+    "blank.frag",
+    "common.glsl",
+    "cone.frag",
+    "floor.vert",
+    "flow.frag",
+    "frame.glsl",
+    "gather.frag",
+    "generator.glsl",
+    "probe.frag",
+    "relax.frag",
+    "screen.vert",
+    "shadow.vert",
+    "sight.glsl",
+    "tree.glsl",
+];
+
+/// A shader file larger than this is a mistake.
+const MOST_BYTES: u64 = 1 << 20;
+
+/// A fault that a driver of a pass can be made to have, to prove that the checks catch it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sabotage {
+    /// Later cones overwrite earlier ones, whatever their depth.
+    NoDepthTest,
+    /// One critical point of each segment is left out.
+    DropCriticalPoint,
+    /// Section 4.2 stops after its second map.
+    StopIterating,
+    /// Distances are read at vertices, but not at the ends of gates.
+    SkipGateProbes,
+    /// Coordinates go to `f32` far from the origin.
+    LeaveUncentred,
+}
+
+/// The OpenGL driver and the shaders that the GL engines use.
+///
+/// By default: the first driver that works, hardware before software, and the built-in shaders.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Pipeline {
+    pub(super) driver: Option<usize>,
+    /// The files that differ from the built-in ones.
+    edited: BTreeMap<String, String>,
+    pub(crate) sabotage: Option<Sabotage>,
+}
+
+/// A shader ready to compile.
+pub(super) struct Source {
+    pub(super) text: String,
+    /// The names of the files, by the numbers that `#line` gives them.
+    files: Vec<String>,
+}
+
+impl Pipeline {
+    /// Uses the driver with that number in the list of [`drivers`](crate::drivers), and no other.
+    #[must_use]
+    pub fn with_driver(self, number: usize) -> Self {
+        Self { driver: Some(number), ..self }
+    }
+
+    /// Uses the shaders in a folder, such as an edited copy of `glsl/`. A file that is not there is
+    /// taken from the built-in ones.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Io`] if the folder cannot be read, and [`Error::Input`] if it holds no known shader.
+    pub fn with_shaders(mut self, folder: impl AsRef<Path>) -> Result<Self> {
+        let folder = folder.as_ref();
+        for entry in std::fs::read_dir(folder).map_err(|error| Error::io(folder, error))? {
+            let path = entry.map_err(|error| Error::io(folder, error))?.path();
+            if path.extension().is_some_and(|extension| {
+                ["glsl", "vert", "frag"].iter().any(|known| extension == *known)
+            }) {
+                let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+                self.edited
+                    .insert(name, crate::text::read(&path, MOST_BYTES)?.replace("\r\n", "\n"));
+            }
+        }
+        if Self::built_in().all(|(name, _)| !self.edited.contains_key(name)) {
+            return Err(Error::input(format!(
+                "{}: there is no shader here, such as cone.frag; `flowlanes shaders DIR` writes a copy of them all",
+                folder.display()
+            )));
+        }
+        Ok(self)
+    }
+
+    /// The name and the text of each built-in shader file.
+    pub fn built_in() -> impl Iterator<Item = (&'static str, &'static str)> {
+        EMBEDDED.into_iter()
+    }
+
+    /// The same pipeline with a piece of one file replaced. Fails if the piece is not there.
+    pub(crate) fn with_edit(mut self, file: &str, old: &str, new: &str) -> Result<Self> {
+        let text =
+            self.file(file).filter(|text| text.contains(old)).map(|text| text.replace(old, new));
+        self.edited.insert(
+            file.into(),
+            text.ok_or_else(|| Error::Shader(format!("{file} does not contain `{old}`")))?,
+        );
+        Ok(self)
+    }
+
+    fn file(&self, name: &str) -> Option<&str> {
+        let built_in = || EMBEDDED.iter().find(|file| file.0 == name).map(|file| file.1);
+        self.edited.get(name).map(String::as_str).or_else(built_in)
+    }
+
+    /// A file with a version, the definitions, and what it includes, each file once.
+    pub(super) fn source(&self, name: &str, definitions: &[&str]) -> Result<Source> {
+        let definitions: String =
+            definitions.iter().flat_map(|name| ["#define ", name, "\n"]).collect();
+        let mut source = Source {
+            text: format!("#version 330 core\n{definitions}"),
+            files: vec!["(preamble)".into()],
+        };
+        self.include(name, &mut source).map(|()| source)
+    }
+
+    fn include(&self, name: &str, source: &mut Source) -> Result<()> {
+        if source.files.iter().any(|file| file == name) {
+            return Ok(());
+        }
+        let text = self
+            .file(name)
+            .ok_or_else(|| Error::Shader(format!("there is no shader file \"{name}\"")))?;
+        let number = source.files.len();
+        source.files.push(name.into());
+        // Some drivers ignore the file's number in their messages, so it is in the line's too.
+        let mark = |line: usize| format!("#line {} {number}\n", number * LINES_PER_FILE + line);
+        source.text += &mark(1);
+        for (index, line) in text.lines().enumerate() {
+            if let Some(included) = line.trim().strip_prefix("#include") {
+                self.include(included.trim().trim_matches('"'), source)
+                    .map_err(|error| Error::Shader(format!("{name}:{}: {error}", index + 1)))?;
+                source.text += &mark(index + 2);
+            } else {
+                source.text += if line.trim().starts_with("#version") { "" } else { line };
+                source.text.push('\n');
+            }
+        }
+        Ok(())
+    }
+}
+
+const LINES_PER_FILE: usize = 10_000;
+
+impl Source {
+    /// A compiler's log with `file:line:` in place of its own numbers.
+    pub(super) fn explain(&self, log: &str) -> String {
+        let explain = |message: &str| {
+            // Mesa writes `0:12(3): ...`, NVIDIA `0(12) : ...`, and others `ERROR: 0:12: ...`.
+            let mut numbers =
+                message.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty());
+            let digits = numbers.nth(1)?;
+            let line: usize = digits.parse().ok()?;
+            let file = self.files.get(line / LINES_PER_FILE).filter(|_| line >= LINES_PER_FILE)?;
+            let (_, rest) = message.split_once(digits)?.1.split_once(':')?;
+            Some(format!("{file}:{}:{rest}", line % LINES_PER_FILE))
+        };
+        log.lines()
+            .map(|message| explain(message).map_or(Cow::Borrowed(message), Cow::Owned))
+            .collect::<Vec<_>>()
+            .join("\n")
+    }
+}

@@ -1,0 +1,86 @@
+//! Drives `probe.frag`: the distances that the cones give at vertices and at the ends of gates.
+
+use super::cone::describe;
+use super::device::{Draw, Mode, TABLE_WIDTH, Target, Texel, Texture, Uniform};
+use super::generator::Generator;
+use super::stage::{PRECISION, Stage};
+use crate::Result;
+use crate::geometry::Segment;
+use crate::labels::{Spot, Step};
+
+/// A place to read, and the least that was read there.
+#[derive(Clone, Copy)]
+pub(super) struct Probe {
+    /// The place, as a generator with no edge.
+    pub(super) place: Generator,
+    pub(super) distance: f64,
+    /// The last straight stretch of the way there, if it starts on the boundary.
+    pub(super) step: Option<Step>,
+}
+
+pub(super) struct Probes<'a> {
+    stage: Stage<'a>,
+    pub(super) probes: Vec<Probe>,
+    table: Texture<'a>,
+    target: Target<'a>,
+    opens_hairlines: bool,
+}
+
+impl<'a> Probes<'a> {
+    pub(super) fn new(
+        stage: Stage<'a>,
+        places: impl Iterator<Item = Generator>,
+        opens_hairlines: bool,
+    ) -> Result<Self> {
+        let point = |place: Generator| Generator {
+            shape: Segment::new(place.shape.a, place.shape.a),
+            ..place
+        };
+        let probes: Vec<Probe> = places
+            .map(|place| Probe { place: point(place), distance: f64::INFINITY, step: None })
+            .collect();
+        let table = stage.context.table(&vec![[0.0; 4]; 2 * probes.len()])?;
+        let target = stage
+            .context
+            .target(TABLE_WIDTH.min(probes.len()), probes.len().div_ceil(TABLE_WIDTH))?;
+        Ok(Self { stage, probes, table, target, opens_hairlines })
+    }
+
+    /// Reads one generator's cone at every probe, and keeps what is lower.
+    pub(super) fn read(
+        &mut self,
+        generator: &Generator,
+        label: f64,
+        edges: &Texture<'_>,
+    ) -> Result<()> {
+        let stage = self.stage;
+        let entries = |probe: &Probe| -> [Texel; 2] {
+            let ([x, y], [u, v, w]) = (stage.point(probe.place.shape.a), probe.place.opening);
+            [[x, y, stage.length(probe.distance), 0.0], [u, v, w, 0.0]]
+        };
+        self.table.write(&self.probes.iter().flat_map(entries).collect::<Vec<_>>());
+        let mut uniforms = describe(stage, generator.shape, [0.0, 1.0], label);
+        uniforms.extend([
+            ("u_probes", Uniform::Texture(&self.table)),
+            ("u_probe_count", Uniform::Int(self.probes.len())),
+            ("u_edges", Uniform::Texture(edges)),
+            ("u_edge_count", Uniform::Int(stage.hall.corners.len())),
+            ("u_corner", Uniform::Vec3(generator.opening)),
+            ("u_opens_hairlines", Uniform::Int(self.opens_hairlines.into())),
+        ]);
+        self.target.draw(&Draw::screen("probe.frag", &[], uniforms, Mode::Plain))?;
+        let readings = self.target.read(self.probes.len().div_ceil(TABLE_WIDTH));
+        for (probe, [t, height, _, flag]) in self.probes.iter_mut().zip(readings) {
+            let length = stage.length_back(height);
+            if flag > 0.0
+                && length >= 0.0
+                && label + length < probe.distance - 0.1 * PRECISION * stage.unit
+            {
+                let to = probe.place.corner.map(|corner| Spot { corner, at: probe.place.shape.a });
+                probe.distance = label + length;
+                probe.step = generator.spot(t).zip(to).map(|(from, to)| Step { from, to, length });
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,83 @@
+//! A hall as shaders see it: centred, scaled to a diagonal of 2, and in `f32`.
+
+use super::Sabotage;
+use super::device::{Context, Texel, Uniform, Uniforms};
+use crate::geometry::{Point, Segment};
+use crate::map::Grid;
+use crate::scene::Hall;
+
+/// How far a length from a shader may be off, in the shaders' units: a few roundings of `f32`.
+pub(super) const PRECISION: f64 = 5e-7;
+
+/// Stands for infinity in a table.
+pub(super) const UNREACHED: f32 = 1e30;
+
+#[derive(Clone, Copy)]
+pub(super) struct Stage<'a> {
+    pub(super) context: &'a Context,
+    pub(super) hall: &'a Hall,
+    /// The pixels of the scene's maps.
+    pub(super) grid: Grid,
+    centre: Point,
+    /// The length of one of the shaders' units.
+    pub(super) unit: f64,
+}
+
+impl<'a> Stage<'a> {
+    pub(super) fn new(context: &'a Context, hall: &'a Hall, grid: Grid) -> Self {
+        let unit = hall.bounds.diagonal() / 2.0;
+        let astray = if context.suffers(Sabotage::LeaveUncentred) { 2e4 * unit } else { 0.0 };
+        Self {
+            context,
+            hall,
+            grid,
+            centre: hall.bounds.centre() - Point::new(astray, astray),
+            unit,
+        }
+    }
+
+    pub(super) fn point(self, p: Point) -> [f32; 2] {
+        let p = (p - self.centre) / self.unit;
+        [p.x as f32, p.y as f32]
+    }
+
+    pub(super) fn segment(self, segment: Segment) -> Texel {
+        bytemuck::cast([self.point(segment.a), self.point(segment.b)])
+    }
+
+    pub(super) fn length(self, length: f64) -> f32 {
+        ((length / self.unit) as f32).clamp(-UNREACHED, UNREACHED)
+    }
+
+    pub(super) fn point_back(self, x: f32, y: f32) -> Point {
+        self.centre + Point::new(x.into(), y.into()) * self.unit
+    }
+
+    pub(super) fn length_back(self, length: f32) -> f64 {
+        f64::from(length) * self.unit
+    }
+
+    /// The uniforms of `frame.glsl` for a buffer with these pixels.
+    pub(super) fn frame<'u>(self, grid: Grid) -> Uniforms<'u> {
+        vec![
+            ("u_origin", Uniform::Vec2(self.point(grid.origin))),
+            ("u_step", Uniform::Float(self.length(grid.step))),
+            ("u_size", Uniform::Vec2([grid.width as f32, grid.height as f32])),
+        ]
+    }
+
+    /// The part of the scene's grid that the hall covers, in tiles of at most `side` pixels.
+    pub(super) fn tiles(self, side: usize) -> Vec<Grid> {
+        let (columns, rows) = self.grid.cover(self.hall.bounds);
+        let tile = |column: usize, row: usize| Grid {
+            origin: self.grid.centre(column, row),
+            width: side.min(columns.end - column),
+            height: side.min(rows.end - row),
+            ..self.grid
+        };
+        rows.clone()
+            .step_by(side)
+            .flat_map(|row| columns.clone().step_by(side).map(move |column| tile(column, row)))
+            .collect()
+    }
+}

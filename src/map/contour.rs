@@ -1,0 +1,203 @@
+//! Level sets read from a raster, by marching squares.
+
+use super::{LevelSets, Raster};
+use crate::geometry::{Bvh, Point, Segment, polyline};
+use crate::scene::{CornerId, Hall, Role};
+
+/// How many pixels the map is carried on beyond free space, so that level sets reach the doors.
+const RIM: usize = 2;
+
+/// The share of a pixel by which a level set may move when points are dropped from it.
+const SIMPLIFY: f64 = 0.02;
+
+/// A square between four pixel centres, by its lower left one.
+type Cell = (usize, usize);
+
+/// One hall's map as a raster with a rim.
+pub(crate) struct Contours<'a> {
+    hall: &'a Hall,
+    origin: Point,
+    step: f64,
+    width: usize,
+    /// For each pixel its value and its parent, if it has them.
+    pixels: Vec<Option<(f64, Point)>>,
+    /// Values repeat with this period, unless it is zero.
+    period: f64,
+    doors: Vec<CornerId>,
+    door_index: Bvh,
+}
+
+impl<'a> Contours<'a> {
+    pub(crate) fn new(hall: &'a Hall, raster: &Raster, period: f64) -> Self {
+        let grid = raster.grid;
+        let (width, height) = (grid.width + 2 * RIM + 2, grid.height + 2 * RIM + 2);
+        let mut pixels = vec![None; width * height];
+        for (index, &distance) in
+            raster.distance.iter().enumerate().filter(|(_, distance)| **distance >= 0.0)
+        {
+            pixels[(index / grid.width + RIM + 1) * width + index % grid.width + RIM + 1] =
+                Some((distance, raster.parent[index]));
+        }
+        let doors: Vec<CornerId> =
+            hall.corner_ids().filter(|&edge| hall.role(edge).is_some()).collect();
+        let door_index = Bvh::new(doors.iter().map(|&edge| hall.edge(edge).bounds()), 2);
+        let origin = grid.origin - Point::new(1.0, 1.0) * ((RIM + 1) as f64 * grid.step);
+        let mut contours =
+            Self { hall, origin, step: grid.step, width, pixels, period, doors, door_index };
+        let mut rim: Vec<Cell> =
+            contours.doors.iter().flat_map(|&edge| contours.cells_along(edge, RIM)).collect();
+        rim.retain(|&(column, row)| {
+            (1..width - 1).contains(&column) && (1..height - 1).contains(&row)
+        });
+        for _ in 0..RIM {
+            let empty = rim
+                .iter()
+                .filter(|&&(column, row)| contours.pixels[row * width + column].is_none());
+            let grown: Vec<_> =
+                empty.map(|&cell| (cell, contours.carried_to(contours.point(cell)))).collect();
+            for ((column, row), pixel) in grown {
+                contours.pixels[row * width + column] = pixel;
+            }
+        }
+        contours
+    }
+
+    fn point(&self, (column, row): Cell) -> Point {
+        self.origin + Point::new(column as f64, row as f64) * self.step
+    }
+
+    fn pixel(&self, (column, row): Cell) -> Option<(f64, Point)> {
+        *self
+            .pixels
+            .get(row.checked_mul(self.width)?.checked_add(column)?)
+            .filter(|_| column < self.width)?
+    }
+
+    /// The pixels within `reach` of the one nearest to `p`.
+    fn around(&self, p: Point, reach: usize) -> impl Iterator<Item = Cell> + use<> {
+        let p = (p - self.origin) / self.step;
+        let range = move |centre: f64| {
+            (centre.round() as usize).saturating_sub(reach)..=centre.round() as usize + reach
+        };
+        range(p.y).flat_map(move |row| range(p.x).map(move |column| (column, row)))
+    }
+
+    fn cells_along(&self, edge: CornerId, reach: usize) -> Vec<Cell> {
+        let edge = self.hall.edge(edge);
+        let count = (edge.length() / self.step).ceil();
+        let mut cells: Vec<Cell> = (0..=count as usize)
+            .flat_map(|i| self.around(edge.at(i as f64 / count), reach))
+            .collect();
+        cells.sort_unstable();
+        cells.dedup();
+        cells
+    }
+
+    /// The value at `p` by way of the nearest pixel's parent, and that parent.
+    fn carried_to(&self, p: Point) -> Option<(f64, Point)> {
+        let known =
+            self.around(p, 1).filter_map(|cell| Some((self.point(cell), self.pixel(cell)?)));
+        let (centre, (value, parent)) =
+            known.min_by(|a, b| a.0.distance(p).total_cmp(&b.0.distance(p)))?;
+        Some((value - centre.distance(parent) + p.distance(parent), parent))
+    }
+
+    /// The level set within a cell: for each piece the side that it enters by, the side that it
+    /// leaves by, and its course. Side `i` runs counter-clockwise from corner `i`.
+    fn pieces(
+        &self,
+        (column, row): Cell,
+        level: f64,
+    ) -> Option<impl Iterator<Item = (usize, usize, Segment)> + use<>> {
+        let corners = [(column, row), (column + 1, row), (column + 1, row + 1), (column, row + 1)];
+        let mut heights = [0.0; 4];
+        for (height, &corner) in heights.iter_mut().zip(&corners) {
+            *height = self.pixel(corner)?.0 - level;
+            if self.period > 0.0 {
+                *height -= (*height / self.period).round() * self.period;
+            }
+        }
+        // A map rises by no more than the distance, so a steeper cell spans a door or a whole turn.
+        if heights.iter().any(|height| height.abs() > 3.0 * self.step) {
+            return None;
+        }
+        let (points, is_high) =
+            (corners.map(|corner| self.point(corner)), heights.map(|height| height > 0.0));
+        let on_side = move |i: usize| {
+            points[i].lerp(points[(i + 1) % 4], heights[i] / (heights[i] - heights[(i + 1) % 4]))
+        };
+        let order = if heights.iter().sum::<f64>() > 0.0 { [1, 2, 3] } else { [3, 2, 1] };
+        Some((0..4).filter(move |&i| is_high[i] && !is_high[(i + 1) % 4]).filter_map(
+            move |entry| {
+                let exit = order
+                    .into_iter()
+                    .map(|turn| (entry + turn) % 4)
+                    .find(|&i| !is_high[i] && is_high[(i + 1) % 4])?;
+                Some((entry, exit, Segment::new(on_side(entry), on_side(exit))))
+            },
+        ))
+    }
+
+    /// Where a piece of a level set passes a door edge, inwards if `sign` is 1 and outwards if -1.
+    fn passage(&self, piece: Segment, edge: CornerId, sign: f64) -> Option<Point> {
+        let door = self.hall.edge(edge);
+        let [before, after] = [piece.a, piece.b].map(|p| sign * door.vector().cross(p - door.a));
+        let at = piece.at(before / (before - after));
+        (before < 0.0 && after >= 0.0 && (0.0..=1.0).contains(&door.project(at))).then_some(at)
+    }
+
+    /// Follows a level set from where it came in. Returns it and the door edge that it leaves by.
+    fn follow(
+        &self,
+        level: f64,
+        mut cell: Cell,
+        mut exit: usize,
+        mut piece: Segment,
+    ) -> Option<(Vec<Point>, CornerId)> {
+        let mut points = vec![piece.a];
+        for _ in 0..self.pixels.len() {
+            let mut doors = self
+                .door_index
+                .search(|_, rect| rect.touches(piece.bounds()))
+                .map(|door| self.doors[door]);
+            if let Some((at, edge)) =
+                doors.find_map(|edge| Some((self.passage(piece, edge, -1.0)?, edge)))
+            {
+                points.push(at);
+                return Some((points, edge));
+            }
+            points.push(piece.b);
+            let (right, up) = [(0, -1), (1, 0), (0, 1), (-1, 0)][exit];
+            cell = (cell.0.checked_add_signed(right)?, cell.1.checked_add_signed(up)?);
+            let entry = (exit + 2) % 4;
+            drop(doors);
+            (_, exit, piece) = self.pieces(cell, level)?.find(|piece| piece.0 == entry)?;
+        }
+        None
+    }
+}
+
+impl LevelSets for Contours<'_> {
+    fn value_at(&self, p: Point) -> Option<f64> {
+        self.carried_to(p).map(|(value, _)| value)
+    }
+
+    fn crossings(&self, level: f64, entry: Role, _radius: f64) -> Vec<Vec<Point>> {
+        let mut crossings = Vec::new();
+        for edge in self.hall.door_edges(entry) {
+            for cell in self.cells_along(edge, 1) {
+                for (_, exit, piece) in self.pieces(cell, level).into_iter().flatten() {
+                    let traced = self
+                        .passage(piece, edge, 1.0)
+                        .and_then(|at| self.follow(level, cell, exit, Segment::new(at, piece.b)));
+                    if let Some((points, _)) =
+                        traced.filter(|(_, exit)| self.hall.role(*exit) != Some(entry))
+                    {
+                        crossings.push(polyline::simplified(&points, SIMPLIFY * self.step));
+                    }
+                }
+            }
+        }
+        crossings
+    }
+}

@@ -1,0 +1,110 @@
+//! The raster that every engine fills, and what an engine must be able to do.
+
+mod contour;
+mod raster;
+mod useful;
+
+pub(crate) use contour::Contours;
+pub(crate) use raster::{Grid, Raster};
+pub(crate) use useful::{lead_to_useful, useful_pixels};
+
+use crate::Result;
+use crate::geometry::Point;
+use crate::labels::{Labels, Spread};
+use crate::scene::{Frame, Role};
+
+/// An engine, set up for one hall.
+pub(crate) trait Mapper<'a>: Spread {
+    /// Completes the labels, and fills the hall's pixels with their map.
+    fn paint_flow(&mut self, labels: &mut Labels<'_>, raster: &mut Raster) -> Result<()>;
+
+    /// Fills the hall's pixels with the shortest paths to the targets, or to the sinks if there
+    /// are none.
+    fn paint_paths(&mut self, targets: &[Point], raster: &mut Raster) -> Result<()>;
+
+    /// Completes the labels, and returns their map in a form that lanes can be read from.
+    fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + 'a>>;
+}
+
+/// A map that level sets can be read from.
+pub(crate) trait LevelSets: Sync {
+    /// The map's value at a point of the hall.
+    fn value_at(&self, p: Point) -> Option<f64>;
+
+    /// The pieces of a level set that run from a door of the role `entry` to one of the other role,
+    /// with lower values on their right. They are accurate enough for an agent of that radius.
+    fn crossings(&self, level: f64, entry: Role, radius: f64) -> Vec<Vec<Point>>;
+}
+
+/// What a map measures.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum MapKind {
+    /// SPM0: the distance from a wall when obstacles cost nothing to cross.
+    #[default]
+    Flow,
+    /// SPM0 with each site's label rounded down to whole lanes. It needs a radius.
+    Clearance,
+    /// The ordinary shortest path map, to the sinks or to given points.
+    Path,
+}
+
+/// A distance map on a grid, in the scene's own coordinates.
+///
+/// Pixel `(column, row)` is at `(x[column], y[row])` and has the index `row * x.len() + column`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Map {
+    /// The x of each column's centres.
+    pub x: Vec<f64>,
+    /// The y of each row's centres.
+    pub y: Vec<f64>,
+    /// The distance at each pixel, or -1 outside free space or out of reach. Round a door inside
+    /// the floor, whole multiples of the flow are taken off.
+    pub distance: Vec<f64>,
+    /// Where the last straight stretch of each pixel's shortest way starts. Empty in a map that
+    /// was made from distances alone.
+    pub parent: Vec<Point>,
+    /// The unit direction of the flow at each pixel, or zero. In a path map, the way to go. Empty
+    /// in a map that was made from distances alone.
+    pub flow: Vec<Point>,
+}
+
+impl Map {
+    /// A map of distances alone, such as another program's. `distance` goes row by row.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) unless there is one distance for each pixel and every
+    /// coordinate is finite.
+    pub fn from_distances(x: Vec<f64>, y: Vec<f64>, distance: Vec<f64>) -> Result<Self> {
+        if distance.is_empty() || x.len().checked_mul(y.len()) != Some(distance.len()) {
+            let (width, height, count) = (x.len(), y.len(), distance.len());
+            return Err(crate::Error::input(format!(
+                "the map has {width} columns and {height} rows, but {count} distances"
+            )));
+        }
+        if !x.iter().chain(&y).all(|value| value.is_finite()) {
+            return Err(crate::Error::input("the map's x and y must all be finite"));
+        }
+        Ok(Self { x, y, distance, parent: Vec::new(), flow: Vec::new() })
+    }
+
+    /// The centre of the pixel with that index.
+    pub fn centre(&self, index: usize) -> Point {
+        Point::new(self.x[index % self.x.len()], self.y[index / self.x.len()])
+    }
+
+    pub(crate) fn from_raster(raster: Raster, frame: Frame) -> Self {
+        let Raster { grid, distance, mut parent, flow } = raster;
+        if !frame.is_identity() {
+            let reached =
+                parent.iter_mut().zip(&distance).filter(|(_, distance)| **distance >= 0.0);
+            reached.for_each(|(parent, _)| *parent = frame.to_file(*parent));
+        }
+        let x = (0..grid.width).map(|column| frame.to_file(grid.centre(column, 0)).x).collect();
+        let y = (0..grid.height).map(|row| frame.to_file(grid.centre(0, row)).y).collect();
+        Self { x, y, distance, parent, flow }
+    }
+}

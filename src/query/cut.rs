@@ -1,0 +1,92 @@
+//! How much can flow, and where the bottleneck is.
+
+use crate::gates::CriticalGraph;
+use crate::labels::{Spread, door_flows, solve};
+use crate::scene::Hall;
+use crate::{Options, Point, Result, Role, Scene, Start};
+
+/// The capacity of a scene, and the min cut that limits it.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Cut {
+    /// The most that can flow, as a width.
+    pub capacity: f64,
+    /// The gates of the min cut, as polylines. Their lengths add up to the capacity.
+    pub cut: Vec<Vec<Point>>,
+    /// What passes each door in one maximum flow. There may be others.
+    pub doors: Vec<DoorFlow>,
+    /// If nothing can flow, the thinnest place of what is in the way.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub blocked_at: Option<Point>,
+}
+
+/// The flow through one door.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct DoorFlow {
+    /// The door's name.
+    pub name: String,
+    /// Whether it is a source or a sink.
+    pub role: Role,
+    /// The width of the flow through it.
+    pub flow: f64,
+}
+
+impl Scene {
+    /// The capacity and the min cut, from the exact reference.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`](crate::Error::Input) without a source or a sink, and
+    /// [`Error::Unsupported`](crate::Error::Unsupported) if the sources, or the sinks, of one
+    /// connected floor lie on more than one ring of its boundary.
+    pub fn cut(&self) -> Result<Cut> {
+        self.cut_with(&Options::default())
+    }
+
+    /// The capacity and the min cut, from the engine that the options choose.
+    ///
+    /// # Errors
+    ///
+    /// As for [`cut`](Self::cut), and [`Error::GlUnavailable`](crate::Error::GlUnavailable).
+    pub fn cut_with(&self, options: &Options) -> Result<Cut> {
+        self.flowing_halls()?;
+        let backend = options.backend(self)?;
+        let start = if options.start == Start::All { Start::Bottom } else { options.start };
+        self.cut_by(start, |hall| Ok(backend.on(hall, backend.grid)? as Box<dyn Spread>))
+    }
+
+    /// The capacity and the min cut by Dijkstra on the critical graph: a second exact answer, which
+    /// shares no distance with the first.
+    ///
+    /// # Errors
+    ///
+    /// As for [`cut`](Self::cut).
+    pub fn graph_cut(&self) -> Result<Cut> {
+        self.cut_by(Start::Bottom, |hall| Ok(Box::new(CriticalGraph::new(hall))))
+    }
+
+    fn cut_by<'a>(
+        &'a self,
+        start: Start,
+        engine: impl Fn(&'a Hall) -> Result<Box<dyn Spread + 'a>>,
+    ) -> Result<Cut> {
+        let doors = self
+            .doors
+            .iter()
+            .map(|(name, role)| DoorFlow { name: name.clone(), role: *role, flow: 0.0 })
+            .collect();
+        let halls = self.flowing_halls()?;
+        let mut cut = Cut { capacity: 0.0, cut: Vec::new(), doors, blocked_at: self.blockage() };
+        for hall in halls {
+            let mut engine = engine(hall)?;
+            let solution = solve(hall, &mut *engine, None, start)?;
+            cut.capacity += solution.flow;
+            cut.cut.extend(solution.gates.iter().map(|gate| self.frame.line_to_file(&gate.points)));
+            for (door, flow) in door_flows(&solution, &mut *engine)? {
+                cut.doors[door].flow += flow;
+            }
+        }
+        Ok(cut)
+    }
+}

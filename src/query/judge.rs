@@ -1,0 +1,130 @@
+//! Verdicts on other programs' lanes, cuts and maps.
+
+use crate::geometry::polyline;
+use crate::labels::solve;
+use crate::reference::{Field, Reference, path};
+use crate::verify::{Checker, Floor, MapJudge, cut_faults};
+use crate::{Error, Fault, Lanes, Map, MapKind, MapVerdict, Options, Point, Result, Role, Scene};
+
+/// The verdict on a set of lanes.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct LanesVerdict {
+    /// Whether there is no fault.
+    pub ok: bool,
+    /// The worst fault of each kind, for each lane and each pair of lanes.
+    pub faults: Vec<Fault>,
+    /// How many lanes were judged.
+    pub count: usize,
+    /// Their lengths added up.
+    pub total_length: f64,
+}
+
+/// The verdict on a cut or a bottleneck.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct CutVerdict {
+    /// Whether there is no fault.
+    pub ok: bool,
+    /// What is wrong.
+    pub faults: Vec<Fault>,
+}
+
+impl Scene {
+    /// Checks that each lane joins a source to a sink, stays in free space, and keeps `0.999 r` from
+    /// walls and `1.998 r` from the others, or that much less `tolerance` if it is larger.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] without a source or a sink, or for a radius or a tolerance that makes no sense.
+    pub fn verify_lanes(
+        &self,
+        lanes: &[Vec<Point>],
+        radius: f64,
+        tolerance: f64,
+    ) -> Result<LanesVerdict> {
+        self.check_radius(radius)?;
+        self.require(Role::Source).and(self.require(Role::Sink))?;
+        if !(0.0..radius).contains(&tolerance) {
+            return Err(Error::input(format!(
+                "the tolerance must be at least 0 and less than the radius, not {tolerance}"
+            )));
+        }
+        let lanes: Vec<Vec<Point>> =
+            lanes.iter().map(|lane| self.frame.line_to_local(lane)).collect();
+        let faults =
+            self.in_file(Checker::new(&Floor::new(self), radius, tolerance).faults(&lanes));
+        let total_length = lanes.iter().fold(0.0, |sum, lane| sum + polyline::length(lane));
+        Ok(LanesVerdict { ok: faults.is_empty(), faults, count: lanes.len(), total_length })
+    }
+
+    /// Checks that the polylines separate every source from every sink, and are `capacity` long
+    /// together. That proves that no more can flow.
+    pub fn verify_cut(&self, cut: &[Vec<Point>], capacity: f64) -> CutVerdict {
+        self.verify_gates(cut.iter(), None, capacity)
+    }
+
+    /// Checks that the gates of the bottleneck separate every source from every sink, and hold
+    /// [`Lanes::max_count`] whole lanes together. That proves that no more fit.
+    pub fn verify_bottleneck(&self, lanes: &Lanes) -> CutVerdict {
+        let width = 2.0 * lanes.radius;
+        self.verify_gates(
+            lanes.bottleneck.iter().map(|gate| &gate.points),
+            Some(width),
+            lanes.max_count as f64 * width,
+        )
+    }
+
+    /// Compares a map with the exact reference, pixel by pixel, on the map's own grid.
+    ///
+    /// A distance may be off by `tolerance`, or with none by half a pixel. Parents and flows are
+    /// judged too if the map has them. The options give the start, the radius and the targets.
+    ///
+    /// # Errors
+    ///
+    /// As for [`map`](Self::map), and [`Error::Input`] if no pixel of the map lies in free space.
+    pub fn verify_map(
+        &self,
+        map: &Map,
+        kind: MapKind,
+        options: &Options,
+        tolerance: Option<f64>,
+    ) -> Result<MapVerdict> {
+        if tolerance.is_some_and(|tolerance| !(tolerance >= 0.0 && tolerance.is_finite())) {
+            return Err(Error::input("the tolerance must be a length of zero or more"));
+        }
+        let width = self.map_width(kind, options)?;
+        let field = |(hall, targets): (_, Vec<Point>)| -> Result<Field<'_>> {
+            if kind == MapKind::Path {
+                return Ok(path::field(hall, Role::Sink, &targets));
+            }
+            let mut reference = Reference::new(hall);
+            let mut labels = solve(hall, &mut reference, width, options.start)?.labels;
+            reference.field(&mut labels)
+        };
+        let fields: Vec<Field<'_>> =
+            self.mapped_halls(kind, options)?.into_iter().map(field).collect::<Result<_>>()?;
+        let mut verdict =
+            MapJudge::new(self, &fields, kind, options.start).judge(map, tolerance)?;
+        verdict.faults = self.in_file(verdict.faults);
+        Ok(verdict)
+    }
+
+    fn verify_gates<'a>(
+        &self,
+        gates: impl Iterator<Item = &'a Vec<Point>>,
+        width: Option<f64>,
+        claimed: f64,
+    ) -> CutVerdict {
+        let gates: Vec<Vec<Point>> = gates.map(|gate| self.frame.line_to_local(gate)).collect();
+        let faults = self.in_file(cut_faults(self, &Floor::new(self), &gates, width, claimed));
+        CutVerdict { ok: faults.is_empty(), faults }
+    }
+
+    fn in_file(&self, faults: Vec<Fault>) -> Vec<Fault> {
+        faults
+            .into_iter()
+            .map(|fault| Fault { at: self.frame.to_file(fault.at), ..fault })
+            .collect()
+    }
+}

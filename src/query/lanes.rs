@@ -1,0 +1,291 @@
+//! The most lanes that fit, as short as they can be made.
+
+use super::shortening::{Found, Shortener};
+use crate::engine::Backend;
+use crate::geometry::{polyline, tolerance};
+use crate::labels::{Crossing, solve};
+use crate::lanes::{self, Request};
+use crate::scene::Hall;
+use crate::shorten::lower_bound;
+use crate::verify::{Checker, Floor};
+use crate::{
+    Engine, Error, Method, Options, Point, Result, Role, Scene, Shorten, Start, limits, progress,
+};
+
+/// Collision-free lanes, with the gates that prove how many fit.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Lanes {
+    /// The agent's radius. A lane is twice as wide.
+    pub radius: f64,
+    /// What computed the distances.
+    pub engine: Engine,
+    /// How the lanes were found.
+    pub method: Method,
+    /// How they were made shorter.
+    pub shorten: Shorten,
+    /// The length of the min cut.
+    pub capacity: f64,
+    /// How many lanes there are here.
+    pub count: usize,
+    /// How many lanes the bottleneck holds. No more can fit.
+    pub max_count: usize,
+    /// The lanes' lengths added up.
+    pub total_length: f64,
+    /// No `count` lanes can be shorter together than this: the shortest thin paths through as many
+    /// different places of the bottleneck. It is seldom reached.
+    pub lower_bound: f64,
+    /// How much nearer than the radius a lane may come to a wall.
+    pub tolerance: f64,
+    /// The lanes. Each has passed the checker.
+    pub lanes: Vec<Lane>,
+    /// Gates that every lane must pass one of. Their lanes add up to `max_count`.
+    pub bottleneck: Vec<Gate>,
+    /// How many of the lanes use each door.
+    pub doors: Vec<DoorLanes>,
+    /// If nothing can flow, the thinnest place of what is in the way.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub blocked_at: Option<Point>,
+    /// Anything that a user should know about this answer.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+}
+
+/// One lane.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Lane {
+    /// Its length.
+    pub length: f64,
+    /// The name of the door that it starts at.
+    pub source: String,
+    /// The name of the door that it ends at.
+    pub sink: String,
+    /// Its centre line.
+    pub points: Vec<Point>,
+}
+
+/// One gate of the bottleneck.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Gate {
+    /// How many whole lanes it holds.
+    pub lanes: usize,
+    /// Its length.
+    pub width: f64,
+    /// Its course from a wall or an obstacle to another, or round a door in a closed loop.
+    pub points: Vec<Point>,
+}
+
+/// The lanes through one door.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct DoorLanes {
+    /// The door's name.
+    pub name: String,
+    /// Whether it is a source or a sink.
+    pub role: Role,
+    /// How many lanes start or end there.
+    pub lanes: usize,
+}
+
+/// What one hall adds to the answer.
+struct HallLanes<'a> {
+    capacity: f64,
+    bottleneck: Vec<Crossing>,
+    found: Found<'a>,
+}
+
+impl Scene {
+    /// The most lanes of that radius that fit, as short as the search can make them.
+    ///
+    /// # Errors
+    ///
+    /// As for [`cut`](Self::cut), and [`Error::Input`] if the radius is not positive or means more
+    /// than 100,000 lanes.
+    pub fn lanes(&self, radius: f64) -> Result<Lanes> {
+        self.lanes_with(radius, &Options::default())
+    }
+
+    /// Lanes of that radius, by the engine, the method and the shortening that the options choose.
+    ///
+    /// # Errors
+    ///
+    /// As for [`lanes`](Self::lanes); [`Error::TooManyLanes`] if more are asked for than fit;
+    /// [`Error::Unsupported`] for options that do not go together; and [`Error::GlUnavailable`].
+    pub fn lanes_with(&self, radius: f64, options: &Options) -> Result<Lanes> {
+        self.check_radius(radius)?;
+        let shorten = shortening(options)?;
+        let halls = self.flowing_halls()?;
+        let (backend, floor) = (options.backend(self)?, Floor::new(self));
+        let off_by = backend.lane_tolerance();
+        if off_by >= radius {
+            return Err(Error::Unsupported(format!(
+                "a pixel is {off_by:.4} wide, which is too coarse for a radius of {radius}; raise --resolution to at least \
+                 {}, or use --engine cpu",
+                (2.0 * options.resolution as f64 * off_by / radius).ceil()
+            )));
+        }
+        let request =
+            Request { radius, start: options.start, checker: Checker::new(&floor, radius, off_by) };
+        let wants_both_sides = shorten == Shorten::Best;
+        let extract = |hall| self.extract(&backend, hall, options, request, wants_both_sides);
+        let halls: Vec<HallLanes<'_>> = halls.into_iter().map(extract).collect::<Result<_>>()?;
+
+        let gates = || halls.iter().flat_map(|hall| &hall.bottleneck);
+        let lanes_in = |gate: &Crossing| (gate.carries / (2.0 * radius)).round() as usize;
+        let max_count = gates().map(lanes_in).sum();
+        if let Some(asked) = options.count.filter(|&asked| asked > max_count) {
+            return Err(Error::TooManyLanes { asked, fit: max_count });
+        }
+        let shortener =
+            Shortener { shorten, radius, off_by, seed: options.seed, checker: request.checker };
+        let found: Vec<&Found<'_>> = halls.iter().map(|hall| &hall.found).collect();
+        let bounds = || {
+            halls
+                .iter()
+                .flat_map(|hall| lower_bound(hall.found.hall, &hall.bottleneck, 2.0 * radius))
+                .collect::<Vec<f64>>()
+        };
+        let ((lines, mut notes), mut bounds) =
+            rayon::join(|| shortener.run(&found, options.count), bounds);
+        bounds.sort_by(f64::total_cmp);
+        notes.extend(self.shortfall(lines.len(), max_count, options));
+
+        let mut doors: Vec<_> = self
+            .doors
+            .iter()
+            .map(|(name, role)| DoorLanes { name: name.clone(), role: *role, lanes: 0 })
+            .collect();
+        let mut door_at = |p: Point, role| {
+            floor.nearest_door(p, role).map_or_else(String::new, |(door, _)| {
+                doors[door].lanes += 1;
+                doors[door].name.clone()
+            })
+        };
+        let lane = |line: &Vec<Point>| Lane {
+            length: polyline::length(line),
+            source: door_at(line[0], Role::Source),
+            sink: door_at(line[line.len() - 1], Role::Sink),
+            points: self.frame.line_to_file(line),
+        };
+        let lanes: Vec<Lane> = lines.iter().map(lane).collect();
+        let gate = |gate: &Crossing| Gate {
+            lanes: lanes_in(gate),
+            width: polyline::length(&gate.points),
+            points: self.frame.line_to_file(&gate.points),
+        };
+        let total_length = lanes.iter().fold(0.0, |sum, lane| sum + lane.length);
+        let lower_bound = bounds.iter().take(lanes.len()).fold(0.0, |sum, bound| sum + bound);
+        Ok(Lanes {
+            radius,
+            engine: options.engine,
+            method: options.method,
+            shorten,
+            capacity: halls.iter().fold(0.0, |sum, hall| sum + hall.capacity),
+            count: lanes.len(),
+            max_count,
+            total_length,
+            // Where the bound is reached, the two sums differ by their rounding.
+            lower_bound: lower_bound * (1.0 - tolerance::TIE),
+            tolerance: off_by.max((1.0 - tolerance::CLEARANCE) * radius),
+            lanes,
+            bottleneck: gates().map(gate).collect(),
+            doors,
+            blocked_at: self.blockage(),
+            notes,
+        })
+    }
+
+    fn extract<'a>(
+        &self,
+        backend: &Backend,
+        hall: &'a Hall,
+        options: &Options,
+        request: Request<'_>,
+        wants_both_sides: bool,
+    ) -> Result<HallLanes<'a>> {
+        let (mut mapper, width) = (backend.on(hall, backend.grid)?, 2.0 * request.radius);
+        progress::step("finding the bottleneck", 0, 0);
+        let flow = solve(hall, &mut *mapper, None, request.start)?;
+        if flow.flow / width > limits::LANES as f64 {
+            return Err(Error::input(format!(
+                "{}: a radius of {} means about {:.0} lanes, and the limit is {}; give it in the scene's own units",
+                self.name(),
+                request.radius,
+                flow.flow / width,
+                limits::LANES
+            )));
+        }
+        let rounded = solve(hall, &mut *mapper, Some(width), request.start)?;
+        progress::step("tracing lanes", 0, 0);
+        let mut sets = vec![match options.method {
+            Method::Exact => lanes::exact(&mut *mapper, &rounded, request)?,
+            Method::Contracted => lanes::contracted(backend, hall, options.contraction, request)?,
+            Method::Insensitive => lanes::insensitive(
+                &mut *mapper,
+                &flow,
+                options.seeding,
+                backend.grid.step,
+                request,
+            )?,
+        }];
+        if wants_both_sides && request.start != Start::All {
+            let start = if request.start == Start::Top { Start::Bottom } else { Start::Top };
+            let rounded = solve(hall, &mut *mapper, Some(width), start)?;
+            sets.push(lanes::exact(&mut *mapper, &rounded, Request { start, ..request })?);
+        }
+        Ok(HallLanes {
+            capacity: flow.flow,
+            bottleneck: rounded.gates,
+            found: Found { hall, sets },
+        })
+    }
+
+    /// Why there are fewer lanes than a user may expect, if there are.
+    fn shortfall(&self, count: usize, max_count: usize, options: &Options) -> Option<String> {
+        let crate::Rect { min, max } = self.bounds();
+        let may_be_degrees = !self.frame.is_lonlat()
+            && min.x.abs().max(max.x.abs()) <= 180.0
+            && min.y.abs().max(max.y.abs()) <= 90.0;
+        if max_count == 0 && may_be_degrees && self.blockage().is_none() && self.diagonal() < 1.0 {
+            return Some(
+                "no lane fits, and the coordinates could be degrees; if they are, add --lonlat"
+                    .into(),
+            );
+        }
+        let wanted = options.count.unwrap_or(max_count);
+        let reason = match (options.method, options.engine) {
+            _ if count >= wanted => return None,
+            _ if options.start == Start::All => {
+                "with every wall at zero the map is not a maximum flow"
+            }
+            (Method::Contracted | Method::Insensitive, _) => {
+                "the paper's methods can miss lanes that --method exact finds"
+            }
+            (_, Engine::Gl | Engine::GlPaper) => {
+                "a higher --resolution, or --engine cpu, may find more"
+            }
+            _ if self.halls.iter().any(Hall::has_many_walls) => {
+                "streams between different doors need the same gaps"
+            }
+            _ => {
+                "the others failed the checker, which is a fault in flowlanes; please report the scene"
+            }
+        };
+        Some(format!("{count} of {wanted} lanes were found: {reason}"))
+    }
+}
+
+fn shortening(options: &Options) -> Result<Shorten> {
+    match (options.shorten, options.method) {
+        (None, Method::Exact) => Ok(Shorten::Best),
+        (None, _) => Ok(Shorten::Taut),
+        (Some(Shorten::Best), Method::Contracted | Method::Insensitive) => Err(Error::Unsupported(
+            "--shorten best chooses new routes, so the lanes would no longer be those of the paper's method; use \
+             --shorten taut, or --method exact"
+                .into(),
+        )),
+        (Some(shorten), _) => Ok(shorten),
+    }
+}

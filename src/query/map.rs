@@ -1,0 +1,101 @@
+//! A distance map on a grid.
+
+use crate::labels::solve;
+use crate::map::{Raster, lead_to_useful, useful_pixels};
+use crate::reference::path;
+use crate::scene::Hall;
+use crate::{Error, Map, MapKind, Options, Point, Result, Role, Scene, progress};
+
+impl Scene {
+    /// A map of that kind, by the engine and at the resolution that the options choose.
+    ///
+    /// # Errors
+    ///
+    /// As for [`cut_with`](Self::cut_with), and [`Error::Input`] for a clearance map without
+    /// [`Options::radius`], or a path map with neither a sink nor [`Options::targets`].
+    pub fn map(&self, kind: MapKind, options: &Options) -> Result<Map> {
+        Ok(Map::from_raster(self.raster(kind, options, false)?.0, self.frame))
+    }
+
+    /// A map in the local frame, and if they are wanted, the pixels whose flow is useful.
+    pub(crate) fn raster(
+        &self,
+        kind: MapKind,
+        options: &Options,
+        wants_useful: bool,
+    ) -> Result<(Raster, Vec<bool>)> {
+        let (halls, width) = (self.mapped_halls(kind, options)?, self.map_width(kind, options)?);
+        let backend = options.backend(self)?;
+        let mut raster = Raster::new(backend.grid);
+        let wants_useful = (wants_useful || options.lead_to_useful) && kind != MapKind::Path;
+        let mut is_useful = vec![false; if wants_useful { raster.distance.len() } else { 0 }];
+        for (index, (hall, targets)) in halls.iter().enumerate() {
+            progress::step("drawing the map", index, halls.len());
+            let mut mapper = backend.on(hall, backend.grid)?;
+            if kind == MapKind::Path {
+                mapper.paint_paths(targets, &mut raster)?;
+                continue;
+            }
+            let mut labels = solve(hall, &mut *mapper, width, options.start)?.labels;
+            mapper.paint_flow(&mut labels, &mut raster)?;
+            if wants_useful {
+                useful_pixels(
+                    &*mapper.level_sets(&mut labels)?,
+                    &labels,
+                    backend.grid,
+                    &mut is_useful,
+                );
+            }
+            if options.lead_to_useful {
+                lead_to_useful(&mut *mapper, &mut raster, &is_useful)?;
+            }
+        }
+        Ok((raster, is_useful))
+    }
+
+    /// The halls that a map covers, each with the targets of a path map that lie in it.
+    pub(crate) fn mapped_halls(
+        &self,
+        kind: MapKind,
+        options: &Options,
+    ) -> Result<Vec<(&Hall, Vec<Point>)>> {
+        if kind != MapKind::Path {
+            return Ok(self.flowing_halls()?.into_iter().map(|hall| (hall, Vec::new())).collect());
+        }
+        if options.targets.is_empty() {
+            self.require(Role::Sink)?;
+            return Ok(self
+                .halls
+                .iter()
+                .filter(|hall| hall.door_edges(Role::Sink).next().is_some())
+                .map(|hall| (hall, Vec::new()))
+                .collect());
+        }
+        let targets: Vec<Point> =
+            options.targets.iter().map(|&p| self.placed(p)).collect::<Result<_>>()?;
+        let within = |hall| {
+            (
+                hall,
+                targets
+                    .iter()
+                    .copied()
+                    .filter(|&p| !path::locate(hall, p).is_empty())
+                    .collect::<Vec<_>>(),
+            )
+        };
+        Ok(self.halls.iter().map(within).filter(|(_, targets)| !targets.is_empty()).collect())
+    }
+
+    /// The lane width that a map's labels are rounded to.
+    pub(crate) fn map_width(&self, kind: MapKind, options: &Options) -> Result<Option<f64>> {
+        match (kind, options.radius) {
+            (MapKind::Clearance, None) => {
+                Err(Error::input("a clearance map needs the agent's radius; add -r"))
+            }
+            (MapKind::Clearance, Some(radius)) => {
+                self.check_radius(radius).map(|()| Some(2.0 * radius))
+            }
+            _ => Ok(None),
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! How a question is to be answered.
+
+use crate::engine::Backend;
+use crate::map::Grid;
+use crate::{
+    Contraction, Engine, Error, Method, Pipeline, Point, Result, Scene, Seeding, Shorten, Start,
+};
+
+/// The choices that the command line offers as flags. Each question reads those that apply to it.
+///
+/// ```
+/// let mut options = flowlanes::Options::default();
+/// options.engine = flowlanes::Engine::Gl;
+/// options.resolution = 512;
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// What computes the distances.
+    pub engine: Engine,
+    /// The pixels along the longer side of a map. 1024 by default.
+    pub resolution: usize,
+    /// The wall that distances are measured from.
+    pub start: Start,
+    /// The driver and the shaders that the GL engines use.
+    pub pipeline: Pipeline,
+    /// How lanes are found.
+    pub method: Method,
+    /// How lanes are made shorter. With none, `Best` for the exact method and `Taut` for the others.
+    pub shorten: Option<Shorten>,
+    /// How many lanes are wanted. With none, all that fit.
+    pub count: Option<usize>,
+    /// Where the insensitive method starts its lanes.
+    pub seeding: Seeding,
+    /// How the contracted method narrows its gates.
+    pub contraction: Contraction,
+    /// The seed of every random choice.
+    pub seed: u64,
+    /// The agent's radius, for a clearance map.
+    pub radius: Option<f64>,
+    /// The points that a path map leads to. With none, it leads to the sinks.
+    pub targets: Vec<Point>,
+    /// Whether a flow map, where its flow joins no source to a sink, leads to the nearest flow that does.
+    pub lead_to_useful: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            engine: Engine::default(),
+            resolution: 1024,
+            start: Start::default(),
+            pipeline: Pipeline::default(),
+            method: Method::default(),
+            shorten: None,
+            count: None,
+            seeding: Seeding::default(),
+            contraction: Contraction::default(),
+            seed: 0,
+            radius: None,
+            targets: Vec::new(),
+            lead_to_useful: false,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn backend(&self, scene: &Scene) -> Result<Backend> {
+        Backend::open(self.engine, &self.pipeline, Grid::new(scene.extent, self.resolution)?)
+    }
+}
+
+/// The smallest radius, as a share of the scene's diagonal, that the tolerances leave room for.
+const LEAST_RADIUS: f64 = 1e-6;
+
+impl Scene {
+    /// Fails unless lanes of this radius make sense in the scene.
+    pub(crate) fn check_radius(&self, radius: f64) -> Result<()> {
+        if !(radius > 0.0 && radius <= crate::limits::COORDINATE) {
+            return Err(Error::input(format!(
+                "the radius must be a positive number, not {radius}; it is half a lane's width"
+            )));
+        }
+        if radius < LEAST_RADIUS * self.diagonal() {
+            return Err(Error::input(format!(
+                "{}: a radius of {radius} is less than a millionth of the scene, which is {:.6} across; give it in the \
+                 scene's own units",
+                self.name(),
+                self.diagonal()
+            )));
+        }
+        Ok(())
+    }
+}

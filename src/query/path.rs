@@ -1,0 +1,55 @@
+//! The shortest path between two points.
+
+use crate::geometry::polyline;
+use crate::reference::path;
+use crate::{Error, Point, Rect, Result, Scene};
+
+/// A shortest path for a point, which may touch walls.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Path {
+    /// Its length.
+    pub length: f64,
+    /// Its two ends, and the corners that it bends at.
+    pub points: Vec<Point>,
+}
+
+impl Scene {
+    /// The exact shortest path between two points of free space or its boundary, if there is one.
+    ///
+    /// No path passes between two obstacles that touch.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if a point is not in free space.
+    pub fn path(&self, from: Point, to: Point) -> Result<Option<Path>> {
+        let (start, end) = (self.placed(from)?, self.placed(to)?);
+        let paths = self.halls.iter().filter_map(|hall| path::between(hall, start, end));
+        let path = |line: Vec<Point>| {
+            let bends = line
+                .iter()
+                .skip(1)
+                .take(line.len().saturating_sub(2))
+                .map(|&p| self.frame.to_file(p));
+            Path {
+                length: polyline::length(&line),
+                points: [from].into_iter().chain(bends).chain([to]).collect(),
+            }
+        };
+        Ok(paths.map(path).min_by(|a, b| a.length.total_cmp(&b.length)))
+    }
+
+    /// A point in the local frame. Fails unless it is in free space.
+    pub(crate) fn placed(&self, p: Point) -> Result<Point> {
+        let local = self.frame.to_local(p);
+        if local.is_finite() && self.halls.iter().any(|hall| !path::locate(hall, local).is_empty())
+        {
+            return Ok(local);
+        }
+        let Rect { min, max } = self.bounds();
+        Err(Error::input(format!(
+            "{}: {p} is not in free space, which spans {min} to {max}; `flowlanes show` draws it",
+            self.name()
+        )))
+    }
+}

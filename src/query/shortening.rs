@@ -1,0 +1,113 @@
+//! Applies a shortening to the lanes of every hall, and checks what it gives.
+
+use crate::geometry::{polyline, tolerance};
+use crate::scene::Hall;
+use crate::shorten::{self, Gauge};
+use crate::verify::Checker;
+use crate::{Point, Shorten, progress};
+
+type Lanes = Vec<Vec<Point>>;
+
+/// Valid lanes of one hall: from the wall that was asked for, and perhaps from the other too.
+pub(super) struct Found<'a> {
+    pub(super) hall: &'a Hall,
+    pub(super) sets: Vec<Lanes>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Shortener<'a> {
+    pub(super) shorten: Shorten,
+    pub(super) radius: f64,
+    /// How far the engine's lanes may be off.
+    pub(super) off_by: f64,
+    pub(super) seed: u64,
+    pub(super) checker: Checker<'a>,
+}
+
+impl Shortener<'_> {
+    /// The shortened lanes of all halls, or the shortest `count` of them, and notes on any failure.
+    pub(super) fn run(self, halls: &[&Found<'_>], count: Option<usize>) -> (Lanes, Vec<String>) {
+        progress::step("shortening lanes", 0, 0);
+        let most = count.unwrap_or(usize::MAX);
+        let mut results: Vec<(Lanes, bool)> =
+            halls.iter().map(|found| self.of_hall(found, most)).collect();
+        // Each hall has offered as many as are wanted in all. It keeps its share of the shortest.
+        let lengths = results.iter().enumerate().flat_map(|(hall, (lanes, _))| {
+            lanes.iter().map(move |lane| (polyline::length(lane), hall))
+        });
+        let mut lengths: Vec<(f64, usize)> = lengths.collect();
+        lengths.sort_by(|a, b| a.0.total_cmp(&b.0));
+        lengths.truncate(most);
+        for (index, result) in results.iter_mut().enumerate() {
+            let share = lengths.iter().filter(|&&(_, hall)| hall == index).count();
+            if share < result.0.len() {
+                *result = self.of_hall(halls[index], share);
+            }
+        }
+        let left: usize = results
+            .iter()
+            .filter(|(_, is_shortened)| !is_shortened)
+            .map(|(lanes, _)| lanes.len())
+            .sum();
+        let note = (left > 0).then(|| {
+            format!(
+                "{left} lane(s) are as the map gave them: shortened, they did not pass the checker"
+            )
+        });
+        (results.into_iter().flat_map(|(lanes, _)| lanes).collect(), note.into_iter().collect())
+    }
+
+    /// Up to `count` lanes of one hall, and whether the shortening worked.
+    fn of_hall(self, found: &Found<'_>, count: usize) -> (Lanes, bool) {
+        let count = found.sets.iter().map(Vec::len).max().unwrap_or(0).min(count);
+        let starts: Vec<Lanes> = found
+            .sets
+            .iter()
+            .filter(|set| set.len() >= count)
+            .map(|set| self.shortest(found.hall, set, count))
+            .collect();
+        let shortened =
+            if count == 0 { Some(Vec::new()) } else { self.shortened(found.hall, &starts) };
+        shortened.map_or_else(|| (starts[0].clone(), false), |lanes| (lanes, true))
+    }
+
+    /// The `count` lanes that are shortest once all have been shortened, in their order.
+    fn shortest(self, hall: &Hall, lanes: &Lanes, count: usize) -> Lanes {
+        if count == 0 || count == lanes.len() {
+            return lanes[..count].to_vec();
+        }
+        let shorten = if self.shorten == Shorten::Best { Shorten::Taut } else { self.shorten };
+        let lanes = Self { shorten, ..self }
+            .shortened(hall, std::slice::from_ref(lanes))
+            .unwrap_or_else(|| lanes.clone());
+        let mut order: Vec<usize> = (0..lanes.len()).collect();
+        order.sort_by(|&a, &b| polyline::length(&lanes[a]).total_cmp(&polyline::length(&lanes[b])));
+        order[..count].sort_unstable();
+        order[..count].iter().map(|&index| lanes[index].clone()).collect()
+    }
+
+    fn shortened(self, hall: &Hall, starts: &[Lanes]) -> Option<Lanes> {
+        let is_valid = |lanes: &Lanes| self.checker.faults(lanes).is_empty();
+        // Lanes that only just passed the checker may have no room at the full radius.
+        let allowance = self.off_by.max((1.0 - tolerance::CLEARANCE) * self.radius) / 2.0;
+        let full = Gauge { radius: self.radius, sagitta: tolerance::SAGITTA * self.radius };
+        let narrower = |share: f64| Gauge {
+            radius: self.radius - share * allowance,
+            sagitta: full.sagitta / 10.0,
+        };
+        let mut gauges = [full, narrower(0.8), narrower(1.6)].into_iter();
+        match self.shorten {
+            Shorten::None => Some(starts[0].clone()),
+            Shorten::Shortcut => {
+                Some(shorten::shortcut(hall, starts[0].clone(), self.radius, self.seed))
+                    .filter(is_valid)
+            }
+            Shorten::Taut => {
+                gauges.find_map(|gauge| shorten::taut(hall, &starts[0], gauge).filter(is_valid))
+            }
+            Shorten::Best => gauges.find_map(|gauge| {
+                shorten::best(hall, starts, gauge, self.seed).into_iter().find(is_valid)
+            }),
+        }
+    }
+}

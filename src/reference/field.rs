@@ -1,0 +1,117 @@
+//! A finished map: the pieces that the wave left in each triangle.
+
+use std::borrow::Cow;
+
+use super::window::{Generator, Piece};
+use crate::geometry::{Point, tolerance};
+use crate::scene::{Hall, Mesh};
+
+/// The generators of a wave, and the pieces that they swept.
+pub(super) type Swept = (Vec<Generator>, Vec<Piece>);
+
+/// The exact map of one hall.
+pub(crate) struct Field<'a> {
+    pub(super) hall: &'a Hall,
+    pub(super) mesh: Cow<'a, Mesh>,
+    generators: Vec<Generator>,
+    /// Sorted by triangle.
+    pieces: Vec<Piece>,
+    /// Where each triangle's pieces start.
+    starts: Vec<u32>,
+    /// What one turn across the seam takes off a value.
+    pub(super) drop: f64,
+    /// How far outside a piece a point may lie and still be covered.
+    pub(super) margin: f64,
+}
+
+/// The map at one point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sample {
+    pub(crate) value: f64,
+    /// Where the last straight stretch of the shortest way to the point starts.
+    pub(crate) parent: Point,
+}
+
+impl<'a> Field<'a> {
+    pub(super) fn new(
+        hall: &'a Hall,
+        mesh: Cow<'a, Mesh>,
+        generators: Vec<Generator>,
+        swept: Vec<Piece>,
+        drop: f64,
+    ) -> Self {
+        let mut starts = vec![0_u32; mesh.triangle_count() + 1];
+        for piece in &swept {
+            starts[piece.triangle as usize] += 1;
+        }
+        for triangle in 1..starts.len() {
+            starts[triangle] += starts[triangle - 1];
+        }
+        let mut pieces = swept.clone();
+        for piece in swept {
+            starts[piece.triangle as usize] -= 1;
+            pieces[starts[piece.triangle as usize] as usize] = piece;
+        }
+        Self {
+            hall,
+            mesh,
+            generators,
+            pieces,
+            starts,
+            drop,
+            margin: tolerance::COVER * hall.bounds.diagonal(),
+        }
+    }
+
+    /// The map at a point, if it is in the hall and within reach.
+    pub(crate) fn sample(&self, p: Point) -> Option<Sample> {
+        let triangle = self.mesh.triangles_at(p, 0.0).next();
+        let triangle = triangle.or_else(|| {
+            self.mesh.triangles_at(p, tolerance::PROBE * self.hall.bounds.diagonal()).next()
+        })?;
+        let piece = self.best_piece(triangle, p)?;
+        Some(Sample {
+            value: self.folded(self.value(piece, p)),
+            parent: self.generator(piece).foot(p),
+        })
+    }
+
+    /// The bounding box of the hall.
+    pub(crate) fn bounds(&self) -> crate::Rect {
+        self.hall.bounds
+    }
+
+    /// How far apart two values are, given that whole turns round the source do not count.
+    pub(crate) fn difference(&self, a: f64, b: f64) -> f64 {
+        let turns = if self.drop == 0.0 { 0.0 } else { ((a - b) / self.drop).round() };
+        (a - b - turns * self.drop).abs()
+    }
+
+    pub(super) fn pieces(&self, triangle: usize) -> &[Piece] {
+        &self.pieces[self.starts[triangle] as usize..self.starts[triangle + 1] as usize]
+    }
+
+    pub(super) fn generator(&self, piece: &Piece) -> &Generator {
+        &self.generators[piece.generator as usize]
+    }
+
+    pub(super) fn value(&self, piece: &Piece, p: Point) -> f64 {
+        piece.base + self.generator(piece).distance(p)
+    }
+
+    /// A value as maps store it: round a source inside the floor, less its whole turns.
+    pub(super) fn folded(&self, value: f64) -> f64 {
+        if self.drop == 0.0 { value.max(0.0) } else { value.rem_euclid(self.drop.abs()) }
+    }
+
+    /// The lowest of the pieces that cover a point of the triangle.
+    pub(super) fn best_piece(&self, triangle: usize, p: Point) -> Option<&Piece> {
+        let rank = |piece: &'_ Piece| {
+            (piece.outside(self.generator(piece), p).max(self.margin), self.value(piece, p))
+        };
+        let ranked = self.pieces(triangle).iter().map(|piece| (rank(piece), piece));
+        ranked
+            .min_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)))
+            .map(|(_, piece)| piece)
+    }
+}

@@ -1,0 +1,173 @@
+//! The ordinary shortest path map (Definition 3): the wave in which every obstacle blocks.
+
+use std::borrow::Cow;
+
+use super::Field;
+use super::wave::{Event, Hit, Wave, Wedge};
+use super::window::Generator;
+use crate::geometry::{Point, tolerance};
+use crate::scene::{CornerId, Hall, Role};
+
+/// The shortest way found so far to each corner.
+struct Routes<'a> {
+    hall: &'a Hall,
+    lengths: Vec<f64>,
+    /// The generator that the way's last stretch comes from.
+    parents: Vec<Option<Generator>>,
+    tie: f64,
+}
+
+impl<'a> Routes<'a> {
+    fn new(hall: &'a Hall) -> Self {
+        let (count, tie) = (hall.corners.len(), tolerance::TIE * hall.bounds.diagonal());
+        Self { hall, lengths: vec![f64::INFINITY; count], parents: vec![None; count], tie }
+    }
+
+    fn light_doors(&mut self, wave: &mut Wave<'_>, role: Role) {
+        let hall = self.hall;
+        let is_lit = |edge| hall.role(edge) == Some(role);
+        for corner in hall
+            .corner_ids()
+            .filter(|&corner| is_lit(corner) || is_lit(hall.corners[corner].previous))
+        {
+            self.lengths[corner] = 0.0;
+            wave.bound(corner, 0.0);
+            if let Some(wedge) = Wedge::between_beams(hall, corner, is_lit) {
+                wave.light_corner(corner, 0.0, wedge);
+            }
+            if is_lit(corner) {
+                wave.light_edge(corner, 0.0);
+            }
+        }
+    }
+
+    /// The way from a point that `last` reaches, back to where the wave began.
+    fn back_from(&self, p: Point, last: Generator) -> Vec<Point> {
+        let before = |generator: &Generator| {
+            self.parents[generator.corner.filter(|_| generator.normal.is_none())?]
+        };
+        let mut points = vec![p];
+        for generator in std::iter::successors(Some(last), before) {
+            points.push(generator.foot(points[points.len() - 1]));
+        }
+        points
+    }
+
+    fn handle(&mut self, wave: &mut Wave<'_>, event: Event) {
+        match event {
+            Event::Hit(Hit { generator, corner, at, value })
+                if value < self.lengths[corner] - self.tie =>
+            {
+                self.lengths[corner] = value;
+                self.parents[corner] = Some(generator);
+                wave.bound(corner, value);
+                if self.hall.is_reflex(corner) {
+                    wave.wake(
+                        value + wave.goal.map_or(0.0, |goal| goal.distance(at)),
+                        corner.index(),
+                        value,
+                    );
+                }
+            }
+            Event::Due { token, label } if label == self.lengths[token] => {
+                let corner = CornerId::new(token);
+                let from =
+                    self.parents[corner].map(|parent| parent.foot(self.hall.corners[corner].at));
+                if let Some(wedge) = from.and_then(|from| Wedge::shadow(self.hall, corner, from)) {
+                    wave.light_corner(corner, label, wedge);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+/// How far outside free space a point that is asked about may lie.
+fn reach(hall: &Hall) -> f64 {
+    tolerance::SNAP * hall.bounds.diagonal()
+}
+
+/// The triangles that hold a point. There are none if it is not in the hall.
+pub(crate) fn locate(hall: &Hall, p: Point) -> Vec<usize> {
+    let is_near = hall.bounds.grown(reach(hall)).contains(p);
+    if is_near { hall.mesh.triangles_at(p, reach(hall)).collect() } else { Vec::new() }
+}
+
+/// The shortest path from any source to any sink.
+pub(crate) fn across(hall: &Hall) -> Option<Vec<Point>> {
+    let (mut wave, mut routes) = (Wave::new(hall, &hall.mesh, 0.0, false), Routes::new(hall));
+    wave.listens = |role| role == Some(Role::Source);
+    routes.light_doors(&mut wave, Role::Sink);
+    let mut best: Option<Hit> = None;
+    while let Some(event) = wave.next(best.map_or(f64::INFINITY, |hit| hit.value)) {
+        if let Event::Hit(hit) = event {
+            let is_on_source = [hit.corner, hall.corners[hit.corner].previous]
+                .map(|edge| hall.role(edge))
+                .contains(&Some(Role::Source));
+            if is_on_source && best.is_none_or(|best| hit.value < best.value) {
+                best = Some(hit);
+            }
+            if is_on_source {
+                continue;
+            }
+        }
+        routes.handle(&mut wave, event);
+    }
+    best.map(|hit| routes.back_from(hit.at, hit.generator))
+}
+
+/// The map of shortest paths to the targets, or to the doors of that role if there are none.
+pub(crate) fn field<'a>(hall: &'a Hall, role: Role, targets: &[Point]) -> Field<'a> {
+    let (mut wave, mut routes) = (Wave::new(hall, &hall.mesh, 0.0, true), Routes::new(hall));
+    wave.listens = |_| false;
+    for &target in targets {
+        wave.light_point(target, &locate(hall, target), reach(hall));
+    }
+    if targets.is_empty() {
+        routes.light_doors(&mut wave, role);
+    }
+    while let Some(event) = wave.next(f64::INFINITY) {
+        routes.handle(&mut wave, event);
+    }
+    Field::new(
+        hall,
+        Cow::Borrowed(&hall.mesh),
+        wave.generators,
+        wave.pieces.unwrap_or_default(),
+        0.0,
+    )
+}
+
+/// The shortest path between two points, if both are in the hall.
+pub(crate) fn between(hall: &Hall, from: Point, to: Point) -> Option<Vec<Point>> {
+    let (starts, ends) = (locate(hall, from), locate(hall, to));
+    if starts.is_empty() || ends.is_empty() {
+        return None;
+    }
+    if starts.iter().any(|triangle| ends.contains(triangle)) {
+        return Some(vec![from, to]);
+    }
+    let (mut wave, mut routes) = (Wave::new(hall, &hall.mesh, 0.0, true), Routes::new(hall));
+    wave.listens = |_| false;
+    wave.goal = Some(to);
+    wave.light_point(from, &starts, reach(hall));
+    let (mut shortest, mut last) = (f64::INFINITY, None);
+    loop {
+        let event = wave.next(shortest);
+        for piece in wave.pieces.iter_mut().flat_map(|pieces| pieces.drain(..)) {
+            let generator = &wave.generators[piece.generator as usize];
+            if ends.contains(&(piece.triangle as usize))
+                && piece.outside(generator, to) <= reach(hall)
+                && piece.base + generator.distance(to) < shortest
+            {
+                (shortest, last) = (piece.base + generator.distance(to), Some(*generator));
+            }
+        }
+        let Some(event) = event else { break };
+        routes.handle(&mut wave, event);
+    }
+    let mut points = routes.back_from(to, last?);
+    points.reverse();
+    points.dedup();
+    Some(points)
+}

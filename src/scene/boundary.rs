@@ -1,0 +1,233 @@
+//! The boundary of free space in a triangulation: which half-edges are walls, and which are doors.
+
+use std::collections::HashMap;
+
+use super::overlay::{Overlay, used_points};
+use super::sketch::{Fill, Pen};
+use super::{DoorId, HalfEdge, Mesh, Role, Side};
+use crate::Result;
+use crate::geometry::{Point, Rect, Segment};
+
+/// A bend of less than this, in radians, at a vertex that also lies on its neighbours' line to
+/// within the snapping distance, is no corner.
+const STRAIGHT: f64 = 1e-7;
+
+/// What bounds free space along a half-edge.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Border {
+    Wall,
+    Door(DoorId, Role),
+}
+
+/// A source and a sink that claim the same place.
+pub(super) struct Clash {
+    pub(super) source: DoorId,
+    pub(super) sink: DoorId,
+    pub(super) at: Point,
+}
+
+/// A triangulation in which each half-edge with a border has free space on its left.
+pub(super) struct Boundary {
+    pub(super) mesh: Mesh,
+    pub(super) borders: Vec<Option<Border>>,
+    /// For each door, whether it reaches free space.
+    pub(super) is_placed: Vec<bool>,
+    pub(super) clash: Option<Clash>,
+    /// Whether some vertex lies inside free space.
+    has_loose_vertex: bool,
+}
+
+impl Boundary {
+    /// Marks walls, the rims of zones, and door lines.
+    pub(super) fn new(overlay: Overlay, door_count: usize) -> Self {
+        let mesh = &overlay.mesh;
+        let mut boundary = Self {
+            mesh: Mesh::default(),
+            borders: vec![None; mesh.half_edges().len()],
+            is_placed: vec![false; door_count],
+            clash: None,
+            has_loose_vertex: false,
+        };
+        let stroked = || mesh.half_edges().filter(|&edge| overlay.is_stroked[edge]);
+        let (mut cuts, mut door_lines) = (Vec::new(), Vec::new());
+        for edge in stroked() {
+            let (here, beyond) = (overlay.cover(Some(edge)), overlay.cover(mesh.twin(edge)));
+            let at = mesh.segment(edge).at(0.5);
+            if let (true, Some(source), Some(sink)) = (here.is_floor, here.source, here.sink) {
+                boundary.clash = Some(Clash { source, sink, at });
+            }
+            if !here.is_free() {
+                continue;
+            }
+            let (mut is_wall, mut is_door) = (!beyond.is_free(), false);
+            for stroke in overlay.strokes(edge) {
+                match stroke.pen {
+                    Pen::Wall => is_wall = true,
+                    Pen::Outline(ring) => {
+                        is_wall |= overlay.outline_fills[ring as usize] == Fill::Obstacle
+                    }
+                    Pen::Door(door, role) => {
+                        is_door = true;
+                        door_lines.push((edge, door, role));
+                    }
+                }
+            }
+            if is_wall || is_door {
+                boundary.borders[edge] = Some(Border::Wall);
+            }
+            if is_door && !is_wall {
+                cuts.push(edge);
+            }
+            for (zone, role) in [(beyond.source, Role::Source), (beyond.sink, Role::Sink)] {
+                if let Some(door) = zone {
+                    boundary.open(edge, at, door, role);
+                }
+            }
+            for stroke in overlay.strokes(edge) {
+                // A zone that shares its rim with an earlier one is hidden by it, but not astray.
+                if let (Pen::Outline(ring), false) = (stroke.pen, beyond.is_free())
+                    && let Fill::Zone(door, _) = overlay.outline_fills[ring as usize]
+                {
+                    boundary.is_placed[door] = true;
+                }
+            }
+        }
+        drop_loose_ends(mesh, &mut boundary.borders, &cuts);
+        for (edge, door, role) in door_lines {
+            if boundary.borders[edge].is_some() {
+                boundary.open(edge, mesh.segment(edge).at(0.5), door, role);
+            }
+        }
+        // Every vertex ends a stroke, so a loose one ends a stroke that bounds nothing.
+        boundary.has_loose_vertex = stroked()
+            .any(|edge| boundary.borders[edge].is_none() && overlay.cover(Some(edge)).is_free());
+        boundary.mesh = overlay.mesh;
+        boundary
+    }
+
+    /// The half-edges that have a border.
+    pub(super) fn edges(&self) -> impl Iterator<Item = HalfEdge> + '_ {
+        self.mesh.half_edges().filter(|&edge| self.borders[edge].is_some())
+    }
+
+    /// The bounding box of free space.
+    pub(super) fn bounds(&self) -> Rect {
+        Rect::around(self.edges().map(|edge| self.mesh.segment(edge).a))
+    }
+
+    /// Makes a door of the boundary that lies within `reach` of one side of `bounds`.
+    pub(super) fn open_side(
+        &mut self,
+        side: Side,
+        bounds: Rect,
+        reach: f64,
+        door: DoorId,
+        role: Role,
+    ) {
+        let (inward, on_side) = match side {
+            Side::Left => (Point::new(1.0, 0.0), bounds.min),
+            Side::Bottom => (Point::new(0.0, 1.0), bounds.min),
+            Side::Right => (Point::new(-1.0, 0.0), bounds.max),
+            Side::Top => (Point::new(0.0, -1.0), bounds.max),
+        };
+        let lies_there = |&edge: &HalfEdge| {
+            let s = self.mesh.segment(edge);
+            (s.a - on_side).dot(inward).max((s.b - on_side).dot(inward)) <= reach
+                && s.vector().unit().left().dot(inward) > 0.5
+        };
+        for edge in self.edges().filter(lies_there).collect::<Vec<_>>() {
+            self.open(edge, self.mesh.segment(edge).at(0.5), door, role);
+        }
+    }
+
+    fn open(&mut self, edge: HalfEdge, at: Point, door: DoorId, role: Role) {
+        self.is_placed[door] = true;
+        match (self.borders[edge], role) {
+            (Some(Border::Door(source, Role::Source)), Role::Sink) => {
+                self.clash = Some(Clash { source, sink: door, at })
+            }
+            (Some(Border::Door(sink, Role::Sink)), Role::Source) => {
+                self.clash = Some(Clash { source: door, sink, at })
+            }
+            (Some(Border::Door(..)), _) => {}
+            _ => self.borders[edge] = Some(Border::Door(door, role)),
+        }
+    }
+
+    /// The half-edges that start where `edge` ends, clockwise through free space. The last one
+    /// goes on along the boundary.
+    pub(super) fn wedge(&self, edge: HalfEdge) -> impl Iterator<Item = HalfEdge> + '_ {
+        std::iter::successors(Some(edge.next()), |&edge| match self.borders[edge] {
+            Some(_) => None,
+            None => self.mesh.twin(edge).map(HalfEdge::next),
+        })
+    }
+
+    /// The border that follows another.
+    pub(super) fn after(&self, edge: HalfEdge) -> HalfEdge {
+        self.wedge(edge).last().unwrap_or(edge)
+    }
+
+    /// The same boundary, triangulated again if need be, so that every vertex in free space is a
+    /// true corner.
+    pub(super) fn tidied(self, snap: f64) -> Result<Self> {
+        let mesh = &self.mesh;
+        let mut is_corner = vec![false; mesh.points.len()];
+        for edge in self.edges() {
+            let next = self.after(edge);
+            let (s, t) = (mesh.segment(edge), mesh.segment(next));
+            is_corner[mesh.target(edge)] |= self.borders[edge] != self.borders[next]
+                || Segment::new(s.a, t.b).distance(s.b) > snap
+                || s.vector().angle_to(t.vector()).abs() > STRAIGHT;
+        }
+        if !self.has_loose_vertex && self.edges().all(|edge| is_corner[mesh.origin(edge)]) {
+            return Ok(self);
+        }
+        let mut runs = Vec::new();
+        for edge in self.edges().filter(|&edge| is_corner[mesh.origin(edge)]) {
+            let mut last = edge;
+            while !is_corner[mesh.target(last)] {
+                last = self.after(last);
+            }
+            runs.push((
+                [mesh.origin(edge), mesh.target(last)].map(|end| end.index() as u32),
+                self.borders[edge],
+            ));
+        }
+        let points = used_points(&mesh.points, runs.iter_mut().flat_map(|(ends, _)| ends));
+        let edges = runs.iter().map(|(ends, _)| ends.map(|end| end as usize)).collect();
+        let (mesh, is_given) = Mesh::delaunay(points, edges)?;
+        let runs: HashMap<[u32; 2], Option<Border>> = runs.into_iter().collect();
+        let border = |edge: HalfEdge| {
+            let ends = [mesh.origin(edge), mesh.target(edge)].map(|end| end.index() as u32);
+            is_given[edge].then(|| *runs.get(&ends)?).flatten()
+        };
+        let borders = mesh.half_edges().map(border).collect();
+        Ok(Self { mesh, borders, has_loose_vertex: false, ..self })
+    }
+}
+
+/// Takes the border off the parts of door lines that end in the middle of free space.
+fn drop_loose_ends(mesh: &Mesh, borders: &mut Vec<Option<Border>>, cuts: &[HalfEdge]) {
+    if cuts.is_empty() {
+        return;
+    }
+    let mut degrees = vec![0_u32; mesh.points.len()];
+    for edge in mesh.half_edges().filter(|&edge| borders[edge].is_some()) {
+        degrees[mesh.origin(edge)] += 1;
+    }
+    let mut is_cut = vec![false; borders.len()];
+    for &edge in cuts {
+        is_cut[edge] = true;
+    }
+    let mut pending = cuts.to_vec();
+    while let Some(edge) = pending.pop() {
+        if is_cut[edge] && degrees[mesh.origin(edge)] == 1 {
+            for side in [Some(edge), mesh.twin(edge)].into_iter().flatten() {
+                (is_cut[side], borders[side]) = (false, None);
+                degrees[mesh.origin(side)] -= 1;
+            }
+            pending.extend(mesh.fan(mesh.target(edge)));
+        }
+    }
+}

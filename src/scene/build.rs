@@ -1,0 +1,205 @@
+//! Checks a plan and makes a scene of it.
+
+use super::boundary::{Boundary, Clash};
+use super::overlay::Overlay;
+use super::sketch::Sketch;
+use super::{Door, DoorId, DoorShape, Frame, Plan, Role, Scene, halls, noding};
+use crate::geometry::{Point, Rect, Segment, polyline, tolerance};
+use crate::{Error, Result, limits};
+
+impl Scene {
+    /// Checks the plan and finds its free space, doors and sites.
+    ///
+    /// A plan needs no doors to become a scene, but most questions need them.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if a number is not finite, if there is no free space, if a door touches no
+    /// free space, or if a source overlaps a sink.
+    pub fn new(plan: &Plan) -> Result<Self> {
+        let name = if plan.name.is_empty() { "scene" } else { &plan.name };
+        build(plan, name).map_err(|error| error.within(name))
+    }
+}
+
+fn build(plan: &Plan, name: &str) -> Result<Scene> {
+    check_numbers(plan)?;
+    let floor = floor_points(plan);
+    if floor.clone().next().is_none() {
+        return Err(Error::input("there is no polygon, so there is no floor"));
+    }
+    let frame = if plan.lonlat {
+        Frame::lonlat(floor.clone())
+    } else {
+        Frame::planar(Rect::around(floor.clone()))
+    };
+    let bounds = Rect::around(floor.map(|p| frame.to_local(p)));
+    if bounds.diagonal() < 1.0 / limits::COORDINATE {
+        return Err(Error::input("the floor has no area"));
+    }
+    let snap = tolerance::SNAP * bounds.diagonal() + 4.0 * frame.grain();
+    let door_snap = snap.max(tolerance::DOOR_SNAP * bounds.diagonal());
+
+    let mut sketch = Sketch::new(plan, frame, bounds, snap, door_snap);
+    let knots = noding::node(&mut sketch, snap)?;
+    let doors = door_names(plan);
+    let mut boundary = Boundary::new(Overlay::new(sketch)?, doors.len());
+    let overlap = |Clash { source, sink, at }| {
+        let (source, sink, at) = (&doors[source].0, &doors[sink].0, frame.to_file(at));
+        Error::input(format!(
+            "\"{source}\" overlaps \"{sink}\" at {at}; a source and a sink may meet but not overlap"
+        ))
+    };
+    if boundary.edges().next().is_none() {
+        return Err(boundary.clash.map_or_else(
+            || Error::input("there is no free space: the floor has no area, or obstacles and door zones cover it"),
+            overlap,
+        ));
+    }
+    let extent = boundary.bounds();
+    for (index, (role, door)) in plan.doors().enumerate() {
+        if let DoorShape::Side(side) = door.shape {
+            boundary.open_side(side, extent, door_snap, DoorId::new(index), role);
+        }
+    }
+    if let Some(clash) = boundary.clash.take() {
+        return Err(overlap(clash));
+    }
+    if let Some((index, (_, door))) =
+        plan.doors().enumerate().find(|&(index, _)| !boundary.is_placed[index])
+    {
+        return Err(astray(door, &doors[index].0, &boundary, frame));
+    }
+
+    let mut notes = plan.notes.clone();
+    if let Some(&knot) = knots.first() {
+        notes.push(format!(
+            "{} outline(s) cross themselves, such as at {}; all that they enclose is taken as inside",
+            knots.len(),
+            frame.to_file(knot)
+        ));
+    }
+    if frame.distortion(extent) > tolerance::PROJECTION {
+        notes.push(format!(
+            "the plan is so large that lengths from east to west are off by up to {:.1}% at its northern and \
+             southern edges; for better, project it yourself",
+            100.0 * frame.distortion(extent)
+        ));
+    }
+    let halls = halls::split(&boundary.tidied(snap)?, frame);
+    Ok(Scene { name: name.to_owned(), notes, frame, doors, halls, extent })
+}
+
+/// The points that the floor's bounding box is taken from.
+fn floor_points(plan: &Plan) -> impl Iterator<Item = Point> + Clone + '_ {
+    let (areas, walls) = if plan.domain.is_empty() {
+        (&plan.obstacles, &plan.walls[..])
+    } else {
+        (&plan.domain, &[][..])
+    };
+    areas.iter().flat_map(|area| &area.shells).chain(walls).flatten().copied()
+}
+
+fn door_lines(door: &Door) -> Vec<&Vec<Point>> {
+    match &door.shape {
+        DoorShape::Side(_) => Vec::new(),
+        DoorShape::Lines(lines) => lines.iter().collect(),
+        DoorShape::Zone(area) => area.rings().collect(),
+    }
+}
+
+fn check_numbers(plan: &Plan) -> Result<()> {
+    let rings = plan.domain.iter().chain(&plan.obstacles).flat_map(|area| area.rings());
+    let lines = rings.chain(&plan.walls).chain(plan.doors().flat_map(|(_, door)| door_lines(door)));
+    for (count, &p) in lines.flatten().enumerate() {
+        let fault = if !p.is_finite() {
+            format!("the point {p} is not finite; every coordinate must be a number")
+        } else if p.x.abs().max(p.y.abs()) > limits::COORDINATE {
+            format!(
+                "the point ({:e}, {:e}) is beyond the limit of {:e}; rescale the plan",
+                p.x,
+                p.y,
+                limits::COORDINATE
+            )
+        } else if plan.lonlat && (p.x.abs() > 360.0 || p.y.abs() > 90.0) {
+            format!(
+                "the point {p} is not a longitude and a latitude; leave out --lonlat, or swap x and y"
+            )
+        } else if count >= limits::VERTICES {
+            format!("there are more than {} vertices; simplify the plan", limits::VERTICES)
+        } else {
+            continue;
+        };
+        return Err(Error::Input(fault));
+    }
+    Ok(())
+}
+
+fn door_names(plan: &Plan) -> Vec<(String, Role)> {
+    let name = |role: Role, doors: &[Door], index: usize| match (
+        &doors[index].name,
+        &doors[index].shape,
+    ) {
+        (Some(name), _) => name.clone(),
+        (None, DoorShape::Side(side)) => format!("{role} {side}"),
+        (None, _) if doors.len() == 1 => role.to_string(),
+        (None, _) => format!("{role} {}", index + 1),
+    };
+    [(Role::Source, &plan.sources), (Role::Sink, &plan.sinks)]
+        .into_iter()
+        .flat_map(|(role, doors)| {
+            (0..doors.len()).map(move |index| (name(role, doors, index), role))
+        })
+        .collect()
+}
+
+/// The error for a door that reaches no free space.
+fn astray(door: &Door, name: &str, boundary: &Boundary, frame: Frame) -> Error {
+    let bounds = boundary.bounds();
+    let [lower_left, lower_right, upper_right, upper_left] = bounds.corners();
+    let (pieces, problem): (Vec<Segment>, _) = match &door.shape {
+        DoorShape::Side(side) => {
+            let (a, b) = match side {
+                super::Side::Left => (lower_left, upper_left),
+                super::Side::Right => (lower_right, upper_right),
+                super::Side::Bottom => (lower_left, lower_right),
+                super::Side::Top => (upper_left, upper_right),
+            };
+            (
+                vec![Segment::new(a, b)],
+                "has no length, for free space reaches that side only at a corner; give a box or a line",
+            )
+        }
+        shape => {
+            let lines: Vec<_> =
+                door_lines(door).into_iter().map(|line| frame.line_to_local(line)).collect();
+            let problem = match shape {
+                DoorShape::Zone(_) => "touches no free space; make the zone overlap the floor",
+                _ => {
+                    "neither lies on the boundary of free space nor crosses it from wall to wall; move it, or give a box"
+                }
+            };
+            (
+                lines.iter().flat_map(|line| polyline::ring_segments(line)).take(64).collect(),
+                problem,
+            )
+        }
+    };
+    let bridges = boundary
+        .edges()
+        .flat_map(|edge| pieces.iter().map(move |piece| piece.bridge(boundary.mesh.segment(edge))));
+    let nearest = bridges.min_by(|a, b| a.length().total_cmp(&b.length())).map_or_else(
+        String::new,
+        |bridge| {
+            format!(
+                ", and the nearest boundary is at {}, {:.4} away",
+                frame.to_file(bridge.b),
+                bridge.length()
+            )
+        },
+    );
+    let (min, max) = (frame.to_file(bounds.min), frame.to_file(bounds.max));
+    Error::input(format!(
+        "the door \"{name}\" {problem}. Free space spans {min} to {max}{nearest}; `flowlanes show` draws it"
+    ))
+}

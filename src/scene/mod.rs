@@ -1,0 +1,130 @@
+//! Free space, doors and sites: checked once, then trusted.
+//!
+//! A [`Plan`] is drawn as strokes (`sketch`), which are split where they meet (`noding`) and
+//! triangulated (`overlay`). The edges of the free triangles become walls and doors (`boundary`),
+//! and each connected piece becomes a [`Hall`] (`halls`, `layout`).
+
+mod boundary;
+mod build;
+mod frame;
+mod hall;
+mod halls;
+mod ids;
+mod layout;
+mod mesh;
+mod noding;
+mod overlay;
+mod plan;
+mod redraw;
+mod sketch;
+
+pub(crate) use frame::Frame;
+pub(crate) use hall::{Corner, Hall, Layout, Node};
+pub(crate) use ids::{CornerId, DoorId, HalfEdge, NodeId};
+pub(crate) use mesh::Mesh;
+pub use plan::{Area, Door, DoorShape, Plan, Role, Side};
+pub(crate) use redraw::scene_if_open;
+
+use crate::geometry::{Bvh, Point, Rect, Segment};
+use crate::{Error, Result};
+
+/// A checked floor plan with its doors. All questions are put to a scene.
+///
+/// Points that go in and come out are in the plan's own coordinates.
+#[derive(Clone, Debug)]
+pub struct Scene {
+    name: String,
+    notes: Vec<String>,
+    pub(crate) frame: Frame,
+    pub(crate) doors: Vec<(String, Role)>,
+    pub(crate) halls: Vec<Hall>,
+    /// The bounding box of free space, in the local frame.
+    pub(crate) extent: Rect,
+}
+
+impl Scene {
+    /// The plan's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What was repaired, left out or found doubtful on the way from the file to the scene.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The bounding box of free space.
+    pub fn bounds(&self) -> Rect {
+        Rect { min: self.frame.to_file(self.extent.min), max: self.frame.to_file(self.extent.max) }
+    }
+
+    /// The length of the diagonal of [`bounds`](Self::bounds). Tolerances are shares of it.
+    pub fn diagonal(&self) -> f64 {
+        self.extent.diagonal()
+    }
+
+    /// The number of corners of free space.
+    pub fn corner_count(&self) -> usize {
+        self.halls.iter().map(|hall| hall.corners.len()).sum()
+    }
+
+    /// Free space: one area for each connected piece, with one shell each.
+    pub fn free_space(&self) -> Vec<Area> {
+        let area = |hall: &Hall| {
+            let ring =
+                |ring| hall.ring(ring).map(|id| self.frame.to_file(hall.corners[id].at)).collect();
+            Area { shells: vec![ring(0)], holes: (1..hall.rings.len()).map(ring).collect() }
+        };
+        self.halls.iter().map(area).collect()
+    }
+
+    /// Fails unless the scene has a door of that role.
+    pub(crate) fn require(&self, role: Role) -> Result<()> {
+        if self.doors.iter().any(|door| door.1 == role) {
+            return Ok(());
+        }
+        let Rect { min, max } = self.bounds();
+        Err(Error::input(format!(
+            "{}: there is no {role}. Give one with --{role}: a side (left, right, top, bottom), a box x0,y0,x1,y1 \
+             or a WKT line. Free space spans {min} to {max}; `flowlanes show` draws it",
+            self.name
+        )))
+    }
+
+    /// The halls that have both a source and a sink. Fails if flow has no meaning in the scene.
+    pub(crate) fn flowing_halls(&self) -> Result<Vec<&Hall>> {
+        self.require(Role::Source)?;
+        self.require(Role::Sink)?;
+        for hall in &self.halls {
+            if let Layout::Unsupported(reason) = &hall.layout {
+                return Err(Error::Unsupported(format!("{}: {reason}", self.name)));
+            }
+        }
+        Ok(self.halls.iter().filter(|hall| hall.flows()).collect())
+    }
+
+    /// If nothing can flow, the middle of the thinnest barrier between the sources' free space and
+    /// the sinks'.
+    pub(crate) fn blockage(&self) -> Option<Point> {
+        if self.halls.iter().any(Hall::flows) {
+            return None;
+        }
+        let edges = |role| -> Vec<Segment> {
+            let halls = self.halls.iter().filter(|hall| hall.door_edges(role).next().is_some());
+            halls.flat_map(|hall| hall.corner_ids().map(|edge| hall.edge(edge))).collect()
+        };
+        let (near, far) = (edges(Role::Source), edges(Role::Sink));
+        let index = Bvh::new(far.iter().map(|edge| edge.bounds()), 4);
+        let best = std::cell::Cell::new(near.first()?.bridge(*far.first()?));
+        for edge in near {
+            for other in index.search(|_, rect| rect.distance(edge.bounds()) < best.get().length())
+            {
+                let bridge = edge.bridge(far[other]);
+                if bridge.length() < best.get().length() {
+                    best.set(bridge);
+                }
+            }
+        }
+        Some(self.frame.to_file(best.get().at(0.5)))
+    }
+}

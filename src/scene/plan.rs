@@ -1,0 +1,210 @@
+//! A floor plan as it was drawn, before anything is checked.
+
+use crate::geometry::{Point, Rect};
+
+/// A floor plan: what a file says, or what a program has drawn.
+///
+/// Shapes may overlap, touch, cross themselves and stick out of the domain. A
+/// [`Scene`](crate::Scene) is made from a plan.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// What the plan is called in messages and reports.
+    pub name: String,
+    /// Whether points are longitude and latitude. Lengths are then metres.
+    pub lonlat: bool,
+    /// The floor is the union of these. With none, it is the obstacles' bounding box.
+    pub domain: Vec<Area>,
+    /// What is cut out of the floor.
+    pub obstacles: Vec<Area>,
+    /// Obstacles with no thickness: polylines, or single points.
+    pub walls: Vec<Vec<Point>>,
+    /// Where the flow enters.
+    pub sources: Vec<Door>,
+    /// Where the flow leaves.
+    pub sinks: Vec<Door>,
+    /// What the reader repaired, left out or found doubtful.
+    pub notes: Vec<String>,
+}
+
+/// A part of the plane: the points that lie in more of its shells than of its holes.
+///
+/// Rings may run either way, and need not repeat their first point. A ring that crosses itself
+/// holds every point that it winds round.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Area {
+    /// The outlines.
+    pub shells: Vec<Vec<Point>>,
+    /// The rings that are taken out of them.
+    pub holes: Vec<Vec<Point>>,
+}
+
+/// A source or a sink.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Door {
+    /// What the door is called in results. With none, it is numbered: `source 1`.
+    pub name: Option<String>,
+    /// Where it is.
+    pub shape: DoorShape,
+}
+
+/// The ways to say where a door is.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum DoorShape {
+    /// The boundary of free space, where it lies on that side of its bounding box.
+    Side(Side),
+    /// Polylines. They are a door where they lie on the boundary of free space, and where they
+    /// cross it from wall to wall.
+    Lines(Vec<Vec<Point>>),
+    /// A zone that is cut out of free space. Its rim is the door.
+    Zone(Area),
+}
+
+/// A side of a bounding box.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// The least x.
+    Left,
+    /// The greatest x.
+    Right,
+    /// The least y.
+    Bottom,
+    /// The greatest y.
+    Top,
+}
+
+/// Which way the flow passes a door.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    /// The flow enters.
+    Source,
+    /// The flow leaves.
+    Sink,
+}
+
+impl Plan {
+    /// Adds an area to the floor.
+    #[must_use]
+    pub fn with_domain(mut self, area: impl Into<Area>) -> Self {
+        self.domain.push(area.into());
+        self
+    }
+
+    /// Adds an obstacle.
+    #[must_use]
+    pub fn with_obstacle(mut self, area: impl Into<Area>) -> Self {
+        self.obstacles.push(area.into());
+        self
+    }
+
+    /// Adds a source.
+    #[must_use]
+    pub fn with_source(mut self, door: impl Into<Door>) -> Self {
+        self.sources.push(door.into());
+        self
+    }
+
+    /// Adds a sink.
+    #[must_use]
+    pub fn with_sink(mut self, door: impl Into<Door>) -> Self {
+        self.sinks.push(door.into());
+        self
+    }
+
+    /// The plan with every point moved by `transform`. Doors that name a side stay as they are.
+    #[must_use]
+    pub fn transformed(mut self, transform: impl Fn(Point) -> Point) -> Self {
+        let mut lines: Vec<&mut Vec<Point>> = self.walls.iter_mut().collect();
+        let mut areas: Vec<&mut Area> = self.domain.iter_mut().chain(&mut self.obstacles).collect();
+        for door in self.sources.iter_mut().chain(&mut self.sinks) {
+            match &mut door.shape {
+                DoorShape::Side(_) => {}
+                DoorShape::Lines(more) => lines.extend(more),
+                DoorShape::Zone(area) => areas.push(area),
+            }
+        }
+        let rings =
+            areas.into_iter().flat_map(|area| area.shells.iter_mut().chain(&mut area.holes));
+        for point in lines.into_iter().chain(rings).flatten() {
+            *point = transform(*point);
+        }
+        self
+    }
+
+    /// The sources and then the sinks.
+    pub(crate) fn doors(&self) -> impl Iterator<Item = (Role, &Door)> {
+        let sources = self.sources.iter().map(|door| (Role::Source, door));
+        sources.chain(self.sinks.iter().map(|door| (Role::Sink, door)))
+    }
+}
+
+impl Area {
+    pub(crate) fn rings(&self) -> impl Iterator<Item = &Vec<Point>> {
+        self.shells.iter().chain(&self.holes)
+    }
+}
+
+impl From<Vec<Point>> for Area {
+    fn from(shell: Vec<Point>) -> Self {
+        Self { shells: vec![shell], holes: Vec::new() }
+    }
+}
+
+impl From<Rect> for Area {
+    fn from(rect: Rect) -> Self {
+        rect.corners().to_vec().into()
+    }
+}
+
+impl Door {
+    /// A door along one polyline.
+    pub fn line(points: impl IntoIterator<Item = impl Into<Point>>) -> Self {
+        DoorShape::Lines(vec![points.into_iter().map(Into::into).collect()]).into()
+    }
+
+    /// A door that is the rim of a zone.
+    pub fn zone(area: impl Into<Area>) -> Self {
+        DoorShape::Zone(area.into()).into()
+    }
+
+    /// The same door with a name.
+    #[must_use]
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+}
+
+impl From<DoorShape> for Door {
+    fn from(shape: DoorShape) -> Self {
+        Self { name: None, shape }
+    }
+}
+
+impl From<Side> for Door {
+    fn from(side: Side) -> Self {
+        DoorShape::Side(side).into()
+    }
+}
+
+impl std::fmt::Display for Side {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Left => "left",
+            Self::Right => "right",
+            Self::Bottom => "bottom",
+            Self::Top => "top",
+        })
+    }
+}
+
+impl std::fmt::Display for Role {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Source => "source",
+            Self::Sink => "sink",
+        })
+    }
+}

@@ -1,0 +1,165 @@
+//! A plan as plain strokes between numbered points, in the local frame.
+
+use super::{Area, DoorId, DoorShape, Frame, Plan, Role};
+use crate::geometry::{Bvh, Point, Rect, Segment};
+
+/// What a filled area of the plan is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Fill {
+    Domain,
+    Obstacle,
+    Zone(DoorId, Role),
+}
+
+/// One ring of a filled area.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Outline {
+    pub(super) area: usize,
+    pub(super) is_hole: bool,
+}
+
+/// What a stroke was drawn for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Pen {
+    /// The ring of that number in [`Sketch::outlines`].
+    Outline(u32),
+    Wall,
+    Door(DoorId, Role),
+}
+
+/// A directed straight stroke.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stroke {
+    pub(super) ends: [u32; 2],
+    pub(super) pen: Pen,
+}
+
+/// Everything that a plan draws.
+#[derive(Debug, Default)]
+pub(super) struct Sketch {
+    pub(super) points: Vec<Point>,
+    pub(super) strokes: Vec<Stroke>,
+    pub(super) outlines: Vec<Outline>,
+    pub(super) fills: Vec<Fill>,
+}
+
+impl Sketch {
+    /// Draws the plan. `bounds` is the domain if the plan has none; `snap` is the distance within
+    /// which points are one, and `door_snap` that within which a door line lies on another stroke.
+    pub(super) fn new(plan: &Plan, frame: Frame, bounds: Rect, snap: f64, door_snap: f64) -> Self {
+        let mut sketch = Self::default();
+        if plan.domain.is_empty() {
+            sketch.area(&bounds.into(), Fill::Domain, |p| p);
+        }
+        let local = |p| frame.to_local(p);
+        for area in &plan.domain {
+            sketch.area(area, Fill::Domain, local);
+        }
+        for area in &plan.obstacles {
+            sketch.area(area, Fill::Obstacle, local);
+        }
+        let shells = plan.obstacles.iter().flat_map(|area| &area.shells);
+        let is_post = |line: &&Vec<Point>| {
+            line.iter().all(|&p| local(p).distance(local(line[0])) <= 2.0 * snap)
+        };
+        for post in plan.walls.iter().chain(shells).filter(is_post).filter_map(|line| line.first())
+        {
+            // The shortest wall that snapping leaves alone stands in for a point.
+            sketch.line([local(*post), local(*post) + Point::new(4.0 * snap, 0.0)], Pen::Wall);
+        }
+        for wall in plan.walls.iter().filter(|wall| !is_post(wall)) {
+            sketch.line(wall.iter().copied().map(local), Pen::Wall);
+        }
+
+        let mut door_lines = Vec::new();
+        for (index, (role, door)) in plan.doors().enumerate() {
+            let id = DoorId::new(index);
+            match &door.shape {
+                DoorShape::Side(_) => {}
+                DoorShape::Zone(area) => sketch.area(area, Fill::Zone(id, role), local),
+                DoorShape::Lines(lines) => {
+                    door_lines.extend(
+                        lines.iter().map(|line| (frame.line_to_local(line), Pen::Door(id, role))),
+                    );
+                }
+            }
+        }
+        if !door_lines.is_empty() {
+            let near = sketch.strokes_near(door_lines.iter().map(|(line, _)| &line[..]), door_snap);
+            let index = Bvh::new(near.iter().map(|segment| segment.bounds()), 4);
+            for (line, pen) in door_lines {
+                sketch.line(laid_on(&line, &near, &index, door_snap), pen);
+            }
+        }
+        sketch
+    }
+
+    pub(super) fn segment(&self, stroke: Stroke) -> Segment {
+        Segment::new(self.points[stroke.ends[0] as usize], self.points[stroke.ends[1] as usize])
+    }
+
+    fn area(&mut self, area: &Area, fill: Fill, local: impl Fn(Point) -> Point) {
+        for (index, ring) in area.rings().enumerate() {
+            let pen = Pen::Outline(self.outlines.len() as u32);
+            self.outlines
+                .push(Outline { area: self.fills.len(), is_hole: index >= area.shells.len() });
+            let is_closed = ring.len() > 1 && ring.first() == ring.last();
+            let first = self.points.len() as u32;
+            self.line(ring[..ring.len() - usize::from(is_closed)].iter().copied().map(&local), pen);
+            if self.points.len() as u32 > first + 1 {
+                self.strokes.push(Stroke { ends: [self.points.len() as u32 - 1, first], pen });
+            }
+        }
+        self.fills.push(fill);
+    }
+
+    fn line(&mut self, points: impl IntoIterator<Item = Point>, pen: Pen) {
+        let first = self.points.len() as u32;
+        self.points.extend(points);
+        let ends = (first + 1..self.points.len() as u32).map(|i| [i - 1, i]);
+        self.strokes.extend(ends.map(|ends| Stroke { ends, pen }));
+    }
+
+    fn strokes_near<'a>(
+        &self,
+        lines: impl Iterator<Item = &'a [Point]>,
+        reach: f64,
+    ) -> Vec<Segment> {
+        let pieces = lines.flat_map(crate::geometry::polyline::segments);
+        let index = Bvh::new(pieces.map(|piece| piece.bounds().grown(reach)), 1);
+        let is_near =
+            |s: &Segment| index.search(|_, rect| rect.touches(s.bounds())).next().is_some();
+        self.strokes.iter().map(|&stroke| self.segment(stroke)).filter(is_near).collect()
+    }
+}
+
+/// Moves a door line onto the strokes that it nearly follows.
+fn laid_on(line: &[Point], strokes: &[Segment], index: &Bvh, reach: f64) -> Vec<Point> {
+    let near =
+        |piece: Segment| index.search(move |_, rect| piece.nears(rect, reach)).map(|i| strokes[i]);
+    let snapped = |p: Point| {
+        let nearest = |points: &mut dyn Iterator<Item = Point>| {
+            points
+                .filter(|q| q.distance(p) <= reach)
+                .min_by(|a, b| a.distance(p).total_cmp(&b.distance(p)))
+        };
+        let here = Segment::new(p, p);
+        nearest(&mut near(here).flat_map(|s| [s.a, s.b]))
+            .or_else(|| nearest(&mut near(here).map(|s| s.nearest(p))))
+            .unwrap_or(p)
+    };
+    let line: Vec<Point> = line.iter().copied().map(snapped).collect();
+    let mut laid = Vec::from_iter(line.first().copied());
+    for piece in crate::geometry::polyline::segments(&line) {
+        let is_passed = |&p: &Point| {
+            piece.distance(p) <= reach && p.distance(piece.a) > reach && p.distance(piece.b) > reach
+        };
+        let mut passed: Vec<Point> =
+            near(piece).flat_map(|s| [s.a, s.b]).filter(is_passed).collect();
+        passed.sort_by(|&a, &b| piece.project(a).total_cmp(&piece.project(b)));
+        laid.extend(passed);
+        laid.push(piece.b);
+    }
+    laid.dedup();
+    laid
+}

@@ -1,0 +1,45 @@
+//! A length that no set of lanes can beat.
+
+use crate::geometry::{Point, polyline};
+use crate::labels::Crossing;
+use crate::reference::path;
+use crate::scene::{Hall, Role};
+
+/// Each stretch of a gate is sampled at this many points.
+const SAMPLES: usize = 32;
+
+/// For each lane that fits the hall, a least length. `n` lanes are at least as long as the `n`
+/// least of these together.
+///
+/// Every lane crosses the bottleneck. Cut each of its gates into stretches of one lane's width:
+/// no two lanes cross the same stretch, and a lane that crosses one is at least as long as the
+/// shortest thin path from a source to a sink through it.
+pub(crate) fn lower_bound(hall: &Hall, gates: &[Crossing], width: f64) -> Vec<f64> {
+    let field = |role| path::field(hall, role, &[]);
+    let ((from_source, to_sink), shortest) =
+        rayon::join(|| (field(Role::Source), field(Role::Sink)), || path::across(hall));
+    let shortest = shortest.map_or(0.0, |path| polyline::length(&path));
+    let through = |p: Point| {
+        from_source.sample(p).zip(to_sink.sample(p)).map_or(0.0, |(a, b)| a.value + b.value)
+    };
+    let stretches = gates.iter().flat_map(|gate| {
+        let length = polyline::length(&gate.points);
+        // Lanes keep half a width from a gate's ends. A loop has none.
+        let (start, end) = if gate.points.first() == gate.points.last() {
+            (0.0, length)
+        } else {
+            (width / 2.0, length - width / 2.0)
+        };
+        let count = ((end - start) / width + crate::geometry::tolerance::FIT).floor() + 1.0;
+        (0..count.max(0.0) as usize).map(move |index| (gate, start + index as f64 * width, end))
+    });
+    let least = |(gate, start, end): (&Crossing, f64, f64)| {
+        let spacing = (end - start).clamp(0.0, width) / SAMPLES as f64;
+        let samples = (0..SAMPLES).map(|index| {
+            through(polyline::point_at(&gate.points, start + (index as f64 + 0.5) * spacing))
+        });
+        // Between samples, each of the two distances changes by no more than the way along the gate.
+        (samples.fold(f64::INFINITY, f64::min) - spacing).max(shortest)
+    };
+    stretches.map(least).collect()
+}

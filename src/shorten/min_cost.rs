@@ -1,0 +1,197 @@
+//! Routes for lanes from a min-cost flow across the edges of the mesh.
+//!
+//! The flow knows only how many lanes each edge holds, so it is a start and not an answer.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::sleeve::Sleeve;
+use crate::geometry::{Point, tolerance};
+use crate::scene::{HalfEdge, Hall, Role};
+
+/// An edge is crossed at no more than this many points.
+const MOST_SLOTS: usize = 4;
+
+/// The flow is not tried if the number of lanes times the number of arcs is above this.
+const BUDGET: usize = 200_000_000;
+
+const SOURCE: usize = 0;
+const SINK: usize = 1;
+
+#[derive(Clone, Copy)]
+struct Arc {
+    to: u32,
+    /// The number of the arc that undoes this one.
+    back: u32,
+    room: i32,
+    cost: f32,
+}
+
+/// A residual network, with each node's arcs side by side.
+struct Network {
+    arcs: Vec<Arc>,
+    starts: Vec<usize>,
+}
+
+impl Network {
+    /// Takes `(from, to, room, cost)` and returns, with the network, each one's number in it.
+    fn new(nodes: usize, links: &[(usize, usize, i32, f32)]) -> (Self, Vec<usize>) {
+        let mut starts = vec![0; nodes + 1];
+        for &(from, to, ..) in links {
+            starts[from] += 1;
+            starts[to] += 1;
+        }
+        for node in 0..nodes {
+            starts[node + 1] += starts[node];
+        }
+        let mut arcs = vec![Arc { to: 0, back: 0, room: 0, cost: 0.0 }; 2 * links.len()];
+        let place = |&(from, to, room, cost): &(usize, usize, i32, f32)| {
+            (starts[from], starts[to]) = (starts[from] - 1, starts[to] - 1);
+            arcs[starts[from]] = Arc { to: to as u32, back: starts[to] as u32, room, cost };
+            arcs[starts[to]] =
+                Arc { to: from as u32, back: starts[from] as u32, room: 0, cost: -cost };
+            starts[from]
+        };
+        let numbers = links.iter().map(place).collect();
+        (Self { arcs, starts }, numbers)
+    }
+
+    /// Successive shortest paths with potentials. Fails if the network cannot carry so much.
+    fn send(&mut self, mut amount: i32) -> Option<()> {
+        let nodes = self.starts.len() - 1;
+        let (mut potentials, mut arrivals) = (vec![0.0_f32; nodes], vec![0; nodes]);
+        while amount > 0 {
+            let mut distances = vec![f32::INFINITY; nodes];
+            distances[SOURCE] = 0.0;
+            let mut queue = BinaryHeap::from([Reverse((0_u32, SOURCE as u32))]);
+            loop {
+                let Reverse((bits, node)) = queue.pop()?;
+                let (distance, node) = (f32::from_bits(bits), node as usize);
+                if node == SINK {
+                    break;
+                }
+                if distance > distances[node] {
+                    continue;
+                }
+                for index in self.starts[node]..self.starts[node + 1] {
+                    let Arc { to, room, cost, .. } = self.arcs[index];
+                    let further =
+                        distance + (cost + potentials[node] - potentials[to as usize]).max(0.0);
+                    if room > 0 && further < distances[to as usize] {
+                        (distances[to as usize], arrivals[to as usize]) = (further, index);
+                        queue.push(Reverse((further.to_bits(), to)));
+                    }
+                }
+            }
+            potentials
+                .iter_mut()
+                .zip(&distances)
+                .for_each(|(potential, distance)| *potential += distance.min(distances[SINK]));
+            let before = |&index: &usize| {
+                Some(self.arcs[self.arcs[index].back as usize].to as usize)
+                    .filter(|&node| node != SOURCE)
+                    .map(|node| arrivals[node])
+            };
+            let path: Vec<usize> = std::iter::successors(Some(arrivals[SINK]), before).collect();
+            let sent = path.iter().map(|&index| self.arcs[index].room).fold(amount, i32::min);
+            for index in path {
+                self.arcs[index].room -= sent;
+                let back = self.arcs[index].back as usize;
+                self.arcs[back].room += sent;
+            }
+            amount -= sent;
+        }
+        Some(())
+    }
+}
+
+/// The points at which lanes may cross a half-edge, and how many at each.
+fn slots(hall: &Hall, edge: HalfEdge, width: f64) -> Vec<(Point, i32)> {
+    let (mesh, line) = (&hall.mesh, hall.mesh.segment(edge));
+    let (origin, target) = (mesh.origin(edge), mesh.target(edge));
+    if mesh.twin(edge).is_none() && hall.role(origin).is_none() {
+        return Vec::new();
+    }
+    let [start, end] =
+        [origin, target].map(|corner| if hall.is_on_site(corner) { width / 2.0 } else { 0.0 });
+    let usable = line.length() - start - end;
+    let lanes = ((usable / width + tolerance::FIT).floor() + 1.0).max(0.0) as usize;
+    let count = lanes.min(MOST_SLOTS);
+    let slot = |index: usize| {
+        // Both half-edges of an edge must share out its lanes alike.
+        let rank = if origin < target { index } else { count - 1 - index };
+        let share = if count == 1 { 0.5 } else { index as f64 / (count - 1) as f64 };
+        (
+            line.at((start + usable * share) / line.length()),
+            ((lanes + (rank + count / 2) % count) / count) as i32,
+        )
+    };
+    (0..count).map(slot).collect()
+}
+
+/// Routes for that many lanes, or `None` if the hall is too large for the flow.
+pub(super) fn routes(hall: &Hall, width: f64, count: usize) -> Option<Vec<Sleeve>> {
+    let mesh = &hall.mesh;
+    if count * mesh.half_edges().len() > BUDGET {
+        return None;
+    }
+    let (mut points, mut starts) = (vec![(Point::default(), 0); 2], Vec::new());
+    for edge in mesh.half_edges() {
+        starts.push(points.len());
+        points.extend(slots(hall, edge, width));
+    }
+    starts.push(points.len());
+    // A slot is two nodes, an outer and an inner, joined by an arc that holds its lanes. From the
+    // inner one, arcs lead to the slots by which the next triangles are entered.
+    let nodes = |edge: HalfEdge| starts[edge.index()]..starts[edge.index() + 1];
+    let outer = |node: usize| node + points.len();
+    let (mut links, mut crossings) = (Vec::new(), Vec::new());
+    for edge in mesh.half_edges() {
+        let role = mesh.twin(edge).is_none().then(|| hall.role(mesh.origin(edge))).flatten();
+        for node in nodes(edge) {
+            let (at, room) = points[node];
+            crossings.push((edge, links.len(), if role == Some(Role::Sink) { -1 } else { 1 }));
+            links.push(if role == Some(Role::Sink) {
+                (outer(node), SINK, room, 0.0)
+            } else {
+                (if role.is_some() { SOURCE } else { outer(node) }, node, room, 0.0)
+            });
+            for side in
+                [edge.next(), edge.previous()].into_iter().filter(|_| role != Some(Role::Sink))
+            {
+                let beyond = mesh
+                    .twin(side)
+                    .or((hall.role(mesh.origin(side)) == Some(Role::Sink)).then_some(side));
+                let onward = beyond.into_iter().flat_map(nodes);
+                links.extend(onward.map(|next| {
+                    (node, outer(next), i32::MAX / 2, at.distance(points[next].0) as f32)
+                }));
+            }
+        }
+    }
+    if count * links.len() > BUDGET {
+        return None;
+    }
+    let (mut network, numbers) = Network::new(2 * points.len(), &links);
+    network.send(count as i32)?;
+
+    let mut inflows = vec![0; mesh.half_edges().len()];
+    for (edge, link, sign) in crossings {
+        let flow = sign * (links[link].2 - network.arcs[numbers[link]].room);
+        inflows[edge] += flow;
+        mesh.twin(edge).into_iter().for_each(|twin| inflows[twin] -= flow);
+    }
+    let entries = hall
+        .door_edges(Role::Source)
+        .flat_map(|entry| (0..inflows[mesh.leaving(entry)]).map(move |rank| (entry, rank)));
+    // Lanes do not cross, so a lane's rank from the left on one edge gives its rank on the next.
+    let follow = |(entry, mut rank)| {
+        Sleeve::follow(hall, entry, |portal| {
+            let leaving_left = -inflows[portal.previous()];
+            let goes_left = rank < leaving_left;
+            rank -= if goes_left { 0 } else { leaving_left };
+            goes_left
+        })
+    };
+    entries.map(follow).collect()
+}

@@ -1,0 +1,181 @@
+//! Pulls lanes taut, and searches for the routing that makes them shortest.
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+use super::descent::Descent;
+use super::gaps::Gaps;
+use super::min_cost;
+use super::routing::Routing;
+use super::sleeve::Sleeve;
+use crate::geometry::{Point, tolerance};
+use crate::reference::path;
+use crate::scene::{Hall, Layout};
+
+/// The work of one search, in discs measured: this much, and [`WORK_PER_CORNER`] for each corner.
+const WORK: usize = 4_000_000;
+const WORK_PER_CORNER: usize = 150;
+
+/// The search ends when this many kicks for each site in a row have not helped.
+const PATIENCE_PER_SITE: usize = 6;
+
+/// The size that lanes are pulled to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gauge {
+    pub(crate) radius: f64,
+    /// How far a chord may stray from its arc.
+    pub(crate) sagitta: f64,
+}
+
+type Lanes = Vec<Vec<Point>>;
+
+impl Gauge {
+    fn width(self) -> f64 {
+        2.0 * self.radius
+    }
+
+    fn lanes(self, descent: &Descent<'_>) -> Lanes {
+        descent.polylines(self.sagitta, tolerance::SIMPLIFY * self.radius)
+    }
+}
+
+fn budget(hall: &Hall) -> usize {
+    WORK + WORK_PER_CORNER * hall.corners.len()
+}
+
+/// The lanes, each as short as its route allows. `None` if the routes leave no room at that gauge.
+pub(crate) fn taut(hall: &Hall, lanes: &[Vec<Point>], gauge: Gauge) -> Option<Lanes> {
+    let has_relays = hall.nodes.iter().any(|node| !node.is_site);
+    let gaps =
+        if has_relays { Gaps::new(hall, gauge.width()) } else { Gaps::none(hall, gauge.width()) };
+    pulled(hall, lanes, gaps, gauge).map(|descent| gauge.lanes(&descent))
+}
+
+/// The routes of the lanes pulled taut, with only the corners of doors free to move.
+fn pulled<'a>(
+    hall: &'a Hall,
+    lanes: &[Vec<Point>],
+    mut gaps: Gaps<'a>,
+    gauge: Gauge,
+) -> Option<Descent<'a>> {
+    let sleeves = lanes.iter().map(|lane| Sleeve::of(hall, lane)).collect::<Option<_>>()?;
+    let (mut routing, routes) = Routing::new(hall, sleeves);
+    let is_fixed: Vec<bool> = hall.nodes.iter().map(|node| node.is_site).collect();
+    if is_fixed.contains(&false) {
+        routing.fit_relays(&routes, lanes, gauge.width());
+        gaps.repair(&mut routing, &is_fixed);
+    }
+    let mut descent = Descent::new(routing, routes, gaps, is_fixed, gauge.width())?;
+    descent.descend_soundly(budget(hall) / 4);
+    Some(descent)
+}
+
+/// Sets of as many lanes as each of `starts` has, the shortest first. They include each start
+/// pulled [`taut`]. The caller takes the first that passes its checker.
+pub(crate) fn best(hall: &Hall, starts: &[Lanes], gauge: Gauge, seed: u64) -> Vec<Lanes> {
+    let (gaps, count) = (Gaps::new(hall, gauge.width()), starts[0].len());
+    let fresh_routes = || {
+        let shortest = (count == 1).then(|| shortest_thick_path(hall, gauge.radius)).flatten();
+        let shortest = shortest.and_then(|lane| pulled(hall, &[lane], gaps.clone(), gauge));
+        let flow = min_cost::routes(hall, gauge.width(), count)
+            .and_then(|sleeves| freed(hall, sleeves, gaps.clone(), gauge));
+        (shortest, flow)
+    };
+    let given = || {
+        starts
+            .par_iter()
+            .filter_map(|lanes| pulled(hall, lanes, gaps.clone(), gauge))
+            .collect::<Vec<_>>()
+    };
+    let ((shortest, flow), mut found) = rayon::join(fresh_routes, given);
+    found.extend(shortest);
+
+    // A small hall is searched from every start. In a large one the flow is far ahead of the others.
+    let is_small = WORK_PER_CORNER * hall.corners.len() < WORK;
+    found.sort_by(|a, b| a.length().total_cmp(&b.length()));
+    let more = found.iter().take(if is_small { found.len() } else { usize::from(flow.is_none()) });
+    let mut searches: Vec<_> = more
+        .filter_map(|start| freed(hall, start.sleeves(), gaps.clone(), gauge))
+        .chain(flow)
+        .collect();
+    let share = budget(hall) / searches.len().max(1);
+    searches.par_iter_mut().for_each(|search| explore(search, share, seed));
+    found.extend(searches);
+    found.sort_by(|a, b| a.length().total_cmp(&b.length()));
+    found.iter().map(|descent| gauge.lanes(descent)).collect()
+}
+
+/// Taut lanes on about these routes, with every node but the walls free to move.
+fn freed<'a>(
+    hall: &'a Hall,
+    sleeves: Vec<Sleeve>,
+    mut gaps: Gaps<'a>,
+    gauge: Gauge,
+) -> Option<Descent<'a>> {
+    let mut is_fixed = vec![false; hall.nodes.len()];
+    if let Layout::Rim { walls, .. } = &hall.layout {
+        walls.iter().for_each(|&wall| is_fixed[wall] = true);
+    }
+    let (routing, routes) = settled(hall, sleeves, &mut gaps, &is_fixed)?;
+    Descent::new(routing, routes, gaps, is_fixed, gauge.width())
+}
+
+/// How often routes are traced again from repaired places before they are given up.
+const MOST_RETRACES: usize = 8;
+
+/// Places that overfill no gap, and whose routes give back the same places.
+fn settled<'a>(
+    hall: &'a Hall,
+    mut sleeves: Vec<Sleeve>,
+    gaps: &mut Gaps<'a>,
+    is_fixed: &[bool],
+) -> Option<(Routing<'a>, Vec<super::routing::Route>)> {
+    for round in 0..MOST_RETRACES {
+        let (mut routing, routes) = Routing::new(hall, sleeves.clone());
+        gaps.repair(&mut routing, is_fixed).then_some(())?;
+        let routes: Vec<_> =
+            routes.iter().map(|route| routing.route(route.place)).collect::<Option<_>>()?;
+        let retraced: Vec<Sleeve> = routes.iter().map(|route| route.sleeve.clone()).collect();
+        let crossed: usize = retraced.iter().map(|sleeve| sleeve.portals.len() + 1).sum();
+        if crossed == routing.crossings(hall.node_ids())
+            || retraced == sleeves
+            || round + 1 == MOST_RETRACES
+        {
+            return Some((routing, routes));
+        }
+        sleeves = retraced;
+    }
+    None
+}
+
+/// Descends, and then kicks random sites across a lane and descends again while the budget lasts.
+fn explore(best: &mut Descent<'_>, budget: usize, seed: u64) {
+    best.descend_soundly(budget);
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let (mut spent, mut fruitless) = (best.work, 0);
+    while spent < budget && fruitless < PATIENCE_PER_SITE * best.movable_sites() {
+        let mut trial = best.clone();
+        trial.work = 0;
+        for _ in 0..random.random_range(1..=3) {
+            trial.kick(&mut random);
+        }
+        trial.descend(budget - spent);
+        let is_better = trial.length() < best.length() * (1.0 - 1e-6) && trial.is_sound();
+        spent += trial.work + trial.size();
+        fruitless = if is_better { 0 } else { fruitless + 1 };
+        if is_better {
+            *best = trial;
+        }
+    }
+}
+
+/// The shortest lane, to within the rounding of the eroded floor's corners.
+fn shortest_thick_path(hall: &Hall, radius: f64) -> Option<Vec<Point>> {
+    let eroded = hall.eroded(radius * (1.0 - 2.0 * tolerance::LEVEL_SHIFT))?;
+    let paths = eroded.halls.iter().filter(|hall| hall.flows()).filter_map(path::across);
+    let shortest = paths.min_by(|a, b| {
+        crate::geometry::polyline::length(a).total_cmp(&crate::geometry::polyline::length(b))
+    })?;
+    Some(eroded.frame.line_to_file(&shortest))
+}

@@ -1,0 +1,126 @@
+//! Random shortcuts, as in section 6.
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::geometry::{Bvh, Point, Segment, polyline, tolerance};
+use crate::scene::Hall;
+
+/// Shortcuts have stopped helping when a round saves less than this share of the total length.
+const LEAST_GAIN: f64 = 1e-4;
+
+const MOST_ROUNDS: usize = 200;
+
+/// Each round tries this many shortcuts on a lane, and one more for each of its points.
+const TRIES: usize = 100;
+
+/// Segments, indexed by place.
+struct Fence {
+    segments: Vec<Segment>,
+    index: Bvh,
+}
+
+impl Fence {
+    fn new(segments: impl Iterator<Item = Segment>) -> Self {
+        let segments: Vec<Segment> = segments.collect();
+        Self { index: Bvh::new(segments.iter().map(|segment| segment.bounds()), 4), segments }
+    }
+
+    fn near(&self, line: Segment, reach: f64) -> impl Iterator<Item = Segment> + '_ {
+        self.index.search(move |_, rect| line.nears(rect, reach)).map(|index| self.segments[index])
+    }
+
+    fn is_clear_of(&self, line: Segment, distance: f64) -> bool {
+        self.near(line, distance).all(|segment| segment.bridge(line).length() >= distance)
+    }
+}
+
+/// Shortens the lanes from the last to the first, round after round. Their ends stay where they are.
+pub(crate) fn shortcut(
+    hall: &Hall,
+    mut lanes: Vec<Vec<Point>>,
+    radius: f64,
+    seed: u64,
+) -> Vec<Vec<Point>> {
+    let clearance = radius * (1.0 - tolerance::SIMPLIFY);
+    let part = |corner| Segment {
+        b: if hall.role(corner).is_none() { hall.edge(corner).b } else { hall.edge(corner).a },
+        ..hall.edge(corner)
+    };
+    let sites = Fence::new(hall.corner_ids().filter(|&corner| hall.is_on_site(corner)).map(part));
+    let doors = Fence::new(
+        hall.corner_ids().filter(|&edge| hall.role(edge).is_some()).map(|edge| hall.edge(edge)),
+    );
+    let mut fences: Vec<Fence> =
+        lanes.iter().map(|lane| Fence::new(polyline::segments(lane))).collect();
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let total = |lanes: &[Vec<Point>]| lanes.iter().map(|lane| polyline::length(lane)).sum::<f64>();
+    for round in 0..MOST_ROUNDS {
+        crate::progress::step("taking shortcuts", round, 0);
+        let before = total(&lanes);
+        for index in (0..lanes.len()).rev() {
+            let is_free = |line: Segment| {
+                // A lane's ends lie on doors, to within rounding.
+                let inner = Segment::new(line.at(1e-6), line.at(1.0 - 1e-6));
+                let mut others =
+                    (1..lanes.len()).map(|step| &fences[(index + step) % fences.len()]);
+                sites.is_clear_of(line, clearance)
+                    && others.all(|other| other.is_clear_of(line, 2.0 * clearance))
+                    && !doors.near(inner, 0.0).any(|door| door.crosses(inner))
+                    && hall.mesh.triangles_at(line.at(0.5), 0.0).next().is_some()
+            };
+            let mut lane = lanes[index].clone();
+            shorten_one(&mut lane, radius, &mut random, is_free);
+            fences[index] = Fence::new(polyline::segments(&lane));
+            lanes[index] = lane;
+        }
+        if before - total(&lanes) < LEAST_GAIN * before {
+            break;
+        }
+    }
+    lanes.iter().map(|lane| polyline::simplified(lane, tolerance::SIMPLIFY * radius)).collect()
+}
+
+fn shorten_one(
+    lane: &mut Vec<Point>,
+    radius: f64,
+    random: &mut impl Rng,
+    is_free: impl Fn(Segment) -> bool,
+) {
+    let measure = |lane: &[Point]| -> Vec<f64> {
+        let ends = polyline::segments(lane).scan(0.0, |sum, piece| {
+            *sum += piece.length();
+            Some(*sum)
+        });
+        [0.0].into_iter().chain(ends).collect()
+    };
+    let mut marks = measure(lane);
+    for _ in 0..TRIES + lane.len() {
+        // Spans of every scale are equally likely, for late gains come from short ones.
+        let length = marks[marks.len() - 1];
+        let (middle, half) = (
+            random.random::<f64>() * length,
+            0.1 * radius * (10.0 * length / radius).powf(random.random()),
+        );
+        let [(first, a), (last, b)] =
+            [(middle - half).max(0.0), (middle + half).min(length)].map(|mark| {
+                let piece =
+                    marks.partition_point(|&other| other <= mark).clamp(1, marks.len() - 1) - 1;
+                let share = (mark - marks[piece]) / (marks[piece + 1] - marks[piece]);
+                (
+                    piece,
+                    if share < 1.0 {
+                        lane[piece].lerp(lane[piece + 1], share)
+                    } else {
+                        lane[piece + 1]
+                    },
+                )
+            });
+        let gain = (middle + half).min(length) - (middle - half).max(0.0) - a.distance(b);
+        if gain > tolerance::SIMPLIFY * radius && is_free(Segment::new(a, b)) {
+            lane.splice(first + 1..=last, [a, b]);
+            lane.dedup();
+            marks = measure(lane);
+        }
+    }
+}

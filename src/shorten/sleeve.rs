@@ -1,0 +1,123 @@
+//! A lane's route, as the edges of the mesh that it crosses.
+
+use crate::geometry::{Point, orientation, tolerance};
+use crate::scene::{CornerId, HalfEdge, Hall, Mesh, Role};
+
+/// The triangles that a lane passes.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Sleeve {
+    /// The half-edge by which it enters each triangle. The origin of each is on the lane's left.
+    /// The first is an edge of a source.
+    pub(super) portals: Vec<HalfEdge>,
+    /// The edge of a sink by which it leaves the last.
+    pub(super) exit: HalfEdge,
+}
+
+impl Sleeve {
+    /// Follows a route from a source edge. `goes_left` is asked at each portal whether the route
+    /// passes on the left of the apex. `None` if it does not come to a sink.
+    pub(super) fn follow(
+        hall: &Hall,
+        entry: CornerId,
+        mut goes_left: impl FnMut(HalfEdge) -> bool,
+    ) -> Option<Self> {
+        let mesh = &hall.mesh;
+        let mut portals = vec![mesh.leaving(entry)];
+        loop {
+            let portal = portals[portals.len() - 1];
+            let exit = if goes_left(portal) { portal.previous() } else { portal.next() };
+            match mesh.twin(exit) {
+                Some(next) => portals.push(next),
+                None => {
+                    return (hall.role(mesh.origin(exit)) == Some(Role::Sink))
+                        .then_some(Self { portals, exit });
+                }
+            }
+        }
+    }
+
+    /// The route of a polyline from a source to a sink.
+    pub(super) fn of(hall: &Hall, lane: &[Point]) -> Option<Self> {
+        let (mesh, last) = (&hall.mesh, lane.len() - 1);
+        let (entry, start) = door_at(hall, Role::Source, lane[0], lane[1])?;
+        let (exit, end) = door_at(hall, Role::Sink, lane[last], lane[last - 1])?;
+        let mut portals = vec![mesh.leaving(entry)];
+        let mut from = start;
+        for &to in lane[1..last].iter().chain([&end]) {
+            for _ in 0..mesh.triangle_count() {
+                let portal = *portals.last()?;
+                let Some(side) = way_out(mesh, portal.triangle(), from, to) else { break };
+                match mesh.twin(side) {
+                    None => break,
+                    Some(_) if side == portal => drop(portals.pop()),
+                    Some(next) => portals.push(next),
+                }
+            }
+            from = to;
+        }
+        let exit = mesh.leaving(exit);
+        (portals.last()?.triangle() == exit.triangle()).then_some(Self { portals, exit })
+    }
+
+    /// The corners on the left and on the right of each edge that the lane crosses.
+    pub(super) fn gates<'a>(&'a self, mesh: &'a Mesh) -> impl Iterator<Item = [CornerId; 2]> + 'a {
+        let portals = self.portals.iter().map(|&portal| [mesh.origin(portal), mesh.target(portal)]);
+        portals.chain([[mesh.target(self.exit), mesh.origin(self.exit)]])
+    }
+
+    /// The bends of the shortest line through the sleeve between the middles of its doors: for each,
+    /// the number of the crossed edge and whether the corner is its left one.
+    pub(super) fn funnel(&self, mesh: &Mesh) -> Vec<(usize, bool)> {
+        let mut gates: Vec<[Point; 2]> =
+            self.gates(mesh).map(|gate| gate.map(|corner| mesh.points[corner])).collect();
+        gates.push([mesh.segment(self.exit).at(0.5); 2]);
+        let mut bends = Vec::new();
+        let (mut apex, mut limits, mut index) =
+            (mesh.segment(self.portals[0]).at(0.5), [None::<usize>; 2], 1);
+        while index < gates.len() {
+            for (side, sign) in [(0, 1.0), (1, -1.0)] {
+                let p = gates[index][side];
+                let turn =
+                    |limit: usize, side: usize| sign * orientation(apex, gates[limit][side], p);
+                if p == apex || limits[side].is_some_and(|limit| turn(limit, side) > 0.0) {
+                    continue;
+                }
+                match limits[1 - side].filter(|&limit| turn(limit, 1 - side) < 0.0) {
+                    None => limits[side] = Some(index),
+                    Some(limit) => {
+                        bends.push((limit, side == 1));
+                        (apex, limits, index) = (gates[limit][1 - side], [None; 2], limit);
+                        break;
+                    }
+                }
+            }
+            index += 1;
+        }
+        bends.retain(|&(index, _)| index + 1 < gates.len());
+        bends
+    }
+}
+
+/// The door edge that a lane ends on, and a point just inside its triangle there.
+fn door_at(hall: &Hall, role: Role, end: Point, next: Point) -> Option<(CornerId, Point)> {
+    let depth = tolerance::SNAP * hall.bounds.diagonal();
+    // The small step along the lane chooses between the two faces of a door line.
+    let probe = end + (next - end).unit() * depth;
+    let gap = |&edge: &CornerId| {
+        let door = hall.edge(edge);
+        door.distance(end) + if orientation(door.a, door.b, probe) < 0.0 { depth } else { 0.0 }
+    };
+    let edge = hall.door_edges(role).min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
+    let (foot, [a, b, c]) =
+        (hall.edge(edge).nearest(end), hall.mesh.triangle(hall.mesh.leaving(edge).triangle()));
+    Some((edge, foot.lerp((a + b + c) / 3.0, 1e-6)))
+}
+
+/// The side by which the straight way from `from` to `to` leaves a triangle, if it does.
+fn way_out(mesh: &Mesh, triangle: usize, from: Point, to: Point) -> Option<HalfEdge> {
+    let is_left = |p: Point| orientation(from, to, p) > 0.0;
+    let beyond = HalfEdge::of_triangle(triangle)
+        .into_iter()
+        .filter(|&side| orientation(mesh.segment(side).a, mesh.segment(side).b, to) < 0.0);
+    beyond.max_by_key(|&side| !is_left(mesh.segment(side).a) && is_left(mesh.segment(side).b))
+}

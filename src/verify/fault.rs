@@ -1,0 +1,85 @@
+//! What a checker found wrong.
+
+use std::fmt;
+
+use crate::geometry::Point;
+
+/// One thing that is wrong, with its place and size.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Fault {
+    /// What is wrong.
+    pub kind: FaultKind,
+    /// The worst place, in the scene's own coordinates.
+    pub at: Point,
+    /// By how much, as a length: the clearance that is missing, or the error of a distance.
+    pub size: f64,
+    /// The lanes concerned, counted from zero.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub lanes: Vec<usize>,
+    /// How many pixels of a map have this fault.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pixels: Option<usize>,
+}
+
+/// The kinds of fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// A lane has fewer than two points, or one that is not finite.
+    NotALine,
+    /// A lane runs from a sink to a source.
+    Backwards,
+    /// A lane does not start on a source.
+    MissesSource,
+    /// A lane does not end on a sink.
+    MissesSink,
+    /// A lane goes through a wall or an obstacle, or out through a door.
+    LeavesFreeSpace,
+    /// A lane comes nearer than the radius to a wall or an obstacle.
+    TooCloseToWall,
+    /// Two lanes come nearer than twice the radius.
+    TooCloseToLane,
+    /// A cut leaves a way from a source to a sink.
+    CutLeaks,
+    /// A gate of a cut does not end on a wall or an obstacle.
+    GateEndsInFreeSpace,
+    /// A capacity, or a number of lanes, is not what its cut or the reference says.
+    WrongCapacity,
+    /// A pixel's distance is not a finite number.
+    NotANumber,
+    /// A pixel's distance differs from the reference.
+    WrongDistance,
+    /// A pixel has a distance outside free space, or none inside.
+    WrongCoverage,
+    /// A pixel's parent does not account for its distance.
+    WrongParent,
+    /// A pixel's flow does not run along the level set, or runs the wrong way.
+    WrongFlow,
+}
+
+impl Fault {
+    pub(crate) fn new(kind: FaultKind, at: Point, size: f64) -> Self {
+        Self { kind, at, size, lanes: Vec::new(), pixels: None }
+    }
+}
+
+impl fmt::Display for FaultKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        serde::Serialize::serialize(self, f)
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.lanes[..], self.pixels) {
+            ([lane], _) => write!(f, "lane {lane}: ")?,
+            ([first, second], _) => write!(f, "lanes {first} and {second}: ")?,
+            (_, Some(pixels)) => write!(f, "{pixels} pixel(s): ")?,
+            _ => {}
+        }
+        write!(f, "{} at {}", self.kind, self.at)?;
+        if self.size > 0.0 { write!(f, ", by {:.6}", self.size) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,198 @@
+//! The checkers' own view of a scene: its boundary edges in an R-tree, measured with `geo`.
+//!
+//! It takes nothing from the scene but the rings and which edges are doors.
+
+use geo::line_intersection::{LineIntersection, line_intersection};
+use geo::{Closest, ClosestPoint, Coord, Line};
+use rstar::primitives::GeomWithData;
+use rstar::{AABB, RTree};
+
+use crate::geometry::Point;
+use crate::scene::{DoorId, Role, Scene};
+
+/// A boundary edge with free space on its left.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Edge {
+    pub(super) a: Point,
+    pub(super) b: Point,
+    pub(super) door: Option<(DoorId, Role)>,
+}
+
+impl Edge {
+    fn inward(&self) -> Point {
+        (self.b - self.a).unit().left()
+    }
+
+    /// The point `depth` inside free space from the edge, near `p` but clear of the edge's ends.
+    pub(super) fn inside(&self, p: Point, depth: f64) -> Point {
+        let (length, along) = (self.a.distance(self.b), (self.b - self.a).unit());
+        let clear = (4.0 * depth).min(length / 2.0);
+        self.a
+            + along * (p - self.a).dot(along).clamp(clear, length - clear)
+            + self.inward() * depth
+    }
+}
+
+/// A corner between two door edges, with a point just inside free space from it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct DoorCorner {
+    pub(super) at: Point,
+    pub(super) inward: Point,
+    pub(super) neighbours: [Point; 2],
+}
+
+pub(super) type Indexed<T> = GeomWithData<rstar::primitives::Rectangle<[f64; 2]>, T>;
+
+pub(super) fn indexed<T>(a: Point, b: Point, data: T) -> Indexed<T> {
+    GeomWithData::new(rstar::primitives::Rectangle::from_corners(a.into(), b.into()), data)
+}
+
+/// The items whose boxes come within `reach` of the box round `a` and `b`.
+pub(super) fn near<T>(
+    tree: &RTree<Indexed<T>>,
+    a: Point,
+    b: Point,
+    reach: f64,
+) -> impl Iterator<Item = &T> {
+    let envelope = AABB::from_corners(
+        [a.x.min(b.x) - reach, a.y.min(b.y) - reach],
+        [a.x.max(b.x) + reach, a.y.max(b.y) + reach],
+    );
+    tree.locate_in_envelope_intersecting(envelope).map(|item| &item.data)
+}
+
+fn line(a: Point, b: Point) -> Line {
+    Line::new(Coord { x: a.x, y: a.y }, Coord { x: b.x, y: b.y })
+}
+
+/// The point of the segment from `a` to `b` that is nearest to `p`.
+pub(super) fn foot(a: Point, b: Point, p: Point) -> Point {
+    match line(a, b).closest_point(&geo::Point::new(p.x, p.y)) {
+        Closest::Intersection(q) | Closest::SinglePoint(q) => Point::new(q.x(), q.y()),
+        Closest::Indeterminate => a,
+    }
+}
+
+/// Where two segments meet, and whether they cross there or only touch.
+pub(super) fn meeting([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Option<(Point, bool)> {
+    Some(match line_intersection(line(a, b), line(c, d))? {
+        LineIntersection::SinglePoint { intersection, is_proper } => {
+            (Point::new(intersection.x, intersection.y), is_proper)
+        }
+        LineIntersection::Collinear { intersection } => {
+            (Point::new(intersection.start.x, intersection.start.y), false)
+        }
+    })
+}
+
+/// The nearest points of two segments, if they are less than `limit` apart.
+pub(super) fn within([a, b]: [Point; 2], [c, d]: [Point; 2], limit: f64) -> Option<[Point; 2]> {
+    // Most pairs lie on one side of each other, further than the limit.
+    let is_aside = |a: Point, b: Point, c: Point, d: Point| {
+        let (u, v, reach) = ((b - a).cross(c - a), (b - a).cross(d - a), limit * a.distance(b));
+        u.min(v) > reach || u.max(v) < -reach
+    };
+    if is_aside(a, b, c, d) || is_aside(c, d, a, b) {
+        return None;
+    }
+    let pairs = [[a, foot(c, d, a)], [b, foot(c, d, b)], [foot(a, b, c), c], [foot(a, b, d), d]];
+    let nearest =
+        pairs.into_iter().min_by(|p, q| p[0].distance(p[1]).total_cmp(&q[0].distance(q[1])));
+    meeting([a, b], [c, d]).map(|(p, _)| [p, p]).or(nearest).filter(|[p, q]| p.distance(*q) < limit)
+}
+
+/// A scene's boundary, in its local frame.
+pub(crate) struct Floor {
+    /// The walls, and as edges of no length the points where a source meets a sink.
+    pub(super) walls: RTree<Indexed<Edge>>,
+    pub(super) doors: RTree<Indexed<Edge>>,
+    /// The corners of doors that stick out into free space.
+    pub(super) door_corners: Vec<DoorCorner>,
+    left: f64,
+    pub(super) diagonal: f64,
+}
+
+impl Floor {
+    pub(crate) fn new(scene: &Scene) -> Self {
+        let (mut walls, mut doors, mut door_corners) = (Vec::new(), Vec::new(), Vec::new());
+        for hall in &scene.halls {
+            for corner in &hall.corners {
+                let (before, at, after) =
+                    (&hall.corners[corner.previous], corner.at, hall.corners[corner.next].at);
+                let edge = Edge { a: at, b: after, door: corner.door };
+                if edge.door.is_some() { &mut doors } else { &mut walls }
+                    .push(indexed(at, after, edge));
+                let Some(((_, first), (_, second))) = before.door.zip(corner.door) else {
+                    continue;
+                };
+                let (incoming, outgoing) = ((at - before.at).unit(), (after - at).unit());
+                if first != second {
+                    walls.push(indexed(at, at, Edge { a: at, b: at, door: None }));
+                } else if incoming.cross(outgoing) < 0.0 {
+                    let inward = ((incoming + outgoing).left() + incoming - outgoing).unit();
+                    door_corners.push(DoorCorner { at, inward, neighbours: [before.at, after] });
+                }
+            }
+        }
+        let (walls, doors) = (RTree::bulk_load(walls), RTree::bulk_load(doors));
+        Self { walls, doors, door_corners, left: scene.extent.min.x, diagonal: scene.diagonal() }
+    }
+
+    /// Whether the point is in free space, by the parity of the edges to its left.
+    pub(super) fn contains(&self, p: Point) -> bool {
+        let start = Point::new(self.left, p.y);
+        let edges = near(&self.walls, start, p, 0.0).chain(near(&self.doors, start, p, 0.0));
+        let is_passed = |e: &&Edge| {
+            (e.a.y > p.y) != (e.b.y > p.y) && ((e.b - e.a).cross(p - e.a) < 0.0) == (e.b.y > e.a.y)
+        };
+        edges.filter(is_passed).count() % 2 == 1
+    }
+
+    /// Whether any boundary edge comes within `reach` of the point.
+    pub(super) fn is_near_boundary(&self, p: Point, reach: f64) -> bool {
+        let mut edges = near(&self.walls, p, p, reach).chain(near(&self.doors, p, p, reach));
+        edges.any(|edge| foot(edge.a, edge.b, p).distance(p) <= reach)
+    }
+
+    /// A point just inside free space from each boundary edge that comes within `reach` of `p`.
+    pub(super) fn beside_boundary(&self, p: Point, reach: f64) -> impl Iterator<Item = Point> + '_ {
+        let edges = near(&self.walls, p, p, reach).chain(near(&self.doors, p, p, reach));
+        edges
+            .filter(move |edge| foot(edge.a, edge.b, p).distance(p) <= reach)
+            .map(move |edge| edge.inside(p, reach / 16.0))
+    }
+
+    /// The nearest door of a role, and its distance.
+    pub(crate) fn nearest_door(&self, p: Point, role: Role) -> Option<(DoorId, f64)> {
+        let mut best: Option<(DoorId, f64)> = None;
+        for (item, square) in self.doors.nearest_neighbor_iter_with_distance_2(p.into()) {
+            if best.is_some_and(|(_, distance)| distance * distance < square) {
+                break;
+            }
+            let distance = foot(item.data.a, item.data.b, p).distance(p);
+            if let Some((door, _)) = item.data.door.filter(|door| door.1 == role)
+                && best.is_none_or(|(_, least)| distance < least)
+            {
+                best = Some((door, distance));
+            }
+        }
+        best
+    }
+
+    /// The point itself, or if it is within `depth` of a door, one that far inside from that door.
+    /// Of the two faces of a door line, the one that looks towards `hint` is taken.
+    pub(super) fn off_doors(&self, p: Point, hint: Point, depth: f64) -> Point {
+        let touched = near(&self.doors, p, p, depth)
+            .filter(|edge| foot(edge.a, edge.b, p).distance(p) <= depth);
+        let facing = |edge: &&Edge| edge.inward().dot(hint - edge.a);
+        touched
+            .max_by(|a, b| facing(a).total_cmp(&facing(b)))
+            .map_or(p, |edge| edge.inside(p, depth))
+    }
+
+    /// Whether the straight way between two points goes through a door.
+    pub(super) fn passes_door(&self, p: Point, q: Point) -> bool {
+        near(&self.doors, p, q, 0.0)
+            .any(|edge| meeting([p, q], [edge.a, edge.b]).is_some_and(|(_, crosses)| crosses))
+    }
+}

@@ -1,0 +1,297 @@
+//! The lane checker. It shares no code with anything that builds lanes.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use rstar::RTree;
+
+use super::floor::{DoorCorner, Floor, Indexed, foot, indexed, meeting, near, within};
+use super::{Fault, FaultKind};
+use crate::geometry::{Point, tolerance};
+use crate::scene::Role;
+
+/// Long segments are cut into pieces of about this many radii, so that their boxes are tight.
+const PIECE: f64 = 8.0;
+
+/// A lane is never cut into more pieces than this on account of its length.
+const MOST_PIECES: f64 = 4096.0;
+
+/// Judges lanes of one radius, in the local frame.
+#[derive(Clone, Copy)]
+pub(crate) struct Checker<'a> {
+    floor: &'a Floor,
+    radius: f64,
+    /// How far from walls a lane must stay.
+    clearance: f64,
+    /// How far from other lanes it must stay.
+    spacing: f64,
+    /// How far from its door a lane may end, and how far it may stray through a door.
+    slack: f64,
+}
+
+/// A stretch of a lane.
+#[derive(Clone, Copy)]
+struct Piece {
+    lane: usize,
+    ends: [Point; 2],
+}
+
+/// Lanes, indexed by place.
+#[derive(Default)]
+pub(crate) struct Traffic(RTree<Indexed<Piece>>);
+
+impl<'a> Checker<'a> {
+    /// A checker for lanes that may be off by `tolerance` beyond what every lane is allowed.
+    pub(crate) fn new(floor: &'a Floor, radius: f64, tolerance: f64) -> Self {
+        let least =
+            |distance: f64| (tolerance::CLEARANCE * distance).min(distance - tolerance).max(0.0);
+        let slack = ((1.0 - tolerance::CLEARANCE) * radius)
+            .max(tolerance::DOOR_SNAP * floor.diagonal)
+            .min(radius / 8.0);
+        Self { floor, radius, clearance: least(radius), spacing: least(2.0 * radius), slack }
+    }
+
+    /// The worst fault of each kind, for each lane and for each pair of lanes.
+    pub(crate) fn faults(&self, lanes: &[Vec<Point>]) -> Vec<Fault> {
+        let is_line = |lane: &Vec<Point>| lane.len() >= 2 && lane.iter().all(|p| p.is_finite());
+        let lines = || lanes.iter().enumerate().filter(|(_, lane)| is_line(lane));
+        let pieces: Vec<Piece> =
+            lines().flat_map(|(index, lane)| self.pieces(index, lane)).collect();
+        let traffic = Traffic(RTree::bulk_load(
+            pieces.iter().map(|&piece| indexed(piece.ends[0], piece.ends[1], piece)).collect(),
+        ));
+
+        let mut faults: Vec<Fault> =
+            pieces.par_iter().flat_map_iter(|&piece| self.piece_faults(piece, &traffic)).collect();
+        faults.extend(self.faults_round_doors(&traffic));
+        faults.extend(lines().flat_map(|(index, lane)| self.end_faults(index, lane)));
+        for (index, lane) in lanes.iter().enumerate().filter(|(_, lane)| !is_line(lane)) {
+            let at = lane.iter().copied().find(|p| p.is_finite()).unwrap_or_default();
+            faults.push(Fault { lanes: vec![index], ..Fault::new(FaultKind::NotALine, at, 0.0) });
+        }
+        faults.sort_by(|a, b| {
+            (&a.lanes, a.kind).cmp(&(&b.lanes, b.kind)).then(b.size.total_cmp(&a.size))
+        });
+        faults.dedup_by(|a, b| a.lanes == b.lanes && a.kind == b.kind);
+        faults
+    }
+
+    /// Adds the lane to the traffic if it has no fault there, and tells whether it did.
+    pub(crate) fn admit(&self, lane: &[Point], traffic: &mut Traffic) -> bool {
+        let pieces: Vec<Piece> = self.pieces(traffic.0.size(), lane).collect();
+        if lane.len() < 2
+            || !self.end_faults(0, lane).is_empty()
+            || pieces.iter().any(|&piece| !self.piece_faults(piece, traffic).is_empty())
+        {
+            return false;
+        }
+        let before = (!self.floor.door_corners.is_empty()).then(|| traffic.0.clone());
+        for piece in pieces {
+            traffic.0.insert(indexed(piece.ends[0], piece.ends[1], piece));
+        }
+        match before {
+            Some(before) if !self.faults_round_doors(traffic).is_empty() => {
+                traffic.0 = before;
+                false
+            }
+            _ => true,
+        }
+    }
+
+    fn pieces<'l>(&self, index: usize, lane: &'l [Point]) -> impl Iterator<Item = Piece> + use<'l> {
+        let length: f64 = lane.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
+        let longest =
+            (PIECE * self.radius).max(self.floor.diagonal / 256.0).max(length / MOST_PIECES);
+        lane.windows(2).flat_map(move |pair| {
+            let count = (pair[0].distance(pair[1]) / longest).ceil().max(1.0);
+            let at = move |part: usize| pair[0].lerp(pair[1], part as f64 / count);
+            (0..count as usize)
+                .map(move |part| Piece { lane: index, ends: [at(part), at(part + 1)] })
+        })
+    }
+
+    fn end_faults(&self, index: usize, lane: &[Point]) -> Vec<Fault> {
+        let (first, last) = (lane[0], lane[lane.len() - 1]);
+        let gap = |p, role| {
+            self.floor.nearest_door(p, role).map_or(self.floor.diagonal, |(_, distance)| distance)
+        };
+        let fault = |kind, at, size| Fault { lanes: vec![index], ..Fault::new(kind, at, size) };
+        let ends = [
+            (FaultKind::MissesSource, first, gap(first, Role::Source)),
+            (FaultKind::MissesSink, last, gap(last, Role::Sink)),
+        ];
+        let faults: Vec<Fault> = ends
+            .into_iter()
+            .filter(|end| end.2 > self.slack)
+            .map(|(kind, at, size)| fault(kind, at, size))
+            .collect();
+        if !faults.is_empty() && gap(first, Role::Sink).max(gap(last, Role::Source)) <= self.slack {
+            return vec![fault(FaultKind::Backwards, first, 0.0)];
+        }
+        faults
+    }
+
+    /// The faults of one piece with the walls, the doors and the lanes before its own.
+    fn piece_faults(&self, piece: Piece, traffic: &Traffic) -> Vec<Fault> {
+        let (floor, [a, b]) = (self.floor, piece.ends);
+        let mut faults = Vec::new();
+        let mut report = |kind, at, size, other: Option<usize>| {
+            faults.push(Fault {
+                lanes: other.into_iter().chain([piece.lane]).collect(),
+                ..Fault::new(kind, at, size)
+            });
+        };
+        for wall in near(&floor.walls, a, b, self.clearance) {
+            let Some([p, q]) =
+                within(piece.ends, [wall.a, wall.b], self.clearance.max(f64::MIN_POSITIVE))
+            else {
+                continue;
+            };
+            if self.sees(self.off_doors(piece, p), self.off_wall(wall, q, p)) {
+                let kind =
+                    if p == q { FaultKind::LeavesFreeSpace } else { FaultKind::TooCloseToWall };
+                report(kind, p, self.radius - p.distance(q), None);
+            }
+        }
+        for other in near(&traffic.0, a, b, self.spacing).filter(|other| other.lane < piece.lane) {
+            if let Some([p, q]) = within(piece.ends, other.ends, self.spacing)
+                && self.sees(self.off_doors(piece, p), self.off_doors(*other, q))
+            {
+                report(
+                    FaultKind::TooCloseToLane,
+                    p.lerp(q, 0.5),
+                    2.0 * self.radius - p.distance(q),
+                    Some(other.lane),
+                );
+            }
+        }
+        // Away from doors, a lane can leave free space only through a wall.
+        let doors: Vec<_> = near(&floor.doors, a, b, self.slack).collect();
+        if !doors.is_empty() {
+            let mut stops: Vec<Point> = doors
+                .iter()
+                .filter_map(|door| meeting(piece.ends, [door.a, door.b]))
+                .map(|(p, _)| p)
+                .collect();
+            stops.extend([a, b]);
+            stops.sort_by(|p, q| p.distance(a).total_cmp(&q.distance(a)));
+            let mut samples = stops.windows(2).map(|pair| pair[0].lerp(pair[1], 0.5)).chain([a, b]);
+            if let Some(p) =
+                samples.find(|&p| !floor.is_near_boundary(p, self.slack) && !floor.contains(p))
+            {
+                report(FaultKind::LeavesFreeSpace, p, 0.0, None);
+            }
+        }
+        faults
+    }
+
+    fn off_doors(&self, piece: Piece, p: Point) -> Point {
+        self.floor.off_doors(p, piece.ends[0].lerp(piece.ends[1], 0.5), self.slack)
+    }
+
+    fn off_wall(&self, wall: &super::floor::Edge, q: Point, seen_from: Point) -> Point {
+        if wall.a == wall.b {
+            self.floor.off_doors(q, seen_from, self.slack)
+        } else {
+            wall.inside(q, self.slack)
+        }
+    }
+
+    /// Distances are measured inside the domain, so a straight one through a door does not count.
+    /// One through a wall may count: that wall is nearer still.
+    fn sees(&self, p: Point, q: Point) -> bool {
+        !self.floor.passes_door(p, q)
+    }
+
+    /// The faults whose shortest way bends round one or more corners of doors.
+    fn faults_round_doors(&self, traffic: &Traffic) -> Vec<Fault> {
+        let (floor, reach) = (self.floor, self.spacing);
+        let eye = |corner: &DoorCorner| corner.at + corner.inward * self.slack;
+        // For each corner, the distance to each lane nearby, and under `None` to the nearest wall.
+        let seen_from = |corner: &DoorCorner| {
+            let lanes = near(&traffic.0, corner.at, corner.at, reach).map(|piece| {
+                let p = foot(piece.ends[0], piece.ends[1], corner.at);
+                (Some(piece.lane), p, self.off_doors(*piece, p))
+            });
+            let walls = near(&floor.walls, corner.at, corner.at, reach).map(|wall| {
+                let p = foot(wall.a, wall.b, corner.at);
+                (None, p, self.off_wall(wall, p, corner.at))
+            });
+            let mut seen = BTreeMap::new();
+            for (owner, p, _) in
+                lanes.chain(walls).filter(|&(_, _, inside)| self.sees(eye(corner), inside))
+            {
+                shorten(&mut seen, owner, p.distance(corner.at));
+            }
+            seen
+        };
+        let corners = &floor.door_corners;
+        let mut seen: Vec<BTreeMap<Option<usize>, f64>> = corners.iter().map(seen_from).collect();
+
+        let index = RTree::bulk_load(
+            corners
+                .iter()
+                .enumerate()
+                .map(|(i, corner)| indexed(corner.at, corner.at, i))
+                .collect(),
+        );
+        let grazes = |corner: &DoorCorner, p: Point| {
+            let [u, v] =
+                corner.neighbours.map(|q| (p - corner.at).unit().cross((q - corner.at).unit()));
+            u * v >= -tolerance::SNAP
+        };
+        let mut due: Vec<usize> = (0..corners.len()).filter(|&i| !seen[i].is_empty()).collect();
+        while let Some(i) = due.pop() {
+            for &j in near(&index, corners[i].at, corners[i].at, reach) {
+                let (from, to) = (&corners[i], &corners[j]);
+                if i != j
+                    && grazes(from, to.at)
+                    && grazes(to, from.at)
+                    && self.sees(eye(from), eye(to))
+                {
+                    let further = seen[i]
+                        .clone()
+                        .into_iter()
+                        .map(|(owner, distance)| (owner, distance + from.at.distance(to.at)));
+                    if further
+                        .filter(|&(owner, distance)| {
+                            distance < reach && shorten(&mut seen[j], owner, distance)
+                        })
+                        .count()
+                        > 0
+                    {
+                        due.push(j);
+                    }
+                }
+            }
+        }
+
+        let mut faults = Vec::new();
+        for (corner, seen) in corners.iter().zip(&seen) {
+            for (&first, &near) in seen {
+                for (&second, &far) in seen.iter().filter(|(second, _)| **second > first) {
+                    let (kind, least, ideal) = match first {
+                        None => (FaultKind::TooCloseToWall, self.clearance, self.radius),
+                        Some(_) => (FaultKind::TooCloseToLane, self.spacing, 2.0 * self.radius),
+                    };
+                    if near + far < least {
+                        let lanes = first.into_iter().chain(second).collect();
+                        faults.push(Fault {
+                            lanes,
+                            ..Fault::new(kind, corner.at, ideal - near - far)
+                        });
+                    }
+                }
+            }
+        }
+        faults
+    }
+}
+
+/// Records a distance if it is the shortest so far, and tells whether it was.
+fn shorten(seen: &mut BTreeMap<Option<usize>, f64>, owner: Option<usize>, distance: f64) -> bool {
+    let least = seen.entry(owner).or_insert(f64::INFINITY);
+    let is_shorter = distance < *least;
+    *least = least.min(distance);
+    is_shorter
+}

@@ -1,0 +1,255 @@
+//! Judges a map against the reference, pixel by pixel. A pixel is right, wrong or ambiguous.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::{Fault, FaultKind, Floor};
+use crate::geometry::{Bvh, Point, tolerance};
+use crate::labels::Start;
+use crate::map::{Map, MapKind};
+use crate::reference::{Field, Sample};
+use crate::scene::Scene;
+use crate::{Error, Result};
+
+/// The verdict on one pixel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Pixel {
+    /// It is outside free space or out of reach, and says so.
+    Outside,
+    /// It agrees with the reference.
+    Agrees,
+    /// More than one answer is right: its centre is on the boundary, or two parents are as good.
+    Ambiguous,
+    /// It has a fault.
+    Wrong,
+}
+
+/// How many pixels got each verdict. Those rightly outside are not counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct PixelCounts {
+    /// See [`Pixel::Agrees`].
+    pub agree: usize,
+    /// See [`Pixel::Ambiguous`].
+    pub ambiguous: usize,
+    /// See [`Pixel::Wrong`].
+    pub wrong: usize,
+}
+
+/// The verdict on a map.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct MapVerdict {
+    /// Whether no pixel is wrong.
+    pub ok: bool,
+    /// For each kind of fault, its worst pixel and how many have it.
+    pub faults: Vec<Fault>,
+    /// The count of each verdict.
+    pub pixels: PixelCounts,
+    /// The largest error of a distance, among the pixels that have one in both maps.
+    pub max_error: f64,
+    /// The error that was allowed.
+    pub tolerance: f64,
+    /// The verdict on each pixel, in the map's order.
+    #[serde(skip)]
+    pub mask: Vec<Pixel>,
+}
+
+pub(crate) struct MapJudge<'a> {
+    scene: &'a Scene,
+    floor: Floor,
+    fields: &'a [Field<'a>],
+    index: Bvh,
+    /// Turns the unit vector away from the parent into the flow.
+    direction: fn(Point) -> Point,
+}
+
+/// What the map says at one pixel, in the local frame.
+struct Claim {
+    at: Point,
+    distance: f64,
+    /// The parent and the flow.
+    vectors: Option<(Point, Point)>,
+}
+
+/// The lengths that a verdict depends on.
+#[derive(Clone, Copy)]
+struct Limits {
+    error: f64,
+    /// A pixel's centre this close to the boundary may be taken to lie on either side.
+    edge: f64,
+}
+
+type Finding = std::result::Result<Pixel, (FaultKind, f64)>;
+
+impl<'a> MapJudge<'a> {
+    pub(crate) fn new(
+        scene: &'a Scene,
+        fields: &'a [Field<'a>],
+        kind: MapKind,
+        start: Start,
+    ) -> Self {
+        let direction: fn(Point) -> Point = match (kind, start) {
+            (MapKind::Path, _) => |away| -away,
+            (_, Start::Top) => Point::left,
+            _ => Point::right,
+        };
+        let index = Bvh::new(
+            fields
+                .iter()
+                .map(|field| field.bounds().grown(tolerance::DOOR_SNAP * scene.diagonal())),
+            1,
+        );
+        Self { scene, floor: Floor::new(scene), fields, index, direction }
+    }
+
+    pub(crate) fn judge(&self, map: &Map, allowed: Option<f64>) -> Result<MapVerdict> {
+        let (frame, count) = (self.scene.frame, map.x.len() * map.y.len());
+        let has_vectors = !(map.parent.is_empty() && map.flow.is_empty());
+        if count == 0
+            || map.distance.len() != count
+            || (has_vectors && (map.parent.len(), map.flow.len()) != (count, count))
+        {
+            return Err(Error::input(
+                "the map does not have one value of each kind for each pixel",
+            ));
+        }
+        let span = frame.to_local(map.centre(count - 1)) - frame.to_local(map.centre(0));
+        let pixel = (span.x.abs() / (map.x.len() - 1).max(1) as f64)
+            .max(span.y.abs() / (map.y.len() - 1).max(1) as f64);
+        let least = tolerance::COVER * self.scene.diagonal();
+        let limits = Limits {
+            error: allowed.unwrap_or(pixel / 2.0).max(least),
+            edge: (tolerance::PIXEL_EDGE * pixel).max(least),
+        };
+
+        let examine = |index: usize| {
+            let vectors = has_vectors.then(|| (frame.to_local(map.parent[index]), map.flow[index]));
+            self.examine(
+                &Claim {
+                    at: frame.to_local(map.centre(index)),
+                    distance: map.distance[index],
+                    vectors,
+                },
+                limits,
+            )
+        };
+        let findings: Vec<(Finding, f64)> = (0..count).into_par_iter().map(examine).collect();
+        let mut faults: BTreeMap<FaultKind, Fault> = BTreeMap::new();
+        for (index, (finding, _)) in findings.iter().enumerate() {
+            let Err((kind, size)) = *finding else { continue };
+            let at = frame.to_local(map.centre(index));
+            let worst = faults.entry(kind).or_insert(Fault::new(kind, at, size));
+            *worst.pixels.get_or_insert(0) += 1;
+            if size > worst.size {
+                (worst.at, worst.size) = (at, size);
+            }
+        }
+        let mask: Vec<Pixel> =
+            findings.iter().map(|(finding, _)| finding.unwrap_or(Pixel::Wrong)).collect();
+        let tally = |verdict| mask.iter().filter(|&&pixel| pixel == verdict).count();
+        let pixels = PixelCounts {
+            agree: tally(Pixel::Agrees),
+            ambiguous: tally(Pixel::Ambiguous),
+            wrong: tally(Pixel::Wrong),
+        };
+        if pixels.agree + pixels.wrong == 0 && !self.fields.is_empty() {
+            let crate::Rect { min, max } = self.scene.bounds();
+            return Err(Error::input(format!(
+                "no pixel of the map lies in free space, which spans {min} to {max}; check its x and y"
+            )));
+        }
+        let max_error = findings.iter().map(|(_, error)| *error).fold(0.0, f64::max);
+        Ok(MapVerdict {
+            ok: pixels.wrong == 0,
+            faults: faults.into_values().collect(),
+            pixels,
+            max_error,
+            tolerance: limits.error,
+            mask,
+        })
+    }
+
+    fn sample(&self, p: Point) -> Option<(&Field<'a>, Sample)> {
+        let mut fields =
+            self.index.search(|_, rect| rect.contains(p)).map(|index| &self.fields[index]);
+        fields.find_map(|field| Some((field, field.sample(p)?)))
+    }
+
+    /// The finding on one pixel, and the error of its distance.
+    fn examine(&self, claim: &Claim, limits: Limits) -> (Finding, f64) {
+        if !claim.distance.is_finite() {
+            return (Err((FaultKind::NotANumber, 0.0)), 0.0);
+        }
+        // Rounding may put a distance of zero a little below it.
+        let is_reached = claim.distance != -1.0 && claim.distance >= -limits.error;
+        let (finding, error) = match (self.sample(claim.at), is_reached) {
+            (None, false) => (Ok(Pixel::Outside), 0.0),
+            (Some((field, exact)), true) => match field.difference(claim.distance, exact.value) {
+                error if error > limits.error => (Err((FaultKind::WrongDistance, error)), error),
+                error => (self.examine_vectors(claim, field, exact, limits), error),
+            },
+            _ => (Err((FaultKind::WrongCoverage, 0.0)), 0.0),
+        };
+        if finding.is_err() && self.is_right_nearby(claim, is_reached, limits) {
+            (Ok(Pixel::Ambiguous), 0.0)
+        } else {
+            (finding, error)
+        }
+    }
+
+    /// Whether the pixel's centre is on the boundary, and its distance is right for either side.
+    fn is_right_nearby(&self, claim: &Claim, is_reached: bool, limits: Limits) -> bool {
+        if !self.floor.is_near_boundary(claim.at, limits.edge) {
+            return false;
+        }
+        let fits = |p: Point| {
+            self.sample(p).is_some_and(|(field, exact)| {
+                field.difference(claim.distance, exact.value) <= limits.error + 3.0 * limits.edge
+            })
+        };
+        !is_reached || self.floor.beside_boundary(claim.at, limits.edge).any(fits)
+    }
+
+    fn examine_vectors(
+        &self,
+        claim: &Claim,
+        field: &Field<'_>,
+        exact: Sample,
+        limits: Limits,
+    ) -> Finding {
+        let Some((parent, flow)) = claim.vectors else { return Ok(Pixel::Agrees) };
+        if !parent.is_finite() || !flow.is_finite() {
+            return Err((FaultKind::NotANumber, 0.0));
+        }
+        let (away, shift) = (claim.at - parent, parent.distance(exact.parent));
+        // The flow may be off by the angle that the allowed error makes as seen from the parent.
+        let turn = flow.distance((self.direction)(away.unit()));
+        if turn * away.length() > 2.0 * limits.error && turn > tolerance::FLOW_ANGLE {
+            return Err((FaultKind::WrongFlow, turn * away.length()));
+        }
+        if shift <= limits.error {
+            return Ok(Pixel::Agrees);
+        }
+        // Another parent is as good if the map falls towards it at the full rate all the way, and
+        // it is where such a way can start: on the boundary, or at a target.
+        let start = parent + away.unit() * limits.error.min(away.length());
+        let is_downhill = |share: f64| {
+            let p = start.lerp(claim.at, share);
+            let on_the_way = field.sample(p).map(|sample| sample.value + p.distance(claim.at));
+            on_the_way.map_or_else(
+                || self.floor.is_near_boundary(p, limits.error),
+                |value| field.difference(value, exact.value) <= 2.0 * limits.error,
+            )
+        };
+        let is_a_start = self.floor.is_near_boundary(parent, limits.error)
+            || field.sample(parent).is_some_and(|sample| sample.value <= limits.error);
+        if is_a_start && [0.0, 0.25, 0.5, 0.75].into_iter().all(is_downhill) {
+            Ok(Pixel::Ambiguous)
+        } else {
+            Err((FaultKind::WrongParent, shift))
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Checkers for lanes, cuts and maps.
+
+mod cut;
+mod fault;
+mod floor;
+mod lanes;
+mod map;
+
+pub(crate) use cut::cut_faults;
+pub use fault::{Fault, FaultKind};
+pub(crate) use floor::Floor;
+pub(crate) use lanes::{Checker, Traffic};
+pub(crate) use map::MapJudge;
+pub use map::{MapVerdict, Pixel, PixelCounts};
