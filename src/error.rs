@@ -36,7 +36,7 @@ pub enum Error {
     /// No OpenGL driver could be opened, or it failed.
     #[error("{0}")]
     GlUnavailable(String),
-    /// A shader did not compile or link, or did not keep to its contract.
+    /// A shader did not compile or link, or declares a uniform with the wrong type.
     #[error("{0}")]
     Shader(String),
     /// A result failed its own check, and was withheld.

@@ -1,33 +1,74 @@
-//! Flow.
+//! How much can flow across a floor plan, where the bottleneck is, and the most collision-free lanes
+//! that fit, as short as possible, with proof.
+//!
+//! ```
+//! use flowlanes::{Plan, Scene, Side};
+//!
+//! let room = "POLYGON ((0 0, 20 0, 20 8, 0 8), (8 2.5, 12 2.5, 12 5, 8 5))";
+//! let scene = Scene::new(&Plan::from_wkt(room)?.with_source(Side::Left).with_sink(Side::Right))?;
+//! assert_eq!(scene.cut()?.capacity, 5.5);
+//!
+//! let lanes = scene.lanes(0.5)?;
+//! assert_eq!((lanes.count, lanes.max_count), (5, 5));
+//! assert!(scene.verify_bottleneck(&lanes).ok);
+//! println!("{}", lanes.to_geojson());
+//! # Ok::<(), flowlanes::Error>(())
+//! ```
+//!
+//! The library reads like the command line. Read or draw a [`Plan`], make a [`Scene`] of it, and ask:
+//!
+//! | Question | Answer | Check on anyone's answer |
+//! |---|---|---|
+//! | [`Scene::cut`] | [`Cut`] | [`Scene::verify_cut`] |
+//! | [`Scene::lanes`] | [`Lanes`] | [`Scene::verify_lanes`], [`Scene::verify_bottleneck`] |
+//! | [`Scene::map`] | [`Map`] | [`Scene::verify_map`], [`verify_shaders`] |
+//! | [`Scene::path`] | [`Path`] | |
+//! | [`Scene::simulate`] | [`Simulation`] | |
+//!
+//! [`Options`] chooses the [`Engine`]: an exact continuous Dijkstra, or the OpenGL pipeline of Farias
+//! and Kallmann, "Planar Max Flow Maps and Determination of Lanes with Clearance" (Autonomous
+//! Robots, 2020). Sections and figures that these pages cite are that paper's.
 
 mod engine;
 mod error;
+mod formats;
 mod gates;
 mod geometry;
 mod gl;
+mod harness;
 mod labels;
 mod lanes;
 mod limits;
 mod map;
+mod picture;
 pub mod progress;
 mod query;
 mod reference;
+mod report;
 mod scene;
 mod shorten;
+mod simulate;
+mod sweep;
 mod text;
 mod verify;
 
 pub use engine::Engine;
 pub use error::{Error, Result};
+pub use formats::{read_lanes, read_queries};
 pub use gates::Contraction;
 pub use geometry::{Point, Rect};
 pub use gl::{Driver, Pipeline, drivers};
+pub use harness::{Example, GlCheck, Mutant, examples, run_mutants, shader_scenes, verify_shaders};
 pub use labels::Start;
 pub use lanes::{Method, Seeding};
 pub use map::{Map, MapKind};
+pub use picture::Picture;
 pub use query::{
     Cut, CutVerdict, DoorFlow, DoorLanes, Gate, Lane, Lanes, LanesVerdict, Options, Path,
 };
+pub use report::{ErrorSample, LaneSummary, RadiusSample, Report, SceneReport, paper_report};
 pub use scene::{Area, Door, DoorShape, Plan, Role, Scene, Side};
 pub use shorten::Shorten;
+pub use simulate::{Routing, Run, Simulation};
+pub use sweep::{RandomScene, Sweep, SweepFailure, sweep};
 pub use verify::{Fault, FaultKind, MapVerdict, Pixel, PixelCounts};

@@ -11,3 +11,15 @@ pub(crate) const LANES: usize = 100_000;
 
 /// Pixels along the longer side of a map.
 pub(crate) const RESOLUTION: usize = 8192;
+
+/// Bytes in a scene, an image, a map or a file of lanes.
+pub(crate) const FILE_BYTES: u64 = 1 << 30;
+
+/// Bytes in the YAML file of a ROS map.
+pub(crate) const YAML_BYTES: u64 = 1 << 20;
+
+/// Cells in a grid map, or pixels in a map that is to be verified.
+pub(crate) const PIXELS: usize = 1 << 27;
+
+/// Brackets within brackets in WKT. JSON has the same limit from its parser.
+pub(crate) const NESTING: usize = 128;

@@ -90,7 +90,7 @@ impl<'a> Pass<'a> {
             }
             earlier = Some((target, texels));
         }
-        Err(Error::Shader(
+        Err(Error::Unverified(
             "gather.frag: a search does not finish within the driver's limit on loops".into(),
         ))
     }

@@ -53,7 +53,7 @@ pub struct Pipeline {
     pub(super) driver: Option<usize>,
     /// The files that differ from the built-in ones.
     edited: BTreeMap<String, String>,
-    pub(crate) sabotage: Option<Sabotage>,
+    pub(super) sabotage: Option<Sabotage>,
 }
 
 /// A shader ready to compile.
@@ -100,6 +100,10 @@ impl Pipeline {
     /// The name and the text of each built-in shader file.
     pub fn built_in() -> impl Iterator<Item = (&'static str, &'static str)> {
         EMBEDDED.into_iter()
+    }
+
+    pub(crate) fn with_sabotage(self, sabotage: Sabotage) -> Self {
+        Self { sabotage: Some(sabotage), ..self }
     }
 
     /// The same pipeline with a piece of one file replaced. Fails if the piece is not there.

@@ -57,7 +57,7 @@ pub(super) fn relax(tree: &Tree<'_>, book: &mut impl Book) -> Result<()> {
         loop {
             let round = rounds
                 .next()
-                .ok_or_else(|| Error::Shader("relax.frag: the labels never settle".into()))?;
+                .ok_or_else(|| Error::Unverified("relax.frag: the labels never settle".into()))?;
             progress::step("spreading labels", round, 0);
             let to_beat = |generator: usize| {
                 (labels[generator] > floor)
@@ -143,7 +143,7 @@ fn search(
             }
         }
         if unfinished == tasks {
-            return Err(Error::Shader(
+            return Err(Error::Unverified(
                 "relax.frag: a search makes no progress within the driver's limit on loops".into(),
             ));
         }

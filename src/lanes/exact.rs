@@ -31,6 +31,22 @@ pub(crate) fn exact(
     Ok(request.valid(lanes))
 }
 
+/// How many lanes fit, by a rounded solution. With more than two walls that can be fewer than its
+/// bottleneck holds, for the matching lets two streams share a gap by passing in opposite directions.
+pub(crate) fn most_lanes(solution: &Solution<'_>, width: f64) -> Result<usize> {
+    if solution.gaps.is_empty() {
+        return Ok((solution.flow / width).round() as usize);
+    }
+    Ok(bundles(solution, width)?.iter().map(|(_, size)| size).sum())
+}
+
+fn bundles(solution: &Solution<'_>, width: f64) -> Result<Vec<(Chord, usize)>> {
+    let lanes = |gap: &f64| (gap / width).round() as usize;
+    chords::most_lanes(
+        &solution.gaps.iter().map(|row| row.iter().map(lanes).collect()).collect::<Vec<_>>(),
+    )
+}
+
 /// For each of the lanes' levels, its flow lines from a source to a sink.
 fn levels(
     mapper: &mut dyn Mapper<'_>,
@@ -56,12 +72,7 @@ fn by_bundles(
     request: Request<'_>,
 ) -> Result<Vec<Vec<Point>>> {
     let width = request.width();
-    let gaps: Vec<Vec<usize>> = solution
-        .gaps
-        .iter()
-        .map(|row| row.iter().map(|gap| (gap / width).round() as usize).collect())
-        .collect();
-    let bundles = chords::most_lanes(&gaps)?;
+    let bundles = bundles(solution, width)?;
     let (root, all) = (
         usize::from(request.start == Start::Bottom),
         bundles.iter().map(|(_, size)| size).sum::<usize>(),

@@ -6,7 +6,7 @@ mod chords;
 mod exact;
 mod paper;
 
-pub(crate) use exact::exact;
+pub(crate) use exact::{exact, most_lanes};
 pub(crate) use paper::{contracted, insensitive};
 
 use crate::geometry::Point;

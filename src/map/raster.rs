@@ -40,6 +40,20 @@ impl Grid {
         self.origin + Point::new(column as f64, row as f64) * self.step
     }
 
+    /// The box that the pixels fill.
+    pub(crate) fn bounds(self) -> Rect {
+        Rect::around([self.origin, self.centre(self.width - 1, self.height - 1)])
+            .grown(self.step / 2.0)
+    }
+
+    /// The index of the pixel that holds a point.
+    pub(crate) fn index_at(self, p: Point) -> Option<usize> {
+        let p = (p - self.bounds().min) / self.step;
+        let is_inside =
+            (0.0..self.width as f64).contains(&p.x) && (0.0..self.height as f64).contains(&p.y);
+        is_inside.then(|| p.y as usize * self.width + p.x as usize)
+    }
+
     /// The columns and rows whose centres lie in the box.
     pub(crate) fn cover(self, rect: Rect) -> (Range<usize>, Range<usize>) {
         let (low, high) =

@@ -48,11 +48,7 @@ pub(crate) fn useful_pixels(
 
 fn pixels_along(grid: Grid, piece: Segment) -> impl Iterator<Item = usize> {
     let count = (2.0 * piece.length() / grid.step).ceil().max(1.0);
-    (0..=count as usize).map(move |i| {
-        let p = (piece.at(i as f64 / count) - grid.origin) / grid.step;
-        (p.y.round() as usize).min(grid.height - 1) * grid.width
-            + (p.x.round() as usize).min(grid.width - 1)
-    })
+    (0..=count as usize).filter_map(move |i| grid.index_at(piece.at(i as f64 / count)))
 }
 
 /// Turns the flow of the hall's other pixels along the shortest path to a useful pixel.

@@ -5,6 +5,7 @@ use crate::engine::Backend;
 use crate::geometry::{polyline, tolerance};
 use crate::labels::{Crossing, solve};
 use crate::lanes::{self, Request};
+use crate::reference::Reference;
 use crate::scene::Hall;
 use crate::shorten::lower_bound;
 use crate::verify::{Checker, Floor};
@@ -197,6 +198,18 @@ impl Scene {
         })
     }
 
+    /// How many lanes fit, without finding them.
+    pub(crate) fn most_lanes(&self, radius: f64) -> Result<usize> {
+        let width = 2.0 * radius;
+        let most = |hall| {
+            lanes::most_lanes(
+                &solve(hall, &mut Reference::new(hall), Some(width), Start::Bottom)?,
+                width,
+            )
+        };
+        self.flowing_halls()?.into_iter().map(most).sum()
+    }
+
     fn extract<'a>(
         &self,
         backend: &Backend,
@@ -244,16 +257,6 @@ impl Scene {
 
     /// Why there are fewer lanes than a user may expect, if there are.
     fn shortfall(&self, count: usize, max_count: usize, options: &Options) -> Option<String> {
-        let crate::Rect { min, max } = self.bounds();
-        let may_be_degrees = !self.frame.is_lonlat()
-            && min.x.abs().max(max.x.abs()) <= 180.0
-            && min.y.abs().max(max.y.abs()) <= 90.0;
-        if max_count == 0 && may_be_degrees && self.blockage().is_none() && self.diagonal() < 1.0 {
-            return Some(
-                "no lane fits, and the coordinates could be degrees; if they are, add --lonlat"
-                    .into(),
-            );
-        }
         let wanted = options.count.unwrap_or(max_count);
         let reason = match (options.method, options.engine) {
             _ if count >= wanted => return None,

@@ -17,6 +17,19 @@ impl Scene {
         Ok(Map::from_raster(self.raster(kind, options, false)?.0, self.frame))
     }
 
+    /// The capacity and the flow map, from one run of the engine.
+    pub(crate) fn capacity_and_map(&self, options: &Options) -> Result<(f64, Map)> {
+        let backend = options.backend(self)?;
+        let (mut capacity, mut raster) = (0.0, Raster::new(backend.grid));
+        for hall in self.flowing_halls()? {
+            let mut mapper = backend.on(hall, backend.grid)?;
+            let mut solution = solve(hall, &mut *mapper, None, options.start)?;
+            mapper.paint_flow(&mut solution.labels, &mut raster)?;
+            capacity += solution.flow;
+        }
+        Ok((capacity, Map::from_raster(raster, self.frame)))
+    }
+
     /// A map in the local frame, and if they are wanted, the pixels whose flow is useful.
     pub(crate) fn raster(
         &self,

@@ -79,6 +79,12 @@ fn build(plan: &Plan, name: &str) -> Result<Scene> {
             frame.to_file(knot)
         ));
     }
+    if !plan.lonlat && may_be_degrees(plan) {
+        notes.push(
+            "the coordinates look like degrees; if they are longitude and latitude, add --lonlat"
+                .into(),
+        );
+    }
     if frame.distortion(extent) > tolerance::PROJECTION {
         notes.push(format!(
             "the plan is so large that lengths from east to west are off by up to {:.1}% at its northern and \
@@ -98,6 +104,16 @@ fn floor_points(plan: &Plan) -> impl Iterator<Item = Point> + Clone + '_ {
         (&plan.domain, &[][..])
     };
     areas.iter().flat_map(|area| &area.shells).chain(walls).flatten().copied()
+}
+
+/// Whether the plan lies within the range of degrees, away from zero, and is tiny or a raw export.
+fn may_be_degrees(plan: &Plan) -> bool {
+    let (bounds, globe) = (
+        Rect::around(floor_points(plan)),
+        Rect { min: Point::new(-180.0, -90.0), max: Point::new(180.0, 90.0) },
+    );
+    let is_typical = bounds.diagonal() < 1.0 || plan.domain.is_empty();
+    is_typical && globe.union(bounds) == globe && bounds.centre().length() > bounds.diagonal()
 }
 
 fn door_lines(door: &Door) -> Vec<&Vec<Point>> {

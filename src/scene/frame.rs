@@ -36,10 +36,6 @@ impl Frame {
         Self { origin, scale: metres_per_degree(origin.y), lonlat: true }
     }
 
-    pub(crate) fn is_lonlat(self) -> bool {
-        self.lonlat
-    }
-
     pub(crate) fn is_identity(self) -> bool {
         !self.lonlat && self.origin == Point::default()
     }

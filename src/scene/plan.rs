@@ -25,6 +25,8 @@ pub struct Plan {
     pub sinks: Vec<Door>,
     /// What the reader repaired, left out or found doubtful.
     pub notes: Vec<String>,
+    /// The files that the plan was read from.
+    pub files: Vec<std::path::PathBuf>,
 }
 
 /// A part of the plane: the points that lie in more of its shells than of its holes.

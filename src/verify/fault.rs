@@ -57,6 +57,8 @@ pub enum FaultKind {
     WrongParent,
     /// A pixel's flow does not run along the level set, or runs the wrong way.
     WrongFlow,
+    /// An engine came to no result.
+    NoAnswer,
 }
 
 impl Fault {

@@ -191,7 +191,7 @@ impl Floor {
     }
 
     /// Whether the straight way between two points goes through a door.
-    pub(super) fn passes_door(&self, p: Point, q: Point) -> bool {
+    pub(crate) fn passes_door(&self, p: Point, q: Point) -> bool {
         near(&self.doors, p, q, 0.0)
             .any(|edge| meeting([p, q], [edge.a, edge.b]).is_some_and(|(_, crosses)| crosses))
     }

@@ -1,0 +1,73 @@
+"""Run a table of scenes with known answers through the command line.
+
+Usage: cases.py FLOWLANES TABLE.json [GROUP...]
+
+Each row has a `file` (relative to the table), a `radius` and a `capacity`, and may have `args`,
+`group`, `lanes` and `total_length`. The lanes that come back are then put through `verify`.
+"""
+
+import json
+import math
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+CAPACITY_ERROR = 1e-6  # Of the scene's diagonal.
+LONLAT_ERROR = 2e-3  # Of the capacity, since projections differ.
+LENGTH_EXCESS = 0.01
+
+
+def ask(command: list[str]) -> Any:
+    done = subprocess.run([*command, "--json"], capture_output=True, text=True, check=False)
+    if done.returncode not in (0, 1):
+        raise RuntimeError(done.stderr.strip())
+    return json.loads(done.stdout)
+
+
+def faults(binary: str, folder: Path, row: dict[str, Any]) -> list[str]:
+    scene = [str(folder / row["file"]), *row.get("args", [])]
+    radius = ["-r", str(row["radius"])]
+    bounds = ask([binary, "show", *scene])["bounds"]
+    allowed = CAPACITY_ERROR * math.dist(bounds["min"], bounds["max"])
+    if "--lonlat" in scene:
+        allowed = LONLAT_ERROR * row["capacity"]
+    found = []
+    for route in ([], ["--graph"]):
+        capacity = ask([binary, "cut", *scene, *route])["capacity"]
+        if abs(capacity - row["capacity"]) > allowed:
+            found.append(f"cut {route} gives {capacity}, not {row['capacity']}")
+    with tempfile.TemporaryDirectory() as scratch:
+        file = f"{scratch}/lanes.geojson"
+        lanes = ask([binary, "lanes", *scene, *radius, "-o", file])
+        verdict = ask([binary, "verify", *scene, *radius, "--lanes", file])
+    found += [str(fault) for fault in verdict["faults"]] + lanes.get("notes", [])
+    if not lanes["count"] == lanes["max_count"] == row.get("lanes", lanes["count"]):
+        found.append(f"{lanes['count']} of {lanes['max_count']} lanes, not {row.get('lanes')}")
+    if lanes["total_length"] > (1 + LENGTH_EXCESS) * row.get("total_length", math.inf):
+        found.append(f"a length of {lanes['total_length']}, against {row['total_length']}")
+    return found
+
+
+def main(binary: str, table: str, *groups: str) -> int:
+    rows = json.loads(Path(table).read_text(encoding="utf-8"))
+    rows = [row for row in rows if not groups or row.get("group") in groups]
+    failed = 0
+    for row in rows:
+        start = time.perf_counter()
+        try:
+            found = faults(binary, Path(table).parent, row)
+        except RuntimeError as error:
+            found = [str(error)]
+        verdict = "FAIL" if found else "ok"
+        name = row.get("name", row["file"])
+        print(f"{verdict:4} {time.perf_counter() - start:6.2f} s  {name}", *found, sep="\n  ")
+        failed += bool(found)
+    print(f"{len(rows) - failed} of {len(rows)} cases pass")
+    return 1 if failed or not rows else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,139 @@
+//! The flags that several commands share.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use flowlanes::{
+    Contraction, Door, Engine, Method, Options, Pipeline, Plan, Result, Scene, Seeding, Shorten,
+    Start,
+};
+
+use super::console;
+
+/// The flags that change how a scene is read.
+#[derive(Args)]
+#[command(next_help_heading = "Scene")]
+pub(super) struct Doors {
+    /// Where the flow enters: left, right, top, bottom, a box x0,y0,x1,y1, or a WKT line or polygon.
+    /// Repeatable; replaces the file's sources
+    #[arg(long, value_name = "DOOR", allow_hyphen_values = true)]
+    source: Vec<Door>,
+    /// Where the flow leaves, given in the same ways
+    #[arg(long, value_name = "DOOR", allow_hyphen_values = true)]
+    sink: Vec<Door>,
+    /// The file and the doors are in longitude and latitude; lengths are then metres
+    #[arg(long)]
+    lonlat: bool,
+}
+
+impl Doors {
+    pub(super) fn is_empty(&self) -> bool {
+        self.source.is_empty() && self.sink.is_empty() && !self.lonlat
+    }
+
+    /// Reads a scene and prints its notes. Returns it with the files that it came from.
+    pub(super) fn load(&self, path: &Path) -> Result<(Scene, Vec<PathBuf>)> {
+        let mut plan = Plan::read(path)?;
+        plan.lonlat |= self.lonlat;
+        for (own, given) in [(&mut plan.sources, &self.source), (&mut plan.sinks, &self.sink)] {
+            if !given.is_empty() {
+                own.clone_from(given);
+            }
+        }
+        let scene = Scene::new(&plan);
+        for note in scene.as_ref().map_or(&plan.notes[..], Scene::notes) {
+            console::tell("note", &format!("{}: {note}", plan.name));
+        }
+        Ok((scene?, plan.files))
+    }
+}
+
+/// One scene.
+#[derive(Args)]
+pub(super) struct SceneArgs {
+    /// The floor plan: .geojson, .wkt, a Moving AI .map, or a ROS map's .yaml
+    scene: PathBuf,
+    #[command(flatten)]
+    doors: Doors,
+}
+
+impl SceneArgs {
+    pub(super) fn load(&self) -> Result<(Scene, Vec<PathBuf>)> {
+        self.doors.load(&self.scene)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct DriverArg {
+    /// The OpenGL driver, by its number in `flowlanes doctor` [default: the first that works]
+    #[arg(long, value_name = "N", env = "FLOWLANES_DRIVER")]
+    pub(super) driver: Option<usize>,
+}
+
+impl DriverArg {
+    pub(super) fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.pipeline = self.driver.into_iter().fold(Pipeline::default(), Pipeline::with_driver);
+        options
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Engine")]
+pub(super) struct EngineArgs {
+    /// What computes the distances
+    #[arg(long, value_enum, default_value_t)]
+    engine: Engine,
+    /// Pixels along the longer side
+    #[arg(long, value_name = "PIXELS", default_value_t = Options::default().resolution)]
+    resolution: usize,
+    /// The wall that distances are measured from
+    #[arg(long, value_enum, default_value_t)]
+    start: Start,
+    /// The seed of every random choice
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    driver: DriverArg,
+}
+
+impl EngineArgs {
+    pub(super) fn options(&self) -> Options {
+        let mut options = self.driver.options();
+        (options.engine, options.resolution, options.start, options.seed) =
+            (self.engine, self.resolution, self.start, self.seed);
+        options
+    }
+}
+
+#[derive(Args)]
+pub(super) struct LaneArgs {
+    /// The agent's radius; a lane is twice as wide
+    #[arg(short, long, allow_hyphen_values = true)]
+    pub(super) radius: f64,
+    /// How lanes are found
+    #[arg(long, value_enum, default_value_t)]
+    method: Method,
+    /// How lanes are made shorter [default: best, or taut for the paper's methods]
+    #[arg(long, value_enum)]
+    shorten: Option<Shorten>,
+    /// Find only this many lanes, as short as possible
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    count: Option<u32>,
+    /// Where --method insensitive starts its lanes
+    #[arg(long, value_enum, default_value_t)]
+    seeding: Seeding,
+    /// How --method contracted narrows its gates
+    #[arg(long, value_enum, default_value_t)]
+    contraction: Contraction,
+}
+
+impl LaneArgs {
+    pub(super) fn options(&self, engine: &EngineArgs) -> Options {
+        let mut options = engine.options();
+        (options.method, options.shorten, options.count) =
+            (self.method, self.shorten, self.count.map(|count| count as usize));
+        (options.seeding, options.contraction) = (self.seeding, self.contraction);
+        options
+    }
+}

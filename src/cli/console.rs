@@ -1,0 +1,139 @@
+//! What goes to the terminal: answers on standard output, and all else on standard error.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::sync::{LazyLock, Mutex};
+use std::time::{Duration, Instant};
+
+use flowlanes::progress::{self, Event};
+use flowlanes::{Error, Result};
+use indicatif::{ProgressBar, ProgressStyle};
+
+/// Work that is over sooner than this shows no progress.
+const PATIENCE: Duration = Duration::from_millis(700);
+
+/// In a log, progress is a line this often.
+const LOG_INTERVAL: Duration = Duration::from_secs(5);
+
+static BAR: LazyLock<ProgressBar> =
+    LazyLock::new(|| ProgressBar::new_spinner().with_style(ProgressStyle::default_spinner()));
+
+/// What a command has to say, for people and for programs.
+pub(super) struct Answer {
+    lines: Vec<String>,
+    json: serde_json::Value,
+    is_ok: bool,
+}
+
+impl Answer {
+    pub(super) fn new(value: impl serde::Serialize) -> Self {
+        Self { lines: Vec::new(), json: serde_json::json!(value), is_ok: true }
+    }
+
+    /// Adds a key to the JSON object.
+    pub(super) fn with(mut self, key: &str, value: impl serde::Serialize) -> Self {
+        self.json[key] = serde_json::json!(value);
+        self
+    }
+
+    pub(super) fn line(self, line: impl Into<String>) -> Self {
+        self.lines([line.into()])
+    }
+
+    pub(super) fn lines(mut self, lines: impl IntoIterator<Item = String>) -> Self {
+        self.lines.extend(lines);
+        self
+    }
+
+    /// Adds the first of many lines, and says how many more there are.
+    pub(super) fn some_lines(
+        self,
+        most: usize,
+        lines: impl ExactSizeIterator<Item = String>,
+    ) -> Self {
+        let more = lines.len().saturating_sub(most);
+        self.lines(lines.take(most))
+            .lines((more > 0).then(|| format!("  and {more} more; --json lists them all")))
+    }
+
+    /// Names the files in the text. The JSON is the same wherever they went.
+    pub(super) fn wrote(self, files: Vec<PathBuf>) -> Self {
+        self.lines(files.iter().map(|file| format!("wrote {}", file.display())))
+    }
+
+    /// Makes the exit code 1 unless the verification passed.
+    pub(super) fn passed(self, is_ok: bool) -> Self {
+        Self { is_ok, ..self }
+    }
+
+    /// Prints the answer, and returns whether it is a pass.
+    pub(super) fn print(self, as_json: bool) -> Result<bool> {
+        BAR.finish_and_clear();
+        let text = if as_json { self.json.to_string() } else { harmless(&self.lines.join("\n")) };
+        match writeln!(io::stdout().lock(), "{text}") {
+            Err(source) if source.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Error::Io { path: "standard output".into(), source })
+            }
+            _ => Ok(self.is_ok),
+        }
+    }
+}
+
+/// Text with no control characters that a terminal would obey.
+fn harmless(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
+}
+
+/// A length with no more digits than a person wants.
+pub(super) fn number(value: f64) -> String {
+    let decimals =
+        if value == 0.0 { 0.0 } else { (5.0 - value.abs().log10().floor()).clamp(1.0, 12.0) };
+    let text = format!("{value:.*}", decimals as usize);
+    if text.contains('.') {
+        text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    } else {
+        text
+    }
+}
+
+/// `3 lanes`, or `1 lane`.
+pub(super) fn count(count: usize, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Writes a note or an error to standard error. If that is closed, there is no one to tell.
+pub(super) fn tell(kind: &str, message: &str) {
+    if kind == "error" {
+        BAR.finish_and_clear();
+    }
+    let _ = BAR.suspend(|| writeln!(io::stderr(), "{kind}: {}", harmless(message)));
+}
+
+/// The JSON object for a command that failed.
+pub(super) fn print_failure(message: &str) {
+    let _ = writeln!(io::stdout(), "{}", serde_json::json!({ "ok": false, "error": message }));
+}
+
+pub(super) fn show_progress() {
+    let (start, is_terminal) = (Instant::now(), io::stderr().is_terminal());
+    let due = Mutex::new(if is_terminal { PATIENCE } else { LOG_INTERVAL });
+    progress::observe(move |event| match event {
+        Event::Note(text) => tell("note", text),
+        Event::Step { stage, done, total } => {
+            let Some(mut due) = due.try_lock().ok().filter(|due| start.elapsed() >= **due) else {
+                return;
+            };
+            let message =
+                if total > 0 { format!("{stage}, {done} of {total}") } else { stage.to_owned() };
+            *due = start.elapsed()
+                + if is_terminal { Duration::from_millis(100) } else { LOG_INTERVAL };
+            if is_terminal {
+                BAR.set_message(harmless(&message));
+                BAR.enable_steady_tick(Duration::from_millis(120));
+            } else {
+                tell("working", &message);
+            }
+        }
+        _ => {}
+    });
+}

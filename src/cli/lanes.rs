@@ -1,0 +1,89 @@
+//! `flowlanes lanes`
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use flowlanes::{Picture, Result};
+
+use super::args::{EngineArgs, LaneArgs, SceneArgs};
+use super::console::{self, Answer, count, number};
+use super::output::Outputs;
+
+const FORMATS: [&str; 7] =
+    [".nav2.geojson", ".rmf.yaml", ".rmf.yml", ".geojson", ".csv", ".svg", ".png"];
+
+/// Find the most collision-free lanes that fit, as short as possible
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  flowlanes lanes floor.geojson -r 0.5 -o lanes.geojson -o lanes.png
+  flowlanes lanes map.yaml --source 0,0,2,10 --sink 28,0,30,10 -r 0.35 --count 4 -o lanes.nav2.geojson
+  flowlanes lanes floor.geojson -r 0.5 --method contracted --engine gl-paper --shorten shortcut")]
+pub(super) struct Lanes {
+    #[command(flatten)]
+    lanes: LaneArgs,
+    /// A file to write: .geojson, .csv, .svg, .png, .nav2.geojson or .rmf.yaml. Repeatable
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    #[command(flatten)]
+    scene: SceneArgs,
+    #[command(flatten)]
+    engine: EngineArgs,
+}
+
+impl Lanes {
+    pub(super) fn run(self) -> Result<Answer> {
+        let (scene, inputs) = self.scene.load()?;
+        let mut outputs = Outputs::new(inputs);
+        let files = outputs.formats(&self.output, &FORMATS)?;
+        let lanes = scene.lanes_with(self.lanes.radius, &self.lanes.options(&self.engine))?;
+        super::cut::tell_blockage(lanes.blocked_at);
+        lanes.notes.iter().for_each(|note| console::tell("note", note));
+        for (path, format) in files {
+            match format {
+                ".nav2.geojson" => outputs.add(path, lanes.to_nav2(&scene)?),
+                ".rmf.yaml" | ".rmf.yml" => outputs.add(path, lanes.to_rmf(&scene)),
+                ".geojson" => outputs.add(path, lanes.to_geojson()),
+                ".csv" => outputs.add(path, lanes.to_csv()),
+                _ => outputs.add_picture((path, format), &Picture::new(&scene).with_lanes(&lanes)),
+            }?;
+        }
+        Ok(Answer::new(&lanes).lines(summary(&lanes)).wrote(outputs.commit()?))
+    }
+}
+
+fn summary(lanes: &flowlanes::Lanes) -> Vec<String> {
+    let mut lines = vec![
+        format!("{} of radius {}", count(lanes.count, "lane"), lanes.radius),
+        format!(
+            "at most {} fit the {} of the bottleneck; capacity {}",
+            lanes.max_count,
+            count(lanes.bottleneck.len(), "gate"),
+            number(lanes.capacity)
+        ),
+    ];
+    let lengths = || lanes.lanes.iter().map(|lane| lane.length);
+    if let (Some(least), Some(most)) = (lengths().reduce(f64::min), lengths().reduce(f64::max)) {
+        lines.push(format!(
+            "total length {}, each from {} to {}",
+            number(lanes.total_length),
+            number(least),
+            number(most)
+        ));
+        lines.push(format!(
+            "lower bound {}, from the shortest thin paths through the bottleneck",
+            number(lanes.lower_bound)
+        ));
+        lines.push(format!(
+            "checked: every lane keeps its clearance to within {}",
+            number(lanes.tolerance)
+        ));
+    }
+    let mut joins = BTreeMap::new();
+    for lane in lanes.lanes.iter().filter(|_| lanes.doors.len() > 2) {
+        *joins.entry((&lane.source, &lane.sink)).or_insert(0) += 1;
+    }
+    lines.extend(joins.into_iter().map(|((source, sink), lanes)| {
+        format!("  {} from {source} to {sink}", count(lanes, "lane"))
+    }));
+    lines
+}

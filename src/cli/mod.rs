@@ -1,0 +1,118 @@
+//! The command line: one file for each command, and no geometry.
+
+mod args;
+mod completions;
+mod console;
+mod cut;
+mod doctor;
+mod lanes;
+mod map;
+mod output;
+mod paper;
+mod path;
+mod report;
+mod shaders;
+mod show;
+mod simulate;
+mod sweep;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use console::Answer;
+use flowlanes::Error;
+
+/// How much can flow across a floor plan, where the bottleneck is, and the most collision-free
+/// lanes that fit.
+#[derive(Parser)]
+#[command(
+    name = "flowlanes",
+    version,
+    after_help = "\
+Examples:
+  flowlanes show floor.wkt -o floor.png
+  flowlanes cut floor.wkt --source left --sink right
+  flowlanes lanes map.yaml --source 0,0,2,10 --sink 28,0,30,10 -r 0.35 -o lanes.nav2.geojson
+  flowlanes report
+
+Exit codes: 0 done, 1 a verification failed, 2 bad input or usage, 3 OpenGL is not available."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON object, and nothing else, on standard output
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Show(show::Show),
+    Cut(cut::Cut),
+    Lanes(lanes::Lanes),
+    Map(map::Map),
+    Path(path::Path),
+    Simulate(simulate::Simulate),
+    Verify(verify::Verify),
+    Report(report::Report),
+    Paper(paper::Paper),
+    Sweep(sweep::Sweep),
+    Doctor(doctor::Doctor),
+    Shaders(shaders::Shaders),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    fn run(self) -> flowlanes::Result<Answer> {
+        match self {
+            Self::Show(command) => command.run(),
+            Self::Cut(command) => command.run(),
+            Self::Lanes(command) => command.run(),
+            Self::Map(command) => command.run(),
+            Self::Path(command) => command.run(),
+            Self::Simulate(command) => command.run(),
+            Self::Verify(command) => command.run(),
+            Self::Report(command) => command.run(),
+            Self::Paper(command) => command.run(),
+            Self::Sweep(command) => command.run(),
+            Self::Doctor(command) => command.run(),
+            Self::Shaders(command) => command.run(),
+            Self::Completions(command) => Ok(command.run::<Cli>()),
+        }
+    }
+}
+
+pub(crate) fn main() -> ExitCode {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(error) => {
+            if error.use_stderr() && std::env::args_os().any(|word| word == "--json") {
+                console::print_failure(
+                    error
+                        .to_string()
+                        .lines()
+                        .next()
+                        .unwrap_or_default()
+                        .trim_start_matches("error: "),
+                );
+            }
+            error.exit()
+        }
+    };
+    console::show_progress();
+    match cli.command.run().and_then(|answer| answer.print(cli.json)) {
+        Ok(is_ok) => ExitCode::from(u8::from(!is_ok)),
+        Err(error) => {
+            console::tell("error", &error.to_string());
+            if cli.json {
+                console::print_failure(&error.to_string());
+            }
+            ExitCode::from(match error {
+                Error::Unverified(_) => 1,
+                Error::GlUnavailable(_) => 3,
+                _ => 2,
+            })
+        }
+    }
+}

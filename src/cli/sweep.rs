@@ -1,0 +1,77 @@
+//! `flowlanes sweep`
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use flowlanes::{Engine, Result, SweepFailure, sweep};
+
+use super::args::DriverArg;
+use super::console::Answer;
+use super::output::{Outputs, check_folder};
+
+/// Put seeded random scenes through every engine, method and checker
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  flowlanes sweep
+  flowlanes sweep --seeds 50000..100000 --engine cpu
+
+The exit code is 1 if a scene fails. It is then shrunk, and written as a small scene file.")]
+pub(super) struct Sweep {
+    /// The seeds from A up to but not including B
+    #[arg(long, value_name = "A..B", default_value = "0..40", value_parser = seeds)]
+    seeds: Range<u64>,
+    /// An engine to check. Repeatable [default: all three]
+    #[arg(long, value_enum)]
+    engine: Vec<Engine>,
+    /// The folder for the scenes that fail
+    #[arg(short, long, value_name = "DIR", default_value = "sweep-failures")]
+    output: PathBuf,
+    #[command(flatten)]
+    driver: DriverArg,
+}
+
+fn seeds(text: &str) -> Result<Range<u64>, &'static str> {
+    let range = text
+        .split_once("..")
+        .and_then(|(first, end)| Some(first.trim().parse().ok()?..end.trim().parse().ok()?));
+    range
+        .filter(|range| !range.is_empty())
+        .ok_or("give a rising range of whole numbers, such as 0..1000")
+}
+
+impl Sweep {
+    pub(super) fn run(self) -> Result<Answer> {
+        check_folder(&self.output)?;
+        let engines = if self.engine.is_empty() {
+            vec![Engine::Cpu, Engine::Gl, Engine::GlPaper]
+        } else {
+            self.engine
+        };
+        let found = sweep(self.seeds, &engines, &self.driver.options())?;
+        let mut outputs = Outputs::new([]);
+        for failure in &found.failures {
+            outputs.add_within(
+                &self.output,
+                &format!("seed-{}.geojson", failure.seed),
+                failure.plan.to_geojson()?,
+            )?;
+        }
+        let describe = |SweepFailure { seed, family, radius, check, detail, .. }: &SweepFailure| {
+            format!("  seed {seed} ({family}, radius {radius}) fails \"{check}\": {detail}")
+        };
+        let passed = found.scenes - found.failed - found.refused;
+        let headline = format!(
+            "{} scenes: {passed} passed, {} failed, {} refused with a reason",
+            found.scenes, found.failed, found.refused
+        );
+        let crowded = (found.crowded > 0).then(|| {
+            format!("{} with several doors hold fewer lanes than their bottleneck", found.crowded)
+        });
+        Ok(Answer::new(&found)
+            .passed(found.ok)
+            .line(headline)
+            .lines(found.failures.iter().map(describe))
+            .lines(crowded)
+            .wrote(outputs.commit()?))
+    }
+}

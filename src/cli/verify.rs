@@ -1,0 +1,230 @@
+//! `flowlanes verify`
+
+use std::path::{Path, PathBuf};
+
+use clap::ArgGroup;
+use flowlanes::{
+    Engine, Error, GlCheck, Map, MapKind, Options, Picture, Point, Result, Scene, Start,
+    read_lanes, shader_scenes, verify_shaders,
+};
+
+use super::args::{Doors, DriverArg};
+use super::console::{self, Answer, count, number};
+use super::output::{Outputs, PICTURES};
+
+/// How many faults the text lists.
+const MOST_FAULTS: usize = 20;
+
+/// Judge any program's lanes or distance map, or an edited copy of the shaders
+#[derive(clap::Args)]
+#[command(group(ArgGroup::new("subject").required(true)), after_help = "Examples:
+  flowlanes verify floor.geojson --lanes mine.geojson -r 0.5 -o faults.png
+  flowlanes verify floor.geojson --map mine.npz --kind path --tolerance 0.01 -o mask.png
+  flowlanes verify --shaders my-glsl
+
+The exit code is 1 if there is a fault.")]
+pub(super) struct Verify {
+    /// The floor plan. With --shaders, any number [default: built-in scenes]
+    #[arg(value_name = "SCENE", required_unless_present = "shaders")]
+    scenes: Vec<PathBuf>,
+    /// A GeoJSON file of lanes, as line strings
+    #[arg(long, value_name = "FILE", group = "subject", requires = "radius")]
+    lanes: Option<PathBuf>,
+    /// An .npz file with x, y and distance
+    #[arg(long, value_name = "FILE", group = "subject")]
+    map: Option<PathBuf>,
+    /// A folder of shaders; `flowlanes shaders DIR` writes one
+    #[arg(long, value_name = "DIR", group = "subject")]
+    shaders: Option<PathBuf>,
+    /// The agent's radius
+    #[arg(short, long, allow_hyphen_values = true)]
+    radius: Option<f64>,
+    /// The error allowed, as a length [default: half a pixel for a map, 0.001 r for lanes]
+    #[arg(long, allow_hyphen_values = true, conflicts_with = "shaders")]
+    tolerance: Option<f64>,
+    /// A picture of the faults to write: .svg or .png
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    /// What the map measures
+    #[arg(long, value_enum, default_value_t, help_heading = "Maps")]
+    kind: MapKind,
+    /// The wall that the map is measured from
+    #[arg(long, value_enum, default_value_t, help_heading = "Maps")]
+    start: Start,
+    /// A point that the path map leads to, in place of the sinks. Repeatable
+    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, help_heading = "Maps")]
+    to: Vec<Point>,
+    /// Judge the map's parent and flow too
+    #[arg(long, help_heading = "Maps")]
+    vectors: bool,
+    /// The engine whose shaders are run [default: both GL engines]
+    #[arg(long, value_enum, help_heading = "Shaders")]
+    engine: Option<Engine>,
+    /// Pixels along the longer side
+    #[arg(long, value_name = "PIXELS", default_value_t = 256, help_heading = "Shaders")]
+    resolution: usize,
+    #[command(flatten)]
+    driver: DriverArg,
+    #[command(flatten)]
+    doors: Doors,
+}
+
+impl Verify {
+    pub(super) fn run(self) -> Result<Answer> {
+        let (scenes, inputs): (Vec<Scene>, Vec<_>) =
+            self.scenes.iter().map(|path| self.doors.load(path)).collect::<Result<_>>()?;
+        let mut outputs = Outputs::new(
+            inputs.concat().into_iter().chain(self.lanes.clone()).chain(self.map.clone()),
+        );
+        let files = outputs.formats(&self.output, &PICTURES)?;
+        let mut draw = |picture: Picture<'_>| {
+            files.iter().try_for_each(|&file| outputs.add_picture(file, &picture))
+        };
+        let answer = match (&self.shaders, &self.lanes, &self.map, &scenes[..]) {
+            (Some(folder), ..) => self.shaders(folder, scenes, &mut draw),
+            (_, Some(file), _, [scene]) => self.lanes(file, scene, &mut draw),
+            (_, _, Some(file), [scene]) => self.map(file, scene, &mut draw),
+            _ => Err(Error::Input("--lanes and --map take one scene".into())),
+        };
+        Ok(answer?.wrote(outputs.commit()?))
+    }
+
+    fn lanes(&self, file: &Path, scene: &Scene, draw: Draw<'_>) -> Result<Answer> {
+        let (lanes, radius) = (read_lanes(file)?, self.radius.unwrap_or_default());
+        let verdict = scene.verify_lanes(&lanes, radius, self.tolerance.unwrap_or(0.0))?;
+        draw(Picture::new(scene).with_judged_lanes(&lanes, radius, &verdict.faults))?;
+        let headline = if verdict.ok {
+            "valid".into()
+        } else {
+            format!("NOT VALID: {}", count(verdict.faults.len(), "fault"))
+        };
+        let answer = Answer::new(&verdict)
+            .passed(verdict.ok)
+            .line(headline)
+            .some_lines(MOST_FAULTS, verdict.faults.iter().map(|fault| format!("  {fault}")));
+        let answer = answer.line(format!(
+            "{}, {} long in all",
+            count(verdict.count, "lane"),
+            number(verdict.total_length)
+        ));
+
+        // Validity has a meaning in any layout of doors, but the maximum has not.
+        let most = match scene.lanes(radius) {
+            Err(Error::Unsupported(reason)) => {
+                console::tell(
+                    "note",
+                    &format!("there is no comparison with our own lanes: {reason}"),
+                );
+                return Ok(answer);
+            }
+            most => most?,
+        };
+        let more = most.count.saturating_sub(verdict.count);
+        let answer = answer.with("max_count", most.max_count).with("more_would_fit", more);
+        let answer = answer.line(format!("{} fit, so there is room for {more} more", most.count));
+        if !(1..=most.count).contains(&verdict.count) {
+            return Ok(answer);
+        }
+        let mut options = Options::default();
+        options.count = Some(verdict.count);
+        let ours = if more == 0 {
+            most.total_length
+        } else {
+            scene.lanes_with(radius, &options)?.total_length
+        };
+        let saved = verdict.total_length - ours;
+        let (share, word) = (
+            100.0 * saved.abs() / verdict.total_length.max(ours),
+            if saved < 0.0 { "longer" } else { "shorter" },
+        );
+        Ok(answer
+            .with("our_length", ours)
+            .with("ours_shorter_by", saved)
+            .line(format!("as many of ours are {} long: {share:.1}% {word}", number(ours))))
+    }
+
+    fn map(&self, file: &Path, scene: &Scene, draw: Draw<'_>) -> Result<Answer> {
+        let (map, mut options) = (Map::read_npz(file, self.vectors)?, Options::default());
+        (options.start, options.radius, options.targets) =
+            (self.start, self.radius, self.to.clone());
+        let verdict = scene.verify_map(&map, self.kind, &options, self.tolerance)?;
+        if !self.output.is_empty() {
+            draw(Picture::new(scene).with_verdict(&map, &verdict))?;
+        }
+        let pixels = verdict.pixels;
+        let answer = Answer::new(&verdict).passed(verdict.ok).line(if verdict.ok {
+            "the map is right"
+        } else {
+            "THE MAP IS WRONG"
+        });
+        let answer = answer.lines(verdict.faults.iter().map(|fault| format!("  {fault}")));
+        let answer = answer.line(format!(
+            "pixels: {} agree, {} ambiguous, {} wrong",
+            pixels.agree, pixels.ambiguous, pixels.wrong
+        ));
+        Ok(answer.line(format!(
+            "largest error {:.3e}; {} is allowed",
+            verdict.max_error,
+            number(verdict.tolerance)
+        )))
+    }
+
+    fn shaders(&self, folder: &Path, scenes: Vec<Scene>, draw: Draw<'_>) -> Result<Answer> {
+        if self.engine == Some(Engine::Cpu) || (scenes.is_empty() && !self.doors.is_empty()) {
+            return Err(Error::Input(
+                "--shaders runs a GL engine, and --source, --sink and --lonlat need a scene".into(),
+            ));
+        }
+        let mut options = self.driver.options();
+        (options.pipeline, options.resolution) =
+            (options.pipeline.with_shaders(folder)?, self.resolution);
+        let built_in = if scenes.is_empty() { shader_scenes() } else { Vec::new() };
+        let given = scenes.into_iter().map(|scene| (scene, self.radius));
+        let (mut checks, mut is_drawn) = (Vec::new(), false);
+        for (scene, radius) in
+            given.chain(built_in.into_iter().map(|example| (example.scene, Some(example.radius))))
+        {
+            for engine in
+                self.engine.map_or(vec![Engine::GlPaper, Engine::Gl], |engine| vec![engine])
+            {
+                (options.engine, options.radius) = (engine, radius);
+                for mut check in verify_shaders(&scene, &options)? {
+                    if let Some((map, verdict)) = check.evidence.take().filter(|_| !is_drawn) {
+                        draw(
+                            Picture::new(&scene)
+                                .with_title(describe(&check))
+                                .with_verdict(&map, &verdict),
+                        )?;
+                        is_drawn = true;
+                    }
+                    checks.push(check);
+                }
+            }
+        }
+        Ok(judged(&checks))
+    }
+}
+
+type Draw<'a> = &'a mut dyn FnMut(Picture<'_>) -> Result<()>;
+
+fn describe(check: &GlCheck) -> String {
+    let engine = if check.engine == Engine::Gl { "gl" } else { "gl-paper" };
+    format!("{}, {engine}, {}", check.scene, check.check)
+}
+
+/// The answer for some checks of the GL engines.
+pub(super) fn judged(checks: &[GlCheck]) -> Answer {
+    let failed: Vec<&GlCheck> = checks.iter().filter(|check| !check.ok).collect();
+    let faults: Vec<_> = failed.iter().flat_map(|check| &check.faults).collect();
+    let headline = match failed.len() {
+        0 => format!("all {} checks against the reference pass", checks.len()),
+        count => format!("{count} of {} checks against the reference FAIL", checks.len()),
+    };
+    let answer = Answer::new(
+        serde_json::json!({ "ok": failed.is_empty(), "faults": faults, "checks": checks }),
+    );
+    answer.passed(failed.is_empty()).line(headline).some_lines(
+        MOST_FAULTS,
+        failed.iter().map(|check| format!("  {}: {}", describe(check), check.detail)),
+    )
+}

@@ -1,0 +1,72 @@
+//! The geometry that GeoJSON and WKT have in common.
+
+use crate::{Area, Error, Point, Result};
+
+/// Coordinates as they are written: positions in lists, to any depth.
+pub(super) enum Nested {
+    Position(Point),
+    List(Vec<Nested>),
+}
+
+/// The parts of a geometry, by dimension.
+#[derive(Default)]
+pub(super) struct Shape {
+    pub(super) points: Vec<Point>,
+    pub(super) lines: Vec<Vec<Point>>,
+    pub(super) areas: Vec<Area>,
+}
+
+impl Nested {
+    fn list<T>(self, each: impl Fn(Self) -> Option<T>) -> Option<Vec<T>> {
+        let Self::List(items) = self else { return None };
+        items.into_iter().map(each).collect()
+    }
+
+    fn line(self) -> Option<Vec<Point>> {
+        self.list(|item| if let Self::Position(p) = item { Some(p) } else { None })
+    }
+
+    fn area(self) -> Option<Area> {
+        let mut shells = self.list(Self::line)?;
+        let holes = shells.split_off(shells.len().min(1));
+        Some(Area { shells, holes })
+    }
+
+    /// The positions, where one may stand alone or in a list of its own.
+    fn points(self) -> Option<Vec<Point>> {
+        match self {
+            Self::Position(p) => Some(vec![p]),
+            list => list.list(Self::points).map(|lists| lists.concat()),
+        }
+    }
+}
+
+impl Shape {
+    /// Adds a geometry of a type that is not a collection. The type's case does not matter.
+    pub(super) fn add(&mut self, kind: &str, coordinates: Nested) -> Result<()> {
+        let added = match &*kind.to_ascii_lowercase() {
+            "point" | "multipoint" => coordinates.points().map(|points| self.points.extend(points)),
+            "linestring" | "linearring" => coordinates.line().map(|line| self.lines.push(line)),
+            "multilinestring" => {
+                coordinates.list(Nested::line).map(|lines| self.lines.extend(lines))
+            }
+            "polygon" => coordinates.area().map(|area| self.areas.push(area)),
+            "multipolygon" => coordinates.list(Nested::area).map(|areas| self.areas.extend(areas)),
+            _ => {
+                return Err(Error::input(format!(
+                    "the type \"{kind}\" is not known; use polygons, line strings or points"
+                )));
+            }
+        };
+        self.areas.retain(|area| area.shells.iter().any(|shell| !shell.is_empty()));
+        added.ok_or_else(|| {
+            Error::input(format!(
+                "the coordinates do not have the depth of brackets that a {kind} needs"
+            ))
+        })
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.points.is_empty() && self.lines.is_empty() && self.areas.is_empty()
+    }
+}

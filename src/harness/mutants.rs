@@ -1,0 +1,199 @@
+//! Plausible faults, put into the shaders and their drivers one at a time. Each must be caught.
+
+use super::{gl_checks, shader_scenes};
+use crate::gl::Sabotage;
+use crate::{Engine, Options, Pipeline, Result, progress};
+
+/// The resolution at which the faults must show.
+const RESOLUTION: usize = 128;
+
+/// A fault that was put in on purpose, and what became of it.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Mutant {
+    /// What was broken.
+    pub fault: &'static str,
+    /// The shader file that was edited, or `driver`.
+    pub place: &'static str,
+    /// The engine that ran with it.
+    pub engine: Engine,
+    /// The first check that failed, with its scene and its finding. None if the fault survived.
+    pub caught_by: Option<String>,
+}
+
+enum Change {
+    /// In a file, replace each first text by the second.
+    Edit(&'static str, &'static [(&'static str, &'static str)]),
+    Driver(Sabotage),
+}
+
+use Change::{Driver, Edit};
+use Engine::{Gl, GlPaper};
+
+const MUTANTS: &[(&str, Engine, Change)] = &[
+    ("half-pixel offset", GlPaper, Edit("frame.glsl", &[("(fragment - 0.5)", "fragment")])),
+    ("floor drawn half a pixel off", Gl, Edit("frame.glsl", &[(" + w * 0.5;", ";")])),
+    ("no shadows", GlPaper, Edit("shadow.vert", &[("if (!casts_shadow(edge))", "if (true)")])),
+    (
+        "one edge casts no shadow",
+        GlPaper,
+        Edit(
+            "shadow.vert",
+            &[("if (!casts_shadow(edge))", "if (gl_VertexID / 6 == 6 || !casts_shadow(edge))")],
+        ),
+    ),
+    (
+        "shadows from the back faces",
+        GlPaper,
+        Edit("shadow.vert", &[("> 0.1 * NUDGE", "< -0.1 * NUDGE")]),
+    ),
+    (
+        "unclamped segment",
+        GlPaper,
+        Edit("generator.glsl", &[("(t >= u_stretch.x && t <= u_stretch.y)", "true")]),
+    ),
+    (
+        "cone a thousandth too steep",
+        GlPaper,
+        Edit(
+            "generator.glsl",
+            &[("return distance(p, parent);", "return 1.001 * distance(p, parent);")],
+        ),
+    ),
+    ("cone shines into its own obstacle", GlPaper, Edit("cone.frag", &[(" || !shines_on(p)", "")])),
+    (
+        "parent is the segment's start",
+        GlPaper,
+        Edit("cone.frag", &[("vec4(parent, total", "vec4(u_generator.xy, total")]),
+    ),
+    (
+        "depth leaves out the label",
+        GlPaper,
+        Edit("cone.frag", &[("total / FAR", "(total - u_label) / FAR")]),
+    ),
+    (
+        "8-bit depth",
+        GlPaper,
+        Edit("cone.frag", &[("total / FAR", "floor(total * 128.0) / 128.0 / FAR")]),
+    ),
+    (
+        "16-bit distances",
+        GlPaper,
+        Edit(
+            "cone.frag",
+            &[(
+                "vec4(parent, total",
+                "vec4(parent, uintBitsToFloat(floatBitsToUint(total) & 0xffffe000u)",
+            )],
+        ),
+    ),
+    (
+        "probes see through walls",
+        GlPaper,
+        Edit("probe.frag", &[("edge < u_edge_count", "edge < 0")]),
+    ),
+    ("flipped flow", Gl, Edit("flow.frag", &[("+ u_turn.y", "- u_turn.y")])),
+    ("no depth test", GlPaper, Driver(Sabotage::NoDepthTest)),
+    ("dropped critical point", GlPaper, Driver(Sabotage::DropCriticalPoint)),
+    ("iteration stops early", GlPaper, Driver(Sabotage::StopIterating)),
+    ("gates' ends are not read", GlPaper, Driver(Sabotage::SkipGateProbes)),
+    ("coordinates not centred", Gl, Driver(Sabotage::LeaveUncentred)),
+    (
+        "nothing blocks sight",
+        Gl,
+        Edit("tree.glsl", &[("is_blocked = is_met &&", "is_blocked = false &&")]),
+    ),
+    (
+        "bound prunes too much",
+        Gl,
+        Edit(
+            "tree.glsl",
+            &[("label + length(max(gap, 0.0))", "label + 1.2 * length(max(gap, 0.0))")],
+        ),
+    ),
+    ("seam ignored by the bound", Gl, Edit("tree.glsl", &[(" - largest_drop(box, target)", "")])),
+    (
+        "gates only between corners",
+        Gl,
+        Edit("relax.frag", &[("t < 1.0 && value", "t == 0.0 && value")]),
+    ),
+    (
+        "segments run on past their end",
+        Gl,
+        Edit("gather.frag", &[(" && t < 1.0", ""), ("may_win && entry.z", "entry.z")]),
+    ),
+    (
+        "loop cut off without a word",
+        Gl,
+        Edit(
+            "gather.frag",
+            &[
+                ("budget = BUDGET", "budget = 40"),
+                ("-1.0 - float(node)", "float(o_map.x != NO_PARENT)"),
+            ],
+        ),
+    ),
+    (
+        "one pixel is NaN",
+        Gl,
+        Edit(
+            "gather.frag",
+            &[(
+                "    if (o_map.w < 0.0) {",
+                "    if (ivec2(gl_FragCoord.xy) == ivec2(9, 20)) o_map.z = uintBitsToFloat(0x7fc00000u);\n    if (o_map.w < 0.0) {",
+            )],
+        ),
+    ),
+];
+
+/// Puts each known fault into the built-in pipeline in turn, and runs the checks of
+/// [`verify_shaders`](crate::verify_shaders) until one fails. `pipeline` chooses the driver.
+///
+/// # Errors
+///
+/// [`Error::GlUnavailable`](crate::Error::GlUnavailable), or [`Error::Shader`](crate::Error::Shader)
+/// if a fault cannot be put in or does not compile: that does not count as catching it.
+pub fn run_mutants(pipeline: &Pipeline) -> Result<Vec<Mutant>> {
+    let scenes = shader_scenes();
+    let run = |(index, &(fault, engine, ref change)): (usize, &(&'static str, Engine, Change))| {
+        progress::step("trying faults", index, MUTANTS.len());
+        let (place, pipeline) = match *change {
+            Edit(file, edits) => (
+                file,
+                edits.iter().try_fold(pipeline.clone(), |pipeline, (old, new)| {
+                    pipeline.with_edit(file, old, new)
+                })?,
+            ),
+            Driver(sabotage) => ("driver", pipeline.clone().with_sabotage(sabotage)),
+        };
+        for example in &scenes {
+            let options = Options {
+                engine,
+                pipeline: pipeline.clone(),
+                resolution: RESOLUTION,
+                radius: Some(example.radius),
+                ..Options::default()
+            };
+            if let Some(check) = gl_checks(&example.scene, &options)
+                .find(|check| !check.as_ref().is_ok_and(|check| check.ok))
+            {
+                let check = check?;
+                let kinds: Vec<String> =
+                    check.faults.iter().map(|fault| fault.kind.to_string()).collect();
+                return Ok(Mutant {
+                    fault,
+                    place,
+                    engine,
+                    caught_by: Some(format!(
+                        "{} on {}: {}",
+                        check.check,
+                        check.scene,
+                        kinds.join(", ")
+                    )),
+                });
+            }
+        }
+        Ok(Mutant { fault, place, engine, caught_by: None })
+    };
+    MUTANTS.iter().enumerate().map(run).collect()
+}

@@ -1,0 +1,300 @@
+//! The results that can be added to a picture.
+
+use maud::{Markup, html};
+
+use super::{INK, Layer, Picture, printable, shade};
+use crate::geometry::polyline;
+use crate::map::Raster;
+use crate::scene::DoorId;
+use crate::{
+    Cut, Fault, Lanes, Map, MapKind, MapVerdict, Options, Path, Point, Rect, Result, Role,
+};
+
+/// The distance between arrows, in pixels.
+const ARROW_SPACING: f64 = 34.0;
+
+/// More names or faults than this would hide the picture.
+const MOST_LABELS: usize = 24;
+
+/// How a line is drawn.
+#[derive(Clone, Copy)]
+pub(crate) struct Pen {
+    colour: &'static str,
+    width: f64,
+    dashes: &'static str,
+}
+
+impl Pen {
+    pub(super) const SOURCE: Self = Self::new("#009e60", 5.0, "none");
+    pub(super) const SINK: Self = Self::new("#e66100", 5.0, "7 3");
+    pub(crate) const LANE: Self = Self::new("#0b57d0", 1.6, "none");
+    pub(crate) const OTHER_LANE: Self = Self::new("#6b3fa0", 1.3, "7 3");
+    pub(crate) const THIRD_LANE: Self = Self::new("#7a4b00", 1.3, "2 2");
+    pub(crate) const FOURTH_LANE: Self = Self::new("#00727a", 1.3, "9 3 2 3");
+    pub(crate) const CUT: Self = Self::new("#d0006f", 3.0, "none");
+    pub(crate) const GATE: Self = Self::new("#4a5568", 0.8, "none");
+    const ARROW: Self = Self::new(INK, 1.0, "none");
+    const HATCH: Self = Self::new("#70757e", 9.0, "1.5 3.5");
+    const ISOLINE: Self = Self::new("#8fb8c9", 1.5, "none");
+    const FAULT: Self = Self::new("#d50000", 2.0, "none");
+
+    const fn new(colour: &'static str, width: f64, dashes: &'static str) -> Self {
+        Self { colour, width, dashes }
+    }
+
+    /// An SVG path with that data.
+    pub(crate) fn stroke(self, data: &str) -> Markup {
+        html! { path d=(data) fill="none" stroke=(self.colour) stroke-width=(self.width) stroke-dasharray=(self.dashes) {} }
+    }
+}
+
+impl Picture<'_> {
+    /// Adds a map that the options choose the engine for: its level sets and its directions. In a
+    /// flow map, the regions whose flow joins no source to a sink are hatched; a path map is
+    /// coloured by parent.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Scene::map`](crate::Scene::map).
+    pub fn with_map(self, kind: MapKind, options: &Options) -> Result<Self> {
+        let (raster, is_useful) = self.scene.raster(kind, options, true)?;
+        let mut picture = self.with_raster(&raster, kind);
+        if raster
+            .distance
+            .iter()
+            .zip(&is_useful)
+            .any(|(&distance, &is_useful)| distance >= 0.0 && !is_useful)
+        {
+            let image = shade::hatching(&raster, &is_useful, picture.view.scale * raster.grid.step);
+            picture = picture.with_image(
+                "flow not useful",
+                Some(Pen::HATCH),
+                &image,
+                raster.grid.bounds(),
+            );
+        }
+        Ok(picture.with_arrows(&raster))
+    }
+
+    /// Adds the min cut.
+    #[must_use]
+    pub fn with_cut(self, cut: &Cut) -> Self {
+        self.with_gates("min cut", cut.cut.iter()).with_blockage(cut.blocked_at)
+    }
+
+    /// Adds lanes at their true width, and their bottleneck.
+    #[must_use]
+    pub fn with_lanes(self, lanes: &Lanes) -> Self {
+        let picture = self.with_lane_set(&format!("{} lanes", lanes.count), lanes, Pen::LANE);
+        picture
+            .with_gates("bottleneck", lanes.bottleneck.iter().map(|gate| &gate.points))
+            .with_blockage(lanes.blocked_at)
+    }
+
+    /// Adds a shortest path.
+    #[must_use]
+    pub fn with_path(self, path: &Path) -> Self {
+        let line = self.scene.frame.line_to_local(&path.points);
+        self.with_lines("shortest path", &[line], Pen::LANE, true)
+    }
+
+    /// Adds any program's lanes, and rings round their faults.
+    #[must_use]
+    pub fn with_judged_lanes(self, lanes: &[Vec<Point>], radius: f64, faults: &[Fault]) -> Self {
+        self.with_bands("lanes", lanes.iter(), radius, Pen::LANE).with_faults(faults)
+    }
+
+    /// Adds the verdict on each pixel of a map, and rings round the worst.
+    #[must_use]
+    pub fn with_verdict(self, map: &Map, verdict: &MapVerdict) -> Self {
+        let (image, bounds) =
+            shade::mask(map, verdict, self.scene.frame, self.view.extent, self.view.scale);
+        let mut picture = self.with_image("", None, &image, bounds);
+        for (label, pen) in [
+            ("agrees", Pen::new("#cfe8d8", 9.0, "none")),
+            ("ambiguous", Pen::new("#e0a800", 9.0, "none")),
+            ("wrong", Pen::new("#500000", 9.0, "none")),
+        ] {
+            picture = picture.with_layer(label, pen, html! {});
+        }
+        picture.with_faults(&verdict.faults)
+    }
+
+    fn with_layer(mut self, label: &str, pen: Pen, marks: Markup) -> Self {
+        self.layers.push(Layer { label: label.into(), pen: Some(pen), is_ground: false, marks });
+        self
+    }
+
+    fn with_image(
+        mut self,
+        label: &str,
+        pen: Option<Pen>,
+        image: &image::RgbaImage,
+        bounds: Rect,
+    ) -> Self {
+        let (corner, size) = (
+            self.view.place(Point::new(bounds.min.x, bounds.max.y)),
+            bounds.size() * self.view.scale,
+        );
+        let marks = html! {
+            image x=(corner.x) y=(corner.y) width=(size.x) height=(size.y) preserveAspectRatio="none" href=(super::render::data_url(image)) {}
+        };
+        self.layers.push(Layer { label: label.into(), pen, is_ground: true, marks });
+        self
+    }
+
+    /// Adds the distances of a map in the local frame.
+    pub(crate) fn with_raster(self, raster: &Raster, kind: MapKind) -> Self {
+        let image = shade::distances(raster, kind, self.view.scale * raster.grid.step);
+        self.with_image(
+            if kind == MapKind::Path { "distance, by parent" } else { "isolines" },
+            Some(Pen::ISOLINE),
+            &image,
+            raster.grid.bounds(),
+        )
+    }
+
+    /// Adds polylines in the local frame.
+    pub(crate) fn with_lines(
+        self,
+        label: &str,
+        lines: &[Vec<Point>],
+        pen: Pen,
+        has_dots: bool,
+    ) -> Self {
+        let data: String = lines.iter().map(|line| self.view.path(line)).collect();
+        let ends = lines
+            .iter()
+            .flat_map(|line| line.first().into_iter().chain(line.last()))
+            .filter(|_| has_dots);
+        let dots: String = ends.map(|&p| self.view.path(&[p]) + "h.01").collect();
+        let marks = html! { (pen.stroke(&data)) g stroke-linecap="round" { (Pen::new(pen.colour, pen.width + 4.0, "none").stroke(&dots)) } };
+        if lines.is_empty() { self } else { self.with_layer(label, pen, marks) }
+    }
+
+    pub(crate) fn with_lane_set(self, label: &str, lanes: &Lanes, pen: Pen) -> Self {
+        self.with_bands(label, lanes.lanes.iter().map(|lane| &lane.points), lanes.radius, pen)
+    }
+
+    fn with_bands<'l>(
+        self,
+        label: &str,
+        lanes: impl Iterator<Item = &'l Vec<Point>>,
+        radius: f64,
+        pen: Pen,
+    ) -> Self {
+        let data: Vec<String> =
+            lanes.map(|lane| self.view.path(&self.scene.frame.line_to_local(lane))).collect();
+        let width = 2.0 * radius * self.view.scale;
+        let marks = html! {
+            g stroke-opacity="0.16" { @for lane in &data { (Pen::new(pen.colour, (0.92 * width * 100.0).round() / 100.0, "none").stroke(lane)) } }
+            (Pen { width: pen.width.min(0.4 * width).max(0.3), ..pen }.stroke(&data.concat()))
+        };
+        self.with_layer(label, pen, marks)
+    }
+
+    fn with_gates<'g>(self, label: &str, gates: impl Iterator<Item = &'g Vec<Point>>) -> Self {
+        let lines: Vec<Vec<Point>> =
+            gates.map(|gate| self.scene.frame.line_to_local(gate)).collect();
+        self.with_lines(label, &lines, Pen::CUT, true)
+    }
+
+    fn with_blockage(self, at: Option<Point>) -> Self {
+        at.into_iter().fold(self, |picture, at| {
+            picture.with_rings("blocked", [(at, "blocked".into())].into_iter())
+        })
+    }
+
+    fn with_faults(self, faults: &[Fault]) -> Self {
+        if faults.is_empty() {
+            self
+        } else {
+            self.with_rings("fault", faults.iter().map(|fault| (fault.at, fault.kind.to_string())))
+        }
+    }
+
+    fn with_rings(self, label: &str, places: impl Iterator<Item = (Point, String)>) -> Self {
+        let places: Vec<_> = places
+            .map(|(at, text)| (self.view.place(self.scene.frame.to_local(at)), text))
+            .collect();
+        let marks = html! {
+            @for (at, _) in &places { circle cx=(at.x.round()) cy=(at.y.round()) r="9" fill="none" stroke=(Pen::FAULT.colour) stroke-width="2" {} }
+            @for (at, text) in places.iter().take(MOST_LABELS) { (self.label(*at - Point::new(0.0, 18.0), text)) }
+        };
+        self.with_layer(label, Pen::FAULT, marks)
+    }
+
+    /// Adds short flow lines with heads.
+    fn with_arrows(self, raster: &Raster) -> Self {
+        let (grid, pixel) = (raster.grid, 1.0 / self.view.scale);
+        let flow = |p: Point| {
+            grid.index_at(p)
+                .filter(|&index| raster.distance[index] >= 0.0)
+                .map(|index| raster.flow[index])
+        };
+        let seeds = crate::map::Grid::with_step(self.scene.extent, ARROW_SPACING * pixel);
+        let arrow = |(_, seed): (usize, Point)| {
+            let advance = |&p: &Point| {
+                Some(p + flow(p)? * (2.0 * pixel)).filter(|&next| flow(next).is_some())
+            };
+            let line: Vec<Point> = std::iter::successors(Some(seed), advance).take(10).collect();
+            let [.., before, _, _, tip] = line[..] else { return None };
+            let back = (before - tip).unit() * (4.5 * pixel);
+            Some(
+                self.view.path(&polyline::simplified(&line, 0.3 * pixel))
+                    + &self.view.path(&[tip + back.rotated(0.5), tip, tip + back.rotated(-0.5)]),
+            )
+        };
+        let data: String = seeds.pixels_in(self.scene.extent).filter_map(arrow).collect();
+        self.with_layer(
+            "flow lines",
+            Pen::ARROW,
+            html! { g stroke-opacity="0.7" { (Pen::ARROW.stroke(&data)) } },
+        )
+    }
+
+    pub(super) fn doors(&self) -> Markup {
+        let data = |role| -> String {
+            let edges = self
+                .scene
+                .halls
+                .iter()
+                .flat_map(|hall| hall.door_edges(role).map(|edge| hall.edge(edge)));
+            edges.map(|edge| self.view.path(&[edge.a, edge.b])).collect()
+        };
+        html! { (Pen::SOURCE.stroke(&data(Role::Source))) (Pen::SINK.stroke(&data(Role::Sink))) }
+    }
+
+    /// The doors' names, if there are more than the legend tells apart.
+    pub(super) fn door_names(&self) -> Markup {
+        let middle = |door: usize| {
+            let edges = self.scene.halls.iter().flat_map(|hall| {
+                hall.corner_ids()
+                    .filter(move |&edge| {
+                        hall.corners[edge].door.is_some_and(|(id, _)| id == DoorId::new(door))
+                    })
+                    .map(|edge| hall.edge(edge))
+            });
+            edges.max_by(|a, b| a.length().total_cmp(&b.length())).map(|edge| {
+                self.view
+                    .place(edge.at(0.5) + edge.vector().unit().left() * (12.0 / self.view.scale))
+            })
+        };
+        let doors = self
+            .scene
+            .doors
+            .iter()
+            .enumerate()
+            .filter(|_| (3..=MOST_LABELS).contains(&self.scene.doors.len()));
+        html! { @for (index, (name, _)) in doors { @if let Some(at) = middle(index) { (self.label(at, name)) } } }
+    }
+
+    /// Text with a white rim, centred on a pixel but kept inside the picture.
+    fn label(&self, at: Point, text: &str) -> Markup {
+        let half = 3.6 * text.chars().count() as f64;
+        let x = at.x.min(self.view.width - 22.0 - half).max(self.view.left + 14.0 + half);
+        html! {
+            text x=(x.round()) y=(at.y.round() + 4.0) text-anchor="middle" stroke="white" stroke-width="3" paint-order="stroke" { (printable(text)) }
+        }
+    }
+}

@@ -1,0 +1,370 @@
+//! Measures everything that a report says about one scene.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use rayon::prelude::*;
+
+use super::name;
+use super::page::Figure;
+use crate::gates::all_gates;
+use crate::geometry::tolerance;
+use crate::picture::{Pen, Picture};
+use crate::{
+    Cut, Engine, Error, Lanes, MapKind, Method, Options, PixelCounts, Result, Scene, Shorten,
+    Start, progress,
+};
+
+pub(super) const METHODS: [Method; 3] = [Method::Insensitive, Method::Contracted, Method::Exact];
+
+/// A scene with more corners than this is large: it gets no `gl-paper`, no picture of the full
+/// critical graph, and fewer samples.
+const SMALL: usize = 1000;
+
+/// Without a radius, one is chosen that gives about this many lanes.
+const TYPICAL_LANES: f64 = 10.0;
+
+/// The longer side of the floor in a page's pictures, in pixels.
+const SIDE: f64 = 640.0;
+
+/// The comparisons on one scene.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct SceneReport {
+    /// The scene's name.
+    pub name: String,
+    /// The radius of the lanes.
+    pub radius: f64,
+    /// The capacity by `cpu`, by `graph`, and by each GL engine that ran.
+    pub capacity: BTreeMap<String, f64>,
+    /// The verdicts on the flow map of the GL engine that did worst.
+    pub pixels: PixelCounts,
+    /// The verdicts on the flow map of each GL engine that ran.
+    pub pixels_by_engine: BTreeMap<String, PixelCounts>,
+    /// How many lanes the bottleneck holds.
+    pub max_count: usize,
+    /// The lanes of each method with its default shortening. With several doors, `start-all` holds
+    /// those of the paper's map with every wall at zero.
+    pub lanes: BTreeMap<String, LaneSummary>,
+    /// The lanes of each method with each shortening.
+    pub lengths: Vec<LaneSummary>,
+    /// The number of lanes against the radius.
+    pub staircase: Vec<RadiusSample>,
+    /// The GL engines' errors against the resolution.
+    pub errors: Vec<ErrorSample>,
+    /// The comparisons that failed.
+    pub problems: Vec<String>,
+    /// What was left out and why, and what the scene's reader remarked.
+    pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(super) figures: Vec<Figure>,
+}
+
+/// The count and the lengths of a set of lanes.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct LaneSummary {
+    /// How they were found.
+    pub method: Method,
+    /// How they were made shorter.
+    pub shorten: Shorten,
+    /// How many there are.
+    pub count: usize,
+    /// Their lengths added up.
+    pub total_length: f64,
+    /// The shortest, or zero.
+    pub min_length: f64,
+    /// The mean, or zero.
+    pub mean_length: f64,
+    /// The longest, or zero.
+    pub max_length: f64,
+}
+
+/// How many lanes each method finds at one radius.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct RadiusSample {
+    /// The radius.
+    pub radius: f64,
+    /// The count for each method's name.
+    pub counts: BTreeMap<String, usize>,
+}
+
+/// A GL engine's errors at one resolution, as shares of the scene's diagonal.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct ErrorSample {
+    /// The engine.
+    pub engine: Engine,
+    /// The pixels along the longer side.
+    pub resolution: usize,
+    /// The side of a pixel.
+    pub pixel: f64,
+    /// The error of the capacity.
+    pub capacity: f64,
+    /// The largest error in the flow map.
+    pub map: f64,
+}
+
+impl From<&Lanes> for LaneSummary {
+    fn from(lanes: &Lanes) -> Self {
+        let lengths = || lanes.lanes.iter().map(|lane| lane.length);
+        Self {
+            method: lanes.method,
+            shorten: lanes.shorten,
+            count: lanes.count,
+            total_length: lanes.total_length,
+            min_length: lengths().reduce(f64::min).unwrap_or(0.0),
+            mean_length: lanes.total_length / lanes.count.max(1) as f64,
+            max_length: lengths().fold(0.0, f64::max),
+        }
+    }
+}
+
+/// The lanes of each method with each shortening that it has, unshortened first and default last.
+pub(super) fn every_way(scene: &Scene, radius: f64, options: &Options) -> Result<Vec<Lanes>> {
+    let shortenings = [Shorten::None, Shorten::Shortcut, Shorten::Taut, Shorten::Best];
+    let ways = METHODS.into_iter().flat_map(|method| shortenings.map(|shorten| (method, shorten)));
+    let is_tried = |&(method, shorten): &(Method, Shorten)| match shorten {
+        Shorten::Best => method == Method::Exact,
+        Shorten::Shortcut => scene.corner_count() <= 10 * SMALL,
+        _ => true,
+    };
+    let lanes = |(method, shorten)| {
+        scene.lanes_with(radius, &Options { method, shorten: Some(shorten), ..options.clone() })
+    };
+    ways.filter(is_tried).collect::<Vec<_>>().into_par_iter().map(lanes).collect()
+}
+
+impl SceneReport {
+    /// Runs every comparison on a scene.
+    ///
+    /// The lanes have the first radius of `radii`, and the staircase spans them; a single radius
+    /// stands for half to twice itself. With none, one is chosen that gives about ten lanes. With no
+    /// `engines`, small scenes get both GL engines and large ones the tuned. Of the options, the
+    /// resolution, the pipeline and the seed are used.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Scene::lanes_with`].
+    pub fn new(
+        scene: &Scene,
+        radii: Option<RangeInclusive<f64>>,
+        engines: Option<&[Engine]>,
+        options: &Options,
+    ) -> Result<Self> {
+        let options = &Options {
+            resolution: options.resolution,
+            pipeline: options.pipeline.clone(),
+            seed: options.seed,
+            ..Options::default()
+        };
+        let (cut, is_small) = (scene.cut()?, scene.corner_count() <= SMALL);
+        let radius =
+            radii.as_ref().map_or_else(|| typical_radius(scene, &cut), |radii| *radii.start());
+        let radii = radii
+            .filter(|radii| radii.start() < radii.end())
+            .unwrap_or(radius / 2.0..=2.0 * radius);
+        scene.check_radius(radius).and(scene.check_radius(*radii.end()))?;
+        let mut report = Self {
+            name: scene.name().into(),
+            radius,
+            capacity: [
+                (name(Engine::Cpu), cut.capacity),
+                ("graph".into(), scene.graph_cut()?.capacity),
+            ]
+            .into(),
+            pixels: PixelCounts::default(),
+            pixels_by_engine: BTreeMap::new(),
+            max_count: 0,
+            lanes: BTreeMap::new(),
+            lengths: Vec::new(),
+            staircase: Vec::new(),
+            errors: Vec::new(),
+            problems: Vec::new(),
+            notes: scene.notes().to_vec(),
+            figures: Vec::new(),
+        };
+        if (report.capacity["graph"] - cut.capacity).abs() > tolerance::SNAP * scene.diagonal() {
+            report
+                .problems
+                .push("the critical graph and the reference give different capacities".into());
+        }
+        if engines.is_none() && !is_small {
+            report.notes.push(format!(
+                "gl-paper is left out above {SMALL} corners; --engine gl-paper asks for it"
+            ));
+        }
+        let usual: &[Engine] =
+            if is_small { &[Engine::GlPaper, Engine::Gl] } else { &[Engine::Gl] };
+        for &engine in engines.unwrap_or(usual).iter().filter(|&&engine| engine != Engine::Cpu) {
+            match report.compare_engine(scene, &Options { engine, ..options.clone() }) {
+                Err(Error::Unsupported(reason)) => report.notes.push(reason),
+                done => done?,
+            }
+        }
+        report.compare_lanes(scene, &cut, options)?;
+        report.staircase = staircase(scene, radii, if is_small { 25 } else { 7 }, options);
+        Ok(report)
+    }
+
+    fn compare_engine(&mut self, scene: &Scene, options: &Options) -> Result<()> {
+        let (engine, diagonal) = (name(options.engine), scene.diagonal());
+        let lower = [16, 8, 4]
+            .map(|divisor| options.resolution / divisor)
+            .into_iter()
+            .filter(|&resolution| resolution >= 32);
+        for resolution in lower.chain([options.resolution]) {
+            progress::step(&format!("{}: {engine} at {resolution}", self.name), 0, 0);
+            let options = Options { resolution, ..options.clone() };
+            let (capacity, map) = scene.capacity_and_map(&options)?;
+            let verdict =
+                scene.verify_map(&map, MapKind::Flow, &options, Some(tolerance::GL * diagonal))?;
+            let (error, pixel) = (
+                (capacity - self.capacity["cpu"]).abs() / diagonal,
+                scene.extent.size().x.max(scene.extent.size().y) / resolution as f64,
+            );
+            self.errors.push(ErrorSample {
+                engine: options.engine,
+                resolution,
+                pixel: pixel / diagonal,
+                capacity: error,
+                map: verdict.max_error / diagonal,
+            });
+            self.problems.extend(
+                (error > tolerance::GL).then(|| {
+                    format!("{engine} at {resolution} pixels gives the capacity {capacity}")
+                }),
+            );
+            self.problems.extend(
+                verdict
+                    .faults
+                    .iter()
+                    .map(|fault| format!("{engine} at {resolution} pixels: {fault}")),
+            );
+            if !verdict.ok {
+                let picture = Picture::sized(scene, SIDE)
+                    .with_title(format!("{engine} at {resolution} pixels"))
+                    .with_verdict(&map, &verdict);
+                self.figures.push(Figure::plain(&picture));
+            }
+            self.capacity.insert(engine.clone(), capacity);
+            self.pixels_by_engine.insert(engine.clone(), verdict.pixels);
+        }
+        self.pixels = self
+            .pixels_by_engine
+            .values()
+            .copied()
+            .max_by_key(|pixels| pixels.wrong)
+            .unwrap_or_default();
+        Ok(())
+    }
+
+    fn compare_lanes(&mut self, scene: &Scene, cut: &Cut, options: &Options) -> Result<()> {
+        let ways = every_way(scene, self.radius, options)?;
+        self.lengths = ways.iter().map(LaneSummary::from).collect();
+        self.lanes = self.lengths.iter().map(|summary| (name(summary.method), *summary)).collect();
+        let last =
+            |method| &ways[ways.iter().rposition(|lanes| lanes.method == method).unwrap_or(0)];
+        let (best, plain) = (
+            last(Method::Exact),
+            ways.iter().find(|lanes| lanes.method == Method::Exact).unwrap_or(&ways[0]),
+        );
+        self.max_count = best.max_count;
+        self.notes.extend(best.notes.clone());
+        if best.count != scene.most_lanes(self.radius)? {
+            self.problems
+                .push(format!("the exact method found {} of {} lanes", best.count, best.max_count));
+        }
+        let proofs = [scene.verify_cut(&cut.cut, cut.capacity), scene.verify_bottleneck(best)];
+        self.problems.extend(
+            proofs
+                .iter()
+                .flat_map(|proof| &proof.faults)
+                .map(|fault| format!("a cut fails its check: {fault}")),
+        );
+        if scene.halls.iter().any(|hall| hall.has_many_walls())
+            && let Ok(lanes) = scene.lanes_with(
+                self.radius,
+                &Options { start: Start::All, shorten: Some(Shorten::Taut), ..options.clone() },
+            )
+        {
+            self.lanes.insert("start-all".into(), LaneSummary::from(&lanes));
+        }
+
+        let blank = Picture::sized(scene, SIDE).with_title("");
+        let mut picture = blank.clone().with_map(
+            MapKind::Flow,
+            &Options { resolution: options.resolution.min(1024), ..options.clone() },
+        )?;
+        picture = picture.with_cut(cut).with_lane_set(
+            &format!("exact, best ({})", best.count),
+            best,
+            Pen::LANE,
+        );
+        let shown = picture.layers.len();
+        picture = picture.with_lane_set(
+            &format!("exact, unshortened ({})", plain.count),
+            plain,
+            Pen::OTHER_LANE,
+        );
+        for (method, pen) in
+            [(Method::Contracted, Pen::THIRD_LANE), (Method::Insensitive, Pen::FOURTH_LANE)]
+        {
+            picture = picture.with_lane_set(
+                &format!("{}, taut ({})", name(method), last(method).count),
+                last(method),
+                pen,
+            );
+        }
+        let halls = scene.halls.iter().filter(|hall| hall.flows() && scene.corner_count() <= SMALL);
+        let gates: Vec<_> =
+            halls.flat_map(all_gates).map(|gate| vec![gate.from.at, gate.to.at]).collect();
+        self.figures.insert(
+            0,
+            Figure::switched(
+                &picture.with_lines("critical graph", &gates, Pen::GATE, false),
+                shown,
+            ),
+        );
+        for (place, (when, lanes)) in [("Before", plain), ("After", best)].into_iter().enumerate() {
+            let title = format!("{when} shortening: {:.2} in all", lanes.total_length);
+            self.figures.insert(
+                place + 1,
+                Figure::plain(
+                    &Picture::sized(scene, SIDE * 0.65).with_title(title).with_lanes(lanes),
+                ),
+            );
+        }
+        Ok(())
+    }
+}
+
+/// A radius with one significant digit.
+fn typical_radius(scene: &Scene, cut: &Cut) -> f64 {
+    let radius = (cut.capacity / (2.0 * TYPICAL_LANES)).max(scene.diagonal() / 2000.0);
+    format!("{radius:.0e}").parse().unwrap_or(radius)
+}
+
+/// A radius at which a method is refused, as for too many lanes, has no count for it.
+fn staircase(
+    scene: &Scene,
+    radii: RangeInclusive<f64>,
+    samples: u32,
+    options: &Options,
+) -> Vec<RadiusSample> {
+    let sample = |index: u32| {
+        progress::step("lanes against radius", index as usize, samples as usize);
+        let radius = radii.start()
+            + (radii.end() - radii.start()) * f64::from(index) / f64::from(samples - 1);
+        let count = |method| {
+            let lanes = scene.lanes_with(
+                radius,
+                &Options { method, shorten: Some(Shorten::None), ..options.clone() },
+            );
+            Some((name(method), lanes.ok()?.count))
+        };
+        RadiusSample { radius, counts: METHODS.into_iter().filter_map(count).collect() }
+    };
+    (0..samples).into_par_iter().map(sample).collect()
+}

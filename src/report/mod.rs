@@ -1,0 +1,36 @@
+//! Reports: the GL engines beside the reference, and the paper's methods beside the exact one.
+
+mod compare;
+mod page;
+mod paper;
+mod plot;
+
+pub use compare::{ErrorSample, LaneSummary, RadiusSample, SceneReport};
+pub use paper::paper_report;
+
+/// Comparisons on some scenes. It serialises as `report.json`.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// Whether every comparison holds on every scene.
+    pub ok: bool,
+    /// The scenes.
+    pub scenes: Vec<SceneReport>,
+}
+
+impl Report {
+    /// Puts the scenes' reports together.
+    pub fn new(scenes: Vec<SceneReport>) -> Self {
+        Self { ok: scenes.iter().all(|scene| scene.problems.is_empty()), scenes }
+    }
+
+    /// One HTML page with all its figures in it.
+    pub fn to_html(&self) -> String {
+        page::page(self).into_string()
+    }
+}
+
+/// The name that an engine, a method or a shortening has on the command line.
+fn name(value: impl clap::ValueEnum) -> String {
+    value.to_possible_value().map_or_else(String::new, |value| value.get_name().to_owned())
+}

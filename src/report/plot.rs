@@ -1,0 +1,203 @@
+//! The plots, as SVG. Each series has its own mark as well as its own colour.
+
+use std::error::Error;
+
+use plotters::coord::ranged1d::Ranged;
+use plotters::prelude::*;
+
+use super::compare::METHODS;
+use super::{ErrorSample, LaneSummary, RadiusSample, name};
+use crate::Engine;
+
+const SIZE: (u32, u32) = (440, 320);
+const FONT: (&str, u32) = ("sans-serif", 15);
+const COLOURS: [RGBColor; 5] = [
+    RGBColor(0, 114, 122),
+    RGBColor(180, 90, 0),
+    RGBColor(11, 87, 208),
+    RGBColor(130, 60, 160),
+    RGBColor(90, 90, 90),
+];
+
+/// An error of zero is drawn here, at the foot of the logarithmic axis.
+const LEAST_ERROR: f64 = 1e-10;
+
+type Area<'a> = DrawingArea<SVGBackend<'a>, plotters::coord::Shift>;
+type Drawn = Result<(), Box<dyn Error>>;
+
+fn svg(draw: impl FnOnce(&Area<'_>) -> Drawn) -> String {
+    let mut svg = String::new();
+    let run = || -> Drawn {
+        plotters::style::register_font(FONT.0, FontStyle::Normal, dejavu::sans::regular())
+            .map_err(|_| "the built-in font")?;
+        let area = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
+        area.fill(&WHITE)?;
+        draw(&area)?;
+        Ok(area.present()?)
+    };
+    run().expect("a plot can be drawn into a string");
+    svg
+}
+
+/// Draws named series with a legend. The earlier ones have the larger marks, so that all show
+/// where they coincide.
+fn lines<'a, X, Y>(
+    chart: &mut ChartContext<'a, SVGBackend<'a>, Cartesian2d<X, Y>>,
+    series: Vec<(String, Vec<(f64, f64)>)>,
+    corner: SeriesLabelPosition,
+) -> Drawn
+where
+    X: Ranged<ValueType = f64>,
+    Y: Ranged<ValueType = f64>,
+{
+    for (index, (label, points)) in
+        series.into_iter().enumerate().filter(|(_, series)| !series.1.is_empty())
+    {
+        let colour = COLOURS[index % COLOURS.len()];
+        let outline: &[(i32, i32)] = [
+            &[(-5, -5), (5, -5), (5, 5), (-5, 5), (-5, -5)][..],
+            &[(0, -5), (4, 3), (-4, 3), (0, -5)],
+            &[(-2, 0), (0, -2), (2, 0), (0, 2), (-2, 0), (2, 0)],
+            &[(-4, -4), (4, 4), (0, 0), (-4, 4), (4, -4)],
+            &[(0, 0)],
+        ][index % COLOURS.len()];
+        chart.draw_series(LineSeries::new(points.clone(), colour))?;
+        let marks = chart.draw_series(
+            points.into_iter().map(|p| EmptyElement::at(p) + PathElement::new(outline, colour)),
+        )?;
+        marks.label(label).legend(move |(x, y)| {
+            EmptyElement::at((x + 8, y))
+                + PathElement::new([(-9, 0), (9, 0)], colour)
+                + PathElement::new(outline, colour)
+        });
+    }
+    chart
+        .configure_series_labels()
+        .position(corner)
+        .label_font(FONT)
+        .background_style(WHITE.mix(0.85))
+        .margin(6)
+        .draw()?;
+    Ok(())
+}
+
+/// The number of lanes against the radius, for each method.
+pub(super) fn staircase(samples: &[RadiusSample]) -> String {
+    let most = samples
+        .iter()
+        .flat_map(|sample| sample.counts.values())
+        .max()
+        .map_or(1.0, |&most| most as f64);
+    let (first, last) = (samples[0].radius, samples[samples.len() - 1].radius);
+    let counts = |method: String| {
+        samples
+            .iter()
+            .filter_map(|sample| Some((sample.radius, *sample.counts.get(&method)? as f64)))
+            .collect()
+    };
+    svg(|area| {
+        let (across, up) =
+            (first - 0.03 * (last - first)..last + 0.03 * (last - first), 0.0..1.1 * most + 1.0);
+        let mut chart = ChartBuilder::on(area)
+            .margin(12)
+            .x_label_area_size(40)
+            .y_label_area_size(50)
+            .build_cartesian_2d(across, up)?;
+        let whole =
+            |count: &f64| if count.fract() == 0.0 { count.to_string() } else { String::new() };
+        chart
+            .configure_mesh()
+            .max_light_lines(0)
+            .x_labels(6)
+            .y_labels(8)
+            .y_label_formatter(&whole)
+            .label_style(FONT)
+            .x_desc("radius")
+            .y_desc("lanes")
+            .draw()?;
+        lines(
+            &mut chart,
+            METHODS.map(|method| (name(method), counts(name(method)))).into(),
+            SeriesLabelPosition::UpperRight,
+        )
+    })
+}
+
+/// The errors of the GL engines against the resolution.
+pub(super) fn errors(samples: &[ErrorSample]) -> String {
+    let resolutions = || samples.iter().map(|sample| sample.resolution as f64);
+    let series = |engine: Engine, what: &str, error: fn(&ErrorSample) -> f64| {
+        let points = samples
+            .iter()
+            .filter(|sample| sample.engine == engine)
+            .map(|sample| (sample.resolution as f64, error(sample).max(LEAST_ERROR)));
+        (format!("{} {what}", name(engine)), points.collect::<Vec<_>>())
+    };
+    svg(|area| {
+        let across = (0.8 * resolutions().fold(f64::INFINITY, f64::min)
+            ..5.0 * resolutions().fold(0.0, f64::max))
+            .log_scale()
+            .base(2.0);
+        let up = (LEAST_ERROR / 2.0..1.0).log_scale();
+        let mut chart = ChartBuilder::on(area)
+            .margin(12)
+            .x_label_area_size(40)
+            .y_label_area_size(64)
+            .build_cartesian_2d(across, up)?;
+        let (pixels, power) =
+            (|value: &f64| format!("{value:.0}"), |value: &f64| format!("{value:.0e}"));
+        let mut mesh = chart.configure_mesh();
+        mesh.max_light_lines(0)
+            .x_label_formatter(&pixels)
+            .y_label_formatter(&power)
+            .label_style(FONT);
+        mesh.x_desc("resolution").y_desc("error / diagonal").draw()?;
+        let mut all: Vec<_> = [Engine::GlPaper, Engine::Gl]
+            .into_iter()
+            .flat_map(|engine| {
+                [series(engine, "map", |s| s.map), series(engine, "capacity", |s| s.capacity)]
+            })
+            .collect();
+        all.push(("one pixel".into(), series(samples[0].engine, "", |sample| sample.pixel).1));
+        lines(&mut chart, all, SeriesLabelPosition::UpperRight)
+    })
+}
+
+/// A bar from the shortest lane to the longest, with a dot at the mean, for each set of lanes.
+pub(super) fn lengths(rows: &[LaneSummary]) -> String {
+    let longest = rows.iter().map(|row| row.max_length).fold(0.0, f64::max);
+    let label = |place: &i32| {
+        let row = usize::try_from(-place).ok().and_then(|index| rows.get(index));
+        row.map_or_else(String::new, |row| {
+            format!("{}, {} ({})", name(row.method), name(row.shorten), row.count)
+        })
+    };
+    svg(|area| {
+        let (across, up) =
+            (0.0..if longest > 0.0 { 1.05 * longest } else { 1.0 }, -(rows.len() as i32)..1);
+        let mut chart = ChartBuilder::on(area)
+            .margin(12)
+            .x_label_area_size(40)
+            .y_label_area_size(165)
+            .build_cartesian_2d(across, up)?;
+        let mut mesh = chart.configure_mesh();
+        mesh.max_light_lines(0)
+            .x_labels(5)
+            .y_labels(rows.len() + 2)
+            .y_label_formatter(&label)
+            .label_style(FONT);
+        mesh.x_desc("length: min, mean, max").draw()?;
+        for (place, row) in
+            (0..).map(|index: i32| -index).zip(rows).filter(|(_, row)| row.count > 0)
+        {
+            let colour =
+                COLOURS[METHODS.iter().position(|&method| method == row.method).unwrap_or(0)];
+            chart.draw_series([PathElement::new(
+                [(row.min_length, place), (row.max_length, place)],
+                colour.stroke_width(3),
+            )])?;
+            chart.draw_series([Circle::new((row.mean_length, place), 4, colour.filled())])?;
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,175 @@
+//! Puts seeded random scenes through every engine, method and checker.
+
+mod checks;
+mod families;
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use checks::{Outcome, Trial};
+pub use families::RandomScene;
+
+use crate::{Engine, Options, Plan, Point, Result, progress};
+
+/// Only this many failures are shrunk and kept. More tell nothing new.
+const MOST_KEPT: usize = 20;
+
+/// What a sweep found.
+#[derive(Clone, Debug, Default, serde::Serialize)]
+#[non_exhaustive]
+pub struct Sweep {
+    /// Whether no scene failed.
+    pub ok: bool,
+    /// How many scenes were drawn.
+    pub scenes: u64,
+    /// How many of them were refused with a reason, as when an obstacle hides a door.
+    pub refused: u64,
+    /// How many with several doors hold fewer lanes than their bottleneck.
+    pub crowded: u64,
+    /// How many failed a check.
+    pub failed: u64,
+    /// The first twenty failures.
+    pub failures: Vec<SweepFailure>,
+}
+
+/// A scene that failed a check.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct SweepFailure {
+    /// The seed that gives the scene.
+    pub seed: u64,
+    /// The scene's family.
+    pub family: &'static str,
+    /// The agent's radius.
+    pub radius: f64,
+    /// The check that failed.
+    pub check: String,
+    /// What it found on the shrunken scene.
+    pub detail: String,
+    /// The scene, shrunk for as long as the same check failed.
+    #[serde(skip)]
+    pub plan: Plan,
+}
+
+/// Checks the scene of each seed with each of the engines, on all cores. Of the options, only the
+/// pipeline is used.
+///
+/// # Errors
+///
+/// [`Error::GlUnavailable`](crate::Error::GlUnavailable) if a GL engine is asked for and there is none.
+pub fn sweep(seeds: Range<u64>, engines: &[Engine], options: &Options) -> Result<Sweep> {
+    if engines.iter().any(|&engine| engine != Engine::Cpu) {
+        crate::gl::Context::open(&options.pipeline)?;
+    }
+    let options = &Options { pipeline: options.pipeline.clone(), ..Options::default() };
+    let (count, next) = (seeds.end.saturating_sub(seeds.start), AtomicU64::new(0));
+    // Each core has a pool of one thread, so that a scene's own parallel work stays where it is.
+    let work = || {
+        let mut found = Sweep::default();
+        while let done = next.fetch_add(1, Ordering::Relaxed)
+            && done < count
+        {
+            progress::step("sweeping", done as usize, count as usize);
+            found.add(seeds.start + done, engines, options);
+        }
+        found
+    };
+    let alone = || {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(1)
+            .build()
+            .map_or_else(|_| work(), |pool| pool.install(work))
+    };
+    let parts: Vec<Sweep> = std::thread::scope(|scope| {
+        let workers: Vec<_> =
+            (0..rayon::current_num_threads()).map(|_| scope.spawn(alone)).collect();
+        workers
+            .into_iter()
+            .map(|worker| worker.join().expect("a trial catches its own panics"))
+            .collect()
+    });
+
+    let total = |part: fn(&Sweep) -> u64| parts.iter().map(part).sum();
+    let (refused, crowded, failed) =
+        (total(|part| part.refused), total(|part| part.crowded), total(|part| part.failed));
+    let mut failures: Vec<SweepFailure> =
+        parts.into_iter().flat_map(|part| part.failures).collect();
+    failures.sort_by_key(|failure| failure.seed);
+    failures.truncate(MOST_KEPT);
+    Ok(Sweep { ok: failed == 0, scenes: count, refused, crowded, failed, failures })
+}
+
+impl Sweep {
+    fn add(&mut self, seed: u64, engines: &[Engine], options: &Options) {
+        let RandomScene { family, plan, radius } = RandomScene::new(seed);
+        let trial = Trial { radius, seed, engines, options };
+        match trial.run(&plan) {
+            Ok(Outcome::Passed) => {}
+            Ok(Outcome::Refused) => self.refused += 1,
+            Ok(Outcome::Crowded) => self.crowded += 1,
+            Err((check, detail)) => {
+                self.failed += 1;
+                if self.failures.len() < MOST_KEPT {
+                    let plan =
+                        shrunk(plan, |plan| trial.run(plan).is_err_and(|failed| failed.0 == check));
+                    let detail = trial.run(&plan).map_or_else(|failed| failed.1, |_| detail);
+                    self.failures.push(SweepFailure { seed, family, radius, check, detail, plan });
+                }
+            }
+        }
+    }
+}
+
+/// Takes away what the failure does not need: shapes, then corners, then decimals.
+fn shrunk(mut plan: Plan, fails: impl Fn(&Plan) -> bool) -> Plan {
+    while let Some(simpler) = simplifications(&plan).into_iter().find(&fails) {
+        plan = simpler;
+    }
+    plan
+}
+
+fn simplifications(plan: &Plan) -> Vec<Plan> {
+    fn without<T>(plan: &Plan, least: usize, list: impl Fn(&mut Plan) -> &mut Vec<T>) -> Vec<Plan> {
+        let count = list(&mut plan.clone()).len();
+        let remove = |index| {
+            let mut plan = plan.clone();
+            list(&mut plan).remove(index);
+            plan
+        };
+        (0..count).filter(|_| count > least).map(remove).collect()
+    }
+    let shapes = [
+        without(plan, 0, |plan| &mut plan.obstacles),
+        without(plan, 0, |plan| &mut plan.walls),
+        without(plan, 1, |plan| &mut plan.sources),
+        without(plan, 1, |plan| &mut plan.sinks),
+    ];
+    let corners = (0..plan.obstacles.len())
+        .flat_map(|index| without(plan, 3, |plan| &mut plan.obstacles[index].shells[0]));
+    let rounded = |plan: &Plan, scale: f64| {
+        plan.clone()
+            .transformed(|p| Point::new((p.x * scale).round(), (p.y * scale).round()) / scale)
+    };
+    let scales = [1.0, 10.0, 1000.0].into_iter().take_while(|&scale| rounded(plan, scale) != *plan);
+    shapes
+        .concat()
+        .into_iter()
+        .chain(corners)
+        .chain(scales.map(|scale| rounded(plan, scale)))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failure_shrinks_to_what_causes_it() {
+        let plan = RandomScene::new(0).plan;
+        assert!(plan.obstacles.len() > 1);
+        let small = shrunk(plan, |plan| !plan.obstacles.is_empty());
+        assert_eq!(small.obstacles.len(), 1);
+        assert_eq!(small.obstacles[0].shells[0].len(), 3);
+        assert!(small.obstacles[0].shells[0].iter().all(|p| p.x.fract() == 0.0));
+    }
+}
