@@ -78,7 +78,8 @@ impl<'a> Outline<'a> {
             (is_before(self.hall.edge(spot.corner)), is_before(self.hall.edge(corner.previous)));
         match (spot.at == corner.at, self.hall.is_reflex(spot.corner)) {
             (false, _) => this,
-            (true, true) => this || previous,
+            // Straight ahead of the tip of a thin wall is in front of neither face.
+            (true, true) => this || previous || [corner.previous, corner.next].iter().all(|&other| (self.hall.corners[other].at - spot.at).dot(p - spot.at) < 0.0),
             (true, false) => this && previous,
         }
     }

@@ -9,6 +9,9 @@ use crate::scene::{Hall, Mesh};
 /// The generators of a wave, and the pieces that they swept.
 pub(super) type Swept = (Vec<Generator>, Vec<Piece>);
 
+/// What a piece pays for each unit by which it misses a point. Being hidden saves it about two.
+const MISS_PENALTY: f64 = 1000.0;
+
 /// The exact map of one hall.
 pub(crate) struct Field<'a> {
     pub(super) hall: &'a Hall,
@@ -105,13 +108,12 @@ impl<'a> Field<'a> {
     }
 
     /// The lowest of the pieces that cover a point of the triangle.
+    ///
+    /// Rays that pass very near their generator's neighbour lose digits, which can leave a hairline
+    /// between two pieces. A piece that misses the point by a hair therefore pays for it, but counts.
     pub(super) fn best_piece(&self, triangle: usize, p: Point) -> Option<&Piece> {
-        let rank = |piece: &'_ Piece| {
-            (piece.outside(self.generator(piece), p).max(self.margin), self.value(piece, p))
-        };
-        let ranked = self.pieces(triangle).iter().map(|piece| (rank(piece), piece));
-        ranked
-            .min_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)))
-            .map(|(_, piece)| piece)
+        let miss = |piece: &Piece| (piece.outside(self.generator(piece), p) - self.margin).max(0.0);
+        let ranked = self.pieces(triangle).iter().map(|piece| (self.value(piece, p) + MISS_PENALTY * miss(piece), piece));
+        ranked.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, piece)| piece)
     }
 }

@@ -8,8 +8,9 @@ use crate::geometry::{Point, Segment, polyline, tolerance};
 use crate::map::LevelSets;
 use crate::scene::{CornerId, HalfEdge, Role};
 
-/// How often the tracer may change pieces without moving before it looks ahead instead.
-const MOST_STALLS: u32 = 4;
+/// Of pieces that are equally low at a point, the tracer takes the one that is lowest this share of
+/// the diagonal further on. Curves that touch there, as in an exact fit, have parted by then.
+const FORESIGHT: f64 = 1e-4;
 
 /// The points at one distance from a generator, run through with the generator on the right.
 #[derive(Clone, Copy, PartialEq)]
@@ -154,7 +155,11 @@ impl Field<'_> {
                             .best_piece(triangle, at)
                             .is_some_and(|best| self.value(best, at) >= level - self.margin)
                 };
-                starts.extend(at.filter(is_start).map(|at| Pen { piece, at, level }));
+                let start = |at: Point| {
+                    let heading = self.generator(piece).ray(at).unit().right();
+                    Some(Pen { piece: self.leading_piece(triangle, at, heading)?, at, level })
+                };
+                starts.extend(at.filter(is_start).and_then(start));
             }
         }
         starts
@@ -167,24 +172,7 @@ impl Field<'_> {
         // A level set passes each piece a few times at most.
         for _ in 0..64 * self.mesh.triangle_count() + 4096 {
             let curve = self.curve(pen.piece, pen.level)?;
-            let (mut length, mut to) = self.exit(curve, pen);
-            let mut successor = None;
-            for piece in
-                self.pieces(pen.piece.triangle as usize).iter().filter(|_| stalls < MOST_STALLS)
-            {
-                let other =
-                    self.curve(piece, pen.level).filter(|_| piece.generator != pen.piece.generator);
-                let Some(at) = other
-                    .and_then(|other| curve.enters(other))
-                    .filter(|&at| self.covers(piece, at))
-                else {
-                    continue;
-                };
-                let run = curve.run(pen.at, at, self.margin);
-                if (-self.margin..length).contains(&run) {
-                    (length, to, successor) = (run, at, Some(piece));
-                }
-            }
+            let (length, to) = self.next_change(curve, pen);
             stalls = if length > 2.0 * self.probe() { 0 } else { stalls + 1 };
             match stretches.last_mut() {
                 Some(last) if same_shape(last.curve, curve, self.margin) => {
@@ -192,18 +180,27 @@ impl Field<'_> {
                 }
                 _ => stretches.push(Stretch { curve, from: pen.at, to, length }),
             }
-            pen = match successor {
-                Some(piece) => Pen { piece, at: to, ..pen },
-                None => {
-                    let ahead = to + curve.heading(to) * (self.probe() * f64::from(stalls.max(1)));
-                    match self.look(Pen { at: ahead, ..pen }) {
-                        Ok(pen) => pen?,
-                        Err(edge) => return Some((stretches, edge)),
-                    }
-                }
+            let heading = curve.heading(to);
+            pen = match self.look(Pen { at: to + heading * (self.probe() * f64::from(stalls.max(1))), ..pen }, heading) {
+                Ok(pen) => pen?,
+                Err(edge) => return Some((stretches, edge)),
             };
         }
         None
+    }
+
+    /// How far on, and where, the level set may leave the curve: at the end of the piece or the
+    /// triangle, or where another piece becomes as low.
+    fn next_change(&self, curve: Curve, pen: Pen<'_>) -> (f64, Point) {
+        let others = self.pieces(pen.piece.triangle as usize).iter().filter(|piece| piece.generator != pen.piece.generator);
+        let meetings = others.flat_map(|piece| {
+            let (through, out) = piece.sides(self.generator(piece))[0];
+            let crossing = self.curve(piece, pen.level).and_then(|other| curve.enters(other));
+            let joining = curve.passes(through, -out).filter(|&at| self.value(piece, at) <= pen.level + self.margin);
+            [crossing, joining].into_iter().flatten().filter(|&at| self.covers(piece, at))
+        });
+        let ahead = meetings.map(|at| (curve.run(pen.at, at, self.margin), at)).filter(|(run, _)| *run >= -self.margin);
+        ahead.fold(self.exit(curve, pen), |first, other| if other.0 < first.0 { other } else { first })
     }
 
     /// How far on, and where, the curve leaves its piece or its triangle.
@@ -222,7 +219,7 @@ impl Field<'_> {
     }
 
     /// Finds the triangle and the piece at a point just ahead, or the boundary edge in the way.
-    fn look<'a>(&'a self, mut pen: Pen<'a>) -> Result<Option<Pen<'a>>, CornerId> {
+    fn look<'a>(&'a self, mut pen: Pen<'a>, heading: Point) -> Result<Option<Pen<'a>>, CornerId> {
         let mut triangle = pen.piece.triangle as usize;
         for _ in 0..self.mesh.triangle_count() {
             let beyond = |edge: HalfEdge| {
@@ -247,7 +244,16 @@ impl Field<'_> {
         }
         let landed =
             |piece| Some(Pen { piece, at: self.curve(piece, pen.level)?.nearest(pen.at), ..pen });
-        Ok(self.best_piece(triangle, pen.at).and_then(landed))
+        Ok(self.leading_piece(triangle, pen.at, heading).and_then(landed))
+    }
+
+    /// The piece that is lowest at a point and, of those that tie, stays lowest along the heading.
+    fn leading_piece(&self, triangle: usize, p: Point, heading: Point) -> Option<&Piece> {
+        let best = self.best_piece(triangle, p)?;
+        let ties = |piece: &&Piece| self.value(piece, p) <= self.value(best, p) + self.margin && self.covers(piece, p);
+        let further = p + heading * (FORESIGHT * self.hall.bounds.diagonal());
+        let lower = |a: &&Piece, b: &&Piece| self.value(a, further).total_cmp(&self.value(b, further));
+        self.pieces(triangle).iter().filter(ties).min_by(lower).or(Some(best))
     }
 }
 

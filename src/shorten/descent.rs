@@ -24,6 +24,9 @@ const LEAST_GAIN: f64 = 1e-4;
 /// the work over takes longer than doing it.
 const PARALLEL_CORNERS: usize = 1000;
 
+/// How often a descent may end on an overfilled gap and try again.
+const MOST_SETBACKS: usize = 6;
+
 /// A node, and the space between lanes that it would rather be in.
 #[derive(Clone, Copy)]
 struct Move {
@@ -53,7 +56,8 @@ impl<'a> Descent<'a> {
     ) -> Option<Self> {
         let mut descent =
             Self { routing, lanes: Vec::new(), gaps: gaps.into(), is_fixed, width, work: 0 };
-        descent.lanes = descent.pull_all(routes)?.into_iter().map(Into::into).collect();
+        let routes = routes.iter().map(|route| descent.rerouted(route)).collect::<Option<_>>()?;
+ descent.lanes = descent.pull_all(routes)?.into_iter().map(Into::into).collect();
         Some(descent)
     }
 
@@ -81,9 +85,8 @@ impl<'a> Descent<'a> {
     }
 
     pub(super) fn polylines(&self, sagitta: f64, accuracy: f64) -> Vec<Vec<Point>> {
-        self.lanes
-            .iter()
-            .map(|lane| polyline::simplified(&lane.string.points(sagitta), accuracy))
+        for l in &self.lanes { let string = &l.string; trace!("lane {} {:?}", l.route.place.depth, string.pegs.iter().enumerate().map(|(i,p)| format!("{} t{} r{:.3} w{:.3}", p.centre, p.turns, p.side * p.radius, string.wrap(i))).collect::<Vec<_>>()); } //DBG
+ self.lanes.iter().map(|lane| polyline::simplified(&lane.string.points(sagitta), accuracy))
             .collect()
     }
 
@@ -129,7 +132,7 @@ impl<'a> Descent<'a> {
 
     /// Like [`descend`](Self::descend), but ends with places that overfill no gap, known or not.
     pub(super) fn descend_soundly(&mut self, budget: usize) {
-        loop {
+ for _ in 0..MOST_SETBACKS {
             let before = self.clone();
             if !self.descend(budget) || self.is_sound() {
                 return;

@@ -105,7 +105,15 @@ impl<'a> Gaps<'a> {
 
     /// Moves the nodes that are not fixed until no gap at all is overfilled. Tells whether it could.
     pub(super) fn repair(&mut self, routing: &mut Routing<'_>, is_fixed: &[bool]) -> bool {
-        (0..MOST_LESSONS).any(|_| self.settle(routing, is_fixed) && !self.learn(routing))
+        for _ in 0..MOST_LESSONS {
+            if !self.settle(routing, is_fixed) {
+                return false;
+            }
+            if !self.learn(routing) {
+                return true;
+            }
+        }
+        false
     }
 
     /// Holds the places against the exact map. Adds the gaps that they overfill, and tells whether

@@ -10,6 +10,7 @@
 
 mod bound;
 mod descent;
+mod doors;
 mod gaps;
 mod min_cost;
 mod place;

@@ -1,7 +1,10 @@
 //! Which way each lane goes, and where that leaves each site.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
+use super::doors::Doors;
 use super::place::{Bundles, Place};
 use super::sleeve::Sleeve;
 use crate::geometry::{Point, polyline};
@@ -22,7 +25,8 @@ pub(super) struct Route {
 #[derive(Clone, Debug)]
 pub(super) struct Routing<'a> {
     pub(super) hall: &'a Hall,
-    pub(super) bundles: Bundles,
+    pub(super) doors: Arc<Doors<'a>>,
+ pub(super) bundles: Bundles,
     pub(super) places: Vec<Place>,
 }
 
@@ -30,7 +34,7 @@ impl<'a> Routing<'a> {
     /// Finds the places from routes that do not cross. They are all whole.
     pub(super) fn new(hall: &'a Hall, sleeves: Vec<Sleeve>) -> (Self, Vec<Route>) {
         let (bundles, memberships, right_walls) = bundled(hall, &sleeves);
-        let mut routing = Self { hall, bundles, places: vec![Place::default(); hall.nodes.len()] };
+        let mut routing = Self { hall, doors: Doors::new(hall).into(), bundles, places: vec![Place::default(); hall.nodes.len()] };
         let members = |bundle: usize| {
             sleeves
                 .iter()

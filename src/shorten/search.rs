@@ -9,7 +9,7 @@ use super::gaps::Gaps;
 use super::min_cost;
 use super::routing::Routing;
 use super::sleeve::Sleeve;
-use crate::geometry::{Point, tolerance};
+use crate::geometry::{Point, polyline, tolerance};
 use crate::reference::path;
 use crate::scene::{Hall, Layout};
 
@@ -64,7 +64,7 @@ fn pulled<'a>(
     let is_fixed: Vec<bool> = hall.nodes.iter().map(|node| node.is_site).collect();
     if is_fixed.contains(&false) {
         routing.fit_relays(&routes, lanes, gauge.width());
-        gaps.repair(&mut routing, &is_fixed);
+        if !gaps.repair(&mut routing, &is_fixed) { trace!("repair failed 40"); }
     }
     let mut descent = Descent::new(routing, routes, gaps, is_fixed, gauge.width())?;
     descent.descend_soundly(budget(hall) / 4);
@@ -102,8 +102,10 @@ pub(crate) fn best(hall: &Hall, starts: &[Lanes], gauge: Gauge, seed: u64) -> Ve
     let share = budget(hall) / searches.len().max(1);
     searches.par_iter_mut().for_each(|search| explore(search, share, seed));
     found.extend(searches);
-    found.sort_by(|a, b| a.length().total_cmp(&b.length()));
-    found.iter().map(|descent| gauge.lanes(descent)).collect()
+    let mut found: Vec<Lanes> = found.iter().map(|descent| gauge.lanes(descent)).collect();
+    let total = |lanes: &Lanes| lanes.iter().map(|lane| polyline::length(lane)).sum::<f64>();
+    found.sort_by(|a, b| total(a).total_cmp(&total(b)));
+    found
 }
 
 /// Taut lanes on about these routes, with every node but the walls free to move.
@@ -175,7 +177,7 @@ fn shortest_thick_path(hall: &Hall, radius: f64) -> Option<Vec<Point>> {
     let eroded = hall.eroded(radius * (1.0 - 2.0 * tolerance::LEVEL_SHIFT))?;
     let paths = eroded.halls.iter().filter(|hall| hall.flows()).filter_map(path::across);
     let shortest = paths.min_by(|a, b| {
-        crate::geometry::polyline::length(a).total_cmp(&crate::geometry::polyline::length(b))
+        polyline::length(a).total_cmp(&polyline::length(b))
     })?;
     Some(eroded.frame.line_to_file(&shortest))
 }

@@ -3,6 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::doors::Doors;
 use crate::geometry::{Bvh, Point, Segment, polyline, tolerance};
 use crate::scene::Hall;
 
@@ -48,9 +49,7 @@ pub(crate) fn shortcut(
         ..hall.edge(corner)
     };
     let sites = Fence::new(hall.corner_ids().filter(|&corner| hall.is_on_site(corner)).map(part));
-    let doors = Fence::new(
-        hall.corner_ids().filter(|&edge| hall.role(edge).is_some()).map(|edge| hall.edge(edge)),
-    );
+    let doors = Doors::new(hall);
     let mut fences: Vec<Fence> =
         lanes.iter().map(|lane| Fence::new(polyline::segments(lane))).collect();
     let mut random = ChaCha8Rng::seed_from_u64(seed);
@@ -60,13 +59,12 @@ pub(crate) fn shortcut(
         let before = total(&lanes);
         for index in (0..lanes.len()).rev() {
             let is_free = |line: Segment| {
-                // A lane's ends lie on doors, to within rounding.
-                let inner = Segment::new(line.at(1e-6), line.at(1.0 - 1e-6));
+                
                 let mut others =
                     (1..lanes.len()).map(|step| &fences[(index + step) % fences.len()]);
                 sites.is_clear_of(line, clearance)
                     && others.all(|other| other.is_clear_of(line, 2.0 * clearance))
-                    && !doors.near(inner, 0.0).any(|door| door.crosses(inner))
+                    && !doors.are_crossed_by(line)
                     && hall.mesh.triangles_at(line.at(0.5), 0.0).next().is_some()
             };
             let mut lane = lanes[index].clone();

@@ -38,11 +38,18 @@ impl Sleeve {
 
     /// The route of a polyline from a source to a sink.
     pub(super) fn of(hall: &Hall, lane: &[Point]) -> Option<Self> {
+        let last = lane.len() - 1;
+        Self::between(hall, door_at(hall, Role::Source, lane[0], lane[1])?, door_at(hall, Role::Sink, lane[last], lane[last - 1])?, lane)
+    }
+
+    /// The route of a polyline from one door edge to another.
+    pub(super) fn between(hall: &Hall, entry: CornerId, exit: CornerId, lane: &[Point]) -> Option<Self> {
         let (mesh, last) = (&hall.mesh, lane.len() - 1);
-        let (entry, start) = door_at(hall, Role::Source, lane[0], lane[1])?;
-        let (exit, end) = door_at(hall, Role::Sink, lane[last], lane[last - 1])?;
-        let mut portals = vec![mesh.leaving(entry)];
-        let mut from = start;
+        let inside = |edge: CornerId, p: Point| {
+            let [a, b, c] = mesh.triangle(mesh.leaving(edge).triangle());
+            hall.edge(edge).nearest(p).lerp((a + b + c) / 3.0, tolerance::SNAP)
+        };
+        let (mut portals, mut from, end) = (vec![mesh.leaving(entry)], inside(entry, lane[0]), inside(exit, lane[last]));
         for &to in lane[1..last].iter().chain([&end]) {
             for _ in 0..mesh.triangle_count() {
                 let portal = *portals.last()?;
@@ -56,6 +63,7 @@ impl Sleeve {
             from = to;
         }
         let exit = mesh.leaving(exit);
+        
         (portals.last()?.triangle() == exit.triangle()).then_some(Self { portals, exit })
     }
 
@@ -65,15 +73,22 @@ impl Sleeve {
         portals.chain([[mesh.target(self.exit), mesh.origin(self.exit)]])
     }
 
-    /// The bends of the shortest line through the sleeve between the middles of its doors: for each,
+    /// A point far behind each door, from which a straight line meets it at a right angle.
+    pub(super) fn horizons(&self, hall: &Hall) -> [Point; 2] {
+        let doors = [self.portals[0], self.exit].map(|edge| hall.mesh.segment(edge));
+        doors.map(|door| door.at(0.5) + door.vector().unit().right() * (1e4 * hall.bounds.diagonal()))
+    }
+
+    /// The bends of the shortest line through the sleeve between its horizons: for each,
     /// the number of the crossed edge and whether the corner is its left one.
-    pub(super) fn funnel(&self, mesh: &Mesh) -> Vec<(usize, bool)> {
+    pub(super) fn funnel(&self, hall: &Hall) -> Vec<(usize, bool)> {
+ let (mesh, [start, end]) = (&hall.mesh, self.horizons(hall));
         let mut gates: Vec<[Point; 2]> =
             self.gates(mesh).map(|gate| gate.map(|corner| mesh.points[corner])).collect();
-        gates.push([mesh.segment(self.exit).at(0.5); 2]);
+        gates.push([end; 2]);
         let mut bends = Vec::new();
         let (mut apex, mut limits, mut index) =
-            (mesh.segment(self.portals[0]).at(0.5), [None::<usize>; 2], 1);
+            (start, [None::<usize>; 2], 0);
         while index < gates.len() {
             for (side, sign) in [(0, 1.0), (1, -1.0)] {
                 let p = gates[index][side];
@@ -98,8 +113,8 @@ impl Sleeve {
     }
 }
 
-/// The door edge that a lane ends on, and a point just inside its triangle there.
-fn door_at(hall: &Hall, role: Role, end: Point, next: Point) -> Option<(CornerId, Point)> {
+/// The door edge that a lane ends on.
+fn door_at(hall: &Hall, role: Role, end: Point, next: Point) -> Option<CornerId> {
     let depth = tolerance::SNAP * hall.bounds.diagonal();
     // The small step along the lane chooses between the two faces of a door line.
     let probe = end + (next - end).unit() * depth;
@@ -107,10 +122,7 @@ fn door_at(hall: &Hall, role: Role, end: Point, next: Point) -> Option<(CornerId
         let door = hall.edge(edge);
         door.distance(end) + if orientation(door.a, door.b, probe) < 0.0 { depth } else { 0.0 }
     };
-    let edge = hall.door_edges(role).min_by(|a, b| gap(a).total_cmp(&gap(b)))?;
-    let (foot, [a, b, c]) =
-        (hall.edge(edge).nearest(end), hall.mesh.triangle(hall.mesh.leaving(edge).triangle()));
-    Some((edge, foot.lerp((a + b + c) / 3.0, 1e-6)))
+    hall.door_edges(role).min_by(|a, b| gap(a).total_cmp(&gap(b)))
 }
 
 /// The side by which the straight way from `from` to `to` leaves a triangle, if it does.

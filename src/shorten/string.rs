@@ -11,6 +11,9 @@ use crate::scene::CornerId;
 /// A string that turns this little, in radians, is straight.
 const STRAIGHT: f64 = 1e-9;
 
+/// On an arc of less than this, the directions at its ends tell safely where its middle is.
+const NEARLY_HALF_A_TURN: f64 = 3.0;
+
 /// The space round a corner that a lane must stay out of.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Disc {
@@ -26,6 +29,12 @@ pub(super) struct Disc {
 }
 
 impl Disc {
+    /// Whether no string can go straight from one disc to the other: they are on opposite sides
+    /// and overlap, or one holds the other. With sound places, a door then lies between them.
+    pub(super) fn clashes(&self, other: &Self, margin: f64) -> bool {
+        (self.side * self.radius - other.side * other.radius).abs() > self.centre.distance(other.centre) + margin
+    }
+
     /// Where a string that heads along `direction` touches the disc.
     fn contact(&self, direction: Point) -> Point {
         self.centre + direction.right() * (self.side * self.radius)
@@ -42,7 +51,7 @@ pub(super) struct Foot {
     pub(super) arc: Option<Point>,
     /// How far the other point is to the left.
     pub(super) left: f64,
-    /// Whether the other point is behind one of the two doors.
+    /// Whether the other point is behind a door, so that `left` says nothing.
     pub(super) is_behind: bool,
 }
 
@@ -72,14 +81,14 @@ fn tangent(from: &Disc, to: &Disc, near: f64) -> f64 {
 }
 
 impl TautString {
-    /// The string round the bends of a shortest line between the middles of the doors. Both doors
+    /// The string round the bends of a shortest line between two points behind the doors. Both doors
     /// run from the lane's left to its right.
-    pub(super) fn new(doors: [Segment; 2], pegs: Vec<Disc>) -> Self {
+    pub(super) fn new(doors: [Segment; 2], [start, end]: [Point; 2], pegs: Vec<Disc>) -> Self {
         let normals = doors.map(|door| door.vector().left().angle());
-        let points: Vec<Point> = [doors[0].at(0.5)]
+        let points: Vec<Point> = [start]
             .into_iter()
             .chain(pegs.iter().map(|peg| peg.centre))
-            .chain([doors[1].at(0.5)])
+            .chain([end])
             .collect();
         let (mut headings, mut course) = (vec![normals[0]], normals[0]);
         for (index, piece) in polyline::segments(&points).enumerate() {
@@ -103,7 +112,7 @@ impl TautString {
     ///
     /// A string that is free to slide comes to rest against the left or the right one of `ends`.
     /// A straight one always slides right, so that neighbouring lanes slide alike.
-    pub(super) fn release(&mut self, ends: [Disc; 2]) -> Vec<usize> {
+    pub(super) fn release(&mut self, ends: [Disc; 2], margin: f64) -> Vec<usize> {
         let (first, last) = (self.headings[0], self.headings[self.headings.len() - 1]);
         let (mut pegs, mut headings, mut numbers) =
             (Vec::<Disc>::new(), Vec::<f64>::new(), Vec::new());
@@ -112,7 +121,8 @@ impl TautString {
             while let (Some(peg), Some(&before)) = (pegs.last(), headings.last()) {
                 let is_repeat =
                     next.is_some_and(|next| next.centre == peg.centre && next.side == peg.side);
-                if !is_repeat && peg.side * (heading - before) >= -STRAIGHT {
+                let is_needed = || pegs.len() > 1 && next.is_some_and(|next| pegs[pegs.len() - 2].clashes(next, margin));
+                if !is_repeat && (peg.side * (heading - before) >= -STRAIGHT || is_needed()) {
                     break;
                 }
                 pegs.pop();
@@ -190,19 +200,29 @@ impl TautString {
         numbers
     }
 
+    /// Gives each peg a new radius. [`release`](Self::release) must follow.
+    pub(super) fn resize(&mut self, radius: impl Fn(&Disc) -> f64) {
+        self.pegs.iter_mut().for_each(|peg| peg.radius = radius(peg));
+        self.hook(&[]);
+    }
+
     /// Slides along the string from a link for as long as it comes nearer to `p`.
     pub(super) fn foot(&self, p: Point, mut link: usize, margin: f64) -> Foot {
         let past_end = |link: usize| (p - self.links[link].0.b).dot(self.links[link].1);
         let past_start = |link: usize| (p - self.links[link].0.a).dot(self.links[link].1);
-        if past_end(link) > 0.0 {
-            while link < self.pegs.len() && past_end(link) > 0.0 {
+        // Straight across a peg's centre the string is furthest from `p`, not nearest, and slides on.
+        let is_across = |peg: usize, link: usize| self.pegs[peg].side * self.links[link].1.cross(p - self.pegs[peg].centre) > margin;
+        let goes_on = |link: usize| link < self.pegs.len() && past_end(link) > if is_across(link, link) { -margin } else { 0.0 };
+        let goes_back = |link: usize| link > 0 && past_start(link) < if is_across(link - 1, link) { margin } else { 0.0 };
+        if goes_on(link) {
+            while goes_on(link) {
                 if let Some(foot) = self.foot_on_arc(p, link, past_start(link + 1) <= 0.0) {
                     return foot;
                 }
                 link += 1;
             }
         } else {
-            while link > 0 && past_start(link) < 0.0 {
+            while goes_back(link) {
                 link -= 1;
                 if let Some(foot) = self.foot_on_arc(p, link, past_end(link) >= 0.0) {
                     return foot;
@@ -221,18 +241,46 @@ impl TautString {
         }
     }
 
+    /// Every point at which the string stops coming nearer to `p`, but for its ends.
+    pub(super) fn feet(&self, p: Point, margin: f64) -> impl Iterator<Item = Foot> + '_ {
+        let approaches = move |&link: &usize| (p - self.links[link].0.a).dot(self.links[link].1) >= 0.0;
+        let on_arcs = (0..self.pegs.len()).filter_map(move |peg| self.foot_on_arc(p, peg, self.is_between(p, peg)));
+        let is_beside = move |&link: &usize| (p - self.links[link].0.b).dot(self.links[link].1) <= 0.0;
+        let on_links = (0..self.links.len()).filter(approaches).filter(is_beside).map(move |link| self.foot(p, link, margin));
+        on_links.chain(on_arcs).filter(|foot| !foot.is_behind)
+    }
+
+    fn is_between(&self, p: Point, peg: usize) -> bool {
+        let spoke = p - self.pegs[peg].centre;
+        spoke.dot(self.links[peg].1) >= 0.0 && spoke.dot(self.links[peg + 1].1) <= 0.0
+    }
+
+    /// The peg that a place on the string is tied to.
+    pub(super) fn peg_at(&self, foot: &Foot) -> &Disc {
+        &self.pegs[foot.link.min(self.pegs.len() - 1)]
+    }
+
+    /// Where the string touches that peg, nearest to the place.
+    pub(super) fn contact_at(&self, foot: &Foot) -> Point {
+        self.peg_at(foot).contact(foot.arc.unwrap_or(self.links[foot.link].1))
+    }
+
     /// `is_between` tells whether `p` lies between the normals at the arc's ends, which settles the
-    /// matter for an arc of less than half a turn.
+    /// matter for an arc of less than half a turn, unless `p` is across its centre.
     fn foot_on_arc(&self, p: Point, index: usize, is_between: bool) -> Option<Foot> {
         let (peg, wrap) = (&self.pegs[index], self.wrap(index));
-        if !is_between && wrap < PI {
+        if !is_between && wrap < NEARLY_HALF_A_TURN {
             return None;
         }
         let spoke = p - peg.centre;
         let direction =
             if p == peg.centre { self.links[index].1 } else { (spoke.unit() * peg.side).left() };
-        let is_on_arc = is_between
-            || (peg.side * self.links[index].1.angle_to(direction)).rem_euclid(TAU) <= wrap;
+        let (before, after) = (self.links[index].1, self.links[index + 1].1);
+        let is_on_arc = if wrap < NEARLY_HALF_A_TURN {
+            direction.dot(before + after) > 0.0
+        } else {
+            (peg.side * before.angle_to(direction) + STRAIGHT).rem_euclid(TAU) <= wrap + 2.0 * STRAIGHT
+        };
         let left = peg.side * (peg.radius - spoke.length());
         is_on_arc.then(|| Foot {
             at: peg.contact(direction),
@@ -243,12 +291,23 @@ impl TautString {
         })
     }
 
-    /// Whether every link is a true tangent that runs forwards.
+    /// The place in the middle of a link.
+    pub(super) fn middle(&self, link: usize) -> Foot {
+        Foot { at: self.links[link].0.at(0.5), link, arc: None, left: 0.0, is_behind: false }
+    }
+
+    /// Whether every link is a true tangent that runs forwards, and every arc bends round its peg.
     pub(super) fn is_sound(&self, margin: f64) -> bool {
+        (0..self.pegs.len()).all(|peg| self.wrap(peg) * self.pegs[peg].radius >= -margin) &&
         self.links.iter().all(|&(link, direction)| {
             direction.dot(link.vector()) >= -margin
                 && direction.cross(link.vector()).abs() <= margin
         })
+    }
+
+    pub(super) fn is_crossed_by(&self, line: Segment) -> bool {
+        let largest = self.pegs.iter().map(|peg| peg.radius).fold(0.0, f64::max);
+        polyline::segments(&self.points(largest / 256.0)).any(|piece| piece.crosses(line))
     }
 
     pub(super) fn length(&self) -> f64 {
