@@ -8,9 +8,9 @@ use crate::geometry::{Point, Segment, polyline, tolerance};
 use crate::map::LevelSets;
 use crate::scene::{CornerId, HalfEdge, Role};
 
-/// Of pieces that are equally low at a point, the tracer takes the one that is lowest this share of
-/// the diagonal further on. Curves that touch there, as in an exact fit, have parted by then.
-const FORESIGHT: f64 = 1e-4;
+/// Of pieces that are equally low at a point, the tracer takes the one that is lowest further on.
+/// It looks this many probes ahead, in turn, until one is: curves that touch part only slowly.
+const FORESIGHT: [f64; 5] = [8.0, 64.0, 512.0, 4096.0, 65536.0];
 
 /// The points at one distance from a generator, run through with the generator on the right.
 #[derive(Clone, Copy, PartialEq)]
@@ -170,7 +170,7 @@ impl Field<'_> {
         let mut stretches: Vec<Stretch> = Vec::new();
         let mut stalls = 0;
         // A level set passes each piece a few times at most.
-        for _ in 0..64 * self.mesh.triangle_count() + 4096 {
+        for _ in 0..16 * self.mesh.triangle_count() + 4096 {
             let curve = self.curve(pen.piece, pen.level)?;
             let (length, to) = self.next_change(curve, pen);
             stalls = if length > 2.0 * self.probe() { 0 } else { stalls + 1 };
@@ -192,7 +192,9 @@ impl Field<'_> {
     /// How far on, and where, the level set may leave the curve: at the end of the piece or the
     /// triangle, or where another piece becomes as low.
     fn next_change(&self, curve: Curve, pen: Pen<'_>) -> (f64, Point) {
-        let others = self.pieces(pen.piece.triangle as usize).iter().filter(|piece| piece.generator != pen.piece.generator);
+        let exit = self.exit(curve, pen);
+        let may_meet = |piece: &&Piece| piece.generator != pen.piece.generator && self.value(piece, pen.at) - pen.level <= exit.0 + self.margin;
+        let others = self.pieces(pen.piece.triangle as usize).iter().filter(may_meet);
         let meetings = others.flat_map(|piece| {
             let (through, out) = piece.sides(self.generator(piece))[0];
             let crossing = self.curve(piece, pen.level).and_then(|other| curve.enters(other));
@@ -200,7 +202,7 @@ impl Field<'_> {
             [crossing, joining].into_iter().flatten().filter(|&at| self.covers(piece, at))
         });
         let ahead = meetings.map(|at| (curve.run(pen.at, at, self.margin), at)).filter(|(run, _)| *run >= -self.margin);
-        ahead.fold(self.exit(curve, pen), |first, other| if other.0 < first.0 { other } else { first })
+        ahead.fold(exit, |first, other| if other.0 < first.0 { other } else { first })
     }
 
     /// How far on, and where, the curve leaves its piece or its triangle.
@@ -251,9 +253,14 @@ impl Field<'_> {
     fn leading_piece(&self, triangle: usize, p: Point, heading: Point) -> Option<&Piece> {
         let best = self.best_piece(triangle, p)?;
         let ties = |piece: &&Piece| self.value(piece, p) <= self.value(best, p) + self.margin && self.covers(piece, p);
-        let further = p + heading * (FORESIGHT * self.hall.bounds.diagonal());
-        let lower = |a: &&Piece, b: &&Piece| self.value(a, further).total_cmp(&self.value(b, further));
-        self.pieces(triangle).iter().filter(ties).min_by(lower).or(Some(best))
+        let mut leaders: Vec<&Piece> = self.pieces(triangle).iter().filter(ties).collect();
+        for further in FORESIGHT.map(|probes| p + heading * (probes * self.probe())) {
+            if leaders.len() > 1 {
+                let lowest = leaders.iter().map(|piece| self.value(piece, further)).fold(f64::INFINITY, f64::min);
+                leaders.retain(|piece| self.value(piece, further) <= lowest + self.margin);
+            }
+        }
+        leaders.first().copied().or(Some(best))
     }
 }
 

@@ -1,15 +1,23 @@
 //! The wavefront: windows that cross the mesh in order of distance.
 //!
 //! A window is cut back wherever going straight from a nearby vertex is shorter (Xin and Wang,
-//! "Improving Chen and Han's algorithm on the discrete geodesic problem"). So the ray that is
-//! shortest to a point always arrives, and few others do.
+//! "Improving Chen and Han's algorithm on the discrete geodesic problem"). Where that leaves too many,
+//! as among point-like obstacles, a window is also cut back by those that crossed its edge before.
+//! So the ray that is shortest to a point always arrives, and few others do.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::window::{Generator, Piece, along, pseudo_angle};
+use super::window::{Generator, Piece, Profile, along, pseudo_angle};
 use crate::geometry::{Point, Segment, tolerance};
 use crate::scene::{CornerId, HalfEdge, Hall, Mesh, Role};
+
+/// Windows are held against each other once they have crossed this many triangles for each
+/// generator. On ordinary scenes they never do, and the vertices alone are quicker.
+const CROWDED: usize = 6;
+
+/// How many windows an edge remembers.
+const MOST_RIVALS: usize = 24;
 
 /// The directions that a corner shines in: counter-clockwise from `first` to `last`. With `None`,
 /// that side is the boundary itself.
@@ -130,6 +138,8 @@ pub(super) struct Wave<'a> {
     bounds: Vec<f64>,
     queue: BinaryHeap<Queued>,
     hits: Vec<Hit>,
+ /// For each half-edge, the windows that have crossed it. Empty until the wave is crowded.
+ rivals: Vec<Vec<Window>>,
     /// Every piece of a triangle that was swept, if the wave keeps them.
     pub(super) pieces: Option<Vec<Piece>>,
     /// How many triangles windows have crossed.
@@ -150,7 +160,7 @@ impl<'a> Wave<'a> {
             latest: vec![[u32::MAX; 2]; hall.corners.len()],
             bounds: vec![f64::INFINITY; mesh.points.len()],
             queue: BinaryHeap::new(),
-            hits: Vec::new(),
+            hits: Vec::new(), rivals: Vec::new(),
             pieces: keeps_pieces.then(Vec::new),
             crossings: 0,
         }
@@ -233,8 +243,8 @@ impl<'a> Wave<'a> {
                     return Some(Event::Due { token: token as usize, label });
                 }
                 Task::Cross(window) if self.is_current[window.generator as usize] => {
-                    if let Some(window) = self.trimmed(window) {
-                        self.cross(window);
+                    if let Some(window) = self.trimmed(window).and_then(|window| self.contested(window)) {
+ self.cross(window);
                     }
                 }
                 Task::Cross(_) => {}
@@ -366,6 +376,39 @@ impl<'a> Wave<'a> {
             let piece = Piece { triangle: edge.triangle() as u32, generator, base, span };
             self.pieces.iter_mut().for_each(|pieces| pieces.push(piece));
         }
+    }
+
+    /// What is left of a window once the earlier ones on its edge have had their say.
+    fn contested(&mut self, window: Window) -> Option<Window> {
+        if self.rivals.is_empty() {
+            if self.goal.is_some() || self.crossings < CROWDED * self.generators.len() + 1000 {
+                return Some(window);
+            }
+            self.rivals.resize(self.mesh.half_edges().len(), Vec::new());
+        }
+        let entry = self.mesh.segment(window.edge);
+        let length = entry.length();
+        let profile = |window: &Window| Profile::new(&self.generators[window.generator as usize], window.base, entry.a, entry.vector() / length);
+        let (own, (mut start, mut end)) = (profile(&window), window.span);
+        // Twice over, since cutting an end back to one rival's edge brings it to the next.
+ for rival in self.rivals[window.edge].iter().chain(self.rivals[window.edge].iter().rev()) {
+            let (low, high) = rival.span;
+            let until = |from: f64, to: f64| own.beaten_until(profile(rival), from * length, to * length, self.margin);
+            if (low..high).contains(&start) && let s = until(start, high.min(end)) && s > start * length {
+                start = if s == high.min(end) * length { high.min(end) } else { s / length };
+            }
+            if low < end && end <= high && let s = until(end, low.max(start)) && s < end * length {
+                end = if s == low.max(start) * length { low.max(start) } else { s / length };
+            }
+            if start >= end {
+                return None;
+            }
+        }
+        let window = Window { span: (start, end), ..window };
+        if self.rivals[window.edge].len() < MOST_RIVALS {
+            self.rivals[window.edge].push(window);
+        }
+        Some(window)
     }
 
     /// What is left of a window once the ends of its edge have had their say.

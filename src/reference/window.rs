@@ -63,6 +63,56 @@ impl Generator {
     }
 }
 
+/// A generator with its label, seen along one edge of the mesh: its value at the distance `s` from
+/// the edge's origin is `line.0 + line.1 * s`, plus for a cone the distance to its apex.
+#[derive(Clone, Copy)]
+pub(super) struct Profile {
+    line: (f64, f64),
+    /// Where the apex is, along the edge and off it.
+    apex: Option<Point>,
+}
+
+impl Profile {
+    /// `direction` is the unit vector along the edge that starts at `origin`.
+    pub(super) fn new(generator: &Generator, label: f64, origin: Point, direction: Point) -> Self {
+        let offset = generator.origin - origin;
+        match generator.normal {
+            Some(normal) => Self { line: (label - offset.dot(normal), direction.dot(normal)), apex: None },
+            None => Self { line: (label, 0.0), apex: Some(Point::new(offset.dot(direction), offset.cross(direction))) },
+        }
+    }
+
+    fn at(self, s: f64) -> f64 {
+        self.line.0 + self.line.1 * s + self.apex.map_or(0.0, |apex| apex.distance(Point::new(s, 0.0)))
+    }
+
+    /// The places where the two can be equal. Squaring adds some where they are not.
+    fn meetings(self, other: Self) -> [f64; 2] {
+        let (gap, slope) = (self.line.0 - other.line.0, self.line.1 - other.line.1);
+        // Each case comes to: (u + v s)^2 = w |apex - (s, 0)|^2.
+        let (u, v, w, apex) = match (self.apex, other.apex) {
+            (None, None) => return [-gap / slope; 2],
+            (Some(apex), None) | (None, Some(apex)) => (gap, slope, 1.0, apex),
+            (Some(p), Some(q)) => (p.dot(p) - q.dot(q) - gap * gap, 2.0 * (q.x - p.x), 4.0 * gap * gap, q),
+        };
+        let (square, at_apex) = (v * v - w, u + v * apex.x);
+        let root = (w * (at_apex * at_apex + square * apex.y * apex.y)).sqrt();
+        [-root, root].map(|root| apex.x + (root - at_apex * v) / square)
+    }
+
+    /// How far from `from` towards `to` a rival stays lower by more than `margin`.
+    pub(super) fn beaten_until(self, rival: Self, from: f64, to: f64, margin: f64) -> f64 {
+        let raised = Self { line: (rival.line.0 + 2.0 * margin, rival.line.1), ..rival };
+        if self.at(from) <= raised.at(from) {
+            return from;
+        }
+        let end = self.meetings(raised).into_iter().fold(to, |end, s| if (s - from) * (end - s) > 0.0 { s } else { end });
+        // A root that has lost its digits is not trusted.
+        let is_beaten = |s: f64| self.at(s) > rival.at(s) + margin;
+        if is_beaten(end) && is_beaten((from + end) / 2.0) { end } else { from }
+    }
+}
+
 /// The rays of one generator between two of them, within one triangle.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Piece {

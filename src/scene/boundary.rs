@@ -177,8 +177,8 @@ impl Boundary {
             let next = self.after(edge);
             let (s, t) = (mesh.segment(edge), mesh.segment(next));
             is_corner[mesh.target(edge)] |= self.borders[edge] != self.borders[next]
-                || Segment::new(s.a, t.b).distance(s.b) > snap
-                || s.vector().angle_to(t.vector()).abs() > STRAIGHT;
+                || s.vector().cross(t.vector()).abs() > STRAIGHT * s.vector().dot(t.vector())
+                || Segment::new(s.a, t.b).distance(s.b) > snap;
         }
         if !self.has_loose_vertex && self.edges().all(|edge| is_corner[mesh.origin(edge)]) {
             return Ok(self);

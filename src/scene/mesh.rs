@@ -139,7 +139,8 @@ impl Mesh {
         std::iter::successors(Some(first), next)
     }
 
-    pub(crate) fn segment(&self, edge: HalfEdge) -> Segment {
+    #[inline]
+ pub(crate) fn segment(&self, edge: HalfEdge) -> Segment {
         Segment::new(self.points[self.origin(edge)], self.points[self.target(edge)])
     }
 

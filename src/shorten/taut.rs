@@ -15,10 +15,10 @@ use crate::scene::{CornerId, HalfEdge, NodeId};
 
 /// Passes in which each link may take a hook. Afterwards only the worst does, which cannot cycle
 /// as easily.
-const EAGER_PASSES: usize = 48;
+const EAGER_PASSES: usize = 32;
 
 /// Passes after which the routing is taken to be impossible.
-const MOST_PASSES: usize = 400;
+const MOST_PASSES: usize = 96;
 
 /// The numbers of stages that are tried.
 const STAGES: [u32; 3] = [1, 5, 40];
@@ -179,6 +179,9 @@ impl Puller<'_> {
         let ends = [self.watched[0].0, self.watched[1].0];
         for pass in 0..MOST_PASSES {
             let numbers = string.release(ends, self.margin);
+ if string.pegs.len() > self.watched.len() {
+ return None;
+ }
             if let Some(link) = (1..string.pegs.len()).find(|&link| string.pegs[link - 1].clashes(&string.pegs[link], self.margin)) {
                 let relay = self.relay_between(&string.pegs[link - 1], &string.pegs[link])?;
                 let renumbered = string.hook(&[(relay, string.middle(link))]);

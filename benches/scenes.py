@@ -1,0 +1,95 @@
+"""The scenes that the benchmarks run on, as GeoJSON. Flow goes from left to right."""
+
+import json
+import math
+import random
+from pathlib import Path
+
+Ring = list[tuple[float, float]]
+
+CELL = 4.0
+
+
+def write(path: Path, domain: Ring, obstacles: list[Ring], source: Ring, sink: Ring) -> Path:
+    def feature(role: str, kind: str, coordinates: object) -> str:
+        geometry = {"type": kind, "coordinates": coordinates}
+        return json.dumps({"type": "Feature", "properties": {"role": role}, "geometry": geometry})
+
+    features = [feature("domain", "Polygon", [[*domain, domain[0]]])]
+    features += [feature("obstacle", "Polygon", [[*ring, ring[0]]]) for ring in obstacles]
+    features += [feature("source", "LineString", source), feature("sink", "LineString", sink)]
+    text = '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def room(path: Path, side: float, obstacles: list[Ring]) -> Path:
+    a, b, c, d = (0.0, 0.0), (side, 0.0), (side, side), (0.0, side)
+    return write(path, [a, b, c, d], obstacles, [a, d], [b, c])
+
+
+def polygon(x: float, y: float, radius: float, corners: int, phase: float = 0.0) -> Ring:
+    angles = (phase + math.tau * corner / corners for corner in range(corners))
+    return [(round(x + radius * math.cos(a), 6), round(y + radius * math.sin(a), 6)) for a in angles]
+
+
+def field(path: Path, cells: int) -> Path:
+    """One jittered hexagon of radius 0.6 to 1.3 in each 4 x 4 cell of a square."""
+    dice = random.Random(cells)
+
+    def middle(cell: int) -> float:
+        return CELL * (cell + 0.5) + dice.uniform(-0.6, 0.6)
+
+    hexagons = [
+        polygon(middle(column), middle(row), dice.uniform(0.6, 1.3), 6, dice.uniform(0, math.tau))
+        for row in range(cells)
+        for column in range(cells)
+    ]
+    return room(path, CELL * cells, hexagons)
+
+
+def empty_hall(path: Path) -> Path:
+    """A huge hall with nothing in it, whose two walls are saw teeth."""
+    bottom = [(float(x), float(x % 2)) for x in range(10_001)]
+    top = [(x, 10_000.0 - y) for x, y in reversed(bottom)]
+    return write(path, bottom + top, [], [top[-1], bottom[0]], [bottom[-1], top[0]])
+
+
+def dust(path: Path) -> Path:
+    """Ten thousand point-like obstacles."""
+    dice = random.Random(1)
+    specks = [polygon(dice.uniform(1, 999), dice.uniform(1, 999), 1e-3, 3) for _ in range(10_000)]
+    return room(path, 1000.0, specks)
+
+
+def circle(path: Path) -> Path:
+    """A round hall of 10,000 corners, a quarter of them on each door."""
+    ring = polygon(0.0, 0.0, 1000.0, 10_000, -math.tau / 8)
+    return write(path, ring, [], ring[5000:7501], ring[:2501])
+
+
+def maze(path: Path) -> Path:
+    """One corridor that doubles back 5,000 times."""
+    side = 15_003.0
+    baffles = [
+        [(x, y), (x + 1, y), (x + 1, y + side - 2), (x, y + side - 2)]
+        for x, y in ((2.0 + 3 * index, 2.0 * (index % 2)) for index in range(5000))
+    ]
+    return room(path, side, baffles)
+
+
+def city(path: Path) -> Path:
+    """A Moving AI map of 1024 x 1024 cells with slanted blocks, to stand in for a street map."""
+    dice, size = random.Random(2), 1024
+    rows = [bytearray(b"." * size) for _ in range(size)]
+    for _ in range(330):
+        x, y, turn = dice.uniform(0, size), dice.uniform(0, size), dice.uniform(0, math.pi)
+        long, wide, cos, sin = dice.uniform(8, 30), dice.uniform(6, 18), math.cos(turn), math.sin(turn)
+        for row in range(max(0, int(y) - 40), min(size, int(y) + 40)):
+            for column in range(max(0, int(x) - 40), min(size, int(x) + 40)):
+                dx, dy = column - x, row - y
+                if abs(dx * cos + dy * sin) < long and abs(dy * cos - dx * sin) < wide:
+                    rows[row][column] = ord("@")
+    head = f"type octile\nheight {size}\nwidth {size}\nmap\n"
+    path.write_bytes(head.encode() + b"\n".join(rows) + b"\n")
+    return path
