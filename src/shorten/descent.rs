@@ -10,12 +10,12 @@ use super::place::Place;
 use super::routing::{Route, Routing};
 use super::sleeve::Sleeve;
 use super::string::Disc;
-use super::taut::{TautLane, pull};
+use super::taut::{HASTY, PATIENT, TautLane, pull};
 use crate::geometry::{Point, polyline};
 use crate::scene::NodeId;
 
-/// The steps, in lane widths, by which a relay is moved.
-const RELAY_STEPS: [f64; 6] = [1.0, 0.5, 0.25, 0.1, 0.03, 0.01];
+/// The steps, in lane widths, by which a relay is moved, each only if the one before has helped.
+const RELAY_STEPS: [f64; 7] = [0.01, 0.04, 0.15, 0.4, 1.0, 2.0, 4.0];
 
 /// A move must save this share of a lane's width.
 const LEAST_GAIN: f64 = 1e-4;
@@ -57,7 +57,7 @@ impl<'a> Descent<'a> {
         let mut descent =
             Self { routing, lanes: Vec::new(), gaps: gaps.into(), is_fixed, width, work: 0 };
         let routes = routes.iter().map(|route| descent.rerouted(route)).collect::<Option<_>>()?;
- descent.lanes = descent.pull_all(routes)?.into_iter().map(Into::into).collect();
+ descent.lanes = descent.pull_all(routes, PATIENT)?.into_iter().map(Into::into).collect();
         Some(descent)
     }
 
@@ -90,10 +90,10 @@ impl<'a> Descent<'a> {
             .collect()
     }
 
-    fn pull_all(&mut self, routes: Vec<Route>) -> Option<Vec<TautLane>> {
+    fn pull_all(&mut self, routes: Vec<Route>, stages: &[u32]) -> Option<Vec<TautLane>> {
         let pull = |route| {
             let mut work = 0;
-            (pull(&self.routing, route, self.width, &mut work), work)
+            (pull(&self.routing, route, self.width, stages, &mut work), work)
         };
         let pulled: Vec<_> = if self.routing.hall.corners.len() >= PARALLEL_CORNERS {
             routes.into_par_iter().map(pull).collect()
@@ -118,7 +118,7 @@ impl<'a> Descent<'a> {
                 };
                 for &step in steps {
                     if self.work >= budget
-                        || self.attempt(candidate, step, -LEAST_GAIN * self.width)
+                        || !self.attempt(candidate, step, -LEAST_GAIN * self.width)
                     {
                         break;
                     }
@@ -160,7 +160,7 @@ impl<'a> Descent<'a> {
     fn pull_again(&mut self) -> bool {
         let routes =
             self.lanes.iter().map(|lane| self.rerouted(&lane.route)).collect::<Option<Vec<_>>>();
-        let Some(lanes) = routes.and_then(|routes| self.pull_all(routes)) else { return false };
+        let Some(lanes) = routes.and_then(|routes| self.pull_all(routes, PATIENT)) else { return false };
         self.lanes = lanes.into_iter().map(Into::into).collect();
         true
     }
@@ -291,7 +291,7 @@ impl<'a> Descent<'a> {
             return false;
         }
 
-        let Some(lanes) = self.pull_all(routes) else { return false };
+        let Some(lanes) = self.pull_all(routes, HASTY) else { return false };
         let change: f64 =
             changed.iter().zip(&lanes).map(|(&i, lane)| lane.length - self.lanes[i].length).sum();
         if change < limit {

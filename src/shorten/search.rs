@@ -64,10 +64,10 @@ fn pulled<'a>(
     let is_fixed: Vec<bool> = hall.nodes.iter().map(|node| node.is_site).collect();
     if is_fixed.contains(&false) {
         routing.fit_relays(&routes, lanes, gauge.width());
-        if !gaps.repair(&mut routing, &is_fixed) { trace!("repair failed 40"); }
+        gaps.repair(&mut routing, &is_fixed);
     }
     let mut descent = Descent::new(routing, routes, gaps, is_fixed, gauge.width())?;
-    descent.descend_soundly(budget(hall) / 4);
+    descent.descend_soundly(budget(hall) / 16);
     Some(descent)
 }
 

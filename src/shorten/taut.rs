@@ -20,8 +20,9 @@ const EAGER_PASSES: usize = 32;
 /// Passes after which the routing is taken to be impossible.
 const MOST_PASSES: usize = 96;
 
-/// The numbers of stages that are tried.
-const STAGES: [u32; 3] = [1, 5, 40];
+/// The numbers of stages that are tried for a lane that is needed, and for one that is only a trial.
+pub(super) const PATIENT: &[u32] = &[1, 5, 40];
+pub(super) const HASTY: &[u32] = &[1, 4];
 
 /// A lane that is as short as its routing allows.
 #[derive(Clone, Debug)]
@@ -82,6 +83,7 @@ pub(super) fn pull(
     routing: &Routing<'_>,
     route: Route,
     width: f64,
+    stages: &[u32],
     work: &mut usize,
 ) -> Option<TautLane> {
     let margin = tolerance::LEVEL_SHIFT * width / 2.0;
@@ -93,7 +95,7 @@ pub(super) fn pull(
         if pulled.is_none() { trace!("pull failed {stages} {:?} work {}", route.place, work); } //DBG
         pulled
     };
-    let (string, neighbours) = STAGES.into_iter().find_map(attempt)?;
+    let (string, neighbours) = stages.iter().copied().find_map(attempt)?;
     let mut leeway = FxHashMap::default();
     for neighbour in neighbours {
         let (disc, room) = (neighbour.disc, (neighbour.slack() / width) as f32);
@@ -297,15 +299,18 @@ impl Puller<'_> {
         for (_, ends) in stack.iter().filter(|(_, [p, q])| p.foot.link != q.foot.link || p.foot.arc.or(q.foot.arc).is_some()) {
             found.extend(ends.map(|end| self.measure_near(string, end.disc, [ends[0].foot, ends[1].foot])));
         }
-        while let Some((side, [p, q])) = stack.pop() {
+        let mut flanks = stack.len();
+ while let Some((side, [p, q])) = stack.pop() {
             let Some(twin) = mesh.twin(side) else { continue };
             // Distance and radius each change by no more than the way along the edge.
             let edge = Segment::new(p.disc.centre, q.disc.centre);
             let nearest = (p.distance() + q.distance() - edge.length()) / 2.0;
             let largest = ((p.disc.radius + q.disc.radius + edge.length()) / 2.0)
                 .min(reach[usize::from(p.disc.side < 0.0)]);
-            let is_round_the_source = |end: &Neighbour| end.disc.turns.abs_diff(string.peg_at(&end.foot).turns) > 1;
-            if nearest >= largest || (is_round_the_source(&p) && is_round_the_source(&q)) {
+            let is_lost = |end: &Neighbour| !self.is_in_sight(string, &end.disc, &end.foot);
+            let is_flank = stack.len() < flanks;
+            flanks = flanks.min(stack.len());
+            if nearest >= largest || (!is_flank && is_lost(&p) && is_lost(&q)) {
                 continue;
             }
             let links = entered.entry((twin, p.disc.turns)).or_insert([usize::MAX; 2]);

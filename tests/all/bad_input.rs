@@ -1,0 +1,86 @@
+//! Bad input gets exit code 2 and a message with the place; never a panic, and never a spoilt file.
+
+use flowlanes::{Map, Plan, Scene, read_queries};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+
+use crate::support::*;
+
+const HALL: &str = "fixtures/formats/hall.wkt";
+const SIDES: &str = "--source left --sink right";
+
+#[test]
+fn a_broken_file_is_named_with_the_place() {
+    let (desk, yaml) = (Desk::new(), |image: &str| format!("image: {image}\nresolution: 1\norigin: [0, 0, 0]\nfree_thresh: 0.2"));
+    desk.write("huge.pgm", "P5 10000 10000 255 x");
+    for (name, text, message) in [
+        ("a.wkt", String::new(), "a.wkt: the file is empty"),
+        ("a.wkt", "POLYGON ((0 0, 9 0,\n9".into(), "line 2, column 2"),
+        ("a.wkt", "POLYGON ((0 0, 9 NaN, 9 9))".into(), "not a finite number"),
+        ("a.wkt", "POLYGON ((0 0, 1e300 0, 9 9))".into(), "beyond the limit"),
+        ("a.wkt", "GEOMETRYCOLLECTION (".repeat(9999), "nested"),
+        ("a.json", r#"{"type":"Polygon","coordinates":[[[0,0],[9"#.into(), "cut off"),
+        ("a.json", r#"{"type":"Polygon","coordinates":[[[0,NaN]]]}"#.into(), "NaN and Infinity"),
+        ("a.json", format!(r#"{{"coordinates":{}"#, "[".repeat(9999)), "recursion"),
+        ("a.map", "type octile\nheight 99999999\nwidth 99999999\nmap\n.".into(), "beyond the limit"),
+        ("a.map", "type octile\nheight 2\nwidth 2\nmap\n..\n.".into(), "line 6"),
+        ("a.yaml", yaml("gone.pgm"), "gone.pgm is missing"),
+        ("a.yaml", yaml("huge.pgm"), "far too short"),
+    ] {
+        desk.write(name, text);
+        desk.refuses(&format!("cut {name} {SIDES}"), message);
+    }
+}
+
+#[test]
+fn a_senseless_door_or_radius_is_explained() {
+    let desk = Desk::new();
+    desk.refuses(&format!("cut {HALL}"), "there is no source");
+    desk.refuses(&format!("cut {HALL} --source -9,0,-3,8 --sink right"), "spans (0, 0) to (20, 8), and the nearest boundary is at (0, ");
+    desk.refuses(&format!("cut {HALL} --source -1,-1,5,9 --sink 4,-1,21,9"), "overlaps");
+    desk.refuses(&format!("cut {HALL} --source left --sink left"), "overlaps");
+    desk.refuses(&format!("path {HALL} --from 10,4 --to 1,1"), "(10, 4) is not in free space");
+    for (radius, message) in [("0", "positive"), ("-1", "positive"), ("nan", "positive"), ("1e-9", "millionth"), ("0.000025", "the limit is 100000")] {
+        desk.refuses(&format!("lanes {HALL} {SIDES} -r {radius}"), message);
+    }
+    assert_eq!(desk.json(&format!("lanes {HALL} {SIDES} -r 9"), 0)["count"], 0);
+}
+
+#[test]
+fn no_input_is_written_over_and_no_file_is_half_written() {
+    let (desk, scene) = (Desk::new(), "fixtures/scenes/far-from-origin.geojson");
+    desk.refuses(&format!("lanes {scene} -r 0.6 -o ./{scene}"), "never written over");
+    desk.write("old.csv", "old");
+    desk.refuses(&format!("lanes {scene} -r 0.6 -o old.csv -o new.nav2.geojson"), "32-bit");
+    assert_eq!(desk.read("old.csv"), "old");
+    assert_eq!(std::fs::read_dir(desk.path("")).unwrap().count(), 2);
+}
+
+#[test]
+fn mutated_files_never_make_a_reader_panic() {
+    let desk = Desk::new();
+    desk.run(&format!("map {HALL} {SIDES} --resolution 4 -o fixtures/formats/map.npz"), 0);
+    for name in ["hall.wkt", "shelves.map", "blocks.geojson", "lab.yaml", "lab.pgm", "trips.csv", "map.npz"] {
+        let path = desk.path("fixtures/formats").join(name);
+        let original = std::fs::read(&path).unwrap();
+        let byte = prop_oneof![any::<u8>(), proptest::sample::select(&b"0123456789-.e,()[]{} \n"[..])];
+        let edits = proptest::collection::vec((0..original.len(), 0..4_usize, proptest::collection::vec(byte, 0..3)), 1..4);
+        let config = Config { cases: 150, failure_persistence: None, ..Config::default() };
+        let result = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha)).run(&edits, |edits| {
+            let mut bytes = original.clone();
+            for (at, length, new) in edits {
+                bytes.splice(at.min(bytes.len())..(at + length).min(bytes.len()), new);
+            }
+            std::fs::write(&path, bytes).unwrap();
+            let outcome = match name {
+                "trips.csv" => read_queries(&path).map(drop),
+                "map.npz" => Map::read_npz(&path, true).map(drop),
+                _ => Plan::read(if name == "lab.pgm" { path.with_extension("yaml") } else { path.clone() }).and_then(|plan| Scene::new(&across(plan))?.cut()).map(drop),
+            };
+            prop_assert!(!matches!(outcome, Err(flowlanes::Error::Unverified(_))), "{outcome:?}");
+            Ok(())
+        });
+        result.unwrap_or_else(|failure| panic!("{name}: {failure}"));
+        std::fs::write(&path, original).unwrap();
+    }
+}

@@ -1,0 +1,17 @@
+//! The tests of the public interface and of the command, sorted by intent. They are one program so
+//! that they are linked once.
+
+mod bad_input;
+mod checker;
+mod closed_forms;
+mod command;
+mod exports;
+mod formats;
+mod free_space;
+mod gl;
+mod known_answers;
+mod properties;
+mod regressions;
+mod shortening;
+mod snapshots;
+mod support;
