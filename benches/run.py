@@ -84,14 +84,31 @@ def targets(binary: str, scratch: Path, fields: dict[int, Path], streets: Path) 
     ]
     slower = [
         ("`cut`, 102,400 obstacles, against 10,000", large_cut, cut, 15),
-        (f"`lanes --shorten none` on {streets.name}, against `cut`", lanes("--shorten", "none"), street_cut, 10),
+        (
+            f"`lanes --shorten none` on {streets.name}, against `cut`",
+            lanes("--shorten", "none"),
+            street_cut,
+            10,
+        ),
         (f"`lanes --shorten best` on {streets.name}, against `cut`", lanes(), street_cut, 40),
     ]
     rows = [
-        [work, f"{a.seconds:.3f} s", f"{b.seconds:.3f} s", f"{b.seconds / a.seconds:.1f} times faster", f"at least {goal}"]
+        [
+            work,
+            f"{a.seconds:.3f} s",
+            f"{b.seconds:.3f} s",
+            f"{b.seconds / a.seconds:.1f} times faster",
+            f"at least {goal}",
+        ]
         for work, a, b, goal in faster
     ] + [
-        [work, f"{a.seconds:.3f} s", f"{b.seconds:.3f} s", f"{a.seconds / b.seconds:.1f} times as long", f"at most {goal}"]
+        [
+            work,
+            f"{a.seconds:.3f} s",
+            f"{b.seconds:.3f} s",
+            f"{a.seconds / b.seconds:.1f} times as long",
+            f"at most {goal}",
+        ]
         for work, a, b, goal in slower
     ]
     memory = [f"{large_cut.bytes / 1e6:.0f} MB", "", f"{large_cut.bytes / (6 * 102_400):.0f} bytes a vertex"]
@@ -104,7 +121,9 @@ def accuracy(binary: str, fields: dict[int, Path], plot: Path) -> str:
         "cpu": lambda path: process(binary, "cut", path),
         "graph": lambda path: process(binary, "cut", path, "--graph"),
         "gl": lambda path: process(binary, "cut", path, "--engine", "gl"),
-        "gl-paper, 256 pixels": lambda path: process(binary, "cut", path, "--engine=gl-paper", "--resolution=256"),
+        "gl-paper, 256 pixels": lambda path: process(
+            binary, "cut", path, "--engine=gl-paper", "--resolution=256"
+        ),
         "shapely": lambda path: peer(partial(peers.by_shapely, path)),
         "scikit-fmm, 1024 pixels": lambda path: peer(partial(peers.by_fast_marching, path, 1024)),
         "PyMaxflow, 512 pixels": lambda path: peer(partial(peers.by_graph_cut, path, 512)),

@@ -6,7 +6,9 @@
 // `corner` describes the segment's start: the direction into free space, and 1 if it is reflex.
 vec2 eye(vec4 segment, float t, vec3 corner, vec2 other) {
     if (t > 0.0) {
-        return point_on(segment, t) + NUDGE * left(unit(segment.zw - segment.xy));
+        // Too near a sharp corner, the nudge would carry the eye out through the other edge.
+        float clear = min(32.0 * NUDGE / distance(segment.xy, segment.zw), 0.5);
+        return point_on(segment, clamp(t, clear, 1.0 - clear)) + NUDGE * left(unit(segment.zw - segment.xy));
     }
     // Round the tip of a thin wall, the eye must also be on the right face.
     vec2 aside = left(corner.xy) * sign(cross2(corner.xy, other - segment.xy));

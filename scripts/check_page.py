@@ -50,10 +50,18 @@ def main(page: Path) -> int:
     text = page.read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch, "index.html")
-        copy.write_text(text.replace("</body>", PROBE.replace("SCENES", str(len(scenes))) + "</body>"), "utf-8")
+        copy.write_text(
+            text.replace("</body>", PROBE.replace("SCENES", str(len(scenes))) + "</body>"), "utf-8"
+        )
         # Chromium's sandbox does not start for root.
-        flags = [*FLAGS, f"--user-data-dir={scratch}/profile", *(["--no-sandbox"] if os.geteuid() == 0 else [])]
-        done = subprocess.run(["chromium", *flags, copy.as_uri()], capture_output=True, text=True, timeout=120)
+        flags = [
+            *FLAGS,
+            f"--user-data-dir={scratch}/profile",
+            *(["--no-sandbox"] if os.geteuid() == 0 else []),
+        ]
+        done = subprocess.run(
+            ["chromium", *flags, copy.as_uri()], capture_output=True, text=True, timeout=120
+        )
     said = re.findall(r'CONSOLE[^\]]*\] "(.*)", source', done.stderr)
     said += [f"the page fetches {url}" for url in re.findall(r'(?:href|src)="(https?:[^"]*)', text)]
     print(*said, sep="\n")

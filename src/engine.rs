@@ -26,7 +26,7 @@ pub enum Engine {
 /// An engine that is ready for work.
 pub(crate) struct Backend {
     engine: Engine,
-    context: Option<gl::Context>,
+    context: Option<std::rc::Rc<gl::Context>>,
     /// The pixels of the scene's maps.
     pub(crate) grid: Grid,
 }

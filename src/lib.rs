@@ -29,7 +29,6 @@
 //! and Kallmann, "Planar Max Flow Maps and Determination of Lanes with Clearance" (Autonomous
 //! Robots, 2020). Sections and figures that these pages cite are that paper's.
 
-macro_rules! trace { ($($t:tt)*) => { if std::env::var_os("T").is_some() { eprintln!($($t)*) } } } //DBG
 mod engine;
 mod error;
 mod formats;

@@ -79,7 +79,12 @@ impl<'a> Outline<'a> {
         match (spot.at == corner.at, self.hall.is_reflex(spot.corner)) {
             (false, _) => this,
             // Straight ahead of the tip of a thin wall is in front of neither face.
-            (true, true) => this || previous || [corner.previous, corner.next].iter().all(|&other| (self.hall.corners[other].at - spot.at).dot(p - spot.at) < 0.0),
+            (true, true) => {
+                this || previous
+                    || [corner.previous, corner.next].iter().all(|&other| {
+                        (self.hall.corners[other].at - spot.at).dot(p - spot.at) < 0.0
+                    })
+            }
             (true, false) => this && previous,
         }
     }

@@ -7,6 +7,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::rc::{Rc, Weak};
 
 use glow::HasContext;
 
@@ -105,7 +106,21 @@ pub(crate) struct Context {
 }
 
 impl Context {
-    pub(crate) fn open(pipeline: &Pipeline) -> Result<Self> {
+    /// A context for the pipeline. If this thread still holds the last one that it opened for the
+    /// same pipeline, that is shared, and nothing is compiled again.
+    pub(crate) fn open(pipeline: &Pipeline) -> Result<Rc<Self>> {
+        thread_local!(static LAST: RefCell<Weak<Context>> = const { RefCell::new(Weak::new()) });
+        if let Some(context) =
+            LAST.with_borrow(Weak::upgrade).filter(|context| context.pipeline == *pipeline)
+        {
+            return Ok(context);
+        }
+        let context = Rc::new(Self::new(pipeline)?);
+        LAST.set(Rc::downgrade(&context));
+        Ok(context)
+    }
+
+    fn new(pipeline: &Pipeline) -> Result<Self> {
         let count = egl::device_count().map_err(unavailable)?;
         let mut opened = Session::open(pipeline.driver.unwrap_or(0));
         for number in (1..count).filter(|_| pipeline.driver.is_none()) {

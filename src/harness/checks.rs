@@ -38,6 +38,7 @@ pub struct GlCheck {
 /// [`Error::Shader`] with the file and line if a shader does not compile, [`Error::GlUnavailable`],
 /// or [`Error::Input`] if the scene lacks a door.
 pub fn verify_shaders(scene: &Scene, options: &Options) -> Result<Vec<GlCheck>> {
+    let _shared_context = crate::gl::Context::open(&options.pipeline)?;
     gl_checks(scene, options).collect()
 }
 

@@ -1,7 +1,7 @@
 //! Plausible faults, put into the shaders and their drivers one at a time. Each must be caught.
 
 use super::{gl_checks, shader_scenes};
-use crate::gl::Sabotage;
+use crate::gl::{Context, Sabotage};
 use crate::{Engine, Options, Pipeline, Result, progress};
 
 /// The resolution at which the faults must show.
@@ -166,6 +166,7 @@ pub fn run_mutants(pipeline: &Pipeline) -> Result<Vec<Mutant>> {
             ),
             Driver(sabotage) => ("driver", pipeline.clone().with_sabotage(sabotage)),
         };
+        let _shared_context = Context::open(&pipeline)?;
         for example in &scenes {
             let options = Options {
                 engine,

@@ -88,8 +88,6 @@ impl Shortener<'_> {
 
     fn shortened(self, hall: &Hall, starts: &[Lanes]) -> Option<Lanes> {
         let is_valid = |lanes: &Lanes| self.checker.faults(lanes).is_empty();
- let is_valid = |lanes: &Lanes| is_valid(lanes) || std::env::var_os("BAD").is_some(); //DBG
-//DBG
         // Lanes that only just passed the checker may have no room at the full radius.
         let allowance = self.off_by.max((1.0 - tolerance::CLEARANCE) * self.radius) / 2.0;
         let full = Gauge { radius: self.radius, sagitta: tolerance::SAGITTA * self.radius };

@@ -113,7 +113,10 @@ impl<'a> Field<'a> {
     /// between two pieces. A piece that misses the point by a hair therefore pays for it, but counts.
     pub(super) fn best_piece(&self, triangle: usize, p: Point) -> Option<&Piece> {
         let miss = |piece: &Piece| (piece.outside(self.generator(piece), p) - self.margin).max(0.0);
-        let ranked = self.pieces(triangle).iter().map(|piece| (self.value(piece, p) + MISS_PENALTY * miss(piece), piece));
+        let ranked = self
+            .pieces(triangle)
+            .iter()
+            .map(|piece| (self.value(piece, p) + MISS_PENALTY * miss(piece), piece));
         ranked.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, piece)| piece)
     }
 }

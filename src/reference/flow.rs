@@ -71,11 +71,7 @@ fn sweep(
             Event::Due { .. } => {}
             Event::Hit(hit) => {
                 let Some(corner) = hit.generator.corner else { continue };
-                // Most hits are on sites that were lit long before.
-                if labels.rule.round(hit.value).min(hit.value) > labels.at_corner(hit.corner) + labels.rule.period {
-                    wave.bound(hit.corner, labels.at_corner(hit.corner));
-                    continue;
-                }
+
                 let from = Spot { corner, at: hit.generator.foot(hit.at) };
                 offer(
                     wave,

@@ -96,7 +96,9 @@ pub(crate) fn locate(hall: &Hall, p: Point) -> Vec<usize> {
 /// The shortest path from any source to any sink.
 pub(crate) fn across(hall: &Hall) -> Option<Vec<Point>> {
     let roles = |corner: CornerId| hall.role(corner).zip(hall.role(hall.corners[corner].previous));
-    if let Some(meeting) = hall.corner_ids().find(|&corner| roles(corner).is_some_and(|(a, b)| a != b)) {
+    if let Some(meeting) =
+        hall.corner_ids().find(|&corner| roles(corner).is_some_and(|(a, b)| a != b))
+    {
         return Some(vec![hall.corners[meeting].at; 2]);
     }
     let (mut wave, mut routes) = (Wave::new(hall, &hall.mesh, 0.0, false), Routes::new(hall));

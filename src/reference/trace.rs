@@ -181,7 +181,10 @@ impl Field<'_> {
                 _ => stretches.push(Stretch { curve, from: pen.at, to, length }),
             }
             let heading = curve.heading(to);
-            pen = match self.look(Pen { at: to + heading * (self.probe() * f64::from(stalls.max(1))), ..pen }, heading) {
+            pen = match self.look(
+                Pen { at: to + heading * (self.probe() * f64::from(stalls.max(1))), ..pen },
+                heading,
+            ) {
                 Ok(pen) => pen?,
                 Err(edge) => return Some((stretches, edge)),
             };
@@ -193,15 +196,22 @@ impl Field<'_> {
     /// triangle, or where another piece becomes as low.
     fn next_change(&self, curve: Curve, pen: Pen<'_>) -> (f64, Point) {
         let exit = self.exit(curve, pen);
-        let may_meet = |piece: &&Piece| piece.generator != pen.piece.generator && self.value(piece, pen.at) - pen.level <= exit.0 + self.margin;
+        let may_meet = |piece: &&Piece| {
+            piece.generator != pen.piece.generator
+                && self.value(piece, pen.at) - pen.level <= exit.0 + self.margin
+        };
         let others = self.pieces(pen.piece.triangle as usize).iter().filter(may_meet);
         let meetings = others.flat_map(|piece| {
             let (through, out) = piece.sides(self.generator(piece))[0];
             let crossing = self.curve(piece, pen.level).and_then(|other| curve.enters(other));
-            let joining = curve.passes(through, -out).filter(|&at| self.value(piece, at) <= pen.level + self.margin);
+            let joining = curve
+                .passes(through, -out)
+                .filter(|&at| self.value(piece, at) <= pen.level + self.margin);
             [crossing, joining].into_iter().flatten().filter(|&at| self.covers(piece, at))
         });
-        let ahead = meetings.map(|at| (curve.run(pen.at, at, self.margin), at)).filter(|(run, _)| *run >= -self.margin);
+        let ahead = meetings
+            .map(|at| (curve.run(pen.at, at, self.margin), at))
+            .filter(|(run, _)| *run >= -self.margin);
         ahead.fold(exit, |first, other| if other.0 < first.0 { other } else { first })
     }
 
@@ -252,11 +262,16 @@ impl Field<'_> {
     /// The piece that is lowest at a point and, of those that tie, stays lowest along the heading.
     fn leading_piece(&self, triangle: usize, p: Point, heading: Point) -> Option<&Piece> {
         let best = self.best_piece(triangle, p)?;
-        let ties = |piece: &&Piece| self.value(piece, p) <= self.value(best, p) + self.margin && self.covers(piece, p);
+        let ties = |piece: &&Piece| {
+            self.value(piece, p) <= self.value(best, p) + self.margin && self.covers(piece, p)
+        };
         let mut leaders: Vec<&Piece> = self.pieces(triangle).iter().filter(ties).collect();
         for further in FORESIGHT.map(|probes| p + heading * (probes * self.probe())) {
             if leaders.len() > 1 {
-                let lowest = leaders.iter().map(|piece| self.value(piece, further)).fold(f64::INFINITY, f64::min);
+                let lowest = leaders
+                    .iter()
+                    .map(|piece| self.value(piece, further))
+                    .fold(f64::INFINITY, f64::min);
                 leaders.retain(|piece| self.value(piece, further) <= lowest + self.margin);
             }
         }

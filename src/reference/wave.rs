@@ -138,8 +138,8 @@ pub(super) struct Wave<'a> {
     bounds: Vec<f64>,
     queue: BinaryHeap<Queued>,
     hits: Vec<Hit>,
- /// For each half-edge, the windows that have crossed it. Empty until the wave is crowded.
- rivals: Vec<Vec<Window>>,
+    /// For each half-edge, the windows that have crossed it. Empty until the wave is crowded.
+    rivals: Vec<Vec<Window>>,
     /// Every piece of a triangle that was swept, if the wave keeps them.
     pub(super) pieces: Option<Vec<Piece>>,
     /// How many triangles windows have crossed.
@@ -160,7 +160,8 @@ impl<'a> Wave<'a> {
             latest: vec![[u32::MAX; 2]; hall.corners.len()],
             bounds: vec![f64::INFINITY; mesh.points.len()],
             queue: BinaryHeap::new(),
-            hits: Vec::new(), rivals: Vec::new(),
+            hits: Vec::new(),
+            rivals: Vec::new(),
             pieces: keeps_pieces.then(Vec::new),
             crossings: 0,
         }
@@ -243,8 +244,10 @@ impl<'a> Wave<'a> {
                     return Some(Event::Due { token: token as usize, label });
                 }
                 Task::Cross(window) if self.is_current[window.generator as usize] => {
-                    if let Some(window) = self.trimmed(window).and_then(|window| self.contested(window)) {
- self.cross(window);
+                    if let Some(window) =
+                        self.trimmed(window).and_then(|window| self.contested(window))
+                    {
+                        self.cross(window);
                     }
                 }
                 Task::Cross(_) => {}
@@ -353,7 +356,10 @@ impl<'a> Wave<'a> {
             let front = Segment::new(wall.b, wall.a);
             let at = source.nearest(Segment::new(along(front, span.0), along(front, span.1)));
             let value = self.moved(base, wall.b, wall.a) + source.distance(at);
-            self.hits.push(Hit { generator: source, corner, at, value });
+            // A wall has one label, so a ray that is later than its corner tells nothing new.
+            if value < self.bounds[corner] || self.hall.role(corner).is_some() {
+                self.hits.push(Hit { generator: source, corner, at, value });
+            }
         }
     }
 
@@ -388,16 +394,32 @@ impl<'a> Wave<'a> {
         }
         let entry = self.mesh.segment(window.edge);
         let length = entry.length();
-        let profile = |window: &Window| Profile::new(&self.generators[window.generator as usize], window.base, entry.a, entry.vector() / length);
+        let profile = |window: &Window| {
+            Profile::new(
+                &self.generators[window.generator as usize],
+                window.base,
+                entry.a,
+                entry.vector() / length,
+            )
+        };
         let (own, (mut start, mut end)) = (profile(&window), window.span);
         // Twice over, since cutting an end back to one rival's edge brings it to the next.
- for rival in self.rivals[window.edge].iter().chain(self.rivals[window.edge].iter().rev()) {
+        for rival in self.rivals[window.edge].iter().chain(self.rivals[window.edge].iter().rev()) {
             let (low, high) = rival.span;
-            let until = |from: f64, to: f64| own.beaten_until(profile(rival), from * length, to * length, self.margin);
-            if (low..high).contains(&start) && let s = until(start, high.min(end)) && s > start * length {
+            let until = |from: f64, to: f64| {
+                own.beaten_until(profile(rival), from * length, to * length, self.margin)
+            };
+            if (low..high).contains(&start)
+                && let s = until(start, high.min(end))
+                && s > start * length
+            {
                 start = if s == high.min(end) * length { high.min(end) } else { s / length };
             }
-            if low < end && end <= high && let s = until(end, low.max(start)) && s < end * length {
+            if low < end
+                && end <= high
+                && let s = until(end, low.max(start))
+                && s < end * length
+            {
                 end = if s == low.max(start) * length { low.max(start) } else { s / length };
             }
             if start >= end {

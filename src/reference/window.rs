@@ -77,13 +77,20 @@ impl Profile {
     pub(super) fn new(generator: &Generator, label: f64, origin: Point, direction: Point) -> Self {
         let offset = generator.origin - origin;
         match generator.normal {
-            Some(normal) => Self { line: (label - offset.dot(normal), direction.dot(normal)), apex: None },
-            None => Self { line: (label, 0.0), apex: Some(Point::new(offset.dot(direction), offset.cross(direction))) },
+            Some(normal) => {
+                Self { line: (label - offset.dot(normal), direction.dot(normal)), apex: None }
+            }
+            None => Self {
+                line: (label, 0.0),
+                apex: Some(Point::new(offset.dot(direction), offset.cross(direction))),
+            },
         }
     }
 
     fn at(self, s: f64) -> f64 {
-        self.line.0 + self.line.1 * s + self.apex.map_or(0.0, |apex| apex.distance(Point::new(s, 0.0)))
+        self.line.0
+            + self.line.1 * s
+            + self.apex.map_or(0.0, |apex| apex.distance(Point::new(s, 0.0)))
     }
 
     /// The places where the two can be equal. Squaring adds some where they are not.
@@ -93,7 +100,9 @@ impl Profile {
         let (u, v, w, apex) = match (self.apex, other.apex) {
             (None, None) => return [-gap / slope; 2],
             (Some(apex), None) | (None, Some(apex)) => (gap, slope, 1.0, apex),
-            (Some(p), Some(q)) => (p.dot(p) - q.dot(q) - gap * gap, 2.0 * (q.x - p.x), 4.0 * gap * gap, q),
+            (Some(p), Some(q)) => {
+                (p.dot(p) - q.dot(q) - gap * gap, 2.0 * (q.x - p.x), 4.0 * gap * gap, q)
+            }
         };
         let (square, at_apex) = (v * v - w, u + v * apex.x);
         let root = (w * (at_apex * at_apex + square * apex.y * apex.y)).sqrt();
@@ -106,7 +115,10 @@ impl Profile {
         if self.at(from) <= raised.at(from) {
             return from;
         }
-        let end = self.meetings(raised).into_iter().fold(to, |end, s| if (s - from) * (end - s) > 0.0 { s } else { end });
+        let end = self
+            .meetings(raised)
+            .into_iter()
+            .fold(to, |end, s| if (s - from) * (end - s) > 0.0 { s } else { end });
         // A root that has lost its digits is not trusted.
         let is_beaten = |s: f64| self.at(s) > rival.at(s) + margin;
         if is_beaten(end) && is_beaten((from + end) / 2.0) { end } else { from }

@@ -210,6 +210,7 @@ impl SceneReport {
 
     fn compare_engine(&mut self, scene: &Scene, options: &Options) -> Result<()> {
         let (engine, diagonal) = (name(options.engine), scene.diagonal());
+        let _shared_context = crate::gl::Context::open(&options.pipeline)?;
         let lower = [16, 8, 4]
             .map(|divisor| options.resolution / divisor)
             .into_iter()

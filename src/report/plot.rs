@@ -107,7 +107,7 @@ pub(super) fn staircase(samples: &[RadiusSample]) -> String {
             |count: &f64| if count.fract() == 0.0 { count.to_string() } else { String::new() };
         chart
             .configure_mesh()
-            .max_light_lines(0)
+            .light_line_style(TRANSPARENT)
             .x_labels(6)
             .y_labels(8)
             .y_label_formatter(&whole)
@@ -147,7 +147,7 @@ pub(super) fn errors(samples: &[ErrorSample]) -> String {
         let (pixels, power) =
             (|value: &f64| format!("{value:.0}"), |value: &f64| format!("{value:.0e}"));
         let mut mesh = chart.configure_mesh();
-        mesh.max_light_lines(0)
+        mesh.light_line_style(TRANSPARENT)
             .x_label_formatter(&pixels)
             .y_label_formatter(&power)
             .label_style(FONT);
@@ -181,7 +181,7 @@ pub(super) fn lengths(rows: &[LaneSummary]) -> String {
             .y_label_area_size(165)
             .build_cartesian_2d(across, up)?;
         let mut mesh = chart.configure_mesh();
-        mesh.max_light_lines(0)
+        mesh.light_line_style(TRANSPARENT)
             .x_labels(5)
             .y_labels(rows.len() + 2)
             .y_label_formatter(&label)

@@ -140,7 +140,7 @@ impl Mesh {
     }
 
     #[inline]
- pub(crate) fn segment(&self, edge: HalfEdge) -> Segment {
+    pub(crate) fn segment(&self, edge: HalfEdge) -> Segment {
         Segment::new(self.points[self.origin(edge)], self.points[self.target(edge)])
     }
 

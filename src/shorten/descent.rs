@@ -57,7 +57,7 @@ impl<'a> Descent<'a> {
         let mut descent =
             Self { routing, lanes: Vec::new(), gaps: gaps.into(), is_fixed, width, work: 0 };
         let routes = routes.iter().map(|route| descent.rerouted(route)).collect::<Option<_>>()?;
- descent.lanes = descent.pull_all(routes, PATIENT)?.into_iter().map(Into::into).collect();
+        descent.lanes = descent.pull_all(routes, PATIENT)?.into_iter().map(Into::into).collect();
         Some(descent)
     }
 
@@ -85,8 +85,9 @@ impl<'a> Descent<'a> {
     }
 
     pub(super) fn polylines(&self, sagitta: f64, accuracy: f64) -> Vec<Vec<Point>> {
-        for l in &self.lanes { let string = &l.string; trace!("lane {} {:?}", l.route.place.depth, string.pegs.iter().enumerate().map(|(i,p)| format!("{} t{} r{:.3} w{:.3}", p.centre, p.turns, p.side * p.radius, string.wrap(i))).collect::<Vec<_>>()); } //DBG
- self.lanes.iter().map(|lane| polyline::simplified(&lane.string.points(sagitta), accuracy))
+        self.lanes
+            .iter()
+            .map(|lane| polyline::simplified(&lane.string.points(sagitta), accuracy))
             .collect()
     }
 
@@ -132,7 +133,7 @@ impl<'a> Descent<'a> {
 
     /// Like [`descend`](Self::descend), but ends with places that overfill no gap, known or not.
     pub(super) fn descend_soundly(&mut self, budget: usize) {
- for _ in 0..MOST_SETBACKS {
+        for _ in 0..MOST_SETBACKS {
             let before = self.clone();
             if !self.descend(budget) || self.is_sound() {
                 return;
@@ -160,7 +161,9 @@ impl<'a> Descent<'a> {
     fn pull_again(&mut self) -> bool {
         let routes =
             self.lanes.iter().map(|lane| self.rerouted(&lane.route)).collect::<Option<Vec<_>>>();
-        let Some(lanes) = routes.and_then(|routes| self.pull_all(routes, PATIENT)) else { return false };
+        let Some(lanes) = routes.and_then(|routes| self.pull_all(routes, PATIENT)) else {
+            return false;
+        };
         self.lanes = lanes.into_iter().map(Into::into).collect();
         true
     }

@@ -26,7 +26,7 @@ pub(super) struct Route {
 pub(super) struct Routing<'a> {
     pub(super) hall: &'a Hall,
     pub(super) doors: Arc<Doors<'a>>,
- pub(super) bundles: Bundles,
+    pub(super) bundles: Bundles,
     pub(super) places: Vec<Place>,
 }
 
@@ -34,7 +34,12 @@ impl<'a> Routing<'a> {
     /// Finds the places from routes that do not cross. They are all whole.
     pub(super) fn new(hall: &'a Hall, sleeves: Vec<Sleeve>) -> (Self, Vec<Route>) {
         let (bundles, memberships, right_walls) = bundled(hall, &sleeves);
-        let mut routing = Self { hall, doors: Doors::new(hall).into(), bundles, places: vec![Place::default(); hall.nodes.len()] };
+        let mut routing = Self {
+            hall,
+            doors: Doors::new(hall).into(),
+            bundles,
+            places: vec![Place::default(); hall.nodes.len()],
+        };
         let members = |bundle: usize| {
             sleeves
                 .iter()

@@ -176,8 +176,6 @@ fn explore(best: &mut Descent<'_>, budget: usize, seed: u64) {
 fn shortest_thick_path(hall: &Hall, radius: f64) -> Option<Vec<Point>> {
     let eroded = hall.eroded(radius * (1.0 - 2.0 * tolerance::LEVEL_SHIFT))?;
     let paths = eroded.halls.iter().filter(|hall| hall.flows()).filter_map(path::across);
-    let shortest = paths.min_by(|a, b| {
-        polyline::length(a).total_cmp(&polyline::length(b))
-    })?;
+    let shortest = paths.min_by(|a, b| polyline::length(a).total_cmp(&polyline::length(b)))?;
     Some(eroded.frame.line_to_file(&shortest))
 }

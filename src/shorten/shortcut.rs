@@ -59,7 +59,6 @@ pub(crate) fn shortcut(
         let before = total(&lanes);
         for index in (0..lanes.len()).rev() {
             let is_free = |line: Segment| {
-                
                 let mut others =
                     (1..lanes.len()).map(|step| &fences[(index + step) % fences.len()]);
                 sites.is_clear_of(line, clearance)

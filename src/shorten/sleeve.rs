@@ -39,17 +39,28 @@ impl Sleeve {
     /// The route of a polyline from a source to a sink.
     pub(super) fn of(hall: &Hall, lane: &[Point]) -> Option<Self> {
         let last = lane.len() - 1;
-        Self::between(hall, door_at(hall, Role::Source, lane[0], lane[1])?, door_at(hall, Role::Sink, lane[last], lane[last - 1])?, lane)
+        Self::between(
+            hall,
+            door_at(hall, Role::Source, lane[0], lane[1])?,
+            door_at(hall, Role::Sink, lane[last], lane[last - 1])?,
+            lane,
+        )
     }
 
     /// The route of a polyline from one door edge to another.
-    pub(super) fn between(hall: &Hall, entry: CornerId, exit: CornerId, lane: &[Point]) -> Option<Self> {
+    pub(super) fn between(
+        hall: &Hall,
+        entry: CornerId,
+        exit: CornerId,
+        lane: &[Point],
+    ) -> Option<Self> {
         let (mesh, last) = (&hall.mesh, lane.len() - 1);
         let inside = |edge: CornerId, p: Point| {
             let [a, b, c] = mesh.triangle(mesh.leaving(edge).triangle());
             hall.edge(edge).nearest(p).lerp((a + b + c) / 3.0, tolerance::SNAP)
         };
-        let (mut portals, mut from, end) = (vec![mesh.leaving(entry)], inside(entry, lane[0]), inside(exit, lane[last]));
+        let (mut portals, mut from, end) =
+            (vec![mesh.leaving(entry)], inside(entry, lane[0]), inside(exit, lane[last]));
         for &to in lane[1..last].iter().chain([&end]) {
             for _ in 0..mesh.triangle_count() {
                 let portal = *portals.last()?;
@@ -63,7 +74,7 @@ impl Sleeve {
             from = to;
         }
         let exit = mesh.leaving(exit);
-        
+
         (portals.last()?.triangle() == exit.triangle()).then_some(Self { portals, exit })
     }
 
@@ -76,19 +87,20 @@ impl Sleeve {
     /// A point far behind each door, from which a straight line meets it at a right angle.
     pub(super) fn horizons(&self, hall: &Hall) -> [Point; 2] {
         let doors = [self.portals[0], self.exit].map(|edge| hall.mesh.segment(edge));
-        doors.map(|door| door.at(0.5) + door.vector().unit().right() * (1e4 * hall.bounds.diagonal()))
+        doors.map(|door| {
+            door.at(0.5) + door.vector().unit().right() * (1e4 * hall.bounds.diagonal())
+        })
     }
 
     /// The bends of the shortest line through the sleeve between its horizons: for each,
     /// the number of the crossed edge and whether the corner is its left one.
     pub(super) fn funnel(&self, hall: &Hall) -> Vec<(usize, bool)> {
- let (mesh, [start, end]) = (&hall.mesh, self.horizons(hall));
+        let (mesh, [start, end]) = (&hall.mesh, self.horizons(hall));
         let mut gates: Vec<[Point; 2]> =
             self.gates(mesh).map(|gate| gate.map(|corner| mesh.points[corner])).collect();
         gates.push([end; 2]);
         let mut bends = Vec::new();
-        let (mut apex, mut limits, mut index) =
-            (start, [None::<usize>; 2], 0);
+        let (mut apex, mut limits, mut index) = (start, [None::<usize>; 2], 0);
         while index < gates.len() {
             for (side, sign) in [(0, 1.0), (1, -1.0)] {
                 let p = gates[index][side];

@@ -32,7 +32,8 @@ impl Disc {
     /// Whether no string can go straight from one disc to the other: they are on opposite sides
     /// and overlap, or one holds the other. With sound places, a door then lies between them.
     pub(super) fn clashes(&self, other: &Self, margin: f64) -> bool {
-        (self.side * self.radius - other.side * other.radius).abs() > self.centre.distance(other.centre) + margin
+        (self.side * self.radius - other.side * other.radius).abs()
+            > self.centre.distance(other.centre) + margin
     }
 
     /// Where a string that heads along `direction` touches the disc.
@@ -85,11 +86,8 @@ impl TautString {
     /// run from the lane's left to its right.
     pub(super) fn new(doors: [Segment; 2], [start, end]: [Point; 2], pegs: Vec<Disc>) -> Self {
         let normals = doors.map(|door| door.vector().left().angle());
-        let points: Vec<Point> = [start]
-            .into_iter()
-            .chain(pegs.iter().map(|peg| peg.centre))
-            .chain([end])
-            .collect();
+        let points: Vec<Point> =
+            [start].into_iter().chain(pegs.iter().map(|peg| peg.centre)).chain([end]).collect();
         let (mut headings, mut course) = (vec![normals[0]], normals[0]);
         for (index, piece) in polyline::segments(&points).enumerate() {
             // A line bends towards its peg, by up to half a turn.
@@ -121,7 +119,10 @@ impl TautString {
             while let (Some(peg), Some(&before)) = (pegs.last(), headings.last()) {
                 let is_repeat =
                     next.is_some_and(|next| next.centre == peg.centre && next.side == peg.side);
-                let is_needed = || pegs.len() > 1 && next.is_some_and(|next| pegs[pegs.len() - 2].clashes(next, margin));
+                let is_needed = || {
+                    pegs.len() > 1
+                        && next.is_some_and(|next| pegs[pegs.len() - 2].clashes(next, margin))
+                };
                 if !is_repeat && (peg.side * (heading - before) >= -STRAIGHT || is_needed()) {
                     break;
                 }
@@ -211,9 +212,16 @@ impl TautString {
         let past_end = |link: usize| (p - self.links[link].0.b).dot(self.links[link].1);
         let past_start = |link: usize| (p - self.links[link].0.a).dot(self.links[link].1);
         // Straight across a peg's centre the string is furthest from `p`, not nearest, and slides on.
-        let is_across = |peg: usize, link: usize| self.pegs[peg].side * self.links[link].1.cross(p - self.pegs[peg].centre) > margin;
-        let goes_on = |link: usize| link < self.pegs.len() && past_end(link) > if is_across(link, link) { -margin } else { 0.0 };
-        let goes_back = |link: usize| link > 0 && past_start(link) < if is_across(link - 1, link) { margin } else { 0.0 };
+        let is_across = |peg: usize, link: usize| {
+            self.pegs[peg].side * self.links[link].1.cross(p - self.pegs[peg].centre) > margin
+        };
+        let goes_on = |link: usize| {
+            link < self.pegs.len()
+                && past_end(link) > if is_across(link, link) { -margin } else { 0.0 }
+        };
+        let goes_back = |link: usize| {
+            link > 0 && past_start(link) < if is_across(link - 1, link) { margin } else { 0.0 }
+        };
         if goes_on(link) {
             while goes_on(link) {
                 if let Some(foot) = self.foot_on_arc(p, link, past_start(link + 1) <= 0.0) {
@@ -243,10 +251,16 @@ impl TautString {
 
     /// Every point at which the string stops coming nearer to `p`, but for its ends.
     pub(super) fn feet(&self, p: Point, margin: f64) -> impl Iterator<Item = Foot> + '_ {
-        let approaches = move |&link: &usize| (p - self.links[link].0.a).dot(self.links[link].1) >= 0.0;
-        let on_arcs = (0..self.pegs.len()).filter_map(move |peg| self.foot_on_arc(p, peg, self.is_between(p, peg)));
-        let is_beside = move |&link: &usize| (p - self.links[link].0.b).dot(self.links[link].1) <= 0.0;
-        let on_links = (0..self.links.len()).filter(approaches).filter(is_beside).map(move |link| self.foot(p, link, margin));
+        let approaches =
+            move |&link: &usize| (p - self.links[link].0.a).dot(self.links[link].1) >= 0.0;
+        let on_arcs = (0..self.pegs.len())
+            .filter_map(move |peg| self.foot_on_arc(p, peg, self.is_between(p, peg)));
+        let is_beside =
+            move |&link: &usize| (p - self.links[link].0.b).dot(self.links[link].1) <= 0.0;
+        let on_links = (0..self.links.len())
+            .filter(approaches)
+            .filter(is_beside)
+            .map(move |link| self.foot(p, link, margin));
         on_links.chain(on_arcs).filter(|foot| !foot.is_behind)
     }
 
@@ -279,7 +293,8 @@ impl TautString {
         let is_on_arc = if wrap < NEARLY_HALF_A_TURN {
             direction.dot(before + after) > 0.0
         } else {
-            (peg.side * before.angle_to(direction) + STRAIGHT).rem_euclid(TAU) <= wrap + 2.0 * STRAIGHT
+            (peg.side * before.angle_to(direction) + STRAIGHT).rem_euclid(TAU)
+                <= wrap + 2.0 * STRAIGHT
         };
         let left = peg.side * (peg.radius - spoke.length());
         is_on_arc.then(|| Foot {
@@ -298,11 +313,11 @@ impl TautString {
 
     /// Whether every link is a true tangent that runs forwards, and every arc bends round its peg.
     pub(super) fn is_sound(&self, margin: f64) -> bool {
-        (0..self.pegs.len()).all(|peg| self.wrap(peg) * self.pegs[peg].radius >= -margin) &&
-        self.links.iter().all(|&(link, direction)| {
-            direction.dot(link.vector()) >= -margin
-                && direction.cross(link.vector()).abs() <= margin
-        })
+        (0..self.pegs.len()).all(|peg| self.wrap(peg) * self.pegs[peg].radius >= -margin)
+            && self.links.iter().all(|&(link, direction)| {
+                direction.dot(link.vector()) >= -margin
+                    && direction.cross(link.vector()).abs() <= margin
+            })
     }
 
     pub(super) fn is_crossed_by(&self, line: Segment) -> bool {

@@ -57,8 +57,6 @@ impl Neighbour {
     fn slack(&self) -> f64 {
         self.distance() - self.disc.radius
     }
-
-    
 }
 
 struct Puller<'a> {
@@ -66,10 +64,10 @@ struct Puller<'a> {
     route: &'a Route,
     width: f64,
     margin: f64,
- /// The share of their size that the discs have.
- growth: f64,
- is_staged: bool,
- /// The discs that the string is held against, each with the link that it was last beside: those
+    /// The share of their size that the discs have.
+    growth: f64,
+    is_staged: bool,
+    /// The discs that the string is held against, each with the link that it was last beside: those
     /// of the sleeve, then the four ends of the doors again, then any others that it has cut.
     watched: Vec<(Disc, usize)>,
     sleeve_size: usize,
@@ -89,10 +87,20 @@ pub(super) fn pull(
     let margin = tolerance::LEVEL_SHIFT * width / 2.0;
     let attempt = |stages| {
         let (watched, flanks) = (Vec::new(), Vec::new());
-        let mut puller = Puller { routing, route: &route, width, margin, growth: 0.0, is_staged: stages > 1, watched, sleeve_size: 0, flanks, work: 0 };
+        let mut puller = Puller {
+            routing,
+            route: &route,
+            width,
+            margin,
+            growth: 0.0,
+            is_staged: stages > 1,
+            watched,
+            sleeve_size: 0,
+            flanks,
+            work: 0,
+        };
         let pulled = puller.pull(stages);
         *work += puller.work;
-        if pulled.is_none() { trace!("pull failed {stages} {:?} work {}", route.place, work); } //DBG
         pulled
     };
     let (string, neighbours) = stages.iter().copied().find_map(attempt)?;
@@ -111,7 +119,14 @@ pub(super) fn pull(
 impl Puller<'_> {
     fn disc(&self, corner: CornerId, turns: i32, side: f64) -> Disc {
         let lanes = side * self.routing.offset(self.route.place, corner, turns);
-        Disc { corner, turns, centre: self.routing.hall.corners[corner].at, side, radius: self.radius(lanes), lanes }
+        Disc {
+            corner,
+            turns,
+            centre: self.routing.hall.corners[corner].at,
+            side,
+            radius: self.radius(lanes),
+            lanes,
+        }
     }
 
     /// Discs are a hair small, so that an exact fit leaves a way through; but never so small that
@@ -132,9 +147,14 @@ impl Puller<'_> {
         let (entry, exit) = (sleeve.portals[0], mesh.segment(sleeve.exit));
         let left = self.disc(mesh.origin(entry), 0, 1.0);
         self.watched = vec![(left, 0), (self.disc_beside(&left, mesh.target(entry), -1.0), 0)];
-        let (mut bends, mut pegs) = (sleeve.funnel(self.routing.hall).into_iter().peekable(), Vec::new());
+        let (mut bends, mut pegs) =
+            (sleeve.funnel(self.routing.hall).into_iter().peekable(), Vec::new());
         let mut gate = [0, 1];
-        pegs.extend(bends.next_if(|bend| bend.0 == 0).map(|(_, is_left)| self.watched[usize::from(!is_left)].0));
+        pegs.extend(
+            bends
+                .next_if(|bend| bend.0 == 0)
+                .map(|(_, is_left)| self.watched[usize::from(!is_left)].0),
+        );
         let exits =
             sleeve.portals[1..].iter().filter_map(|&portal| mesh.twin(portal)).chain([sleeve.exit]);
         for (index, (&portal, exit)) in sleeve.portals.iter().zip(exits).enumerate() {
@@ -156,7 +176,11 @@ impl Puller<'_> {
         }
         self.sleeve_size = self.watched.len();
         self.watched.extend([0, 1, gate[0], gate[1]].map(|index| self.watched[index]));
-        TautString::new([mesh.segment(entry), Segment::new(exit.b, exit.a)], sleeve.horizons(self.routing.hall), pegs)
+        TautString::new(
+            [mesh.segment(entry), Segment::new(exit.b, exit.a)],
+            sleeve.horizons(self.routing.hall),
+            pegs,
+        )
     }
 
     fn pull(&mut self, stages: u32) -> Option<(TautString, Vec<Neighbour>)> {
@@ -171,8 +195,10 @@ impl Puller<'_> {
         }
         let (hall, sleeve) = (self.routing.hall, &self.route.sleeve);
         let [entry, exit] = [sleeve.portals[0], sleeve.exit].map(|edge| hall.mesh.origin(edge));
-        let is_on_route = || Sleeve::between(hall, entry, exit, &string.points(self.width / 8.0)).as_ref() == Some(sleeve);
-        if !(string.is_sound(self.margin) && is_on_route()) { trace!("unsound {stages} {} {:?}", string.is_sound(self.margin), string.pegs.iter().enumerate().map(|(i,p)| format!("{} t{} r{:.3} w{:.3}", p.centre, p.turns, p.side * p.radius, string.wrap(i))).collect::<Vec<_>>()); } //DBG
+        let is_on_route = || {
+            Sleeve::between(hall, entry, exit, &string.points(self.width / 8.0)).as_ref()
+                == Some(sleeve)
+        };
         (string.is_sound(self.margin) && is_on_route()).then_some((string, neighbours))
     }
 
@@ -181,10 +207,12 @@ impl Puller<'_> {
         let ends = [self.watched[0].0, self.watched[1].0];
         for pass in 0..MOST_PASSES {
             let numbers = string.release(ends, self.margin);
- if string.pegs.len() > self.watched.len() {
- return None;
- }
-            if let Some(link) = (1..string.pegs.len()).find(|&link| string.pegs[link - 1].clashes(&string.pegs[link], self.margin)) {
+            if string.pegs.len() > self.watched.len() {
+                return None;
+            }
+            if let Some(link) = (1..string.pegs.len())
+                .find(|&link| string.pegs[link - 1].clashes(&string.pegs[link], self.margin))
+            {
                 let relay = self.relay_between(&string.pegs[link - 1], &string.pegs[link])?;
                 let renumbered = string.hook(&[(relay, string.middle(link))]);
                 self.watched.iter_mut().for_each(|(_, link)| *link = renumbered[numbers[*link]]);
@@ -222,9 +250,9 @@ impl Puller<'_> {
             neighbours
                 .sort_by(|a, b| stretch(a).cmp(&stretch(b)).then(a.slack().total_cmp(&b.slack())));
             neighbours.dedup_by_key(|neighbour| stretch(neighbour));
-            
-            if pass == 398 { trace!("cycle {:?} + {:?}", string.pegs.iter().map(|p| (p.centre.to_string(), p.side * p.radius)).collect::<Vec<_>>(), neighbours.iter().map(|n| (n.disc.centre.to_string(), n.disc.side*n.disc.radius, n.slack(), n.foot.link, n.foot.arc.is_some())).collect::<Vec<_>>()); } //DBG
- let numbers = string.hook(&neighbours.iter().map(|n| (n.disc, n.foot)).collect::<Vec<_>>());
+
+            let numbers =
+                string.hook(&neighbours.iter().map(|n| (n.disc, n.foot)).collect::<Vec<_>>());
             self.watched.iter_mut().for_each(|(_, link)| *link = numbers[*link]);
         }
         None
@@ -234,8 +262,14 @@ impl Puller<'_> {
     ///
     /// A disc does not reach through a door, nor round the source the other way; the disc of a
     /// door's corner stands for it there. But a string that has met its discs at full size
- /// may have jumped over a corner of its own sleeve to anywhere, and must come back.
-    fn measure(&self, string: &TautString, disc: Disc, link: usize, is_in_sleeve: bool) -> Neighbour {
+    /// may have jumped over a corner of its own sleeve to anywhere, and must come back.
+    fn measure(
+        &self,
+        string: &TautString,
+        disc: Disc,
+        link: usize,
+        is_in_sleeve: bool,
+    ) -> Neighbour {
         let foot = string.foot(disc.centre, link, self.margin);
         let is_in_sight = |foot: &Foot| self.is_in_sight(string, &disc, foot);
         let is_inside = |foot: &Foot| disc.side * foot.left < disc.radius - self.margin;
@@ -248,7 +282,11 @@ impl Puller<'_> {
         // From behind one door, or from beyond a bend, a disc may still reach the string elsewhere.
         let feet = string.feet(disc.centre, self.margin).filter(is_in_sight);
         let nearest = feet.min_by(|a, b| a.left.abs().total_cmp(&b.left.abs()));
-        Neighbour { disc, foot: nearest.unwrap_or(Foot { is_behind: true, ..foot }), is_cut: nearest.is_some_and(|foot| is_inside(&foot)) }
+        Neighbour {
+            disc,
+            foot: nearest.unwrap_or(Foot { is_behind: true, ..foot }),
+            is_cut: nearest.is_some_and(|foot| is_inside(&foot)),
+        }
     }
 
     /// Like [`measure`](Self::measure), from the links beside two places. Inside a bend, the string
@@ -257,18 +295,24 @@ impl Puller<'_> {
         let first = places[0].link.min(places[1].link);
         let [last, other] = places.map(|foot| foot.link + usize::from(foot.arc.is_some()));
         let rank = |neighbour: &Neighbour| (!neighbour.is_cut, neighbour.distance().abs());
-        let others = (first + 1..=last.max(other)).map(|link| self.measure(string, disc, link, false));
-        others.fold(self.measure(string, disc, first, false), |best, other| if rank(&other) < rank(&best) { other } else { best })
+        let others =
+            (first + 1..=last.max(other)).map(|link| self.measure(string, disc, link, false));
+        others.fold(self.measure(string, disc, first, false), |best, other| {
+            if rank(&other) < rank(&best) { other } else { best }
+        })
     }
 
     /// Whether the straight way from a disc to the string stays on the floor and on the disc's own
-/// sheet. If the disc seems to be on the wrong side, that way must not cross the string either.
- fn is_in_sight(&self, string: &TautString, disc: &Disc, foot: &Foot) -> bool {
+    /// sheet. If the disc seems to be on the wrong side, that way must not cross the string either.
+    fn is_in_sight(&self, string: &TautString, disc: &Disc, foot: &Foot) -> bool {
         let (hall, peg) = (self.routing.hall, string.peg_at(foot));
- let way = [peg.centre, string.contact_at(foot), foot.at, disc.centre];
-        peg.turns + polyline::segments(&way).map(|piece| hall.turn(piece.a, piece.b)).sum::<i32>() == disc.turns
+        let way = [peg.centre, string.contact_at(foot), foot.at, disc.centre];
+        peg.turns + polyline::segments(&way).map(|piece| hall.turn(piece.a, piece.b)).sum::<i32>()
+            == disc.turns
             && !self.routing.doors.hide(disc.corner, foot.at)
-            && (disc.side * foot.left >= 0.0 || !string.is_crossed_by(Segment::new(foot.at.lerp(disc.centre, 0.01), disc.centre)))
+            && (disc.side * foot.left >= 0.0
+                || !string
+                    .is_crossed_by(Segment::new(foot.at.lerp(disc.centre, 0.01), disc.centre)))
     }
 
     /// The corner of a door that the string must pass on its way between two discs that clash.
@@ -281,10 +325,21 @@ impl Puller<'_> {
                 && !disc.clashes(from, self.margin)
                 && !doors.hide(from.corner, disc.centre)
         };
-        let detour = |disc: &Disc| (disc.clashes(to, self.margin), disc.centre.distance(from.centre) + disc.centre.distance(to.centre));
-        let candidates = self.watched.iter().map(|(disc, _)| disc).filter(is_on_the_way).map(|disc| (detour(disc), disc));
-        let found = candidates.min_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))).map(|(_, disc)| *disc);
-        if found.is_none() || !doors.hide(from.corner, to.centre) { trace!("no relay {from:?} {to:?} hide {}", doors.hide(from.corner, to.centre)); } //DBG
+        let detour = |disc: &Disc| {
+            (
+                disc.clashes(to, self.margin),
+                disc.centre.distance(from.centre) + disc.centre.distance(to.centre),
+            )
+        };
+        let candidates = self
+            .watched
+            .iter()
+            .map(|(disc, _)| disc)
+            .filter(is_on_the_way)
+            .map(|disc| (detour(disc), disc));
+        let found = candidates
+            .min_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))
+            .map(|(_, disc)| *disc);
         found.filter(|_| doors.hide(from.corner, to.centre))
     }
 
@@ -296,11 +351,16 @@ impl Puller<'_> {
         let mut stack: Vec<(HalfEdge, [Neighbour; 2])> =
             self.flanks.iter().map(|&(side, ends)| (side, ends.map(|end| known[end]))).collect();
         let (mut found, mut entered) = (Vec::new(), FxHashMap::default());
-        for (_, ends) in stack.iter().filter(|(_, [p, q])| p.foot.link != q.foot.link || p.foot.arc.or(q.foot.arc).is_some()) {
-            found.extend(ends.map(|end| self.measure_near(string, end.disc, [ends[0].foot, ends[1].foot])));
+        for (_, ends) in stack
+            .iter()
+            .filter(|(_, [p, q])| p.foot.link != q.foot.link || p.foot.arc.or(q.foot.arc).is_some())
+        {
+            found.extend(
+                ends.map(|end| self.measure_near(string, end.disc, [ends[0].foot, ends[1].foot])),
+            );
         }
         let mut flanks = stack.len();
- while let Some((side, [p, q])) = stack.pop() {
+        while let Some((side, [p, q])) = stack.pop() {
             let Some(twin) = mesh.twin(side) else { continue };
             // Distance and radius each change by no more than the way along the edge.
             let edge = Segment::new(p.disc.centre, q.disc.centre);
@@ -325,9 +385,9 @@ impl Puller<'_> {
             }
             let apex = self.measure_near(string, disc, [p.foot, q.foot]);
             found.push(apex);
- if !apex.is_cut {
- stack.extend([(twin.next(), [p, apex]), (twin.previous(), [apex, q])]);
-}
+            if !apex.is_cut {
+                stack.extend([(twin.next(), [p, apex]), (twin.previous(), [apex, q])]);
+            }
         }
         found
     }

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use checks::{Outcome, Trial};
 pub use families::RandomScene;
 
+use crate::gl::Context;
 use crate::{Engine, Options, Plan, Point, Result, progress};
 
 /// Only this many failures are shrunk and kept. More tell nothing new.
@@ -58,14 +59,19 @@ pub struct SweepFailure {
 ///
 /// [`Error::GlUnavailable`](crate::Error::GlUnavailable) if a GL engine is asked for and there is none.
 pub fn sweep(seeds: Range<u64>, engines: &[Engine], options: &Options) -> Result<Sweep> {
-    if engines.iter().any(|&engine| engine != Engine::Cpu) {
-        crate::gl::Context::open(&options.pipeline)?;
-    }
+    let open = || {
+        engines
+            .iter()
+            .any(|&engine| engine != Engine::Cpu)
+            .then(|| Context::open(&options.pipeline))
+            .transpose()
+    };
+    open()?;
     let options = &Options { pipeline: options.pipeline.clone(), ..Options::default() };
     let (count, next) = (seeds.end.saturating_sub(seeds.start), AtomicU64::new(0));
     // Each core has a pool of one thread, so that a scene's own parallel work stays where it is.
     let work = || {
-        let mut found = Sweep::default();
+        let (mut found, _shared_context) = (Sweep::default(), open());
         while let done = next.fetch_add(1, Ordering::Relaxed)
             && done < count
         {

@@ -73,7 +73,6 @@ impl<'a> Checker<'a> {
             (&a.lanes, a.kind).cmp(&(&b.lanes, b.kind)).then(b.size.total_cmp(&a.size))
         });
         faults.dedup_by(|a, b| a.lanes == b.lanes && a.kind == b.kind);
-        trace!("checked {} lanes: {:?}", lanes.len(), faults.iter().take(4).map(|f| f.to_string()).collect::<Vec<_>>()); //DBG
         faults
     }
 

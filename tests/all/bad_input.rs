@@ -11,7 +11,9 @@ const SIDES: &str = "--source left --sink right";
 
 #[test]
 fn a_broken_file_is_named_with_the_place() {
-    let (desk, yaml) = (Desk::new(), |image: &str| format!("image: {image}\nresolution: 1\norigin: [0, 0, 0]\nfree_thresh: 0.2"));
+    let (desk, yaml) = (Desk::new(), |image: &str| {
+        format!("image: {image}\nresolution: 1\norigin: [0, 0, 0]\nfree_thresh: 0.2")
+    });
     desk.write("huge.pgm", "P5 10000 10000 255 x");
     for (name, text, message) in [
         ("a.wkt", String::new(), "a.wkt: the file is empty"),
@@ -22,7 +24,11 @@ fn a_broken_file_is_named_with_the_place() {
         ("a.json", r#"{"type":"Polygon","coordinates":[[[0,0],[9"#.into(), "cut off"),
         ("a.json", r#"{"type":"Polygon","coordinates":[[[0,NaN]]]}"#.into(), "NaN and Infinity"),
         ("a.json", format!(r#"{{"coordinates":{}"#, "[".repeat(9999)), "recursion"),
-        ("a.map", "type octile\nheight 99999999\nwidth 99999999\nmap\n.".into(), "beyond the limit"),
+        (
+            "a.map",
+            "type octile\nheight 99999999\nwidth 99999999\nmap\n.".into(),
+            "beyond the limit",
+        ),
         ("a.map", "type octile\nheight 2\nwidth 2\nmap\n..\n.".into(), "line 6"),
         ("a.yaml", yaml("gone.pgm"), "gone.pgm is missing"),
         ("a.yaml", yaml("huge.pgm"), "far too short"),
@@ -36,11 +42,20 @@ fn a_broken_file_is_named_with_the_place() {
 fn a_senseless_door_or_radius_is_explained() {
     let desk = Desk::new();
     desk.refuses(&format!("cut {HALL}"), "there is no source");
-    desk.refuses(&format!("cut {HALL} --source -9,0,-3,8 --sink right"), "spans (0, 0) to (20, 8), and the nearest boundary is at (0, ");
+    desk.refuses(
+        &format!("cut {HALL} --source -9,0,-3,8 --sink right"),
+        "spans (0, 0) to (20, 8), and the nearest boundary is at (0, ",
+    );
     desk.refuses(&format!("cut {HALL} --source -1,-1,5,9 --sink 4,-1,21,9"), "overlaps");
     desk.refuses(&format!("cut {HALL} --source left --sink left"), "overlaps");
     desk.refuses(&format!("path {HALL} --from 10,4 --to 1,1"), "(10, 4) is not in free space");
-    for (radius, message) in [("0", "positive"), ("-1", "positive"), ("nan", "positive"), ("1e-9", "millionth"), ("0.000025", "the limit is 100000")] {
+    for (radius, message) in [
+        ("0", "positive"),
+        ("-1", "positive"),
+        ("nan", "positive"),
+        ("1e-9", "millionth"),
+        ("0.000025", "the limit is 100000"),
+    ] {
         desk.refuses(&format!("lanes {HALL} {SIDES} -r {radius}"), message);
     }
     assert_eq!(desk.json(&format!("lanes {HALL} {SIDES} -r 9"), 0)["count"], 0);
@@ -60,13 +75,23 @@ fn no_input_is_written_over_and_no_file_is_half_written() {
 fn mutated_files_never_make_a_reader_panic() {
     let desk = Desk::new();
     desk.run(&format!("map {HALL} {SIDES} --resolution 4 -o fixtures/formats/map.npz"), 0);
-    for name in ["hall.wkt", "shelves.map", "blocks.geojson", "lab.yaml", "lab.pgm", "trips.csv", "map.npz"] {
+    for name in
+        ["hall.wkt", "shelves.map", "blocks.geojson", "lab.yaml", "lab.pgm", "trips.csv", "map.npz"]
+    {
         let path = desk.path("fixtures/formats").join(name);
         let original = std::fs::read(&path).unwrap();
-        let byte = prop_oneof![any::<u8>(), proptest::sample::select(&b"0123456789-.e,()[]{} \n"[..])];
-        let edits = proptest::collection::vec((0..original.len(), 0..4_usize, proptest::collection::vec(byte, 0..3)), 1..4);
+        let byte =
+            prop_oneof![any::<u8>(), proptest::sample::select(&b"0123456789-.e,()[]{} \n"[..])];
+        let edits = proptest::collection::vec(
+            (0..original.len(), 0..4_usize, proptest::collection::vec(byte, 0..3)),
+            1..4,
+        );
         let config = Config { cases: 150, failure_persistence: None, ..Config::default() };
-        let result = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha)).run(&edits, |edits| {
+        let result = TestRunner::new_with_rng(
+            config,
+            TestRng::deterministic_rng(RngAlgorithm::ChaCha),
+        )
+        .run(&edits, |edits| {
             let mut bytes = original.clone();
             for (at, length, new) in edits {
                 bytes.splice(at.min(bytes.len())..(at + length).min(bytes.len()), new);
@@ -75,7 +100,13 @@ fn mutated_files_never_make_a_reader_panic() {
             let outcome = match name {
                 "trips.csv" => read_queries(&path).map(drop),
                 "map.npz" => Map::read_npz(&path, true).map(drop),
-                _ => Plan::read(if name == "lab.pgm" { path.with_extension("yaml") } else { path.clone() }).and_then(|plan| Scene::new(&across(plan))?.cut()).map(drop),
+                _ => Plan::read(if name == "lab.pgm" {
+                    path.with_extension("yaml")
+                } else {
+                    path.clone()
+                })
+                .and_then(|plan| Scene::new(&across(plan))?.cut())
+                .map(drop),
             };
             prop_assert!(!matches!(outcome, Err(flowlanes::Error::Unverified(_))), "{outcome:?}");
             Ok(())

@@ -5,7 +5,10 @@ use flowlanes::{Door, Error, MapKind, Plan, Point, Scene, Side, Start};
 use crate::support::*;
 
 fn zone_in_a_room(sink: Door) -> Plan {
-    Plan::default().with_domain(rect(0.0, 0.0, 20.0, 20.0)).with_source(Door::zone(rect(8.0, 8.0, 12.0, 12.0))).with_sink(sink)
+    Plan::default()
+        .with_domain(rect(0.0, 0.0, 20.0, 20.0))
+        .with_source(Door::zone(rect(8.0, 8.0, 12.0, 12.0)))
+        .with_sink(sink)
 }
 
 #[test]
@@ -25,13 +28,24 @@ fn a_gap_within_a_millionth_of_a_lane_holds_it() {
 #[test]
 fn the_maps_beside_a_block_have_their_closed_forms() {
     let scene = Scene::new(&room(20.0, 10.0).with_obstacle(rect(8.0, 2.5, 12.0, 6.0))).unwrap();
-    let to_block = |p: Point| ((p.x - 10.0).abs() - 2.0).max(0.0).hypot(((p.y - 4.25).abs() - 1.75).max(0.0));
-    for (kind, start, label, far) in [(MapKind::Flow, Start::Bottom, 2.5, 6.5), (MapKind::Clearance, Start::Bottom, 2.0, 6.0), (MapKind::Flow, Start::Top, 4.0, 6.5)] {
-        let map = scene.map(kind, &options(|o| (o.resolution, o.radius, o.start) = (64, Some(0.5), start))).unwrap();
+    let to_block =
+        |p: Point| ((p.x - 10.0).abs() - 2.0).max(0.0).hypot(((p.y - 4.25).abs() - 1.75).max(0.0));
+    for (kind, start, label, far) in [
+        (MapKind::Flow, Start::Bottom, 2.5, 6.5),
+        (MapKind::Clearance, Start::Bottom, 2.0, 6.0),
+        (MapKind::Flow, Start::Top, 4.0, 6.5),
+    ] {
+        let map = scene
+            .map(kind, &options(|o| (o.resolution, o.radius, o.start) = (64, Some(0.5), start)))
+            .unwrap();
         for (index, &distance) in map.distance.iter().enumerate() {
             let p = map.centre(index);
             let height = if start == Start::Top { 10.0 - p.y } else { p.y };
-            let expected = if to_block(p) == 0.0 { -1.0 } else { height.min(label + to_block(p)).min(far + 10.0 - height) };
+            let expected = if to_block(p) == 0.0 {
+                -1.0
+            } else {
+                height.min(label + to_block(p)).min(far + 10.0 - height)
+            };
             assert_near(distance, expected, 1e-12);
         }
         assert_eq!(map.flow[64 * if start == Start::Top { 31 } else { 0 }], Point::new(1.0, 0.0));
@@ -59,24 +73,36 @@ fn a_pen_carries_its_two_gaps() {
 fn each_door_is_told_what_passes_it() {
     let door = |name: &str, x, low, high| Door::line([[x, low], [x, high]]).named(name);
     let plan = Plan::default().with_domain(rect(0.0, 0.0, 20.0, 12.0));
-    let plan = plan.with_source(door("a", 0.0, 1.0, 3.0)).with_source(door("b", 0.0, 6.0, 9.5)).with_sink(door("c", 20.0, 0.0, 12.0));
+    let plan = plan
+        .with_source(door("a", 0.0, 1.0, 3.0))
+        .with_source(door("b", 0.0, 6.0, 9.5))
+        .with_sink(door("c", 20.0, 0.0, 12.0));
     let lanes = assert_carries(&plan, 5.5, 0.5, 5);
-    assert_eq!(lanes.doors.iter().map(|door| (&*door.name, door.lanes)).collect::<Vec<_>>(), [("a", 2), ("b", 3), ("c", 5)]);
-    for (door, flow) in Scene::new(&plan).unwrap().cut().unwrap().doors.iter().zip([2.0, 3.5, 5.5]) {
+    assert_eq!(
+        lanes.doors.iter().map(|door| (&*door.name, door.lanes)).collect::<Vec<_>>(),
+        [("a", 2), ("b", 3), ("c", 5)]
+    );
+    for (door, flow) in Scene::new(&plan).unwrap().cut().unwrap().doors.iter().zip([2.0, 3.5, 5.5])
+    {
         assert_near(door.flow, flow, 1e-9);
     }
 }
 
 #[test]
 fn a_square_with_four_open_sides_carries_two_of_them() {
-    let plan = Plan::default().with_domain(rect(0.0, 0.0, 6.0, 6.0)).with_source(Side::Left).with_source(Side::Right);
+    let plan = Plan::default()
+        .with_domain(rect(0.0, 0.0, 6.0, 6.0))
+        .with_source(Side::Left)
+        .with_source(Side::Right);
     assert_carries(&plan.with_sink(Side::Top).with_sink(Side::Bottom), 12.0, 0.5, 12);
 }
 
 #[test]
 fn two_separate_zones_as_sources_are_refused() {
     let plan = zone_in_a_room(Side::Right.into()).with_source(Door::zone(rect(2.0, 2.0, 4.0, 4.0)));
-    assert!(matches!(Scene::new(&plan).unwrap().cut(), Err(Error::Unsupported(reason)) if reason.contains("one zone round")));
+    assert!(
+        matches!(Scene::new(&plan).unwrap().cut(), Err(Error::Unsupported(reason)) if reason.contains("one zone round"))
+    );
 }
 
 #[test]
@@ -88,16 +114,28 @@ fn a_path_bends_at_the_corners_of_a_block() {
 
 #[test]
 fn lanes_deliver_a_disc_for_every_width_travelled() {
-    let simulation = Scene::new(&room(10.0, 3.0)).unwrap().simulate(0.5, Some(2.0), 20.25, &options(|_| ())).unwrap();
+    let simulation = Scene::new(&room(10.0, 3.0))
+        .unwrap()
+        .simulate(0.5, Some(2.0), 20.25, &options(|_| ()))
+        .unwrap();
     for run in &simulation.runs[1..] {
         assert_eq!((run.arrived, run.overlaps), (3 * 31, 0));
         assert!(run.flow_per_second <= simulation.flow_limit);
     }
-    assert!(simulation.runs[0].arrived > 3 * 31 / 2, "the crowd is a straw man: {:?}", simulation.runs[0]);
+    assert!(
+        simulation.runs[0].arrived > 3 * 31 / 2,
+        "the crowd is a straw man: {:?}",
+        simulation.runs[0]
+    );
 }
 
 #[test]
 fn discs_never_overlap_on_winding_lanes() {
-    let simulation = fixture("builtin/spiral.geojson").simulate(0.4, None, 40.0, &options(|_| ())).unwrap();
-    assert!(simulation.runs[1..].iter().all(|run| run.arrived > 0 && run.overlaps == 0), "{:?}", simulation.runs);
+    let simulation =
+        fixture("builtin/spiral.geojson").simulate(0.4, None, 70.0, &options(|_| ())).unwrap();
+    assert!(
+        simulation.runs[1..].iter().all(|run| run.arrived > 0 && run.overlaps == 0),
+        "{:?}",
+        simulation.runs
+    );
 }

@@ -7,8 +7,10 @@ const ROCKS: &str = "fixtures/builtin/three-rocks.geojson";
 #[test]
 fn the_commands_in_the_manual_work() {
     for page in ["README.md", "docs/usage.md", "docs/formats.md", "docs/verification.md"] {
-        let (desk, text) = (Desk::new(), std::fs::read_to_string(root(page)).unwrap().replace("\\\n", " "));
-        let commands: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("flowlanes ")).collect();
+        let (desk, text) =
+            (Desk::new(), std::fs::read_to_string(root(page)).unwrap().replace("\\\n", " "));
+        let commands: Vec<&str> =
+            text.lines().filter_map(|line| line.strip_prefix("flowlanes ")).collect();
         assert!(!commands.is_empty(), "{page}");
         for command in commands {
             desk.run(command, 0);
@@ -19,16 +21,27 @@ fn the_commands_in_the_manual_work() {
 #[test]
 fn our_own_lanes_and_maps_pass_and_spoilt_ones_do_not() {
     let desk = Desk::new();
-    let lanes = desk.json(&format!("lanes {ROCKS} -r 0.5 --count 2 --shorten none -o lanes.geojson"), 0);
+    let lanes =
+        desk.json(&format!("lanes {ROCKS} -r 0.5 --count 2 --shorten none -o lanes.geojson"), 0);
     let verdict = desk.json(&format!("verify {ROCKS} -r 0.5 --lanes lanes.geojson"), 0);
     assert_eq!(verdict["more_would_fit"], lanes["max_count"].as_u64().unwrap() - 2);
     assert!(verdict["ours_shorter_by"].as_f64().unwrap() > 0.0);
-    assert_eq!(desk.json(&format!("verify {ROCKS} -r 0.6 --lanes lanes.geojson -o faults.svg"), 1)["faults"][0]["kind"], "too-close-to-wall");
+    assert_eq!(
+        desk.json(&format!("verify {ROCKS} -r 0.6 --lanes lanes.geojson -o faults.svg"), 1)["faults"]
+            [0]["kind"],
+        "too-close-to-wall"
+    );
     assert!(desk.read("faults.svg").contains("too-close-to-wall"));
 
     desk.run(&format!("map {ROCKS} --resolution 64 -o map.npz"), 0);
-    assert_eq!(desk.json(&format!("verify {ROCKS} --map map.npz --vectors"), 0)["pixels"]["wrong"], 0);
-    assert_eq!(desk.json(&format!("verify {ROCKS} --map map.npz --kind path -o mask.png"), 1)["ok"], false);
+    assert_eq!(
+        desk.json(&format!("verify {ROCKS} --map map.npz --vectors"), 0)["pixels"]["wrong"],
+        0
+    );
+    assert_eq!(
+        desk.json(&format!("verify {ROCKS} --map map.npz --kind path -o mask.png"), 1)["ok"],
+        false
+    );
 }
 
 #[test]
@@ -36,17 +49,32 @@ fn a_shader_error_has_its_file_and_line() {
     let desk = Desk::new();
     desk.run("shaders glsl", 0);
     let text = desk.read("glsl/generator.glsl");
-    let line = text.lines().position(|line| line.contains("return distance(p, parent);")).unwrap() + 1;
-    desk.write("glsl/generator.glsl", text.replace("return distance(p, parent);", "return nonsense;"));
+    let line =
+        text.lines().position(|line| line.contains("return distance(p, parent);")).unwrap() + 1;
+    desk.write(
+        "glsl/generator.glsl",
+        text.replace("return distance(p, parent);", "return nonsense;"),
+    );
     desk.refuses("verify --shaders glsl", &format!("generator.glsl:{line}:"));
-    desk.write("glsl/generator.glsl", text.replace("return distance(p, parent);", "return 1.01 * distance(p, parent);"));
-    assert_eq!(desk.json(&format!("verify {ROCKS} --shaders glsl --resolution 64"), 1)["faults"][0]["kind"], "wrong-capacity");
+    desk.write(
+        "glsl/generator.glsl",
+        text.replace("return distance(p, parent);", "return 1.01 * distance(p, parent);"),
+    );
+    assert_eq!(
+        desk.json(&format!("verify {ROCKS} --shaders glsl --resolution 64"), 1)["faults"][0]["kind"],
+        "wrong-capacity"
+    );
 }
 
 #[test]
 fn without_a_driver_gl_says_what_to_install_and_the_cpu_works() {
     let desk = Desk::new();
-    let run = |words: &str| desk.command(words).env("__EGL_VENDOR_LIBRARY_FILENAMES", desk.path("none.json")).output().unwrap();
+    let run = |words: &str| {
+        desk.command(words)
+            .env("__EGL_VENDOR_LIBRARY_FILENAMES", desk.path("none.json"))
+            .output()
+            .unwrap()
+    };
     for words in ["doctor".to_owned(), format!("cut {ROCKS} --engine gl-paper")] {
         let output = run(&words);
         assert_eq!(output.status.code(), Some(3));
@@ -58,10 +86,24 @@ fn without_a_driver_gl_says_what_to_install_and_the_cpu_works() {
 #[test]
 fn a_report_has_its_figures_and_its_json() {
     let desk = Desk::new();
-    let report = desk.json(&format!("report {ROCKS} fixtures/builtin/pen.geojson -r 0.5..0.9 --resolution 128 -o out"), 0);
-    assert_eq!(report, serde_json::from_str::<serde_json::Value>(&desk.read("out/report.json")).unwrap());
+    let report = desk.json(
+        &format!("report {ROCKS} fixtures/builtin/pen.geojson -r 0.5..0.9 --resolution 128 -o out"),
+        0,
+    );
+    assert_eq!(
+        report,
+        serde_json::from_str::<serde_json::Value>(&desk.read("out/report.json")).unwrap()
+    );
     let [rocks, pen] = [0, 1].map(|index| &report["scenes"][index]);
-    assert_near(rocks["capacity"]["gl-paper"].as_f64().unwrap(), rocks["capacity"]["graph"].as_f64().unwrap(), 1e-4);
-    assert!(pen["capacity"]["gl-paper"].is_null() && pen["lanes"]["exact"]["count"] == 3 && pen["pixels"]["wrong"] == 0);
+    assert_near(
+        rocks["capacity"]["gl-paper"].as_f64().unwrap(),
+        rocks["capacity"]["graph"].as_f64().unwrap(),
+        1e-4,
+    );
+    assert!(
+        pen["capacity"]["gl-paper"].is_null()
+            && pen["lanes"]["exact"]["count"] == 3
+            && pen["pixels"]["wrong"] == 0
+    );
     assert_eq!(desk.read("out/index.html").matches("<figure").count(), 12);
 }

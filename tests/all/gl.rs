@@ -1,6 +1,9 @@
 //! The GL engines against the reference. With no driver these fail, and say how to get one.
 
-use flowlanes::{Engine, Options, Pipeline, Plan, Scene, Shorten, run_mutants, shader_scenes, sweep, verify_shaders};
+use flowlanes::{
+    Engine, Options, Pipeline, Plan, Scene, Shorten, run_mutants, shader_scenes, sweep,
+    verify_shaders,
+};
 
 use crate::support::*;
 
@@ -14,9 +17,17 @@ fn assert_agrees(scene: &Scene, options: &Options) {
     for check in checks {
         if let Some((map, verdict)) = &check.evidence {
             let picture = flowlanes::Picture::new(scene).with_verdict(map, verdict).to_png();
-            std::fs::write(format!("{}/{}.png", env!("CARGO_TARGET_TMPDIR"), scene.name()), picture).unwrap();
+            std::fs::write(
+                format!("{}/{}.png", env!("CARGO_TARGET_TMPDIR"), scene.name()),
+                picture,
+            )
+            .unwrap();
         }
-        assert!(check.ok, "{} {:?} {}: {}; target/tmp has the picture", check.scene, check.engine, check.check, check.detail);
+        assert!(
+            check.ok,
+            "{} {:?} {}: {}; target/tmp has the picture",
+            check.scene, check.engine, check.check, check.detail
+        );
     }
 }
 
@@ -25,7 +36,10 @@ fn both_engines_agree_with_the_reference_on_every_fixture() {
     for file in [files_in("fixtures/scenes"), files_in("fixtures/builtin")].concat() {
         let scene = Scene::new(&Plan::read(file).unwrap()).unwrap();
         for engine in [Engine::Gl, Engine::GlPaper] {
-            assert_agrees(&scene, &options(|o| (o.engine, o.resolution, o.radius) = (engine, 128, Some(0.5))));
+            assert_agrees(
+                &scene,
+                &options(|o| (o.engine, o.resolution, o.radius) = (engine, 128, Some(0.5))),
+            );
         }
     }
 }
@@ -39,8 +53,15 @@ fn random_scenes_pass_every_check_on_gl() {
 #[test]
 fn gl_lanes_are_as_many_as_fit_and_can_be_shortened() {
     let scene = fixture("builtin/racks.geojson");
-    for (engine, shorten) in [(Engine::Gl, Shorten::Best), (Engine::GlPaper, Shorten::Taut), (Engine::Gl, Shorten::Shortcut)] {
-        let lanes = or_say(scene.lanes_with(0.5, &options(|o| (o.engine, o.resolution, o.shorten) = (engine, 300, Some(shorten)))));
+    for (engine, shorten) in [
+        (Engine::Gl, Shorten::Best),
+        (Engine::GlPaper, Shorten::Taut),
+        (Engine::Gl, Shorten::Shortcut),
+    ] {
+        let lanes = or_say(scene.lanes_with(
+            0.5,
+            &options(|o| (o.engine, o.resolution, o.shorten) = (engine, 300, Some(shorten))),
+        ));
         assert_eq!((lanes.count, &lanes.notes), (scene.lanes(0.5).unwrap().count, &Vec::new()));
         assert_near(lanes.tolerance, 0.1, 1e-12);
     }
@@ -53,7 +74,10 @@ fn a_search_that_is_cut_short_is_taken_up_again() {
     assert!(text.contains("BUDGET = 30000"));
     desk.write(name, text.replace("BUDGET = 30000", "BUDGET = 16"));
     let pipeline = Pipeline::default().with_shaders(desk.path("")).unwrap();
-    assert_agrees(&shader_scenes()[1].scene, &options(|o| (o.engine, o.resolution, o.pipeline) = (Engine::Gl, 64, pipeline)));
+    assert_agrees(
+        &shader_scenes()[1].scene,
+        &options(|o| (o.engine, o.resolution, o.pipeline) = (Engine::Gl, 64, pipeline)),
+    );
 }
 
 #[test]

@@ -14,12 +14,18 @@ struct Row {
 }
 
 fn check_all(transform: impl Fn(Point) -> Point) {
-    let rows: Vec<Row> = serde_json::from_slice(&std::fs::read(root("fixtures/answers.json")).unwrap()).unwrap();
+    let rows: Vec<Row> =
+        serde_json::from_slice(&std::fs::read(root("fixtures/answers.json")).unwrap()).unwrap();
     assert_eq!(rows.len(), files_in("fixtures/scenes").len());
     for row in rows {
         let plan = Plan::read(root("fixtures").join(&row.file)).unwrap().transformed(&transform);
         let lanes = assert_carries(&plan, row.capacity, row.radius, row.lanes);
-        assert!(lanes.total_length <= 1.01 * row.total_length.unwrap_or(f64::INFINITY), "{}: {}", row.file, lanes.total_length);
+        assert!(
+            lanes.total_length <= 1.01 * row.total_length.unwrap_or(f64::INFINITY),
+            "{}: {}",
+            row.file,
+            lanes.total_length
+        );
     }
 }
 

@@ -6,24 +6,47 @@ use crate::support::*;
 
 #[test]
 fn barriers_flush_with_the_outer_wall_are_part_of_it() {
-    assert_carries(&room(20.0, 10.0).with_obstacle(rect(5.0, 0.0, 6.0, 7.0)).with_obstacle(rect(12.0, 4.0, 13.0, 10.0)), 3.0, 0.5, 3);
+    assert_carries(
+        &room(20.0, 10.0)
+            .with_obstacle(rect(5.0, 0.0, 6.0, 7.0))
+            .with_obstacle(rect(12.0, 4.0, 13.0, 10.0)),
+        3.0,
+        0.5,
+        3,
+    );
 }
 
 #[test]
 fn obstacles_that_share_edges_or_cover_the_boundary_are_one() {
-    let frame = [rect(0.0, 0.0, 10.0, 1.0), rect(10.0, 0.0, 20.0, 1.0), rect(-1.0, 8.0, 21.0, 11.0), rect(-1.0, 0.0, 1.0, 10.0), rect(19.0, 1.0, 20.0, 8.0)];
+    let frame = [
+        rect(0.0, 0.0, 10.0, 1.0),
+        rect(10.0, 0.0, 20.0, 1.0),
+        rect(-1.0, 8.0, 21.0, 11.0),
+        rect(-1.0, 0.0, 1.0, 10.0),
+        rect(19.0, 1.0, 20.0, 8.0),
+    ];
     assert_carries(&frame.into_iter().fold(room(20.0, 10.0), Plan::with_obstacle), 7.0, 0.5, 7);
 }
 
 #[test]
 fn an_obstacle_from_wall_to_wall_is_shown() {
-    let lanes = assert_carries(&room(20.0, 10.0).with_obstacle(rect(9.0, -1.0, 10.0, 11.0)), 0.0, 0.5, 0);
+    let lanes =
+        assert_carries(&room(20.0, 10.0).with_obstacle(rect(9.0, -1.0, 10.0, 11.0)), 0.0, 0.5, 0);
     assert_eq!(lanes.blocked_at.unwrap().x, 9.5);
 }
 
 #[test]
 fn collinear_repeated_and_almost_repeated_vertices_change_nothing() {
-    let block = line(&[[8.0, 2.0], [9.0, 2.0], [9.0, 2.0], [12.0, 2.0], [12.0 + 1e-13, 2.0], [12.0, 6.0], [12.0 - 1e-7, 6.0], [8.0, 6.0]]);
+    let block = line(&[
+        [8.0, 2.0],
+        [9.0, 2.0],
+        [9.0, 2.0],
+        [12.0, 2.0],
+        [12.0 + 1e-13, 2.0],
+        [12.0, 6.0],
+        [12.0 - 1e-7, 6.0],
+        [8.0, 6.0],
+    ]);
     assert_carries(&room(20.0, 10.0).with_obstacle(block), 6.0, 0.5, 6);
 }
 
@@ -37,44 +60,82 @@ fn walls_of_millimetres_and_of_no_thickness_count() {
 
 #[test]
 fn a_door_that_overlaps_a_wall_is_open_only_where_the_floor_is() {
-    let plan = Plan::default().with_domain(rect(0.0, 0.0, 20.0, 10.0)).with_obstacle(rect(-1.0, 0.0, 2.0, 4.0));
-    assert_carries(&plan.with_source(Door::line([[0.0, -5.0], [0.0, 15.0]])).with_sink(Side::Right), 6.0, 0.5, 6);
+    let plan = Plan::default()
+        .with_domain(rect(0.0, 0.0, 20.0, 10.0))
+        .with_obstacle(rect(-1.0, 0.0, 2.0, 4.0));
+    assert_carries(
+        &plan.with_source(Door::line([[0.0, -5.0], [0.0, 15.0]])).with_sink(Side::Right),
+        6.0,
+        0.5,
+        6,
+    );
 }
 
 #[test]
 fn a_door_line_from_wall_to_wall_cuts_the_floor() {
-    let plan = Plan::default().with_domain(rect(0.0, 0.0, 20.0, 4.0)).with_source(Door::line([[8.0, -1.0], [8.0, 5.0]]));
-    assert_near(assert_carries(&plan.with_sink(Side::Left).with_sink(Side::Right), 8.0, 0.5, 8).total_length, 80.0, 1e-9);
+    let plan = Plan::default()
+        .with_domain(rect(0.0, 0.0, 20.0, 4.0))
+        .with_source(Door::line([[8.0, -1.0], [8.0, 5.0]]));
+    assert_near(
+        assert_carries(&plan.with_sink(Side::Left).with_sink(Side::Right), 8.0, 0.5, 8)
+            .total_length,
+        80.0,
+        1e-9,
+    );
 }
 
 #[test]
 fn a_query_may_lie_exactly_on_the_boundary() {
     let scene = Scene::new(&room(20.0, 10.0).with_obstacle(rect(8.0, 3.0, 12.0, 7.0))).unwrap();
-    for (from, to, length) in [([0.0, 0.0], [20.0, 0.0], 20.0), ([8.0, 5.0], [12.0, 7.0], 6.0), ([8.0, 3.0], [8.0, 3.0], 0.0)] {
+    for (from, to, length) in [
+        ([0.0, 0.0], [20.0, 0.0], 20.0),
+        ([8.0, 5.0], [12.0, 7.0], 6.0),
+        ([8.0, 3.0], [8.0, 3.0], 0.0),
+    ] {
         assert_eq!(scene.path(from.into(), to.into()).unwrap().unwrap().length, length);
     }
 }
 
 #[test]
 fn coordinates_in_the_millions_keep_exact_fits() {
-    let plan = room(20.0, 10.0).with_obstacle(rect(8.0, 3.0, 12.0, 7.0)).transformed(|p| p + Point::new(395_000.1, 5_268_000.7));
+    let plan = room(20.0, 10.0)
+        .with_obstacle(rect(8.0, 3.0, 12.0, 7.0))
+        .transformed(|p| p + Point::new(395_000.1, 5_268_000.7));
     assert_carries(&plan, 6.0, 0.5, 6);
 }
 
 #[test]
 fn a_footprint_that_crosses_itself_is_solid_and_noted() {
-    let plan = room(20.0, 10.0).with_obstacle(line(&[[8.0, 3.0], [12.0, 7.0], [12.0, 3.0], [8.0, 7.0]]));
+    let plan =
+        room(20.0, 10.0).with_obstacle(line(&[[8.0, 3.0], [12.0, 7.0], [12.0, 3.0], [8.0, 7.0]]));
     assert_carries(&plan, 6.0, 0.5, 6);
     assert!(Scene::new(&plan).unwrap().notes()[0].contains("(10, 5)"));
 }
 
 #[test]
 fn specks_and_round_halls_agree_with_the_critical_graph() {
-    let speck = |index: u32| Point::new(1.0 + (f64::from(index) * 61.803).rem_euclid(98.0), 1.0 + (f64::from(index) * 41.421).rem_euclid(98.0));
-    let dust = (0..600).map(speck).fold(room(100.0, 100.0), |plan, p| plan.with_obstacle(rect(p.x, p.y, p.x + 0.002, p.y + 0.003)));
-    let ring: Vec<Point> = (0..1200).map(|step| (f64::from(step) * std::f64::consts::TAU / 1200.0).sin_cos()).map(|(y, x)| Point::new(x, y)).collect();
-    let round = Plan::default().with_source(Door::line(ring[500..700].to_vec())).with_sink(Door::line(ring[..300].to_vec())).with_domain(ring);
+    let speck = |index: u32| {
+        Point::new(
+            1.0 + (f64::from(index) * 61.803).rem_euclid(98.0),
+            1.0 + (f64::from(index) * 41.421).rem_euclid(98.0),
+        )
+    };
+    let dust = (0..600).map(speck).fold(room(100.0, 100.0), |plan, p| {
+        plan.with_obstacle(rect(p.x, p.y, p.x + 0.002, p.y + 0.003))
+    });
+    let ring: Vec<Point> = (0..1200)
+        .map(|step| (f64::from(step) * std::f64::consts::TAU / 1200.0).sin_cos())
+        .map(|(y, x)| Point::new(x, y))
+        .collect();
+    let round = Plan::default()
+        .with_source(Door::line(ring[500..700].to_vec()))
+        .with_sink(Door::line(ring[..300].to_vec()))
+        .with_domain(ring);
     for scene in [dust, round].map(|plan| Scene::new(&plan).unwrap()) {
-        assert_near(scene.cut().unwrap().capacity, scene.graph_cut().unwrap().capacity, 1e-9 * scene.diagonal());
+        assert_near(
+            scene.cut().unwrap().capacity,
+            scene.graph_cut().unwrap().capacity,
+            1e-9 * scene.diagonal(),
+        );
     }
 }

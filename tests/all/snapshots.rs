@@ -33,10 +33,22 @@ fn lane_counts_and_lengths() {
     for example in flowlanes::examples() {
         let (scene, mut table) = (&example.scene, String::new());
         for method in [Method::Insensitive, Method::Contracted, Method::Exact] {
-            for shorten in [Shorten::None, Shorten::Shortcut, Shorten::Taut].into_iter().chain((method == Method::Exact).then_some(Shorten::Best)) {
-                let lanes = scene.lanes_with(example.radius, &options(|o| (o.method, o.shorten) = (method, Some(shorten)))).unwrap();
-                assert!(scene.verify_lanes(&points(&lanes), example.radius, 0.0).unwrap().ok && scene.verify_bottleneck(&lanes).ok);
-                let (way, flowlanes::Lanes { count, max_count, total_length, lower_bound, .. }) = (format!("{method:?} {shorten:?}"), &lanes);
+            for shorten in [Shorten::None, Shorten::Shortcut, Shorten::Taut]
+                .into_iter()
+                .chain((method == Method::Exact).then_some(Shorten::Best))
+            {
+                let lanes = scene
+                    .lanes_with(
+                        example.radius,
+                        &options(|o| (o.method, o.shorten) = (method, Some(shorten))),
+                    )
+                    .unwrap();
+                assert!(
+                    scene.verify_lanes(&points(&lanes), example.radius, 0.0).unwrap().ok
+                        && scene.verify_bottleneck(&lanes).ok
+                );
+                let (way, flowlanes::Lanes { count, max_count, total_length, lower_bound, .. }) =
+                    (format!("{method:?} {shorten:?}"), &lanes);
                 writeln!(table, "{way:<22}{count:>3} of {max_count:>2} lanes, length {total_length:>6.1}, at least {lower_bound:>6.1}").unwrap();
             }
         }

@@ -15,7 +15,8 @@ pub(crate) fn fixture(path: &str) -> Scene {
 
 /// The files of a folder of fixtures, in order. There must be some.
 pub(crate) fn files_in(folder: &str) -> Vec<PathBuf> {
-    let mut files: Vec<_> = std::fs::read_dir(root(folder)).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut files: Vec<_> =
+        std::fs::read_dir(root(folder)).unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(!files.is_empty(), "{folder} is empty");
     files.sort();
     files
@@ -54,7 +55,10 @@ pub(crate) fn points(lanes: &Lanes) -> Vec<Vec<Point>> {
 
 #[track_caller]
 pub(crate) fn assert_near(value: f64, expected: f64, tolerance: f64) {
-    assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
+    assert!(
+        (value - expected).abs() <= tolerance,
+        "{value} is not within {tolerance} of {expected}"
+    );
 }
 
 /// Asserts the capacity by both exact routes, and that many lanes with their proof.
@@ -66,8 +70,18 @@ pub(crate) fn assert_carries(plan: &Plan, capacity: f64, radius: f64, count: usi
     assert_near(scene.graph_cut().unwrap().capacity, capacity, 1e-6 * scene.diagonal());
     assert_eq!(scene.verify_cut(&cut.cut, cut.capacity).faults, [], "{}", plan.name);
     let lanes = scene.lanes(radius).unwrap();
-    assert_eq!((lanes.count, lanes.max_count, &lanes.notes), (count, count, &Vec::new()), "{}", plan.name);
-    assert_eq!(scene.verify_lanes(&points(&lanes), radius, 0.0).unwrap().faults, [], "{}", plan.name);
+    assert_eq!(
+        (lanes.count, lanes.max_count, &lanes.notes),
+        (count, count, &Vec::new()),
+        "{}",
+        plan.name
+    );
+    assert_eq!(
+        scene.verify_lanes(&points(&lanes), radius, 0.0).unwrap().faults,
+        [],
+        "{}",
+        plan.name
+    );
     assert_eq!(scene.verify_bottleneck(&lanes).faults, [], "{}", plan.name);
     lanes
 }
@@ -110,7 +124,12 @@ impl Desk {
     #[track_caller]
     pub(crate) fn run(&self, words: &str, code: i32) -> Output {
         let output = self.command(words).output().unwrap();
-        assert_eq!(output.status.code(), Some(code), "{words}: {}", String::from_utf8_lossy(&output.stderr));
+        assert_eq!(
+            output.status.code(),
+            Some(code),
+            "{words}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         output
     }
 
