@@ -129,25 +129,18 @@ fn array(archive: &mut ZipArchive<impl Read + Seek>, name: &str) -> Result<Array
     })?;
 
     let is_fortran = file.order() == Order::Fortran;
-    let values: io::Result<Vec<f64>> = file
-        .try_data::<f64>()
-        .map(Iterator::collect)
-        .or_else(|file| {
-            file.try_data::<f32>().map(|data| data.map(|value| value.map(f64::from)).collect())
-        })
-        .or_else(|file| {
-            file.try_data::<i32>().map(|data| data.map(|value| value.map(f64::from)).collect())
-        })
-        .or_else(|file| {
-            file.try_data::<i64>()
-                .map(|data| data.map(|value| value.map(|value| value as f64)).collect())
-        })
-        .map_err(|file| {
-            Error::input(format!(
-                "its type is {}; save it as float32 or float64",
-                file.dtype().descr()
-            ))
-        })?;
+    let kind = file.dtype().descr();
+    let values = match kind.trim_matches(|c: char| !c.is_alphanumeric()) {
+        "f8" => file.into_vec::<f64>(),
+        "f4" => file.into_vec::<f32>().map(|values| values.into_iter().map(f64::from).collect()),
+        "i4" => file.into_vec::<i32>().map(|values| values.into_iter().map(f64::from).collect()),
+        "i8" => file
+            .into_vec::<i64>()
+            .map(|values| values.into_iter().map(|value| value as f64).collect()),
+        _ => {
+            return Err(Error::input(format!("its type is {kind}; save it as float32 or float64")));
+        }
+    };
     let values = values.map_err(broken)?;
     let transposed = |index: usize| {
         shape

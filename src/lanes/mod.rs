@@ -1,6 +1,6 @@
 //! Reads lanes out of a hall's map, by each of the three methods.
 //!
-//! Every lane that leaves this module has passed the checker.
+//! Every lane that leaves this module has passed the checker, unless it was asked for as a draft.
 
 mod chords;
 mod exact;
@@ -47,7 +47,12 @@ pub(crate) struct Request<'a> {
     pub(crate) radius: f64,
     pub(crate) start: Start,
     pub(crate) checker: Checker<'a>,
+    /// Whether only the lanes' routes are wanted. They are then coarse, and not checked.
+    pub(crate) is_draft: bool,
 }
+
+/// How many times as coarse a draft is. Its chords still keep most of the radius from every wall.
+const DRAFT: f64 = 200.0;
 
 impl Request<'_> {
     fn width(&self) -> f64 {
@@ -57,14 +62,15 @@ impl Request<'_> {
     /// The flow lines at a level that join a source to a sink, each from its source.
     fn flow_lines(&self, sets: &dyn LevelSets, level: f64) -> Vec<Vec<Point>> {
         let level = level + crate::geometry::tolerance::LEVEL_SHIFT * self.width();
+        let radius = if self.is_draft { DRAFT * self.radius } else { self.radius };
         let mut lines = if self.start == Start::Top {
             Vec::new()
         } else {
-            sets.crossings(level, Role::Source, self.radius)
+            sets.crossings(level, Role::Source, radius)
         };
         if self.start != Start::Bottom {
             lines.extend(
-                sets.crossings(level, Role::Sink, self.radius)
+                sets.crossings(level, Role::Sink, radius)
                     .into_iter()
                     .map(|line| line.into_iter().rev().collect()),
             );
@@ -74,7 +80,7 @@ impl Request<'_> {
 
     /// The lanes, less any that has a fault on its own or with one before it.
     fn valid(&self, mut lanes: Vec<Vec<Point>>) -> Vec<Vec<Point>> {
-        if !self.checker.faults(&lanes).is_empty() {
+        if !self.is_draft && !self.checker.faults(&lanes).is_empty() {
             let mut traffic = Traffic::default();
             lanes.retain(|lane| self.checker.admit(lane, &mut traffic));
         }

@@ -117,6 +117,27 @@ impl Scene {
     pub fn lanes_with(&self, radius: f64, options: &Options) -> Result<Lanes> {
         self.check_radius(radius)?;
         let shorten = shortening(options)?;
+        // A taut lane owes nothing to the map but its route, and exact level sets have many points.
+        let is_pulled = matches!(shorten, Shorten::Taut | Shorten::Best);
+        let may_draft = is_pulled
+            && (options.engine, options.method) == (Engine::Cpu, Method::Exact)
+            && options.start != Start::All;
+        let (lanes, is_shortened) = self.find_lanes(radius, options, shorten, may_draft)?;
+        if may_draft && !is_shortened {
+            Ok(self.find_lanes(radius, options, shorten, false)?.0)
+        } else {
+            Ok(lanes)
+        }
+    }
+
+    /// The lanes, and whether all of them were shortened. If not, and `may_draft`, some are unchecked.
+    fn find_lanes<'s>(
+        &'s self,
+        radius: f64,
+        options: &Options,
+        shorten: Shorten,
+        may_draft: bool,
+    ) -> Result<(Lanes, bool)> {
         let halls = self.flowing_halls()?;
         let (backend, floor) = (options.backend(self)?, Floor::new(self));
         let off_by = backend.lane_tolerance();
@@ -127,10 +148,13 @@ impl Scene {
                 (2.0 * options.resolution as f64 * off_by / radius).ceil()
             )));
         }
-        let request =
-            Request { radius, start: options.start, checker: Checker::new(&floor, radius, off_by) };
-        let wants_both_sides = shorten == Shorten::Best;
-        let extract = |hall| self.extract(&backend, hall, options, request, wants_both_sides);
+        let checker = Checker::new(&floor, radius, off_by);
+        let extract = |hall: &'s Hall| {
+            // The places of relays are read from where the lanes pass them, which takes exact lanes.
+            let is_draft = may_draft && hall.nodes.iter().all(|node| node.is_site);
+            let request = Request { radius, start: options.start, checker, is_draft };
+            self.extract(&backend, hall, options, request, shorten == Shorten::Best)
+        };
         let halls: Vec<HallLanes<'_>> = halls.into_iter().map(extract).collect::<Result<_>>()?;
 
         let gates = || halls.iter().flat_map(|hall| &hall.bottleneck);
@@ -139,8 +163,7 @@ impl Scene {
         if let Some(asked) = options.count.filter(|&asked| asked > max_count) {
             return Err(Error::TooManyLanes { asked, fit: max_count });
         }
-        let shortener =
-            Shortener { shorten, radius, off_by, seed: options.seed, checker: request.checker };
+        let shortener = Shortener { shorten, radius, off_by, seed: options.seed, checker };
         let found: Vec<&Found<'_>> = halls.iter().map(|hall| &hall.found).collect();
         let bounds = || {
             halls
@@ -148,10 +171,18 @@ impl Scene {
                 .flat_map(|hall| lower_bound(hall.found.hall, &hall.bottleneck, 2.0 * radius))
                 .collect::<Vec<f64>>()
         };
-        let ((lines, mut notes), mut bounds) =
+        let ((lines, left), mut bounds) =
             rayon::join(|| shortener.run(&found, options.count), bounds);
         bounds.sort_by(f64::total_cmp);
-        notes.extend(self.shortfall(lines.len(), max_count, options));
+        let unshortened = (left > 0).then(|| {
+            format!(
+                "{left} lane(s) are as the map gave them: shortened, they did not pass the checker"
+            )
+        });
+        let notes = unshortened
+            .into_iter()
+            .chain(self.shortfall(lines.len(), max_count, options))
+            .collect();
 
         let mut doors: Vec<_> = self
             .doors
@@ -178,7 +209,7 @@ impl Scene {
         };
         let total_length = lanes.iter().fold(0.0, |sum, lane| sum + lane.length);
         let lower_bound = bounds.iter().take(lanes.len()).fold(0.0, |sum, bound| sum + bound);
-        Ok(Lanes {
+        let lanes = Lanes {
             radius,
             engine: options.engine,
             method: options.method,
@@ -195,7 +226,8 @@ impl Scene {
             doors,
             blocked_at: self.blockage(),
             notes,
-        })
+        };
+        Ok((lanes, left == 0))
     }
 
     /// How many lanes fit, without finding them.

@@ -25,8 +25,8 @@ pub(super) struct Shortener<'a> {
 }
 
 impl Shortener<'_> {
-    /// The shortened lanes of all halls, or the shortest `count` of them, and notes on any failure.
-    pub(super) fn run(self, halls: &[&Found<'_>], count: Option<usize>) -> (Lanes, Vec<String>) {
+    /// The shortened lanes of all halls, or the shortest `count` of them, and how many of those had to be left as they were.
+    pub(super) fn run(self, halls: &[&Found<'_>], count: Option<usize>) -> (Lanes, usize) {
         progress::step("shortening lanes", 0, 0);
         let most = count.unwrap_or(usize::MAX);
         let mut results: Vec<(Lanes, bool)> =
@@ -49,12 +49,7 @@ impl Shortener<'_> {
             .filter(|(_, is_shortened)| !is_shortened)
             .map(|(lanes, _)| lanes.len())
             .sum();
-        let note = (left > 0).then(|| {
-            format!(
-                "{left} lane(s) are as the map gave them: shortened, they did not pass the checker"
-            )
-        });
-        (results.into_iter().flat_map(|(lanes, _)| lanes).collect(), note.into_iter().collect())
+        (results.into_iter().flat_map(|(lanes, _)| lanes).collect(), left)
     }
 
     /// Up to `count` lanes of one hall, and whether the shortening worked.

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::window::{Generator, Piece};
-use crate::geometry::{Point, tolerance};
-use crate::scene::{Hall, Mesh};
+use crate::geometry::{Point, Segment, tolerance};
+use crate::scene::{CornerId, Hall, Mesh};
 
 /// The generators of a wave, and the pieces that they swept.
 pub(super) type Swept = (Vec<Generator>, Vec<Piece>);
@@ -77,6 +77,30 @@ impl<'a> Field<'a> {
             value: self.folded(self.value(piece, p)),
             parent: self.generator(piece).foot(p),
         })
+    }
+
+    /// The least value on a boundary edge.
+    pub(crate) fn least_on(&self, edge: CornerId) -> f64 {
+        let line = self.hall.edge(edge);
+        let least = |piece: &Piece| {
+            let (generator, mut span) = (self.generator(piece), (0.0_f64, 1.0_f64));
+            for (through, out) in piece.sides(generator) {
+                let [a, b] = [line.a, line.b].map(|p| (p - through).dot(out) - self.margin);
+                span = match (a > 0.0, b > 0.0) {
+                    (true, true) => return None,
+                    (true, false) => (span.0.max(a / (a - b)), span.1),
+                    (false, true) => (span.0, span.1.min(a / (a - b))),
+                    (false, false) => span,
+                };
+            }
+            (span.0 <= span.1).then(|| {
+                self.value(piece, generator.nearest(Segment::new(line.at(span.0), line.at(span.1))))
+            })
+        };
+        self.pieces(self.mesh.leaving(edge).triangle())
+            .iter()
+            .filter_map(least)
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// The bounding box of the hall.

@@ -208,7 +208,7 @@ impl Boundary {
 }
 
 /// Takes the border off the parts of door lines that end in the middle of free space.
-fn drop_loose_ends(mesh: &Mesh, borders: &mut Vec<Option<Border>>, cuts: &[HalfEdge]) {
+fn drop_loose_ends(mesh: &Mesh, borders: &mut [Option<Border>], cuts: &[HalfEdge]) {
     if cuts.is_empty() {
         return;
     }

@@ -23,6 +23,19 @@ macro_rules! handle {
             }
         }
 
+        impl<T> std::ops::Index<$name> for [T] {
+            type Output = T;
+            fn index(&self, id: $name) -> &T {
+                &self[id.index()]
+            }
+        }
+
+        impl<T> std::ops::IndexMut<$name> for [T] {
+            fn index_mut(&mut self, id: $name) -> &mut T {
+                &mut self[id.index()]
+            }
+        }
+
         impl<T> std::ops::IndexMut<$name> for Vec<T> {
             fn index_mut(&mut self, id: $name) -> &mut T {
                 &mut self[id.index()]

@@ -16,9 +16,12 @@ const SAMPLES: usize = 32;
 /// shortest thin path from a source to a sink through it.
 pub(crate) fn lower_bound(hall: &Hall, gates: &[Crossing], width: f64) -> Vec<f64> {
     let field = |role| path::field(hall, role, &[]);
-    let ((from_source, to_sink), shortest) =
-        rayon::join(|| (field(Role::Source), field(Role::Sink)), || path::across(hall));
-    let shortest = shortest.map_or(0.0, |path| polyline::length(&path));
+    let (from_source, to_sink) = rayon::join(|| field(Role::Source), || field(Role::Sink));
+    let shortest = hall
+        .door_edges(Role::Source)
+        .map(|edge| to_sink.least_on(edge))
+        .fold(f64::INFINITY, f64::min)
+        .max(0.0);
     let through = |p: Point| {
         from_source.sample(p).zip(to_sink.sample(p)).map_or(0.0, |(a, b)| a.value + b.value)
     };

@@ -93,7 +93,7 @@ impl<'a> Gaps<'a> {
         while let Some(from) = due.pop_front() {
             for &gap in &self.gaps[from] {
                 let Some(place) = self.pulled(routing, routing.places[from], gap) else { continue };
-                if is_fixed[gap.to.index()] || gap.to == node || undo.len() > MOST_PUSHES {
+                if is_fixed[gap.to] || gap.to == node || undo.len() > MOST_PUSHES {
                     return false;
                 }
                 undo.push((gap.to, std::mem::replace(&mut routing.places[gap.to], place)));
@@ -143,13 +143,13 @@ impl<'a> Gaps<'a> {
     /// overfilled gap can always come down to the lower without leaving that reach.
     pub(super) fn settle(&self, routing: &mut Routing<'_>, is_fixed: &[bool]) -> bool {
         let hall = self.hall;
-        for node in hall.node_ids().filter(|node| is_fixed[node.index()]) {
+        for node in hall.node_ids().filter(|&node| is_fixed[node]) {
             self.gather(routing, node, is_fixed);
         }
         let mut due: VecDeque<NodeId> = hall.node_ids().collect();
         for _ in 0..64 * hall.nodes.len() {
             let Some(from) = due.pop_front() else { return true };
-            for &gap in self.gaps[from].iter().filter(|gap| !is_fixed[gap.to.index()]) {
+            for &gap in self.gaps[from].iter().filter(|gap| !is_fixed[gap.to]) {
                 let height = |place: Place| routing.bundles.depth(place, 0).abs();
                 let (here, there) = (
                     routing.places[from],
@@ -187,7 +187,7 @@ impl<'a> Gaps<'a> {
             }
             for gap in self.gaps[node]
                 .iter()
-                .filter(|gap| !is_fixed[gap.to.index()] && (turns + gap.turns).abs() <= 2)
+                .filter(|gap| !is_fixed[gap.to] && (turns + gap.turns).abs() <= 2)
             {
                 let further = if self.hall.nodes[gap.to].is_site {
                     (lanes + gap.lanes + FIT).floor()
