@@ -50,8 +50,7 @@ void main() {
             shape = fetch(u_shapes, node);
             entry = fetch(u_nodes, node);
             bool may_win = lower_bound(shape, entry.x, p.xyxy) < o_map.z;
-            // The far end of a segment is another generator's start.
-            t = max(along(shape, p), 0.0);
+            t = foot(shape, p);
             vec2 parent = point_on(shape, t);
             value = entry.x + distance(p, parent) - drop(shape.xy, parent) - drop(parent, p);
             is_candidate = may_win && entry.z >= 0.0 && t < 1.0 && value < o_map.z;

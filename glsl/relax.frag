@@ -34,10 +34,10 @@ void main() {
             is_candidate = may_win && entry.z >= 0.0;
             node = is_candidate ? node : may_win ? node + 1 : int(entry.y);
         }
-        // Two segments are nearest at an end of one. Their far ends are other generators' starts.
+        // Two segments are nearest at an end of one.
         int side = is_candidate ? 0 : 2;
         for (; side < 2; side++) {
-            float t = max(side == 0 ? along(target, shape.xy) : along(shape, target.xy), 0.0);
+            float t = side == 0 ? foot(target, shape.xy) : foot(shape, target.xy);
             vec2 from = side == 0 ? shape.xy : point_on(shape, t);
             vec2 to = side == 0 ? point_on(target, t) : target.xy;
             float gate = distance(from, to);

@@ -5,9 +5,10 @@
 
 uniform sampler2D u_edges;
 
-// Shadows are this many pixels wider than they should be, so that no light falls between two.
+// Shadows are this many pixels wider than they should be, so that no light falls between two, and
+// start twice as far behind their edge, so that they never cover it.
 // What is lost beside a corner is lit again by that corner's own cone.
-const float OVERLAP = 1.0 / 32.0;
+const float OVERLAP = 1.0 / 64.0;
 
 // For each vertex of the two triangles: which end of the edge, and whether at infinity.
 const ivec2 QUAD[6] = ivec2[](ivec2(0, 0), ivec2(1, 0), ivec2(1, 1), ivec2(0, 0), ivec2(1, 1), ivec2(0, 1));
@@ -33,7 +34,7 @@ void main() {
     ivec2 vertex = QUAD[gl_VertexID % 6];
     vec2 end = vertex.x == 0 ? edge.xy : edge.zw;
     vec2 outwards = (vertex.x == 0 ? -1.0 : 1.0) * left(ray(end));
-    end += OVERLAP * u_step * (outwards - left(unit(edge.zw - edge.xy)));
+    end += OVERLAP * u_step * (outwards - 2.0 * left(unit(edge.zw - edge.xy)));
     if (!casts_shadow(edge)) {
         gl_Position = vec4(2.0, 2.0, 0.0, 1.0);
     } else {

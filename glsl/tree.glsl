@@ -62,6 +62,13 @@ float largest_drop(vec4 box, vec4 target) {
 }
 #endif
 
+// Where the way to p leaves a segment, as a fraction. The far end is another generator's start, so
+// 1 and more mean nowhere. Rounding must not move a way from a corner onto an edge that faces away.
+float foot(vec4 segment, vec2 p) {
+    float t = along(segment, p);
+    return t * distance(segment.xy, segment.zw) > 0.25 * NUDGE ? t : 0.0;
+}
+
 // No generator below a node gives the target less than this.
 float lower_bound(vec4 box, float label, vec4 target) {
     vec2 gap = max(min(box.xy, box.zw) - max(target.xy, target.zw), min(target.xy, target.zw) - max(box.xy, box.zw));

@@ -88,14 +88,10 @@ pub(crate) fn main() -> ExitCode {
         Ok(cli) => cli,
         Err(error) => {
             if error.use_stderr() && std::env::args_os().any(|word| word == "--json") {
-                console::print_failure(
-                    error
-                        .to_string()
-                        .lines()
-                        .next()
-                        .unwrap_or_default()
-                        .trim_start_matches("error: "),
-                );
+                let text = error.to_string();
+                let cause =
+                    text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+                console::print_failure(&cause.split_whitespace().collect::<Vec<_>>().join(" "));
             }
             error.exit()
         }

@@ -134,7 +134,7 @@ impl Verify {
         };
         let saved = verdict.total_length - ours;
         let (share, word) = (
-            100.0 * saved.abs() / verdict.total_length.max(ours),
+            100.0 * saved.abs() / verdict.total_length,
             if saved < 0.0 { "longer" } else { "shorter" },
         );
         Ok(answer

@@ -55,7 +55,7 @@ fn parse(text: &str, delimiter: u8) -> Result<Option<Vec<(Point, Point)>>> {
         };
         Ok((Point::new(number(0)?, number(1)?), Point::new(number(2)?, number(3)?)))
     };
-    rows.filter(|row| row.iter().any(|cell| !cell.is_empty()) && !row[0].starts_with('#'))
+    rows.filter(|row| row.iter().any(|cell| !cell.is_empty()))
         .map(query)
         .collect::<Result<_>>()
         .map(Some)

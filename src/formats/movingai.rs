@@ -57,7 +57,7 @@ impl Plan {
         }
         if is_free.len() != width * height {
             return Err(Error::input(format!(
-                "there are {} rows, but the header says {height}; is the file cut off?",
+                "there are {} rows, but the header says {height}; mend the header, or copy the file again",
                 is_free.len() / width
             )));
         }

@@ -104,9 +104,11 @@ impl Map {
 
 fn array(archive: &mut ZipArchive<impl Read + Seek>, name: &str) -> Result<Array> {
     let broken = |error: io::Error| Error::input(format!("it cannot be read ({error})"));
-    let entry = archive
-        .by_name(&format!("{name}.npy"))
-        .map_err(|_| Error::input("it is missing; a map needs x, y and distance"))?;
+    let entry = archive.by_name(&format!("{name}.npy")).map_err(|_| {
+        Error::input(
+            "it is missing; a map needs x, y and distance, and with --vectors also parent and flow",
+        )
+    })?;
     let (size, mut entry) = (entry.size(), BufReader::new(entry));
     let mut start = [0; 12];
     entry.read_exact(&mut start).map_err(broken)?;

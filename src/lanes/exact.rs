@@ -11,6 +11,11 @@ use crate::labels::{Labels, Rule, Solution, Start};
 use crate::map::Mapper;
 use crate::scene::{Layout, NodeId};
 
+/// When few lanes are wanted of very many, only an even sample is traced to choose them from: this
+/// many for each that is wanted, and no fewer than the second number.
+const CHOICE: usize = 4;
+const LEAST_CHOICE: usize = 128;
+
 /// The lanes of a rounded solution that was found from `request.start`.
 pub(crate) fn exact(
     mapper: &mut dyn Mapper<'_>,
@@ -55,8 +60,11 @@ fn levels(
     request: Request<'_>,
 ) -> Result<Vec<Vec<Vec<Point>>>> {
     let sets = mapper.level_sets(&mut labels)?;
+    let stride =
+        request.count.map_or(1, |count| lanes.len() / (CHOICE * count).max(LEAST_CHOICE)).max(1);
     Ok(lanes
         .into_par_iter()
+        .step_by(stride)
         .map(|lane| request.flow_lines(&*sets, (lane as f64 + 0.5) * request.width()))
         .collect())
 }

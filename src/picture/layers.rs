@@ -85,7 +85,7 @@ impl Picture<'_> {
     /// Adds lanes at their true width, and their bottleneck.
     #[must_use]
     pub fn with_lanes(self, lanes: &Lanes) -> Self {
-        let picture = self.with_lane_set(&format!("{} lanes", lanes.count), lanes, Pen::LANE);
+        let picture = self.with_lane_set(&format!("lanes ({})", lanes.count), lanes, Pen::LANE);
         picture
             .with_gates("bottleneck", lanes.bottleneck.iter().map(|gate| &gate.points))
             .with_blockage(lanes.blocked_at)

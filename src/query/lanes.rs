@@ -152,7 +152,8 @@ impl Scene {
         let extract = |hall: &'s Hall| {
             // The places of relays are read from where the lanes pass them, which takes exact lanes.
             let is_draft = may_draft && hall.nodes.iter().all(|node| node.is_site);
-            let request = Request { radius, start: options.start, checker, is_draft };
+            let request =
+                Request { radius, start: options.start, checker, is_draft, count: options.count };
             self.extract(&backend, hall, options, request, shorten == Shorten::Best)
         };
         let halls: Vec<HallLanes<'_>> = halls.into_iter().map(extract).collect::<Result<_>>()?;
@@ -280,6 +281,8 @@ impl Scene {
             let rounded = solve(hall, &mut *mapper, Some(width), start)?;
             sets.push(lanes::exact(&mut *mapper, &rounded, Request { start, ..request })?);
         }
+        // Lanes that each use up their tolerance can outnumber those that truly fit.
+        sets[0].truncate((rounded.flow / width).round() as usize);
         Ok(HallLanes {
             capacity: flow.flow,
             bottleneck: rounded.gates,

@@ -52,7 +52,8 @@ fn build(plan: &Plan, name: &str) -> Result<Scene> {
     };
     if boundary.edges().next().is_none() {
         return Err(boundary.clash.map_or_else(
-            || Error::input("there is no free space: the floor has no area, or obstacles and door zones cover it"),
+            || Error::input("there is no free space: the floor has no area, or obstacles and door zones cover it. In GeoJSON a \
+                 polygon is an obstacle unless its role is \"domain\""),
             overlap,
         ));
     }

@@ -84,6 +84,14 @@ struct Limits {
 
 type Finding = std::result::Result<Pixel, (FaultKind, f64)>;
 
+/// The median distance between neighbours, if there are any.
+fn spacing(centres: impl Iterator<Item = f64> + Clone) -> Option<f64> {
+    let mut gaps: Vec<f64> =
+        centres.clone().zip(centres.skip(1)).map(|(a, b)| (b - a).abs()).collect();
+    gaps.sort_by(f64::total_cmp);
+    gaps.get(gaps.len().checked_sub(1)? / 2).copied()
+}
+
 impl<'a> MapJudge<'a> {
     pub(crate) fn new(
         scene: &'a Scene,
@@ -116,9 +124,10 @@ impl<'a> MapJudge<'a> {
                 "the map does not have one value of each kind for each pixel",
             ));
         }
-        let span = frame.to_local(map.centre(count - 1)) - frame.to_local(map.centre(0));
-        let pixel = (span.x.abs() / (map.x.len() - 1).max(1) as f64)
-            .max(span.y.abs() / (map.y.len() - 1).max(1) as f64);
+        let columns = (0..map.x.len()).map(|column| frame.to_local(map.centre(column)).x);
+        let rows = (0..map.y.len()).map(|row| frame.to_local(map.centre(row * map.x.len())).y);
+        let pixel =
+            spacing(columns).into_iter().chain(spacing(rows)).reduce(f64::min).unwrap_or(0.0);
         let least = tolerance::COVER * self.scene.diagonal();
         let limits = Limits {
             error: allowed.unwrap_or(pixel / 2.0).max(least),

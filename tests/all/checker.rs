@@ -67,6 +67,14 @@ fn a_cut_that_leaks_or_lies_is_found() {
 }
 
 #[test]
+fn half_a_pixel_is_half_of_its_shorter_side() {
+    let map =
+        Map::from_distances(vec![1.0, 19.0], vec![0.1, 0.2], vec![0.1, 0.1, 0.2, 0.3]).unwrap();
+    let verdict = block().verify_map(&map, MapKind::Flow, &options(|_| ()), None).unwrap();
+    assert_eq!((verdict.tolerance, verdict.pixels.wrong), (0.05, 1));
+}
+
+#[test]
 fn one_wrong_pixel_fails_a_map() {
     let (scene, options) = (block(), options(|o| o.resolution = 50));
     let right = scene.map(MapKind::Flow, &options).unwrap();

@@ -180,7 +180,7 @@ fn a_plan_can_be_written_and_read_back() {
 fn queries_may_come_from_a_spreadsheet() {
     let desk = Desk::new();
     for text in [
-        "id,to_x,to_y,from_x,from_y\n7,3,4,1.5,2\n",
+        "id,to_x,to_y,from_x,from_y\n#7,3,4,1.5,2\n",
         "Trips\r\nFrom_X;from_y;to_x;to_y\r\n1,5;2;3;4\r\n;;;\r\n",
     ] {
         assert_eq!(

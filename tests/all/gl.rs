@@ -46,8 +46,12 @@ fn both_engines_agree_with_the_reference_on_every_fixture() {
 
 #[test]
 fn random_scenes_pass_every_check_on_gl() {
-    let found = or_say(sweep(0..16, &[Engine::Gl, Engine::GlPaper], &Options::default()));
-    assert!(found.ok, "{found:#?}");
+    // The later seeds have pixels on a grazed wall, lanes that use up their tolerance, and a pixel
+    // square to the tip of a thin wall.
+    for seeds in [0..8, 22..25, 95..96] {
+        let found = or_say(sweep(seeds, &[Engine::Gl, Engine::GlPaper], &Options::default()));
+        assert!(found.ok, "{found:#?}");
+    }
 }
 
 #[test]

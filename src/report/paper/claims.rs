@@ -77,6 +77,9 @@ pub(super) fn verdicts(document: &mut Document, census: &Census, scenarios: &[Sc
         .sum();
     let least_gain =
         scenarios.iter().map(|scenario| gain(&scenario.simulation)).fold(f64::INFINITY, f64::min);
+    let plain_gain = |Scenario { simulation, .. }: &Scenario| {
+        simulation.runs[1].arrived as f64 / simulation.runs[0].arrived as f64
+    };
     let gains = match least_gain {
         1.9.. => verdict(true),
         1.0.. => "**In direction, not in size**".into(),
@@ -126,6 +129,14 @@ pub(super) fn verdicts(document: &mut Document, census: &Census, scenarios: &[Sc
             format!(
                 "{} times as many as a crowd that steers by ORCA",
                 each(&|scenario| gain(&scenario.simulation))
+            ),
+        ),
+        (
+            "Unshortened lanes also beat shortest paths: 2.32, 2.58, 1.74 (Table 1)",
+            verdict(scenarios.iter().all(|scenario| plain_gain(scenario) > 1.0)),
+            format!(
+                "{}. Level sets have sharp corners, and discs that must never overlap there need a long headway",
+                each(&plain_gain)
             ),
         ),
         (

@@ -23,7 +23,7 @@ impl Document {
     }
 
     fn table(&mut self, head: &[&str], rows: impl IntoIterator<Item = Vec<String>>) {
-        let rule = vec!["---"; head.len()].join("|");
+        let rule = vec!["---"; head.len()].join(" | ");
         let lines =
             [head.join(" | "), rule].into_iter().chain(rows.into_iter().map(|row| row.join(" | ")));
         self.paragraph(lines.map(|line| format!("| {line} |")).collect::<Vec<_>>().join("\n"));
