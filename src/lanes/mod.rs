@@ -49,6 +49,8 @@ pub(crate) struct Request<'a> {
     pub(crate) checker: Checker<'a>,
     /// Whether only the lanes' routes are wanted. They are then coarse, and not checked.
     pub(crate) is_draft: bool,
+    /// How many lanes are wanted, if not all.
+    pub(crate) count: Option<usize>,
 }
 
 /// How many times as coarse a draft is. Its chords still keep most of the radius from every wall.

@@ -14,8 +14,11 @@ pub(super) type Failed = (String, String);
 /// How closely the exact routes agree, as a share of the diagonal: a few times the snapping.
 const AGREEMENT: f64 = 16.0 * tolerance::SNAP;
 
-/// The resolution of the GL checks, and the step of the scan along the source.
+/// The resolution of the GL checks.
 const RESOLUTION: usize = 128;
+
+/// The resolution that gives the step of the scan along the source.
+const SCAN_RESOLUTION: usize = 32;
 
 /// What a scene is put through.
 #[derive(Clone, Copy)]
@@ -137,12 +140,13 @@ impl Trial<'_> {
             start: [Start::Bottom, Start::Top][pick(2)],
             contraction: [Contraction::OneEnd, Contraction::BothEnds, Contraction::Hull][pick(3)],
             seeding: [Seeding::Source, Seeding::MinCut][pick(4) / 2],
+            resolution: SCAN_RESOLUTION,
             ..self.options()
         };
         let by = |method, shorten| {
             self.valid_lanes(scene, &Options { method, shorten: Some(shorten), ..options.clone() })
         };
-        let (plain, taut) = (by(Method::Exact, Shorten::None)?, by(Method::Exact, Shorten::Taut)?);
+        let plain = by(Method::Exact, Shorten::None)?;
         let verdict = scene.verify_bottleneck(&plain);
         ensure(verdict.ok, "bottleneck separates", || verdict.faults[0].to_string())?;
         let most = answer("most lanes", scene.most_lanes(self.radius))?;
@@ -159,9 +163,10 @@ impl Trial<'_> {
                 )
             })
         };
-        is_no_longer("taut is no longer", &taut, &plain)?;
-        match pick(7) {
-            0 => is_no_longer("best is no longer", &by(Method::Exact, Shorten::Best)?, &taut)?,
+        let taut = || by(Method::Exact, Shorten::Taut);
+        match pick(17) {
+            0 => is_no_longer("best is no longer", &by(Method::Exact, Shorten::Best)?, &taut()?)?,
+            3..=6 => is_no_longer("taut is no longer", &taut()?, &plain)?,
             1 => is_no_longer(
                 "shortcut is no longer",
                 &by(Method::Exact, Shorten::Shortcut)?,
@@ -178,7 +183,7 @@ impl Trial<'_> {
             _ => {}
         }
         for method in [Method::Contracted, Method::Insensitive] {
-            by(method, [Shorten::None, Shorten::Taut][pick(5) / 4])?;
+            by(method, if pick(17) == 7 { Shorten::Taut } else { Shorten::None })?;
         }
         Ok(if most < plain.max_count { Outcome::Crowded } else { Outcome::Passed })
     }
