@@ -64,15 +64,15 @@ def by_fast_marching(path: Path, pixels: int) -> float:
 def by_graph_cut(path: Path, pixels: int) -> float:
     """Max flow on a grid of eight neighbours, with the Cauchy-Crofton weights."""
     side, rings = read(path)
-    free = ~solid_pixels(side, rings, pixels)
+    free = 1.0 - solid_pixels(side, rings, pixels)
     graph = maxflow.Graph[float]()
     nodes = graph.add_grid_nodes(free.shape)
     for down, right in [(0, 1), (1, 0), (1, 1), (1, -1)]:
         structure = np.zeros((3, 3))
         structure[1 + down, 1 + right] = 1
         weight = np.pi / 8 * side / pixels / np.hypot(down, right)
-        both_free = free & np.roll(free, (-down, -right), (0, 1))
-        graph.add_grid_edges(nodes, weight * both_free, structure, symmetric=True)
+        share_free = (free + np.roll(free, (-down, -right), (0, 1))) / 2
+        graph.add_grid_edges(nodes, weight * share_free, structure, symmetric=True)
     graph.add_grid_tedges(nodes[:, 0], np.inf, 0)
     graph.add_grid_tedges(nodes[:, -1], 0, np.inf)
     return float(graph.maxflow())

@@ -65,6 +65,9 @@ pub(crate) struct Labels<'a> {
     pub(crate) rule: Rule,
     values: Vec<f64>,
     steps: Vec<Option<Step>>,
+    /// Round a source, with rounding: for each site the whole gate that gave it its label, last step
+    /// first. A tighter loop may pass one relay twice, which `steps` cannot show.
+    last_gates: Vec<Vec<Step>>,
     /// A loop round the source that carries less than the period, once one is found.
     tighter_loop: Option<Vec<Step>>,
     tie: f64,
@@ -79,7 +82,12 @@ impl<'a> Labels<'a> {
     ) -> Self {
         let (values, steps) = (vec![f64::INFINITY; hall.nodes.len()], vec![None; hall.nodes.len()]);
         let tie = tolerance::TIE * hall.bounds.diagonal();
-        let mut labels = Self { hall, rule, values, steps, tighter_loop: None, tie };
+        let last_gates =
+            vec![
+                Vec::new();
+                if rule.period > 0.0 && rule.width.is_some() { values.len() } else { 0 }
+            ];
+        let mut labels = Self { hall, rule, values, steps, last_gates, tighter_loop: None, tie };
         for (node, value) in seeds {
             labels.seed(node, value);
         }
@@ -91,6 +99,7 @@ impl<'a> Labels<'a> {
         let is_lower = value < self.values[node] - self.tie;
         if is_lower {
             (self.values[node], self.steps[node]) = (value, None);
+            self.last_gates.get_mut(node.index()).into_iter().for_each(Vec::clear);
         }
         is_lower
     }
@@ -141,6 +150,9 @@ impl<'a> Labels<'a> {
                 return None;
             }
         }
+        if is_site && !self.last_gates.is_empty() {
+            self.last_gates[node] = self.gate_back(step);
+        }
         (self.values[node], self.steps[node]) = (value, Some(step));
         Some(node)
     }
@@ -185,14 +197,41 @@ impl<'a> Labels<'a> {
         })
     }
 
+    /// The steps back from this one as far as a site or a seed.
+    fn gate_back(&self, last: Step) -> Vec<Step> {
+        let mut is_whole = false;
+        let steps = self.ancestry(Some(last));
+        steps
+            .take_while(|step| {
+                !std::mem::replace(&mut is_whole, self.hall.is_on_site(step.from.corner))
+            })
+            .collect()
+    }
+
     /// The loop that `step` would close, if `node` is among its ancestors.
     fn closed_by(&self, step: Step, node: NodeId) -> Option<Vec<Step>> {
         if self.values[node].is_infinite() {
             return None;
         }
         let from_node = |step: Step| self.hall.corners[step.from.corner].node == node;
-        let count = self.ancestry(Some(step)).position(from_node)? + 1;
-        let mut steps: Vec<Step> = self.ancestry(Some(step)).take(count).collect();
+        let mut steps: Vec<Step> = if self.hall.nodes[node].is_site && !self.last_gates.is_empty() {
+            let last = self.gate_back(step);
+            let before = |gate: &&Vec<Step>| {
+                gate.last().map(|step| &self.last_gates[self.hall.corners[step.from.corner].node])
+            };
+            let back = || {
+                std::iter::successors(Some(&last), before)
+                    .take(self.values.len())
+                    .flatten()
+                    .copied()
+            };
+            back().take(back().position(from_node)? + 1).collect()
+        } else {
+            self.ancestry(Some(step))
+                .take(self.ancestry(Some(step)).position(from_node)? + 1)
+                .collect()
+        };
+        let count = steps.len();
         steps.reverse();
         let last_gate_end = steps.iter().rposition(|step| self.ends_on_site(step));
         steps.rotate_left(last_gate_end.map_or(0, |index| (index + 1) % count));

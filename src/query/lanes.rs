@@ -7,7 +7,7 @@ use crate::labels::{Crossing, solve};
 use crate::lanes::{self, Request};
 use crate::reference::Reference;
 use crate::scene::Hall;
-use crate::shorten::lower_bound;
+use crate::shorten::{ThinPaths, lower_bound};
 use crate::verify::{Checker, Floor};
 use crate::{
     Engine, Error, Method, Options, Point, Result, Role, Scene, Shorten, Start, limits, progress,
@@ -156,7 +156,12 @@ impl Scene {
                 Request { radius, start: options.start, checker, is_draft, count: options.count };
             self.extract(&backend, hall, options, request, shorten == Shorten::Best)
         };
-        let halls: Vec<HallLanes<'_>> = halls.into_iter().map(extract).collect::<Result<_>>()?;
+        // The engine stays on this thread, while the others find what the lower bound needs.
+        let mut paths: Vec<ThinPaths<'_>> = Vec::new();
+        let halls: Vec<HallLanes<'_>> = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| paths = halls.iter().map(|hall| ThinPaths::new(hall)).collect());
+            halls.iter().copied().map(extract).collect::<Result<_>>()
+        })?;
 
         let gates = || halls.iter().flat_map(|hall| &hall.bottleneck);
         let lanes_in = |gate: &Crossing| (gate.carries / (2.0 * radius)).round() as usize;
@@ -166,14 +171,12 @@ impl Scene {
         }
         let shortener = Shortener { shorten, radius, off_by, seed: options.seed, checker };
         let found: Vec<&Found<'_>> = halls.iter().map(|hall| &hall.found).collect();
-        let bounds = || {
-            halls
-                .iter()
-                .flat_map(|hall| lower_bound(hall.found.hall, &hall.bottleneck, 2.0 * radius))
-                .collect::<Vec<f64>>()
-        };
-        let ((lines, left), mut bounds) =
-            rayon::join(|| shortener.run(&found, options.count), bounds);
+        let (lines, left) = shortener.run(&found, options.count);
+        let bounds = halls
+            .iter()
+            .zip(&paths)
+            .flat_map(|(hall, paths)| lower_bound(paths, &hall.bottleneck, 2.0 * radius));
+        let mut bounds: Vec<f64> = bounds.collect();
         bounds.sort_by(f64::total_cmp);
         let unshortened = (left > 0).then(|| {
             format!(

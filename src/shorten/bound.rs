@@ -2,11 +2,30 @@
 
 use crate::geometry::{Point, polyline};
 use crate::labels::Crossing;
-use crate::reference::path;
+use crate::reference::{Field, path};
 use crate::scene::{Hall, Role};
 
 /// Each stretch of a gate is sampled at this many points.
 const SAMPLES: usize = 32;
+
+/// The lengths of the shortest thin paths to the doors of a hall.
+pub(crate) struct ThinPaths<'a> {
+    from_source: Field<'a>,
+    to_sink: Field<'a>,
+    shortest: f64,
+}
+
+impl<'a> ThinPaths<'a> {
+    pub(crate) fn new(hall: &'a Hall) -> Self {
+        let field = |role| path::field(hall, role, &[]);
+        let (from_source, to_sink) = rayon::join(|| field(Role::Source), || field(Role::Sink));
+        let shortest = hall
+            .door_edges(Role::Source)
+            .map(|edge| to_sink.least_on(edge))
+            .fold(f64::INFINITY, f64::min);
+        Self { from_source, to_sink, shortest: shortest.max(0.0) }
+    }
+}
 
 /// For each lane that fits the hall, a least length. `n` lanes are at least as long as the `n`
 /// least of these together.
@@ -14,14 +33,8 @@ const SAMPLES: usize = 32;
 /// Every lane crosses the bottleneck. Cut each of its gates into stretches of one lane's width:
 /// no two lanes cross the same stretch, and a lane that crosses one is at least as long as the
 /// shortest thin path from a source to a sink through it.
-pub(crate) fn lower_bound(hall: &Hall, gates: &[Crossing], width: f64) -> Vec<f64> {
-    let field = |role| path::field(hall, role, &[]);
-    let (from_source, to_sink) = rayon::join(|| field(Role::Source), || field(Role::Sink));
-    let shortest = hall
-        .door_edges(Role::Source)
-        .map(|edge| to_sink.least_on(edge))
-        .fold(f64::INFINITY, f64::min)
-        .max(0.0);
+pub(crate) fn lower_bound(paths: &ThinPaths<'_>, gates: &[Crossing], width: f64) -> Vec<f64> {
+    let ThinPaths { from_source, to_sink, shortest } = paths;
     let through = |p: Point| {
         from_source.sample(p).zip(to_sink.sample(p)).map_or(0.0, |(a, b)| a.value + b.value)
     };
@@ -42,7 +55,7 @@ pub(crate) fn lower_bound(hall: &Hall, gates: &[Crossing], width: f64) -> Vec<f6
             through(polyline::point_at(&gate.points, start + (index as f64 + 0.5) * spacing))
         });
         // Between samples, each of the two distances changes by no more than the way along the gate.
-        (samples.fold(f64::INFINITY, f64::min) - spacing).max(shortest)
+        (samples.fold(f64::INFINITY, f64::min) - spacing).max(*shortest)
     };
     stretches.map(least).collect()
 }

@@ -1,5 +1,8 @@
 //! Taut lanes that get shorter as nodes are moved across them, one move at a time.
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rayon::prelude::*;
@@ -12,7 +15,7 @@ use super::sleeve::Sleeve;
 use super::string::Disc;
 use super::taut::{HASTY, PATIENT, TautLane, pull};
 use crate::geometry::{Point, polyline};
-use crate::scene::NodeId;
+use crate::scene::{CornerId, NodeId};
 
 /// The steps, in lane widths, by which a relay is moved, each only if the one before has helped.
 const RELAY_STEPS: [f64; 7] = [0.01, 0.04, 0.15, 0.4, 1.0, 2.0, 4.0];
@@ -37,8 +40,8 @@ struct Move {
 #[derive(Clone)]
 pub(super) struct Descent<'a> {
     routing: Routing<'a>,
-    lanes: Vec<std::sync::Arc<TautLane>>,
-    gaps: std::sync::Arc<Gaps<'a>>,
+    lanes: Vec<Arc<TautLane>>,
+    gaps: Arc<Gaps<'a>>,
     is_fixed: Vec<bool>,
     width: f64,
     /// How many discs have been measured.
@@ -57,7 +60,11 @@ impl<'a> Descent<'a> {
         let mut descent =
             Self { routing, lanes: Vec::new(), gaps: gaps.into(), is_fixed, width, work: 0 };
         let routes = routes.iter().map(|route| descent.rerouted(route)).collect::<Option<_>>()?;
-        descent.lanes = descent.pull_all(routes, PATIENT)?.into_iter().map(Into::into).collect();
+        descent.lanes =
+            descent.pull_all(routes, PATIENT, &[])?.into_iter().map(Into::into).collect();
+        if descent.routing.bundles.period > 0.0 {
+            descent.pull_again();
+        }
         Some(descent)
     }
 
@@ -91,10 +98,15 @@ impl<'a> Descent<'a> {
             .collect()
     }
 
-    fn pull_all(&mut self, routes: Vec<Route>, stages: &[u32]) -> Option<Vec<TautLane>> {
+    fn pull_all(
+        &mut self,
+        routes: Vec<Route>,
+        stages: &[u32],
+        suspects: &[CornerId],
+    ) -> Option<Vec<TautLane>> {
         let pull = |route| {
             let mut work = 0;
-            (pull(&self.routing, route, self.width, stages, &mut work), work)
+            (pull(&self.routing, route, self.width, stages, suspects, &mut work), work)
         };
         let pulled: Vec<_> = if self.routing.hall.corners.len() >= PARALLEL_CORNERS {
             routes.into_par_iter().map(pull).collect()
@@ -140,7 +152,7 @@ impl<'a> Descent<'a> {
             }
             // Going on from the repaired places keeps most of what was gained.
             let is_repaired =
-                std::sync::Arc::make_mut(&mut self.gaps).repair(&mut self.routing, &self.is_fixed);
+                Arc::make_mut(&mut self.gaps).repair(&mut self.routing, &self.is_fixed);
             if !(is_repaired && self.pull_again() && self.length() < before.length()) {
                 *self = Self {
                     gaps: self.gaps.clone(),
@@ -155,13 +167,22 @@ impl<'a> Descent<'a> {
     /// that it is likely to change.
     pub(super) fn is_sound(&mut self) -> bool {
         self.work += 8 * self.routing.hall.corners.len();
-        !std::sync::Arc::make_mut(&mut self.gaps).learn(&self.routing) && self.pull_again()
+        !Arc::make_mut(&mut self.gaps).learn(&self.routing) && self.pull_again()
     }
 
     fn pull_again(&mut self) -> bool {
         let routes =
             self.lanes.iter().map(|lane| self.rerouted(&lane.route)).collect::<Option<Vec<_>>>();
-        let Some(lanes) = routes.and_then(|routes| self.pull_all(routes, PATIENT)) else {
+        // A lane that winds round the source passes corners more than once, and its own search can
+        // miss a passage. But whatever holds it back holds a neighbour back too.
+        let pegs = self
+            .lanes
+            .iter()
+            .filter(|_| self.routing.bundles.period > 0.0)
+            .flat_map(|lane| &lane.string.pegs);
+        let suspects = Vec::from_iter(pegs.map(|peg| peg.corner).collect::<BTreeSet<_>>());
+        let Some(lanes) = routes.and_then(|routes| self.pull_all(routes, PATIENT, &suspects))
+        else {
             return false;
         };
         self.lanes = lanes.into_iter().map(Into::into).collect();
@@ -198,7 +219,7 @@ impl<'a> Descent<'a> {
     }
 
     /// The move that takes a corner's node towards the other side of a lane, unless it is fixed.
-    fn across(&self, lane: Place, corner: crate::scene::CornerId, turns: i32) -> Option<Move> {
+    fn across(&self, lane: Place, corner: CornerId, turns: i32) -> Option<Move> {
         let (routing, node) = (&self.routing, self.routing.hall.corners[corner].node);
         let beyond = Place {
             depth: lane.depth - 0.5_f64.copysign(routing.offset(lane, corner, turns)),
@@ -294,7 +315,7 @@ impl<'a> Descent<'a> {
             return false;
         }
 
-        let Some(lanes) = self.pull_all(routes, HASTY) else { return false };
+        let Some(lanes) = self.pull_all(routes, HASTY, &[]) else { return false };
         let change: f64 =
             changed.iter().zip(&lanes).map(|(&i, lane)| lane.length - self.lanes[i].length).sum();
         if change < limit {

@@ -21,7 +21,7 @@ mod sleeve;
 mod string;
 mod taut;
 
-pub(crate) use bound::lower_bound;
+pub(crate) use bound::{ThinPaths, lower_bound};
 pub(crate) use search::{Gauge, best, taut};
 pub(crate) use shortcut::shortcut;
 

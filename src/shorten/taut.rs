@@ -62,6 +62,7 @@ impl Neighbour {
 struct Puller<'a> {
     routing: &'a Routing<'a>,
     route: &'a Route,
+    suspects: &'a [CornerId],
     width: f64,
     margin: f64,
     /// The share of their size that the discs have.
@@ -76,12 +77,13 @@ struct Puller<'a> {
     work: usize,
 }
 
-/// Pulls a lane taut. Returns `None` if its discs leave no room. Adds the discs measured to `work`.
+/// Pulls a lane taut. `suspects` are corners that it is held against wherever they are. Returns `None` if its discs leave no room. Adds the discs measured to `work`.
 pub(super) fn pull(
     routing: &Routing<'_>,
     route: Route,
     width: f64,
     stages: &[u32],
+    suspects: &[CornerId],
     work: &mut usize,
 ) -> Option<TautLane> {
     let margin = tolerance::LEVEL_SHIFT * width / 2.0;
@@ -90,6 +92,7 @@ pub(super) fn pull(
         let mut puller = Puller {
             routing,
             route: &route,
+            suspects,
             width,
             margin,
             growth: 0.0,
@@ -232,7 +235,8 @@ impl Puller<'_> {
             }
             self.work += neighbours.len();
             if !neighbours.iter().any(|neighbour| neighbour.is_cut) {
-                let further = self.look_round(string, &neighbours);
+                let mut further = self.look_round(string, &neighbours);
+                further.extend(self.cut_suspects(string));
                 self.work += 2 * further.len();
                 let cut = further.iter().filter(|neighbour| neighbour.is_cut);
                 self.watched.extend(cut.map(|neighbour| (neighbour.disc, neighbour.foot.link)));
@@ -341,6 +345,31 @@ impl Puller<'_> {
             .min_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))
             .map(|(_, disc)| *disc);
         found.filter(|_| doors.hide(from.corner, to.centre))
+    }
+
+    /// The suspects that the string cuts, on any sheet that it comes near.
+    fn cut_suspects(&self, string: &TautString) -> Vec<Neighbour> {
+        let turns = || string.pegs.iter().map(|peg| peg.turns);
+        let sheets = turns().min().unwrap_or(0) - 1..=turns().max().unwrap_or(0) + 1;
+        let cut = |(corner, turns)| {
+            let disc = self.disc(
+                corner,
+                turns,
+                self.routing.offset(self.route.place, corner, turns).signum(),
+            );
+            let is_inside =
+                |foot: &Foot| (0.0..disc.radius - self.margin).contains(&(disc.side * foot.left));
+            let foot = string
+                .feet(disc.centre, self.margin)
+                .filter(is_inside)
+                .find(|foot| self.is_in_sight(string, &disc, foot))?;
+            Some(Neighbour { disc, foot, is_cut: true })
+        };
+        self.suspects
+            .iter()
+            .flat_map(|&corner| sheets.clone().map(move |turns| (corner, turns)))
+            .filter_map(cut)
+            .collect()
     }
 
     /// The corners beyond the sleeve, as far out as a disc could reach the string from.
