@@ -65,8 +65,9 @@ pub(crate) struct Labels<'a> {
     pub(crate) rule: Rule,
     values: Vec<f64>,
     steps: Vec<Option<Step>>,
-    /// Round a source, with rounding: for each site the whole gate that gave it its label, last step
-    /// first. A tighter loop may pass one relay twice, which `steps` cannot show.
+    /// With rounding and relays: for each site the whole gate that gave it its label, last step
+    /// first. A cut may then pass one relay twice, on its way to a site and back, which `steps`
+    /// cannot show.
     last_gates: Vec<Vec<Step>>,
     /// A loop round the source that carries less than the period, once one is found.
     tighter_loop: Option<Vec<Step>>,
@@ -82,11 +83,14 @@ impl<'a> Labels<'a> {
     ) -> Self {
         let (values, steps) = (vec![f64::INFINITY; hall.nodes.len()], vec![None; hall.nodes.len()]);
         let tie = tolerance::TIE * hall.bounds.diagonal();
-        let last_gates =
-            vec![
-                Vec::new();
-                if rule.period > 0.0 && rule.width.is_some() { values.len() } else { 0 }
-            ];
+        let last_gates = vec![
+            Vec::new();
+            if rule.width.is_some() && hall.nodes.iter().any(|node| !node.is_site) {
+                values.len()
+            } else {
+                0
+            }
+        ];
         let mut labels = Self { hall, rule, values, steps, last_gates, tighter_loop: None, tie };
         for (node, value) in seeds {
             labels.seed(node, value);
@@ -157,9 +161,12 @@ impl<'a> Labels<'a> {
         Some(node)
     }
 
-    /// The steps from a seed to the node.
+    /// The steps from a seed to a site.
     pub(crate) fn chain(&self, node: NodeId) -> Vec<Step> {
-        let mut steps: Vec<Step> = self.ancestry(self.steps[node]).collect();
+        let mut steps: Vec<Step> = match self.last_gates.get(node.index()) {
+            Some(last) => self.gates_back(last).collect(),
+            None => self.ancestry(self.steps[node]).collect(),
+        };
         steps.reverse();
         steps
     }
@@ -208,6 +215,14 @@ impl<'a> Labels<'a> {
             .collect()
     }
 
+    /// The steps of a gate, and of the gates before it, last first.
+    fn gates_back<'s>(&'s self, last: &'s [Step]) -> impl Iterator<Item = Step> + 's {
+        let before = |gate: &&[Step]| {
+            gate.last().map(|step| &self.last_gates[self.hall.corners[step.from.corner].node][..])
+        };
+        std::iter::successors(Some(last), before).take(self.values.len()).flatten().copied()
+    }
+
     /// The loop that `step` would close, if `node` is among its ancestors.
     fn closed_by(&self, step: Step, node: NodeId) -> Option<Vec<Step>> {
         if self.values[node].is_infinite() {
@@ -216,16 +231,7 @@ impl<'a> Labels<'a> {
         let from_node = |step: Step| self.hall.corners[step.from.corner].node == node;
         let mut steps: Vec<Step> = if self.hall.nodes[node].is_site && !self.last_gates.is_empty() {
             let last = self.gate_back(step);
-            let before = |gate: &&Vec<Step>| {
-                gate.last().map(|step| &self.last_gates[self.hall.corners[step.from.corner].node])
-            };
-            let back = || {
-                std::iter::successors(Some(&last), before)
-                    .take(self.values.len())
-                    .flatten()
-                    .copied()
-            };
-            back().take(back().position(from_node)? + 1).collect()
+            self.gates_back(&last).take(self.gates_back(&last).position(from_node)? + 1).collect()
         } else {
             self.ancestry(Some(step))
                 .take(self.ancestry(Some(step)).position(from_node)? + 1)

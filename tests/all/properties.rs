@@ -12,6 +12,12 @@ fn random_scenes_pass_every_check_on_the_cpu() {
 }
 
 #[test]
+fn a_rounded_cut_may_pass_one_corner_of_a_door_twice() {
+    let found = sweep(5166..5167, &[Engine::Cpu], &Options::default()).unwrap();
+    assert!(found.ok && found.refused == 0, "{found:#?}");
+}
+
+#[test]
 fn a_path_is_as_long_as_the_path_map_says() {
     for seed in 0..24 {
         let scene = Scene::new(&RandomScene::new(seed).plan).unwrap();
