@@ -12,30 +12,23 @@ out vec4 o_map; // The parent, the distance, and 1 for "reached".
 // Depth is distance over this power of two, which loses no bits.
 const float FAR = 4096.0;
 
-// Whether p is on the free side of an edge that starts or ends at the generator. The edge itself
-// counts as free; its line beyond `far_end` does not.
-bool is_in_front(vec2 direction, vec2 far_end, vec2 p) {
-    vec2 offset = p - u_generator.xy;
-    float margin = u_step / 32.0;
-    bool is_beside = dot(far_end - p, offset) >= 0.0;
-    return cross2(unit(direction), offset) > (is_beside ? -margin : margin);
+// Whether p is on the free side of a line through the generator. The floor's pixels may lie a
+// little behind it, by the rounding of its corners to the rasteriser's grid.
+bool is_in_front(vec2 direction, vec2 p) {
+    return cross2(unit(direction), p - u_generator.xy) > -u_step / 160.0;
 }
 
 // The generator's own edges cast no shadow, so they clip the cone here.
 bool shines_on(vec2 p) {
     if (!is_point()) {
-        return cross2(unit(u_generator.zw - u_generator.xy), p - u_generator.xy) > -u_step / 32.0;
+        return is_in_front(u_generator.zw - u_generator.xy, p);
     }
     vec2 before = u_generator.xy - u_neighbours.xy;
     vec2 after = u_neighbours.zw - u_generator.xy;
-    bool first = is_in_front(before, u_neighbours.xy, p);
-    bool second = is_in_front(after, u_neighbours.zw, p);
-    if (before == vec2(0.0) && after == vec2(0.0)) {
-        return true;
-    }
-    // Straight ahead of the tip of a thin wall is in front of neither face.
-    bool is_ahead = dot(before, p - u_generator.xy) > 0.0 && dot(after, p - u_generator.xy) < 0.0;
-    return cross2(before, after) <= 0.0 ? first || second || is_ahead : first && second;
+    // The two faces of a thin wall have no side between them, so its tip shines everywhere.
+    bool is_reflex = cross2(before, after) <= 0.0 || before == -after;
+    return is_reflex ? is_in_front(before, p) || is_in_front(after, p)
+                     : is_in_front(before, p) && is_in_front(after, p);
 }
 
 void main() {

@@ -5,8 +5,7 @@
 
 uniform sampler2D u_edges;
 
-// Shadows are this many pixels wider than they should be, so that no light falls between two, and
-// start twice as far behind their edge, so that they never cover it.
+// Shadows are about this many pixels wider than they should be, so that no light falls between two.
 // What is lost beside a corner is lit again by that corner's own cone.
 const float OVERLAP = 1.0 / 64.0;
 
@@ -33,8 +32,12 @@ void main() {
     vec4 edge = fetch(u_edges, gl_VertexID / 6);
     ivec2 vertex = QUAD[gl_VertexID % 6];
     vec2 end = vertex.x == 0 ? edge.xy : edge.zw;
-    vec2 outwards = (vertex.x == 0 ? -1.0 : 1.0) * left(ray(end));
-    end += OVERLAP * u_step * (outwards - 2.0 * left(unit(edge.zw - edge.xy)));
+    // The end moves outwards and a little back, but never to the front: the edge itself stays lit.
+    vec2 direction = unit(edge.zw - edge.xy);
+    float side = vertex.x == 0 ? -1.0 : 1.0;
+    vec2 outwards = side * left(ray(end));
+    outwards = dot(outwards, left(direction)) <= 0.0 ? outwards : 2.5 * side * direction;
+    end += OVERLAP * u_step * (outwards - 0.4 * left(direction));
     if (!casts_shadow(edge)) {
         gl_Position = vec4(2.0, 2.0, 0.0, 1.0);
     } else {

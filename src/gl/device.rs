@@ -12,6 +12,7 @@ use std::rc::{Rc, Weak};
 use glow::HasContext;
 
 use super::egl::{self, Session};
+use super::lock::Turn;
 use super::{Pipeline, Sabotage};
 use crate::{Error, Result};
 
@@ -41,6 +42,7 @@ pub struct Driver {
 ///
 /// [`Error::GlUnavailable`], with the cure, if there is none.
 pub fn drivers() -> Result<Vec<Driver>> {
+    let _turn = Turn::take();
     let describe = |number| match Session::open(number) {
         Ok((_session, gl)) => {
             // SAFETY: the session is current and outlives the calls.
@@ -95,6 +97,20 @@ pub(super) enum Mode {
     Nearest(u8),
 }
 
+/// A context that is current, while it is this thread's turn.
+struct Current<'a> {
+    gl: &'a glow::Context,
+    _turn: Turn,
+}
+
+impl std::ops::Deref for Current<'_> {
+    type Target = glow::Context;
+
+    fn deref(&self) -> &glow::Context {
+        self.gl
+    }
+}
+
 /// An OpenGL context with its compiled programs.
 pub(crate) struct Context {
     gl: glow::Context,
@@ -121,6 +137,7 @@ impl Context {
     }
 
     fn new(pipeline: &Pipeline) -> Result<Self> {
+        let _turn = Turn::take();
         let count = egl::device_count().map_err(unavailable)?;
         let mut opened = Session::open(pipeline.driver.unwrap_or(0));
         for number in (1..count).filter(|_| pipeline.driver.is_none()) {
@@ -146,9 +163,10 @@ impl Context {
         self.pipeline.sabotage == Some(fault)
     }
 
-    fn gl(&self) -> &glow::Context {
+    fn gl(&self) -> Current<'_> {
+        let turn = Turn::take();
         self.session.make_current();
-        &self.gl
+        Current { gl: &self.gl, _turn: turn }
     }
 
     fn check(&self, doing: &str) -> Result<()> {
@@ -243,7 +261,8 @@ impl Context {
 
     /// A buffer to draw into. Its colour, depth and stencil start at zero.
     pub(super) fn target(&self, width: usize, height: usize) -> Result<Target<'_>> {
-        let (colour, gl) = (self.texture(width, height)?, self.gl());
+        let gl = self.gl();
+        let colour = self.texture(width, height)?;
         unsafe {
             let (id, depth) = (
                 gl.create_framebuffer().map_err(unavailable)?,
@@ -378,7 +397,7 @@ impl<'a> Draw<'a> {
 }
 
 impl Target<'_> {
-    fn bind(&self) -> &glow::Context {
+    fn bind(&self) -> Current<'_> {
         let gl = self.colour.context.gl();
         unsafe {
             gl.bind_framebuffer(glow::FRAMEBUFFER, Some(self.id));

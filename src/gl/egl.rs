@@ -33,7 +33,8 @@ pub(super) fn device_count() -> Result<usize, String> {
     devices().map(|devices| devices.len())
 }
 
-pub(super) struct Session(PossiblyCurrentContext);
+/// A context. It is taken out only to be dropped.
+pub(super) struct Session(Option<PossiblyCurrentContext>);
 
 impl Session {
     /// Opens a context on the device with that number, and makes it current.
@@ -67,13 +68,13 @@ impl Session {
         let gl = unsafe {
             glow::Context::from_loader_function_cstr(|name| display.get_proc_address(name))
         };
-        Ok((Self(context), gl))
+        Ok((Self(Some(context)), gl))
     }
 
     /// A thread may have several contexts, as when it takes on other work while it waits.
     pub(super) fn make_current(&self) {
-        if !self.0.is_current() {
-            self.0
+        if let Some(context) = self.0.as_ref().filter(|context| !context.is_current()) {
+            context
                 .make_current_surfaceless()
                 .expect("a context that was current on this thread can be so again");
         }
@@ -84,6 +85,7 @@ impl Drop for Session {
     /// A context that is dropped while it is current keeps all its buffers.
     fn drop(&mut self) {
         // Nothing can be done about a failure here, and it costs only memory.
-        let _ = self.0.make_not_current_in_place();
+        let _turn = super::lock::Turn::take();
+        let _ = self.0.take().map(|context| context.make_not_current_in_place());
     }
 }

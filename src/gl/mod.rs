@@ -13,6 +13,7 @@ mod floor;
 mod flow;
 mod gather;
 mod generator;
+mod lock;
 mod paper;
 mod pipeline;
 mod probe;

@@ -154,8 +154,15 @@ fn laid_on(line: &[Point], strokes: &[Segment], index: &Bvh, reach: f64) -> Vec<
         let is_passed = |&p: &Point| {
             piece.distance(p) <= reach && p.distance(piece.a) > reach && p.distance(piece.b) > reach
         };
+        // A corner that only comes near, as an obstacle's may, does not draw the door to itself.
+        let runs_along = |s: &Segment| {
+            let shared = [s.a, s.b, piece.a, piece.b]
+                .into_iter()
+                .filter(|&p| s.distance(p).max(piece.distance(p)) <= reach);
+            shared.count() >= 2
+        };
         let mut passed: Vec<Point> =
-            near(piece).flat_map(|s| [s.a, s.b]).filter(is_passed).collect();
+            near(piece).filter(runs_along).flat_map(|s| [s.a, s.b]).filter(is_passed).collect();
         passed.sort_by(|&a, &b| piece.project(a).total_cmp(&piece.project(b)));
         laid.extend(passed);
         laid.push(piece.b);

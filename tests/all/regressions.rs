@@ -72,6 +72,21 @@ fn a_door_that_overlaps_a_wall_is_open_only_where_the_floor_is() {
 }
 
 #[test]
+fn a_corner_a_hair_inside_a_door_does_not_move_it() {
+    let plan = Plan::default().with_domain(rect(0.0, 0.0, 20.0, 10.0)).with_obstacle(line(&[
+        [8e-6, 2.0],
+        [0.1, 3.0],
+        [-1.0, 3.0],
+    ]));
+    assert_carries(
+        &plan.with_source(Door::line([[0.0, 0.0], [0.0, 10.0]])).with_sink(Side::Right),
+        9.0,
+        0.5,
+        9,
+    );
+}
+
+#[test]
 fn a_door_line_from_wall_to_wall_cuts_the_floor() {
     let plan = Plan::default()
         .with_domain(rect(0.0, 0.0, 20.0, 4.0))
