@@ -17,8 +17,11 @@ use crate::{
 
 pub(super) const METHODS: [Method; 3] = [Method::Insensitive, Method::Contracted, Method::Exact];
 
-/// A scene with more corners than this is large: it gets no `gl-paper`, no picture of the full
-/// critical graph, and fewer samples.
+/// With more corners than this, `gl-paper` can take minutes without a GPU, and runs only if asked for.
+const PAPER_CORNERS: usize = 300;
+
+/// A scene with more corners than this is large: it gets no picture of the full critical graph, and
+/// fewer samples.
 const SMALL: usize = 1000;
 
 /// Without a radius, one is chosen that gives about this many lanes.
@@ -190,13 +193,14 @@ impl SceneReport {
                 .problems
                 .push("the critical graph and the reference give different capacities".into());
         }
-        if engines.is_none() && !is_small {
+        let suits_paper = scene.corner_count() <= PAPER_CORNERS;
+        if engines.is_none() && !suits_paper {
             report.notes.push(format!(
-                "gl-paper is left out above {SMALL} corners; --engine gl-paper asks for it"
+                "gl-paper is left out above {PAPER_CORNERS} corners; --engine gl-paper asks for it"
             ));
         }
         let usual: &[Engine] =
-            if is_small { &[Engine::GlPaper, Engine::Gl] } else { &[Engine::Gl] };
+            if suits_paper { &[Engine::GlPaper, Engine::Gl] } else { &[Engine::Gl] };
         for &engine in engines.unwrap_or(usual).iter().filter(|&&engine| engine != Engine::Cpu) {
             match report.compare_engine(scene, &Options { engine, ..options.clone() }) {
                 Err(Error::Unsupported(reason)) => report.notes.push(reason),
