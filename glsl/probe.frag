@@ -22,11 +22,10 @@ void main() {
     if (index >= u_probe_count || !find_parent(probe.xy, parent, t) || u_label + cone(probe.xy, parent) >= probe.z) {
         return;
     }
-    vec2 to = eye(probe.xyxy, 0.0, fetch(u_probes, 2 * index + 1).xyz, parent);
-    vec2 from = eye(u_generator, t, u_corner, to);
+    vec4 ray = ray_between(u_generator, t, u_corner, probe.xyxy, 0.0, fetch(u_probes, 2 * index + 1).xyz);
     bool is_open = u_opens_hairlines == 1 && is_hairline(distance(parent, probe.xy));
     for (int edge = 0; edge < u_edge_count && !is_open; edge++) {
-        if (blocks(fetch(u_edges, edge), from, to, 0.0)) {
+        if (blocks(fetch(u_edges, edge), ray.xy, ray.zw, 0.0)) {
             return;
         }
     }

@@ -43,9 +43,9 @@ void main() {
             float gate = distance(from, to);
             float value = entry.x + gate - drop(shape.xy, from) - drop(from, to) - drop(to, target.xy);
             if (t < 1.0 && value < best && (side == 0 || t > 0.0)) {
-                vec2 end = eye(target, side == 0 ? t : 0.0, corner, from);
-                vec2 start = eye(shape, side == 0 ? 0.0 : t, fetch(u_corners, int(entry.z)).xyz, end);
-                int verdict = u_opens_hairlines == 1 && is_hairline(gate) ? CLEAR : sight(start, end, 0.0);
+                vec3 other_corner = fetch(u_corners, int(entry.z)).xyz;
+                vec4 ray = ray_between(shape, side == 0 ? 0.0 : t, other_corner, target, side == 0 ? t : 0.0, corner);
+                int verdict = u_opens_hairlines == 1 && is_hairline(gate) ? CLEAR : sight(ray.xy, ray.zw, 0.0);
                 if (verdict == UNFINISHED) {
                     break;
                 }

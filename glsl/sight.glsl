@@ -15,6 +15,14 @@ vec2 eye(vec4 segment, float t, vec3 corner, vec2 other) {
     return segment.xy + NUDGE * (corner.xy + 0.5 * corner.z * aside);
 }
 
+// The ray between a point of one segment and a point of another, each given as for `eye`.
+// Along a thin wall, only one of the two may know which face the ray is on, so each looks at the
+// other's eye.
+vec4 ray_between(vec4 first, float s, vec3 first_corner, vec4 second, float t, vec3 second_corner) {
+    vec2 to = eye(second, t, second_corner, eye(first, s, first_corner, point_on(second, t)));
+    return vec4(eye(first, s, first_corner, to), to);
+}
+
 // Whether the ray leaves free space through the edge, and ends more than `slop` from it.
 // An end of the edge that is on the ray counts as left of it, so no ray slips between two edges.
 bool blocks(vec4 edge, vec2 from, vec2 to, float slop) {
@@ -22,7 +30,10 @@ bool blocks(vec4 edge, vec2 from, vec2 to, float slop) {
     float before = cross2(direction, from - edge.xy);
     float after = cross2(direction, to - edge.xy);
     bool straddles = (cross2(to - from, edge.xy - from) >= 0.0) != (cross2(to - from, edge.zw - from) >= 0.0);
-    return straddles && before >= 0.0 && after < 0.0 && before - after > 0.5 * NUDGE
+    // The signs above are all noise for an edge that is in line with the ray, but then it is apart.
+    vec2 reach = vec2(dot(edge.xy - from, to - from), dot(edge.zw - from, to - from));
+    bool is_beside = max(reach.x, reach.y) >= 0.0 && min(reach.x, reach.y) <= dot(to - from, to - from);
+    return straddles && is_beside && before >= 0.0 && after < 0.0 && before - after > 0.5 * NUDGE
         && distance_to(edge, to) >= slop;
 }
 

@@ -50,20 +50,25 @@ impl Shape {
             "multilinestring" => {
                 coordinates.list(Nested::line).map(|lines| self.lines.extend(lines))
             }
-            "polygon" => coordinates.area().map(|area| self.areas.push(area)),
-            "multipolygon" => coordinates.list(Nested::area).map(|areas| self.areas.extend(areas)),
+            "polygon" => coordinates.area().map(|area| self.add_areas([area])),
+            "multipolygon" => coordinates.list(Nested::area).map(|areas| self.add_areas(areas)),
             _ => {
                 return Err(Error::input(format!(
                     "the type \"{kind}\" is not known; use polygons, line strings or points"
                 )));
             }
         };
-        self.areas.retain(|area| area.shells.iter().any(|shell| !shell.is_empty()));
+
         added.ok_or_else(|| {
             Error::input(format!(
                 "the coordinates do not have the depth of brackets that a {kind} needs"
             ))
         })
+    }
+
+    fn add_areas(&mut self, areas: impl IntoIterator<Item = Area>) {
+        let is_drawn = |area: &Area| area.shells.iter().any(|shell| !shell.is_empty());
+        self.areas.extend(areas.into_iter().filter(is_drawn));
     }
 
     pub(super) fn is_empty(&self) -> bool {

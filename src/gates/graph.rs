@@ -86,7 +86,7 @@ impl<'a> CriticalGraph<'a> {
                     continue;
                 }
                 for gate in self.graph.edges(node).map(|edge| *edge.weight()) {
-                    for step in [gate, Step { from: gate.to, to: gate.from, ..gate }] {
+                    for step in [gate, gate.reversed()] {
                         if hall.corners[step.from.corner].node.index() == node.index()
                             && let Some(lowered) = labels.offer(step)
                         {

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::Rect;
+use super::{Rect, z_order};
 
 /// A box round some items. Its first child, if it has any, is the next node.
 #[derive(Clone, Debug)]
@@ -26,14 +26,15 @@ pub(crate) struct Bvh {
 }
 
 impl Bvh {
-    /// Builds the hierarchy by median splits, with at most `leaf_size` items in a leaf.
+    /// Builds the hierarchy by halving space, with at most `leaf_size` items in a leaf.
     pub(crate) fn new(rects: impl IntoIterator<Item = Rect>, leaf_size: usize) -> Self {
         let rects: Vec<Rect> = rects.into_iter().collect();
-        let centre = |r: &Rect| [r.centre().x as f32, r.centre().y as f32];
-        let mut entries: Vec<_> = rects.iter().map(centre).zip(0..).collect();
+        let mut entries: Vec<_> =
+            z_order(rects.iter().map(|rect| rect.centre())).zip(0..).collect();
+        entries.sort_unstable();
         let mut nodes = Vec::with_capacity(4 * rects.len() / leaf_size + 1);
         if !entries.is_empty() {
-            split(&rects, &mut entries, 0, leaf_size, &mut nodes);
+            split(&rects, &entries, 0, leaf_size, &mut nodes);
         }
         Self { nodes, items: entries.into_iter().map(|(_, item)| item).collect() }
     }
@@ -96,9 +97,10 @@ impl Bvh {
     }
 }
 
+/// Adds the nodes for some items, which are in Z-order with their places, and returns their box.
 fn split(
     rects: &[Rect],
-    entries: &mut [([f32; 2], u32)],
+    entries: &[(u64, u32)],
     first: u32,
     leaf_size: usize,
     nodes: &mut Vec<BvhNode>,
@@ -108,15 +110,12 @@ fn split(
     let rect = if entries.len() <= leaf_size {
         entries.iter().fold(Rect::EMPTY, |rect, entry| rect.union(rects[entry.1 as usize]))
     } else {
-        let spread = |axis: usize| {
-            let values = entries.iter().map(|entry| entry.0[axis]);
-            let (low, high) = values.fold((f32::MAX, f32::MIN), |(l, h), v| (l.min(v), h.max(v)));
-            high - low
+        let (start, end) = (entries[0].0, entries[entries.len() - 1].0);
+        let middle = match (start ^ end).checked_ilog2() {
+            Some(bit) => entries.partition_point(|entry| entry.0 >> bit == start >> bit),
+            None => entries.len() / 2,
         };
-        let axis = usize::from(spread(1) > spread(0));
-        let middle = entries.len() / 2;
-        entries.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
-        let (low, high) = entries.split_at_mut(middle);
+        let (low, high) = entries.split_at(middle);
         let rect = split(rects, low, first, leaf_size, nodes);
         rect.union(split(rects, high, first + middle as u32, leaf_size, nodes))
     };

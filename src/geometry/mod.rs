@@ -6,9 +6,11 @@ pub(crate) mod polyline;
 mod rect;
 mod segment;
 pub(crate) mod tolerance;
+mod z_order;
 
 pub(crate) use bvh::Bvh;
 pub use point::Point;
 pub(crate) use point::orientation;
 pub use rect::Rect;
 pub(crate) use segment::Segment;
+pub(crate) use z_order::z_order;

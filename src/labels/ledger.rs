@@ -51,6 +51,10 @@ pub(crate) struct Step {
 }
 
 impl Step {
+    pub(crate) fn reversed(self) -> Self {
+        Self { from: self.to, to: self.from, ..self }
+    }
+
     /// The turns from the first corner of one node to that of the other.
     pub(crate) fn turns(&self, hall: &Hall) -> i32 {
         hall.sheet(self.from.corner, self.from.at) + hall.turn(self.from.at, self.to.at)

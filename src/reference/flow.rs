@@ -1,18 +1,17 @@
-//! SPM0: the wave in which reaching a site lights its whole boundary.
+//! The exact engine, as the rest of the crate sees it.
 
 use std::borrow::Cow;
 
-use super::wave::{Event, Wave, Wedge};
+use super::front::{Front, Slivers};
 use super::{Field, path, refine};
 use crate::Result;
 use crate::geometry::Point;
-use crate::labels::{Labels, Spot, Spread, Step};
+use crate::labels::{Labels, Spread};
 use crate::map::{LevelSets, Mapper, Raster};
-use crate::scene::{CornerId, Hall, Mesh, NodeId, Role};
+use crate::scene::{Hall, Mesh, NodeId, Role};
 
-/// On an ordinary mesh, a window crosses a few triangles. If they cross this many each, the mesh
-/// has long slivers across the rays, and a finer one is quicker. The answer is the same on both.
-const SLIVER_CROSSINGS: usize = 40;
+/// In a hall with fewer corners than this, a second core costs more than it saves.
+const MANY_CORNERS: usize = 2000;
 
 /// The exact engine, set up for one hall.
 pub(crate) struct Reference<'a> {
@@ -28,105 +27,32 @@ impl<'a> Reference<'a> {
     /// Completes the labels, and returns the map that they make.
     pub(crate) fn field(&mut self, labels: &mut Labels<'_>) -> Result<Field<'a>> {
         let drop = labels.rule.drop(1);
-        let (generators, pieces) = self.run(labels, None, true)?;
+        let (generators, pieces) = self.on_mesh(|mesh| Front::new(labels, mesh, true).run(None))?;
         Ok(Field::new(self.hall, self.mesh.clone(), generators, pieces, drop))
     }
 
-    fn run(
-        &mut self,
-        labels: &mut Labels<'_>,
-        goal: Option<NodeId>,
-        keeps_pieces: bool,
-    ) -> Result<super::field::Swept> {
+    /// Does the work on the hall's own mesh, or on a finer one once that has proved too slow.
+    fn on_mesh<T>(&mut self, mut work: impl FnMut(&Mesh) -> Result<T, Slivers>) -> Result<T> {
         loop {
-            let may_refine = matches!(self.mesh, Cow::Borrowed(_));
-            let mut wave = Wave::new(self.hall, &self.mesh, labels.rule.drop(1), keeps_pieces);
-            if sweep(&mut wave, labels, goal, may_refine) {
-                return Ok((wave.generators, wave.pieces.unwrap_or_default()));
+            match work(&self.mesh) {
+                Ok(done) => return Ok(done),
+                Err(Slivers) => self.mesh = Cow::Owned(refine::graded(self.hall)?),
             }
-            self.mesh = Cow::Owned(refine::graded(self.hall)?);
-        }
-    }
-}
-
-/// Runs the wave to its end and returns `true`, unless it gives up on a mesh of slivers.
-fn sweep(
-    wave: &mut Wave<'_>,
-    labels: &mut Labels<'_>,
-    goal: Option<NodeId>,
-    may_give_up: bool,
-) -> bool {
-    let hall = labels.hall;
-    for node in hall.node_ids().filter(|&node| labels.value(node).is_finite()) {
-        wave.wake(labels.value(node), node.index(), labels.value(node));
-    }
-    while let Some(event) = wave.next(f64::INFINITY) {
-        match event {
-            Event::Due { token, label } if label == labels.value(NodeId::new(token)) => {
-                if goal == Some(NodeId::new(token)) {
-                    break;
-                }
-                light(wave, labels, NodeId::new(token));
-            }
-            Event::Due { .. } => {}
-            Event::Hit(hit) => {
-                let Some(corner) = hit.generator.corner else { continue };
-
-                let from = Spot { corner, at: hit.generator.foot(hit.at) };
-                offer(
-                    wave,
-                    labels,
-                    Step {
-                        from,
-                        to: Spot { corner: hit.corner, at: hit.at },
-                        length: hit.generator.distance(hit.at).max(0.0),
-                    },
-                );
-            }
-        }
-        if labels.tighter_loop().is_some() {
-            break;
-        }
-        if may_give_up
-            && wave.crossings > SLIVER_CROSSINGS * (wave.generators.len() + hall.corners.len())
-        {
-            return false;
-        }
-    }
-    true
-}
-
-fn offer(wave: &mut Wave<'_>, labels: &mut Labels<'_>, step: Step) {
-    if let Some(node) = labels.offer(step) {
-        wave.wake(labels.value(node), node.index(), labels.value(node));
-    }
-    wave.bound(step.to.corner, labels.at_corner(step.to.corner));
-}
-
-fn light(wave: &mut Wave<'_>, labels: &mut Labels<'_>, node: NodeId) {
-    let hall = labels.hall;
-    for corner in hall.node_corners(node) {
-        wave.bound(corner, labels.at_corner(corner));
-    }
-    let is_wall = |edge: CornerId| hall.role(edge).is_none();
-    for corner in hall.node_corners(node) {
-        let label = labels.at_corner(corner);
-        let wedge = match labels.step(node).filter(|_| !hall.nodes[node].is_site) {
-            Some(step) => Wedge::shadow(hall, corner, step.from.at),
-            None => Wedge::between_beams(hall, corner, is_wall),
-        };
-        if let Some(wedge) = wedge {
-            wave.light_corner(corner, label, wedge);
-        }
-        if is_wall(corner) {
-            wave.light_edge(corner, label);
         }
     }
 }
 
 impl Spread for Reference<'_> {
     fn spread(&mut self, labels: &mut Labels<'_>, goal: Option<NodeId>) -> Result<()> {
-        self.run(labels, goal, false).map(drop)
+        let is_plain = labels.rule.width.is_none() && labels.rule.period == 0.0;
+        let is_large = self.hall.corners.len() >= MANY_CORNERS;
+        self.on_mesh(|mesh| {
+            let front = Front::new(labels, mesh, false);
+            match goal {
+                Some(goal) if is_plain && is_large => front.run_from_both_ends(mesh, goal),
+                _ => front.run(goal).map(drop),
+            }
+        })
     }
 }
 

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use super::Field;
-use super::wave::{Event, Hit, Wave, Wedge};
+use super::wave::{Event, Hit, Wave};
+use super::wedge::Wedge;
 use super::window::Generator;
 use crate::geometry::{Point, tolerance};
 use crate::scene::{CornerId, Hall, Role};

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use crate::Result;
-use crate::scene::{CornerId, HalfEdge, Hall, Mesh};
+use crate::scene::{CornerId, Delaunay, HalfEdge, Hall, Mesh};
 
 /// The hall's mesh with vertices added inside. The corners keep their numbers.
 pub(super) fn graded(hall: &Hall) -> Result<Mesh> {
@@ -22,7 +22,8 @@ pub(super) fn graded(hall: &Hall) -> Result<Mesh> {
     };
     let vertices: Vec<usize> = hall.corners.iter().map(&mut number).collect();
     let ends = |corner: CornerId| [vertices[corner], vertices[hall.corners[corner].next]];
-    let (whole, is_border) = Mesh::refined(points, hall.corner_ids().map(ends).collect())?;
+    let (whole, is_border) =
+        Delaunay::new(&points, hall.corner_ids().map(ends))?.refined().into_mesh();
 
     let borders = whole.half_edges().filter(|&edge| is_border[edge]);
     let borders: HashMap<_, _> = borders
@@ -64,5 +65,9 @@ pub(super) fn graded(hall: &Hall) -> Result<Mesh> {
     let origins = sides.iter().map(&mut origin).collect();
     let renumber =
         |edge: HalfEdge| HalfEdge::of_triangle(places[edge.triangle()])[edge.index() % 3];
-    Ok(Mesh::new(points, origins, sides.iter().map(|&edge| inner_twin(edge).map(renumber))))
+    Ok(Mesh::new(
+        points,
+        origins,
+        sides.iter().map(|&edge| inner_twin(edge).map(renumber)).collect(),
+    ))
 }

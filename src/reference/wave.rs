@@ -8,6 +8,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
+use super::wedge::Wedge;
 use super::window::{Generator, Piece, Profile, along, pseudo_angle};
 use crate::geometry::{Point, Segment, tolerance};
 use crate::scene::{CornerId, HalfEdge, Hall, Mesh, Role};
@@ -18,46 +19,6 @@ const CROWDED: usize = 6;
 
 /// How many windows an edge remembers.
 const MOST_RIVALS: usize = 24;
-
-/// The directions that a corner shines in: counter-clockwise from `first` to `last`. With `None`,
-/// that side is the boundary itself.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Wedge {
-    first: Option<Point>,
-    last: Option<Point>,
-}
-
-impl Wedge {
-    /// The directions that the beams of the corner's lit edges leave out, if there are any.
-    pub(super) fn between_beams(
-        hall: &Hall,
-        corner: CornerId,
-        is_lit: impl Fn(CornerId) -> bool,
-    ) -> Option<Self> {
-        let previous = hall.corners[corner].previous;
-        let normal = |edge| is_lit(edge).then(|| hall.edge(edge).vector().left());
-        let wedge = Self { first: normal(corner), last: normal(previous) };
-        (wedge.first.is_none() || wedge.last.is_none() || hall.is_reflex(corner)).then_some(wedge)
-    }
-
-    /// The directions that the corner hides from a ray that arrives from `from`, if there are any.
-    pub(super) fn shadow(hall: &Hall, corner: CornerId, from: Point) -> Option<Self> {
-        let (before, after) = (hall.edge(hall.corners[corner].previous), hall.edge(corner));
-        let ray = after.a - from;
-        // A ray that grazes the tip of a thin wall may have come along either face.
-        let is_clear = |edge: Segment| {
-            edge.vector().cross(ray).abs() > tolerance::SNAP * edge.length() * ray.length()
-        };
-        if !is_clear(before) || !is_clear(after) {
-            return Some(Self::default());
-        }
-        match (before.vector().cross(ray) > 0.0, after.vector().cross(ray) > 0.0) {
-            (false, true) => Some(Self { first: None, last: Some(ray) }),
-            (true, false) => Some(Self { first: Some(ray), last: None }),
-            _ => None,
-        }
-    }
-}
 
 /// A ray's arrival at the boundary.
 #[derive(Clone, Copy, Debug)]
@@ -244,8 +205,9 @@ impl<'a> Wave<'a> {
                     return Some(Event::Due { token: token as usize, label });
                 }
                 Task::Cross(window) if self.is_current[window.generator as usize] => {
+                    let ends = [self.mesh.origin(window.edge), self.mesh.target(window.edge)];
                     if let Some(window) =
-                        self.trimmed(window).and_then(|window| self.contested(window))
+                        self.trimmed(window, ends).and_then(|window| self.contested(window))
                     {
                         self.cross(window);
                     }
@@ -340,8 +302,10 @@ impl<'a> Wave<'a> {
         }
         let source = self.generators[generator as usize];
         if let Some(edge) = self.mesh.twin(side) {
-            if let Some(window) = self.trimmed(Window { edge, generator, base, span }) {
-                let entry = self.mesh.segment(edge);
+            // The ends are read from this side, which is in the cache. Most windows end here.
+            let ends = [self.mesh.target(side), self.mesh.origin(side)];
+            if let Some(window) = self.trimmed(Window { edge, generator, base, span }, ends) {
+                let entry = Segment::new(self.mesh.points[ends[0]], self.mesh.points[ends[1]]);
                 let lit = Segment::new(along(entry, window.span.0), along(entry, window.span.1));
                 let ahead = self.goal.map_or_else(
                     || source.distance(source.nearest(lit)),
@@ -434,9 +398,9 @@ impl<'a> Wave<'a> {
     }
 
     /// What is left of a window once the ends of its edge have had their say.
-    fn trimmed(&self, window: Window) -> Option<Window> {
-        let (generator, entry) =
-            (&self.generators[window.generator as usize], self.mesh.segment(window.edge));
+    fn trimmed(&self, window: Window, [origin, target]: [CornerId; 2]) -> Option<Window> {
+        let generator = &self.generators[window.generator as usize];
+        let entry = Segment::new(self.mesh.points[origin], self.mesh.points[target]);
         let lead = |vertex: CornerId| {
             window.base
                 - self.margin
@@ -444,11 +408,8 @@ impl<'a> Wave<'a> {
         };
         let length = entry.length();
         let direction = entry.vector() / length;
-        let start = generator.beaten_until(entry.a, direction, lead(self.mesh.origin(window.edge)))
-            / length;
-        let end = 1.0
-            - generator.beaten_until(entry.b, -direction, lead(self.mesh.target(window.edge)))
-                / length;
+        let start = generator.beaten_until(entry.a, direction, lead(origin)) / length;
+        let end = 1.0 - generator.beaten_until(entry.b, -direction, lead(target)) / length;
         let span = (window.span.0.max(start), window.span.1.min(end));
         (span.0 < span.1).then_some(Window { span, ..window })
     }

@@ -54,7 +54,7 @@ impl Generator {
     pub(super) fn beaten_until(&self, from: Point, along: Point, lead: f64) -> f64 {
         let offset = self.origin - from;
         let (numerator, denominator) = match self.normal {
-            None if offset.length() + lead <= 0.0 => return 0.0,
+            None if lead <= 0.0 && offset.dot(offset) <= lead * lead => return 0.0,
             None => (offset.dot(offset) - lead * lead, 2.0 * (offset.dot(along) - lead)),
             Some(normal) if lead <= offset.dot(normal) => return 0.0,
             Some(normal) => (lead - offset.dot(normal), 1.0 - along.dot(normal)),

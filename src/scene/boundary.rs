@@ -1,16 +1,20 @@
 //! The boundary of free space in a triangulation: which half-edges are walls, and which are doors.
 
-use std::collections::HashMap;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::overlay::{Overlay, used_points};
 use super::sketch::{Fill, Pen};
-use super::{DoorId, HalfEdge, Mesh, Role, Side};
+use super::{Delaunay, DoorId, HalfEdge, Mesh, Role, Side};
 use crate::Result;
 use crate::geometry::{Point, Rect, Segment};
 
 /// A bend of less than this, in radians, at a vertex that also lies on its neighbours' line to
 /// within the snapping distance, is no corner.
 const STRAIGHT: f64 = 1e-7;
+
+/// Fewer edges than this are not worth handing to another core.
+const BATCH: usize = 2000;
 
 /// What bounds free space along a half-edge.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,13 +52,13 @@ impl Boundary {
             clash: None,
             has_loose_vertex: false,
         };
-        let stroked = || mesh.half_edges().filter(|&edge| overlay.is_stroked[edge]);
-        let (mut cuts, mut door_lines) = (Vec::new(), Vec::new());
-        for edge in stroked() {
+
+        let (mut cuts, mut door_lines, mut idle) = (Vec::new(), Vec::new(), Vec::new());
+        for edge in mesh.half_edges().filter(|&edge| overlay.is_stroked[edge]) {
             let (here, beyond) = (overlay.cover(Some(edge)), overlay.cover(mesh.twin(edge)));
-            let at = mesh.segment(edge).at(0.5);
+            let at = || mesh.segment(edge).at(0.5);
             if let (true, Some(source), Some(sink)) = (here.is_floor, here.source, here.sink) {
-                boundary.clash = Some(Clash { source, sink, at });
+                boundary.clash = Some(Clash { source, sink, at: at() });
             }
             if !here.is_free() {
                 continue;
@@ -63,9 +67,12 @@ impl Boundary {
             for stroke in overlay.strokes(edge) {
                 match stroke.pen {
                     Pen::Wall => is_wall = true,
-                    Pen::Outline(ring) => {
-                        is_wall |= overlay.outline_fills[ring as usize] == Fill::Obstacle
-                    }
+                    Pen::Outline(ring) => match overlay.outline_fills[ring as usize] {
+                        Fill::Obstacle => is_wall = true,
+                        // A zone that shares its rim with an earlier one is hidden by it, but not astray.
+                        Fill::Zone(door, _) => boundary.is_placed[door] |= !beyond.is_free(),
+                        Fill::Domain => {}
+                    },
                     Pen::Door(door, role) => {
                         is_door = true;
                         door_lines.push((edge, door, role));
@@ -74,21 +81,15 @@ impl Boundary {
             }
             if is_wall || is_door {
                 boundary.borders[edge] = Some(Border::Wall);
+            } else {
+                idle.push(edge);
             }
             if is_door && !is_wall {
                 cuts.push(edge);
             }
             for (zone, role) in [(beyond.source, Role::Source), (beyond.sink, Role::Sink)] {
                 if let Some(door) = zone {
-                    boundary.open(edge, at, door, role);
-                }
-            }
-            for stroke in overlay.strokes(edge) {
-                // A zone that shares its rim with an earlier one is hidden by it, but not astray.
-                if let (Pen::Outline(ring), false) = (stroke.pen, beyond.is_free())
-                    && let Fill::Zone(door, _) = overlay.outline_fills[ring as usize]
-                {
-                    boundary.is_placed[door] = true;
+                    boundary.open(edge, at(), door, role);
                 }
             }
         }
@@ -99,8 +100,8 @@ impl Boundary {
             }
         }
         // Every vertex ends a stroke, so a loose one ends a stroke that bounds nothing.
-        boundary.has_loose_vertex = stroked()
-            .any(|edge| boundary.borders[edge].is_none() && overlay.cover(Some(edge)).is_free());
+        boundary.has_loose_vertex =
+            !idle.is_empty() || cuts.iter().any(|&edge| boundary.borders[edge].is_none());
         boundary.mesh = overlay.mesh;
         boundary
     }
@@ -108,6 +109,11 @@ impl Boundary {
     /// The half-edges that have a border.
     pub(super) fn edges(&self) -> impl Iterator<Item = HalfEdge> + '_ {
         self.mesh.half_edges().filter(|&edge| self.borders[edge].is_some())
+    }
+
+    /// The same edge from the next triangle, unless a border is in the way.
+    pub(super) fn inner_twin(&self, edge: HalfEdge) -> Option<HalfEdge> {
+        self.mesh.twin(edge).filter(|_| self.borders[edge].is_none())
     }
 
     /// The bounding box of free space.
@@ -157,14 +163,11 @@ impl Boundary {
     /// The half-edges that start where `edge` ends, clockwise through free space. The last one
     /// goes on along the boundary.
     pub(super) fn wedge(&self, edge: HalfEdge) -> impl Iterator<Item = HalfEdge> + '_ {
-        std::iter::successors(Some(edge.next()), |&edge| match self.borders[edge] {
-            Some(_) => None,
-            None => self.mesh.twin(edge).map(HalfEdge::next),
-        })
+        std::iter::successors(Some(edge.next()), |&edge| self.inner_twin(edge).map(HalfEdge::next))
     }
 
     /// The border that follows another.
-    pub(super) fn after(&self, edge: HalfEdge) -> HalfEdge {
+    fn after(&self, edge: HalfEdge) -> HalfEdge {
         self.wedge(edge).last().unwrap_or(edge)
     }
 
@@ -172,19 +175,25 @@ impl Boundary {
     /// true corner.
     pub(super) fn tidied(self, snap: f64) -> Result<Self> {
         let mesh = &self.mesh;
-        let mut is_corner = vec![false; mesh.points.len()];
-        for edge in self.edges() {
+        let ends_at_corner = |edge: HalfEdge| {
             let next = self.after(edge);
             let (s, t) = (mesh.segment(edge), mesh.segment(next));
-            is_corner[mesh.target(edge)] |= self.borders[edge] != self.borders[next]
+            self.borders[edge] != self.borders[next]
                 || s.vector().cross(t.vector()).abs() > STRAIGHT * s.vector().dot(t.vector())
-                || Segment::new(s.a, t.b).distance(s.b) > snap;
+                || Segment::new(s.a, t.b).distance(s.b) > snap
+        };
+        let edges: Vec<HalfEdge> = self.edges().collect();
+        let bent: Vec<bool> =
+            edges.par_iter().with_min_len(BATCH).map(|&edge| ends_at_corner(edge)).collect();
+        let mut is_corner = vec![false; mesh.points.len()];
+        for (&edge, is_bent) in edges.iter().zip(bent) {
+            is_corner[mesh.target(edge)] |= is_bent;
         }
-        if !self.has_loose_vertex && self.edges().all(|edge| is_corner[mesh.origin(edge)]) {
+        if !self.has_loose_vertex && edges.iter().all(|&edge| is_corner[mesh.origin(edge)]) {
             return Ok(self);
         }
         let mut runs = Vec::new();
-        for edge in self.edges().filter(|&edge| is_corner[mesh.origin(edge)]) {
+        for edge in edges.into_iter().filter(|&edge| is_corner[mesh.origin(edge)]) {
             let mut last = edge;
             while !is_corner[mesh.target(last)] {
                 last = self.after(last);
@@ -195,9 +204,9 @@ impl Boundary {
             ));
         }
         let points = used_points(&mesh.points, runs.iter_mut().flat_map(|(ends, _)| ends));
-        let edges = runs.iter().map(|(ends, _)| ends.map(|end| end as usize)).collect();
-        let (mesh, is_given) = Mesh::delaunay(points, edges)?;
-        let runs: HashMap<[u32; 2], Option<Border>> = runs.into_iter().collect();
+        let edges = runs.iter().map(|(ends, _)| ends.map(|end| end as usize));
+        let (mesh, is_given) = Delaunay::new(&points, edges)?.into_mesh();
+        let runs: FxHashMap<[u32; 2], Option<Border>> = runs.into_iter().collect();
         let border = |edge: HalfEdge| {
             let ends = [mesh.origin(edge), mesh.target(edge)].map(|end| end.index() as u32);
             is_given[edge].then(|| *runs.get(&ends)?).flatten()

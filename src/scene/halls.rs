@@ -1,25 +1,47 @@
 //! Splits free space into halls, and each hall's boundary into rings and sites.
 
+use std::cmp::Ordering;
+use std::ops::Range;
+
 use super::boundary::{Border, Boundary};
 use super::{Corner, CornerId, Frame, HalfEdge, Hall, Layout, Mesh, Node, NodeId, layout};
-use crate::geometry::{Point, Rect, polyline};
+use crate::geometry::{Point, Rect};
 
 pub(super) fn split(boundary: &Boundary, frame: Frame) -> Vec<Hall> {
-    let mesh = &boundary.mesh;
-    let mut numbering = Numbering {
-        triangles: vec![u32::MAX; mesh.triangle_count()],
-        corners: vec![None; mesh.half_edges().len()],
-    };
-    let mut halls = Vec::new();
-    for edge in boundary.edges() {
-        if numbering.triangles[edge.triangle()] == u32::MAX {
-            let mut hall = numbering.hall(boundary, edge.triangle());
-            find_nodes(&mut hall);
-            hall.layout = layout::of(&hall, frame);
-            find_sheets(&mut hall);
-            halls.push(hall);
-        }
+    let (pieces, rings) = rayon::join(|| Pieces::new(boundary), || Rings::new(boundary));
+    let mut rings_of = vec![Vec::new(); pieces.triangles.len()];
+    for ring in &rings.ranges {
+        rings_of[pieces.places[rings.borders[ring.start].triangle()].0 as usize].push(ring.clone());
     }
+    let mut numbers = vec![CornerId::new(0); rings.borders.len()];
+    let hall = |(triangles, ranges): (&Vec<u32>, Vec<Range<usize>>)| {
+        for (number, place) in ranges.iter().cloned().flatten().enumerate() {
+            numbers[place] = CornerId::new(number);
+        }
+        let sides = || triangles.iter().flat_map(|&t| HalfEdge::of_triangle(t as usize));
+        let twins = || {
+            let renumber = |edge: HalfEdge| {
+                HalfEdge::of_triangle(pieces.places[edge.triangle()].1 as usize)[edge.index() % 3]
+            };
+            let mut twins = Vec::with_capacity(3 * triangles.len());
+            sides().for_each(|edge| twins.push(boundary.inner_twin(edge).map(renumber)));
+            twins
+        };
+        let origins = || {
+            let mut origins = Vec::with_capacity(3 * triangles.len());
+            sides().for_each(|edge| origins.push(numbers[rings.origins[edge] as usize]));
+            origins
+        };
+        let mesh = || {
+            let points = ranges.iter().flat_map(|ring| &rings.borders[ring.clone()]);
+            let points = points.map(|&edge| boundary.mesh.segment(edge).a).collect();
+            let (origins, twins) = rayon::join(origins, twins);
+            Mesh::new(points, origins, twins)
+        };
+        let (mesh, outline) = rayon::join(mesh, || rings.outline(boundary, &ranges, frame));
+        Hall { mesh, ..outline }
+    };
+    let mut halls: Vec<Hall> = pieces.triangles.iter().zip(rings_of).map(hall).collect();
     // The order must not depend on how the triangulation happens to be stored.
     halls.sort_by(|a, b| {
         reading_order(a.corners[0].at, b.corners[0].at)
@@ -28,105 +50,123 @@ pub(super) fn split(boundary: &Boundary, frame: Frame) -> Vec<Hall> {
     halls
 }
 
-fn reading_order(a: Point, b: Point) -> std::cmp::Ordering {
-    (a.x + 0.0).total_cmp(&(b.x + 0.0)).then((a.y + 0.0).total_cmp(&(b.y + 0.0)))
+fn reading_order(a: Point, b: Point) -> Ordering {
+    (a.x + 0.0).total_cmp(&(b.x + 0.0)).then_with(|| (a.y + 0.0).total_cmp(&(b.y + 0.0)))
 }
 
-/// The numbers that the parts of the whole triangulation get in their halls.
-struct Numbering {
-    triangles: Vec<u32>,
-    /// For each half-edge, the corner that it starts at.
-    corners: Vec<Option<CornerId>>,
+/// The connected pieces of free space.
+struct Pieces {
+    /// For each piece its triangles, in the whole mesh's order, which keeps neighbours together.
+    triangles: Vec<Vec<u32>>,
+    /// For each free triangle its piece, and its number there.
+    places: Vec<(u32, u32)>,
 }
 
-impl Numbering {
-    fn hall(&mut self, boundary: &Boundary, seed: usize) -> Hall {
-        let mesh = &boundary.mesh;
-        let inner_twin =
-            |edge: HalfEdge| mesh.twin(edge).filter(|_| boundary.borders[edge].is_none());
-        let (mut triangles, mut stack) = (Vec::new(), vec![seed]);
-        while let Some(triangle) = stack.pop() {
-            if self.triangles[triangle] == u32::MAX {
-                self.triangles[triangle] = triangles.len() as u32;
-                triangles.push(triangle);
-                stack.extend(
-                    HalfEdge::of_triangle(triangle)
-                        .into_iter()
-                        .filter_map(inner_twin)
-                        .map(HalfEdge::triangle),
-                );
-            }
-        }
-        let sides = || triangles.iter().flat_map(|&triangle| HalfEdge::of_triangle(triangle));
-
-        let (mut corners, mut rings) = (Vec::new(), Vec::new());
-        for ring in self.rings(boundary, sides()) {
-            let range = corners.len()..corners.len() + ring.len();
-            let id = |index: usize| CornerId::new(range.start + index % ring.len());
-            for (index, &edge) in ring.iter().enumerate() {
-                for spoke in boundary.wedge(edge) {
-                    self.corners[spoke] = Some(id(index + 1));
-                }
-                let door = match boundary.borders[edge] {
-                    Some(Border::Door(door, role)) => Some((door, role)),
-                    _ => None,
-                };
-                let (previous, next) = (id(index + ring.len() - 1), id(index + 1));
-                corners.push(Corner {
-                    at: mesh.segment(edge).a,
-                    previous,
-                    next,
-                    door,
-                    node: NodeId::new(0),
-                    sheet: 0,
-                });
-            }
-            rings.push(range);
-        }
-
-        let points: Vec<Point> = corners.iter().map(|corner| corner.at).collect();
-        let origins = sides()
-            .map(|edge| self.corners[edge].expect("every vertex is on the boundary"))
-            .collect();
-        let renumber = |edge: HalfEdge| {
-            HalfEdge::of_triangle(self.triangles[edge.triangle()] as usize)[edge.index() % 3]
-        };
-        let bounds = Rect::around(points.iter().copied());
-        let mesh = Mesh::new(points, origins, sides().map(|edge| inner_twin(edge).map(renumber)));
-        Hall { corners, rings, nodes: Vec::new(), layout: Layout::Still, mesh, bounds }
-    }
-
-    /// The rings among `sides`, from left to right. The outer one is therefore the first.
-    fn rings(
-        &mut self,
-        boundary: &Boundary,
-        sides: impl Iterator<Item = HalfEdge>,
-    ) -> Vec<Vec<HalfEdge>> {
-        let start = |edge: &HalfEdge| boundary.mesh.segment(*edge).a;
-        let end = |edge: &HalfEdge| boundary.mesh.segment(*edge).b;
-        let mut rings = Vec::new();
-        for first in sides.filter(|&edge| boundary.borders[edge].is_some()) {
-            if self.corners[first].is_some() {
+impl Pieces {
+    fn new(boundary: &Boundary) -> Self {
+        const UNSEEN: (u32, u32) = (u32::MAX, 0);
+        let mut places = vec![UNSEEN; boundary.mesh.triangle_count()];
+        let (mut triangles, mut stack) = (Vec::new(), Vec::new());
+        for seed in boundary.edges().map(HalfEdge::triangle) {
+            if places[seed] != UNSEEN {
                 continue;
             }
-            let next = |&edge: &HalfEdge| Some(boundary.after(edge)).filter(|&next| next != first);
-            let mut ring: Vec<HalfEdge> = std::iter::successors(Some(first), next).collect();
-            for &edge in &ring {
-                self.corners[edge] = Some(CornerId::new(0));
+            places[seed].0 = triangles.len() as u32;
+            stack.push(seed);
+            while let Some(triangle) = stack.pop() {
+                for side in HalfEdge::of_triangle(triangle) {
+                    if let Some(next) = boundary.inner_twin(side).map(HalfEdge::triangle)
+                        && places[next] == UNSEEN
+                    {
+                        places[next] = places[seed];
+                        stack.push(next);
+                    }
+                }
             }
+            triangles.push(Vec::new());
+        }
+        for (triangle, (piece, number)) in (0..).zip(&mut places) {
+            if let Some(members) = triangles.get_mut(*piece as usize) {
+                *number = members.len() as u32;
+                members.push(triangle);
+            }
+        }
+        Self { triangles, places }
+    }
+}
+
+/// The rings of all the pieces.
+struct Rings {
+    /// The half-edges that have a border, ring by ring, each from its leftmost corner.
+    borders: Vec<HalfEdge>,
+    /// The stretch of `borders` that each ring takes up, from left to right. The outer ring of a
+    /// piece is therefore its first.
+    ranges: Vec<Range<usize>>,
+    /// For each free half-edge, the place in `borders` of the border that starts at the same corner.
+    origins: Vec<u32>,
+}
+
+impl Rings {
+    fn new(boundary: &Boundary) -> Self {
+        let mesh = &boundary.mesh;
+        let (mut borders, mut ranges) = (Vec::new(), Vec::new());
+        let mut origins = vec![u32::MAX; mesh.half_edges().len()];
+        let mut spokes = Vec::new();
+        for first in boundary.edges() {
+            if origins[first] != u32::MAX {
+                continue;
+            }
+            let (start, mut edge) = (borders.len(), first);
+            while borders.len() == start || edge != first {
+                for spoke in boundary.wedge(edge) {
+                    spokes.push((spoke, borders.len() - start));
+                    edge = spoke;
+                }
+                borders.push(edge);
+            }
+            let ring = &mut borders[start..];
             let order = |&a: &usize, &b: &usize| {
-                reading_order(start(&ring[a]), start(&ring[b]))
-                    .then(reading_order(end(&ring[a]), end(&ring[b])))
+                let (s, t) = (mesh.segment(ring[a]), mesh.segment(ring[b]));
+                reading_order(s.a, t.a).then_with(|| reading_order(s.b, t.b))
             };
             let leftmost = (0..ring.len()).min_by(order).unwrap_or(0);
             ring.rotate_left(leftmost);
-            rings.push((start(&ring[0]), ring));
+            for (spoke, index) in spokes.drain(..) {
+                let lap = if index < leftmost { ring.len() } else { 0 };
+                origins[spoke] = (start + index + lap - leftmost) as u32;
+            }
+            ranges.push((mesh.segment(ring[0]).a, start..borders.len()));
         }
-        rings.sort_by(|a, b| reading_order(a.0, b.0));
-        debug_assert!(
-            polyline::signed_area(&rings[0].1.iter().map(start).collect::<Vec<_>>()) >= 0.0
-        );
-        rings.into_iter().map(|(_, ring)| ring).collect()
+        ranges.sort_by(|a, b| reading_order(a.0, b.0));
+        Self { borders, ranges: ranges.into_iter().map(|(_, range)| range).collect(), origins }
+    }
+
+    /// The hall that has some of the rings, but for its mesh.
+    fn outline(&self, boundary: &Boundary, ranges: &[Range<usize>], frame: Frame) -> Hall {
+        let mut corners = Vec::with_capacity(ranges.iter().map(Range::len).sum());
+        let mut rings = Vec::with_capacity(ranges.len());
+        for ring in ranges.iter().map(|range| &self.borders[range.clone()]) {
+            let (start, end) = (corners.len(), corners.len() + ring.len());
+            corners.extend((start..).zip(ring).map(|(id, &edge)| Corner {
+                at: boundary.mesh.segment(edge).a,
+                previous: CornerId::new(if id == start { end } else { id } - 1),
+                next: CornerId::new(if id + 1 == end { start } else { id + 1 }),
+                door: match boundary.borders[edge] {
+                    Some(Border::Door(door, role)) => Some((door, role)),
+                    _ => None,
+                },
+                node: NodeId::new(0),
+                sheet: 0,
+            }));
+            rings.push(start..end);
+        }
+        let bounds = Rect::around(corners[rings[0].clone()].iter().map(|corner| corner.at));
+        let (nodes, mesh) = (Vec::new(), Mesh::default());
+        let mut hall = Hall { corners, rings, nodes, layout: Layout::Still, mesh, bounds };
+        find_nodes(&mut hall);
+        hall.layout = layout::of(&hall, frame);
+        find_sheets(&mut hall);
+        hall
     }
 }
 

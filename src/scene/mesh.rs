@@ -2,11 +2,8 @@
 
 use std::sync::OnceLock;
 
-use spade::{AngleLimit, RefinementParameters, Triangulation};
-
 use super::{CornerId, HalfEdge};
 use crate::geometry::{Bvh, Point, Rect, Segment, orientation};
-use crate::{Error, Result};
 
 /// Triangles, each made of the three half-edges `3t`, `3t + 1` and `3t + 2`, counter-clockwise.
 ///
@@ -16,18 +13,11 @@ use crate::{Error, Result};
 pub(crate) struct Mesh {
     pub(crate) points: Vec<Point>,
     origins: Vec<CornerId>,
-    twins: Vec<HalfEdge>,
+    twins: Vec<Option<HalfEdge>>,
     /// For each vertex, a half-edge that starts there: the boundary's, if it is on the boundary.
     leaving: Vec<HalfEdge>,
     locator: OnceLock<Bvh>,
 }
-
-type Cdt = spade::ConstrainedDelaunayTriangulation<spade::Point2<f64>>;
-
-/// A triangle with a smaller angle than this is a sliver.
-const SLIVER_DEGREES: f64 = 10.0;
-
-const NO_TWIN: HalfEdge = HalfEdge::new(u32::MAX as usize);
 
 impl HalfEdge {
     /// The three sides of a triangle.
@@ -53,58 +43,16 @@ impl Mesh {
     pub(crate) fn new(
         points: Vec<Point>,
         origins: Vec<CornerId>,
-        twins: impl Iterator<Item = Option<HalfEdge>>,
+        twins: Vec<Option<HalfEdge>>,
     ) -> Self {
-        let twins: Vec<HalfEdge> = twins.map(|twin| twin.unwrap_or(NO_TWIN)).collect();
-        let mut leaving = vec![NO_TWIN; points.len()];
-        for (index, (&origin, &twin)) in origins.iter().zip(&twins).enumerate() {
-            if twin == NO_TWIN || leaving[origin] == NO_TWIN {
-                leaving[origin] = HalfEdge::new(index);
-            }
+        let mut leaving = vec![HalfEdge::new(0); points.len()];
+        for (index, &origin) in origins.iter().enumerate().rev() {
+            leaving[origin] = HalfEdge::new(index);
+        }
+        for (index, _) in twins.iter().enumerate().filter(|(_, twin)| twin.is_none()) {
+            leaving[origins[index]] = HalfEdge::new(index);
         }
         Self { points, origins, twins, leaving, locator: OnceLock::new() }
-    }
-
-    /// The constrained Delaunay triangulation of distinct points, with edges that meet only at
-    /// their ends. Also tells for each half-edge whether it is one of those edges.
-    pub(crate) fn delaunay(
-        points: Vec<Point>,
-        edges: Vec<[usize; 2]>,
-    ) -> Result<(Self, Vec<bool>)> {
-        Ok(Self::from_spade(&triangulate(points, edges)?))
-    }
-
-    /// Like [`delaunay`](Self::delaunay), with vertices added to break up slivers. No given edge
-    /// is split.
-    pub(crate) fn refined(points: Vec<Point>, edges: Vec<[usize; 2]>) -> Result<(Self, Vec<bool>)> {
-        let parameters = RefinementParameters::new()
-            .with_angle_limit(AngleLimit::from_deg(SLIVER_DEGREES))
-            .with_max_additional_vertices(4 * points.len())
-            .keep_constraint_edges();
-        let mut cdt = triangulate(points, edges)?;
-        cdt.refine(parameters);
-        Ok(Self::from_spade(&cdt))
-    }
-
-    fn from_spade(cdt: &Cdt) -> (Self, Vec<bool>) {
-        let points = cdt
-            .vertices()
-            .map(|vertex| Point::new(vertex.position().x, vertex.position().y))
-            .collect();
-        let sides: Vec<_> = cdt
-            .inner_faces()
-            .flat_map(|face| face.adjacent_edges())
-            .map(|side| side.fix())
-            .collect();
-        let mut numbers = vec![None; cdt.num_directed_edges()];
-        for (index, side) in sides.iter().enumerate() {
-            numbers[side.index()] = Some(HalfEdge::new(index));
-        }
-        let origins =
-            sides.iter().map(|&side| CornerId::new(cdt.directed_edge(side).from().index()));
-        let twins = sides.iter().map(|side| numbers[side.rev().index()]);
-        let given = sides.iter().map(|side| cdt.is_constraint_edge(side.as_undirected()));
-        (Self::new(points, origins.collect(), twins), given.collect())
     }
 
     pub(crate) fn triangle_count(&self) -> usize {
@@ -124,7 +72,7 @@ impl Mesh {
     }
 
     pub(crate) fn twin(&self, edge: HalfEdge) -> Option<HalfEdge> {
-        Some(self.twins[edge]).filter(|&twin| twin != NO_TWIN)
+        self.twins[edge]
     }
 
     /// The half-edge along the boundary edge that starts at a corner.
@@ -159,18 +107,4 @@ impl Mesh {
                 || (reach > 0.0 && sides.iter().any(|s| s.distance(p) <= reach))
         })
     }
-}
-
-fn triangulate(points: Vec<Point>, edges: Vec<[usize; 2]>) -> Result<Cdt> {
-    let (count, mut has_conflict) = (points.len(), false);
-    let vertices =
-        points.into_iter().map(|p| spade::mitigate_underflow(spade::Point2::new(p.x, p.y)));
-    let cdt = Cdt::try_bulk_load_cdt(vertices.collect(), edges, |_| has_conflict = true)
-        .map_err(|error| Error::input(format!("a coordinate cannot be used: {error}")))?;
-    if has_conflict || cdt.num_vertices() != count {
-        return Err(Error::input(
-            "some edges nearly coincide and cannot be told apart; round the coordinates",
-        ));
-    }
-    Ok(cdt)
 }

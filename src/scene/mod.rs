@@ -1,11 +1,12 @@
 //! Free space, doors and sites: checked once, then trusted.
 //!
 //! A [`Plan`] is drawn as strokes (`sketch`), which are split where they meet (`noding`) and
-//! triangulated (`overlay`). The edges of the free triangles become walls and doors (`boundary`),
+//! triangulated (`delaunay`, `overlay`). The edges of the free triangles become walls and doors (`boundary`),
 //! and each connected piece becomes a [`Hall`] (`halls`, `layout`).
 
 mod boundary;
 mod build;
+mod delaunay;
 mod frame;
 mod hall;
 mod halls;
@@ -18,6 +19,7 @@ mod plan;
 mod redraw;
 mod sketch;
 
+pub(crate) use delaunay::Delaunay;
 pub(crate) use frame::Frame;
 pub(crate) use hall::{Corner, Hall, Layout, Node};
 pub(crate) use ids::{CornerId, DoorId, HalfEdge, NodeId};

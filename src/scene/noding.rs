@@ -81,12 +81,12 @@ impl Round<'_> {
     /// Records each end of `stroke` that lies on the stroke numbered `other`.
     fn ends_on(&mut self, sketch: &Sketch, stroke: Stroke, other: usize) -> bool {
         let (ends, segment) = (sketch.strokes[other].ends, sketch.segment(sketch.strokes[other]));
-        let mut touches = false;
+        let (bounds, mut touches) = (segment.bounds().grown(self.snap), false);
         for end in stroke.ends {
             let p = sketch.points[end as usize];
             if ends.contains(&end) {
                 touches = true;
-            } else if segment.distance(p) <= self.snap {
+            } else if bounds.contains(p) && segment.distance(p) <= self.snap {
                 touches = true;
                 match ends.into_iter().find(|&e| sketch.points[e as usize].distance(p) <= self.snap)
                 {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::sketch::{Fill, Pen, Sketch, Stroke};
-use super::{DoorId, HalfEdge, Mesh, Role};
+use super::{Delaunay, DoorId, HalfEdge, Mesh, Role};
 use crate::Result;
 use crate::geometry::Point;
 
@@ -53,7 +53,7 @@ impl Overlay {
             first_stroke[edge[0]] = index as u32;
         }
         edges.dedup();
-        let (mesh, is_stroked) = Mesh::delaunay(points, edges)?;
+        let (mesh, is_stroked) = Delaunay::new(&points, edges)?.into_mesh();
         let outline_fills =
             sketch.outlines.iter().map(|outline| sketch.fills[outline.area]).collect();
         let (regions, covers) = (Vec::new(), Vec::new());
@@ -113,7 +113,7 @@ impl Overlay {
         let mut last_seen = vec![usize::MAX; count];
         for edge in self.mesh.half_edges().filter(|&edge| self.is_stroked[edge]) {
             let (left, right) = (self.region(Some(edge)), self.region(self.mesh.twin(edge)));
-            if left != right && std::mem::replace(&mut last_seen[left], right) != right {
+            if left > right && std::mem::replace(&mut last_seen[left], right) != right {
                 passages.extend([(right, left, edge, 1), (left, right, edge, -1)]);
             }
         }

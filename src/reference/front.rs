@@ -1,0 +1,152 @@
+//! The wave of SPM0, in which reaching a site lights its whole boundary.
+
+use super::field::Swept;
+use super::wave::{Event, Wave};
+use super::wedge::Wedge;
+use crate::labels::{Labels, Spot, Step};
+use crate::scene::{CornerId, Mesh, NodeId};
+
+/// On an ordinary mesh, a window crosses a few triangles. If they cross this many each, the mesh
+/// has long slivers across the rays, and a finer one is quicker. The answer is the same on both.
+const SLIVER_CROSSINGS: usize = 40;
+
+/// Two fronts towards each other stop to compare labels after this many events, and one more for
+/// each node, since comparing looks at them all.
+const LEAST_ROUND: usize = 1000;
+
+/// The reason for giving up a front: it wants a finer mesh.
+pub(super) struct Slivers;
+
+/// A wave, and the labels that it lowers.
+pub(super) struct Front<'a, 'h> {
+    wave: Wave<'a>,
+    labels: &'a mut Labels<'h>,
+    may_give_up: bool,
+    /// The label of the node that was lit last.
+    reached: f64,
+}
+
+impl<'a, 'h> Front<'a, 'h> {
+    pub(super) fn new(labels: &'a mut Labels<'h>, mesh: &'a Mesh, keeps_pieces: bool) -> Self {
+        let hall = labels.hall;
+        let mut wave = Wave::new(hall, mesh, labels.rule.drop(1), keeps_pieces);
+        for node in hall.node_ids().filter(|&node| labels.value(node).is_finite()) {
+            wave.wake(labels.value(node), node.index(), labels.value(node));
+        }
+        let may_give_up = std::ptr::eq(mesh, &hall.mesh);
+        Self { wave, labels, may_give_up, reached: f64::NEG_INFINITY }
+    }
+
+    /// Runs until no label can be lowered, until that of `goal` cannot, or until there is a loop.
+    pub(super) fn run(mut self, goal: Option<NodeId>) -> Result<Swept, Slivers> {
+        self.advance(goal, usize::MAX)?;
+        Ok((self.wave.generators, self.wave.pieces.unwrap_or_default()))
+    }
+
+    /// Like [`run`](Self::run), in half the time on two cores: a second wave comes from the goal to
+    /// meet this one. Labels must be plain distances, with no rounding and no seam.
+    pub(super) fn run_from_both_ends(mut self, mesh: &Mesh, goal: NodeId) -> Result<(), Slivers> {
+        let hall = self.labels.hall;
+        let mut behind = Labels::new(hall, self.labels.rule, [(goal, 0.0)]);
+        let mut other = Front::new(&mut behind, mesh, false);
+        let events = LEAST_ROUND + hall.nodes.len();
+        loop {
+            let (has_more, others) =
+                rayon::join(|| self.advance(Some(goal), events), || other.advance(None, events));
+            if !has_more? {
+                return Ok(());
+            }
+            if !others? || self.meeting(other.labels).0 < self.reached + other.reached {
+                break;
+            }
+        }
+        // The first node of the shortest way that is not lit from this end has its label from the
+        // other. It remains for the rays that are under way to arrive there.
+        let horizon = self.meeting(other.labels).0;
+        while let Some(event) = self.wave.next(horizon) {
+            self.handle(event, false)?;
+        }
+        for step in other.labels.chain(self.meeting(other.labels).1).into_iter().rev() {
+            self.labels.offer(step.reversed());
+        }
+        Ok(())
+    }
+
+    /// The least sum of a node's two labels, and that node.
+    fn meeting(&self, other: &Labels<'_>) -> (f64, NodeId) {
+        let sum = |node| (self.labels.value(node) + other.value(node), node);
+        let sums = other.hall.node_ids().map(sum);
+        sums.fold(sum(NodeId::new(0)), |least, sum| if sum.0 < least.0 { sum } else { least })
+    }
+
+    /// Handles up to that many events, and tells whether there is more to do.
+    fn advance(&mut self, goal: Option<NodeId>, events: usize) -> Result<bool, Slivers> {
+        for _ in 0..events {
+            let Some(event) = self.wave.next(f64::INFINITY) else { return Ok(false) };
+            if matches!(event, Event::Due { token, .. } if goal == Some(NodeId::new(token))) {
+                return Ok(false);
+            }
+            self.handle(event, true)?;
+            if self.labels.tighter_loop().is_some() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn handle(&mut self, event: Event, lights: bool) -> Result<(), Slivers> {
+        match event {
+            Event::Due { token, label } if label == self.labels.value(NodeId::new(token)) => {
+                self.reached = label;
+                self.bound(NodeId::new(token));
+                if lights {
+                    self.light(NodeId::new(token));
+                }
+            }
+            Event::Due { .. } => {}
+            Event::Hit(hit) => {
+                if let Some(corner) = hit.generator.corner {
+                    self.offer(Step {
+                        from: Spot { corner, at: hit.generator.foot(hit.at) },
+                        to: Spot { corner: hit.corner, at: hit.at },
+                        length: hit.generator.distance(hit.at).max(0.0),
+                    });
+                }
+            }
+        }
+        let windows = self.wave.generators.len() + self.labels.hall.corners.len();
+        let is_slow = self.wave.crossings > SLIVER_CROSSINGS * windows;
+        if self.may_give_up && is_slow { Err(Slivers) } else { Ok(()) }
+    }
+
+    fn offer(&mut self, step: Step) {
+        if let Some(node) = self.labels.offer(step) {
+            self.wave.wake(self.labels.value(node), node.index(), self.labels.value(node));
+        }
+        self.wave.bound(step.to.corner, self.labels.at_corner(step.to.corner));
+    }
+
+    fn bound(&mut self, node: NodeId) {
+        for corner in self.labels.hall.node_corners(node) {
+            self.wave.bound(corner, self.labels.at_corner(corner));
+        }
+    }
+
+    fn light(&mut self, node: NodeId) {
+        let hall = self.labels.hall;
+        let is_wall = |edge: CornerId| hall.role(edge).is_none();
+        for corner in hall.node_corners(node) {
+            let label = self.labels.at_corner(corner);
+            let wedge = match self.labels.step(node).filter(|_| !hall.nodes[node].is_site) {
+                Some(step) => Wedge::shadow(hall, corner, step.from.at),
+                None => Wedge::between_beams(hall, corner, is_wall),
+            };
+            if let Some(wedge) = wedge {
+                self.wave.light_corner(corner, label, wedge);
+            }
+            if is_wall(corner) {
+                self.wave.light_edge(corner, label);
+            }
+        }
+    }
+}

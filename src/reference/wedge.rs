@@ -1,0 +1,43 @@
+//! The directions that a corner shines in.
+
+use crate::geometry::{Point, Segment, tolerance};
+use crate::scene::{CornerId, Hall};
+
+/// Counter-clockwise from `first` to `last`. With `None`, that side is the boundary itself.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Wedge {
+    pub(super) first: Option<Point>,
+    pub(super) last: Option<Point>,
+}
+
+impl Wedge {
+    /// The directions that the beams of the corner's lit edges leave out, if there are any.
+    pub(super) fn between_beams(
+        hall: &Hall,
+        corner: CornerId,
+        is_lit: impl Fn(CornerId) -> bool,
+    ) -> Option<Self> {
+        let previous = hall.corners[corner].previous;
+        let normal = |edge| is_lit(edge).then(|| hall.edge(edge).vector().left());
+        let wedge = Self { first: normal(corner), last: normal(previous) };
+        (wedge.first.is_none() || wedge.last.is_none() || hall.is_reflex(corner)).then_some(wedge)
+    }
+
+    /// The directions that the corner hides from a ray that arrives from `from`, if there are any.
+    pub(super) fn shadow(hall: &Hall, corner: CornerId, from: Point) -> Option<Self> {
+        let (before, after) = (hall.edge(hall.corners[corner].previous), hall.edge(corner));
+        let ray = after.a - from;
+        // A ray that grazes the tip of a thin wall may have come along either face.
+        let is_clear = |edge: Segment| {
+            edge.vector().cross(ray).abs() > tolerance::SNAP * edge.length() * ray.length()
+        };
+        if !is_clear(before) || !is_clear(after) {
+            return Some(Self::default());
+        }
+        match (before.vector().cross(ray) > 0.0, after.vector().cross(ray) > 0.0) {
+            (false, true) => Some(Self { first: None, last: Some(ray) }),
+            (true, false) => Some(Self { first: Some(ray), last: None }),
+            _ => None,
+        }
+    }
+}
