@@ -5,12 +5,24 @@
 
 uniform sampler2D u_edges;
 
-// Shadows are about this many pixels wider than they should be, so that no light falls between two.
+// A shadow is about this many pixels wider than it should be, so that no light falls between two.
 // What is lost beside a corner is lit again by that corner's own cone.
 const float OVERLAP = 1.0 / 64.0;
 
-// For each vertex of the two triangles: which end of the edge, and whether at infinity.
-const ivec2 QUAD[6] = ivec2[](ivec2(0, 0), ivec2(1, 0), ivec2(1, 1), ivec2(0, 0), ivec2(1, 1), ivec2(0, 1));
+// It starts this many pixels behind its edge, so that the rasteriser's rounding leaves the edge lit.
+const float SETBACK = 1.0 / 160.0;
+
+const int END = 0;
+const int BESIDE = 1;
+const int INFINITE = 2;
+
+// Two triangles behind the edge and a sliver on each side: for each vertex, its end and its kind.
+const ivec2 VERTICES[12] = ivec2[](
+    ivec2(0, END), ivec2(1, END), ivec2(1, INFINITE),
+    ivec2(0, END), ivec2(1, INFINITE), ivec2(0, INFINITE),
+    ivec2(0, END), ivec2(0, INFINITE), ivec2(0, BESIDE),
+    ivec2(1, END), ivec2(1, BESIDE), ivec2(1, INFINITE)
+);
 
 // The direction in which light passes p.
 vec2 ray(vec2 p) {
@@ -29,18 +41,18 @@ bool casts_shadow(vec4 edge) {
 }
 
 void main() {
-    vec4 edge = fetch(u_edges, gl_VertexID / 6);
-    ivec2 vertex = QUAD[gl_VertexID % 6];
+    int number = gl_VertexID / 12;
+    vec4 edge = fetch(u_edges, number);
+    ivec2 vertex = VERTICES[gl_VertexID % 12];
     vec2 end = vertex.x == 0 ? edge.xy : edge.zw;
-    // The end moves outwards and a little back, but never to the front: the edge itself stays lit.
-    vec2 direction = unit(edge.zw - edge.xy);
-    float side = vertex.x == 0 ? -1.0 : 1.0;
-    vec2 outwards = side * left(ray(end));
-    outwards = dot(outwards, left(direction)) <= 0.0 ? outwards : 2.5 * side * direction;
-    end += OVERLAP * u_step * (outwards - 0.4 * left(direction));
+    vec2 beside = end + OVERLAP * u_step * (vertex.x == 0 ? -1.0 : 1.0) * left(ray(end));
     if (!casts_shadow(edge)) {
         gl_Position = vec4(2.0, 2.0, 0.0, 1.0);
+    } else if (vertex.y == INFINITE) {
+        gl_Position = to_clip(ray(beside), 0.0);
+    } else if (vertex.y == BESIDE) {
+        gl_Position = to_clip(beside, 1.0);
     } else {
-        gl_Position = vertex.y == 0 ? to_clip(end, 1.0) : to_clip(ray(end), 0.0);
+        gl_Position = to_clip(end - SETBACK * u_step * left(unit(edge.zw - edge.xy)), 1.0);
     }
 }

@@ -21,18 +21,21 @@ static BAR: LazyLock<ProgressBar> =
 /// What a command has to say, for people and for programs.
 pub(super) struct Answer {
     lines: Vec<String>,
-    json: serde_json::Value,
+    /// One object, as text: a tree of values for thousands of lanes costs more than finding them.
+    json: String,
     is_ok: bool,
 }
 
 impl Answer {
     pub(super) fn new(value: impl serde::Serialize) -> Self {
-        Self { lines: Vec::new(), json: serde_json::json!(value), is_ok: true }
+        let json = serde_json::to_string(&value).expect("an answer has only text as keys");
+        Self { lines: Vec::new(), json, is_ok: true }
     }
 
-    /// Adds a key to the JSON object.
+    /// Adds a new key to the JSON object, which has some already.
     pub(super) fn with(mut self, key: &str, value: impl serde::Serialize) -> Self {
-        self.json[key] = serde_json::json!(value);
+        self.json.pop();
+        self.json += &format!(",\"{key}\":{}}}", serde_json::json!(value));
         self
     }
 
@@ -69,7 +72,7 @@ impl Answer {
     /// Prints the answer, and returns whether it is a pass.
     pub(super) fn print(self, as_json: bool) -> Result<bool> {
         BAR.finish_and_clear();
-        let text = if as_json { self.json.to_string() } else { harmless(&self.lines.join("\n")) };
+        let text = if as_json { self.json } else { harmless(&self.lines.join("\n")) };
         match writeln!(io::stdout().lock(), "{text}") {
             Err(source) if source.kind() != io::ErrorKind::BrokenPipe => {
                 Err(Error::Io { path: "standard output".into(), source })

@@ -1,6 +1,6 @@
 //! Measures of open polylines and closed rings.
 
-use super::{Point, Segment};
+use super::{Bvh, Point, Segment};
 
 /// The segments of an open polyline.
 pub(crate) fn segments(points: &[Point]) -> impl Iterator<Item = Segment> + '_ {
@@ -14,6 +14,42 @@ pub(crate) fn ring_segments(ring: &[Point]) -> impl Iterator<Item = Segment> + '
 
 pub(crate) fn length(points: &[Point]) -> f64 {
     segments(points).fold(0.0, |sum, segment| sum + segment.length())
+}
+
+/// The lengths of the polylines added up.
+pub(crate) fn total_length(lines: &[Vec<Point>]) -> f64 {
+    lines.iter().fold(0.0, |sum, line| sum + length(line))
+}
+
+/// How far along the polyline each of its points is.
+pub(crate) fn marks(points: &[Point]) -> Vec<f64> {
+    let ends = segments(points).scan(0.0, |sum, segment| {
+        *sum += segment.length();
+        Some(*sum)
+    });
+    [0.0].into_iter().chain(ends).collect()
+}
+
+/// The polyline with every loop cut out where it crosses itself, or `None` if it has no loop.
+pub(crate) fn without_loops(points: &[Point]) -> Option<Vec<Point>> {
+    let pieces: Vec<Segment> = segments(points).collect();
+    let index = Bvh::new(pieces.iter().map(|piece| piece.bounds()), 4);
+    let (mut line, mut number, mut has_loop) = (vec![*points.first()?], 0, false);
+    while let Some(piece) = pieces.get(number) {
+        let rest = Segment::new(line[line.len() - 1], piece.b);
+        let near = index.search(|_, rect| rect.touches(rest.bounds()));
+        match near.filter(|&later| later > number + 1 && rest.crosses(pieces[later])).max() {
+            Some(later) => {
+                line.push(rest.at(rest.meet(pieces[later]).clamp(0.0, 1.0)));
+                (number, has_loop) = (later, true);
+            }
+            None => {
+                line.push(piece.b);
+                number += 1;
+            }
+        }
+    }
+    has_loop.then_some(line)
 }
 
 /// The area of a ring, positive if it runs counter-clockwise.
@@ -53,4 +89,17 @@ pub(crate) fn point_at(points: &[Point], mut distance: f64) -> Point {
         distance -= segment.length();
     }
     points[points.len() - 1]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_loop_is_cut_out_at_its_crossing() {
+        let line = [[0.0, 0.0], [3.0, 0.0], [3.0, 1.0], [2.0, 1.0], [2.0, -1.0]].map(Point::from);
+        let straight = without_loops(&line).unwrap();
+        assert_eq!(straight, [line[0], Point::new(2.0, 0.0), line[4]]);
+        assert_eq!(without_loops(&straight), None);
+    }
 }

@@ -67,8 +67,12 @@ impl Rect {
 
     /// The least distance between a point of each box.
     pub(crate) fn distance(self, other: Self) -> f64 {
-        let x = (self.min.x - other.max.x).max(other.min.x - self.max.x);
-        let y = (self.min.y - other.max.y).max(other.min.y - self.max.y);
-        Point::new(x.max(0.0), y.max(0.0)).length()
+        self.square_distance(other).sqrt()
+    }
+
+    pub(crate) fn square_distance(self, other: Self) -> f64 {
+        let x = (self.min.x - other.max.x).max(other.min.x - self.max.x).max(0.0);
+        let y = (self.min.y - other.max.y).max(other.min.y - self.max.y).max(0.0);
+        x * x + y * y
     }
 }

@@ -2,7 +2,13 @@
 
 use crate::geometry::{Point, Segment, tolerance};
 use crate::labels::Spot;
-use crate::scene::{CornerId, Hall, Role};
+use crate::scene::{CornerId, HalfEdge, Hall, Role};
+
+/// The `NUDGE` of `common.glsl`. As a share of the diagonal, it is twice as long as there.
+const NUDGE: f64 = 2e-6;
+
+/// The share of it that `f32` still resolves.
+const LEAST_NUDGE: f64 = 1.0 / 8.0;
 
 /// A corner with the edge that starts there, a corner alone, or a point of free space.
 #[derive(Clone, Copy, Debug)]
@@ -10,7 +16,8 @@ pub(super) struct Generator {
     /// Its ends are the same unless it has an edge.
     pub(super) shape: Segment,
     pub(super) corner: Option<CornerId>,
-    /// The direction from its start into free space, and 1 if the corner is reflex.
+    /// The direction from its start into free space, and 1 if the corner is reflex. The direction is
+    /// shorter than 1 where a full nudge would cross a gap.
     pub(super) opening: [f32; 3],
 }
 
@@ -22,6 +29,15 @@ impl Generator {
         let inward = ((before + after).left()
             + (before - after) * if is_reflex { 1.0 } else { -1.0 })
         .unit();
+        let facing = hall
+            .mesh
+            .fan(corner)
+            .map(HalfEdge::next)
+            .filter(|&side| is_reflex && hall.mesh.twin(side).is_none());
+        let gap = facing
+            .map(|side| hall.mesh.segment(side).distance(edge.a))
+            .fold(f64::INFINITY, f64::min);
+        let inward = inward * (gap / (NUDGE * hall.bounds.diagonal())).clamp(LEAST_NUDGE, 1.0);
         let shape = if has_edge { edge } else { Segment::new(edge.a, edge.a) };
         Self {
             shape,

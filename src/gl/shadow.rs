@@ -5,6 +5,9 @@ use std::ops::Range;
 use super::device::{Draw, Mode, Target, Texture, Uniform, Uniforms};
 use crate::Result;
 
+/// How many vertices the shadow of one edge has.
+const VERTICES: usize = 12;
+
 /// The stencil as a visibility buffer. Each generator's shadows get a mark of their own, so it is
 /// cleared only when the marks run out.
 #[derive(Default)]
@@ -29,7 +32,7 @@ impl Shadows {
         uniforms.push(("u_edges", Uniform::Texture(edges)));
         target.draw(&Draw {
             within: Some(within),
-            ..Draw::shapes("shadow.vert", 6 * count, uniforms, Mode::Mark(self.mark))
+            ..Draw::shapes("shadow.vert", VERTICES * count, uniforms, Mode::Mark(self.mark))
         })?;
         Ok(self.mark)
     }

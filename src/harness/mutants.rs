@@ -39,7 +39,7 @@ const MUTANTS: &[(&str, Engine, Change)] = &[
         GlPaper,
         Edit(
             "shadow.vert",
-            &[("if (!casts_shadow(edge))", "if (gl_VertexID / 6 == 6 || !casts_shadow(edge))")],
+            &[("if (!casts_shadow(edge))", "if (number == 6 || !casts_shadow(edge))")],
         ),
     ),
     (

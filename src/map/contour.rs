@@ -146,6 +146,34 @@ impl<'a> Contours<'a> {
         (before < 0.0 && after >= 0.0 && (0.0..=1.0).contains(&door.project(at))).then_some(at)
     }
 
+    /// The place on a door that a level set is joined to if it breaks off at `p`. Near a sharp
+    /// corner of a door the rim has values from both sides, and level sets end in it.
+    fn landing(&self, p: Point) -> Option<(Point, CornerId)> {
+        let reach = RIM as f64 * self.step;
+        let near = self
+            .door_index
+            .search(|_, rect| rect.grown(reach).contains(p))
+            .map(|door| (self.hall.edge(self.doors[door]), self.doors[door]));
+        let facing = near
+            .filter(|(door, _)| door.vector().cross(p - door.a) > 0.0 && door.distance(p) <= reach);
+        facing
+            .map(|(door, edge)| (door.nearest(p), edge))
+            .min_by(|a, b| a.0.distance(p).total_cmp(&b.0.distance(p)))
+    }
+
+    /// Where a piece of a level set comes in through a door edge, or begins beside it.
+    fn start(
+        &self,
+        level: f64,
+        cell: Cell,
+        (entry, piece): (usize, Segment),
+        edge: CornerId,
+    ) -> Option<Point> {
+        let is_first = || beyond(cell, entry).and_then(|cell| self.pieces(cell, level)).is_none();
+        let landing = || self.landing(piece.a).filter(|landing| landing.1 == edge && is_first());
+        self.passage(piece, edge, 1.0).or_else(|| landing().map(|(at, _)| at))
+    }
+
     /// Follows a level set from where it came in. Returns it and the door edge that it leaves by.
     fn follow(
         &self,
@@ -167,14 +195,26 @@ impl<'a> Contours<'a> {
                 return Some((points, edge));
             }
             points.push(piece.b);
-            let (right, up) = [(0, -1), (1, 0), (0, 1), (-1, 0)][exit];
-            cell = (cell.0.checked_add_signed(right)?, cell.1.checked_add_signed(up)?);
-            let entry = (exit + 2) % 4;
             drop(doors);
-            (_, exit, piece) = self.pieces(cell, level)?.find(|piece| piece.0 == entry)?;
+            let entry = (exit + 2) % 4;
+            let next = beyond(cell, exit).and_then(|cell| {
+                Some((cell, self.pieces(cell, level)?.find(|piece| piece.0 == entry)?))
+            });
+            let Some(next) = next else {
+                let (at, edge) = self.landing(piece.b)?;
+                points.push(at);
+                return Some((points, edge));
+            };
+            (cell, (_, exit, piece)) = next;
         }
         None
     }
+}
+
+/// The cell on the other side of one of a cell's sides.
+fn beyond((column, row): Cell, side: usize) -> Option<Cell> {
+    let (right, up) = [(0, -1), (1, 0), (0, 1), (-1, 0)][side];
+    Some((column.checked_add_signed(right)?, row.checked_add_signed(up)?))
 }
 
 impl LevelSets for Contours<'_> {
@@ -185,10 +225,10 @@ impl LevelSets for Contours<'_> {
     fn crossings(&self, level: f64, entry: Role, _radius: f64) -> Vec<Vec<Point>> {
         let mut crossings = Vec::new();
         for edge in self.hall.door_edges(entry) {
-            for cell in self.cells_along(edge, 1) {
-                for (_, exit, piece) in self.pieces(cell, level).into_iter().flatten() {
+            for cell in self.cells_along(edge, RIM) {
+                for (side, exit, piece) in self.pieces(cell, level).into_iter().flatten() {
                     let traced = self
-                        .passage(piece, edge, 1.0)
+                        .start(level, cell, (side, piece), edge)
                         .and_then(|at| self.follow(level, cell, exit, Segment::new(at, piece.b)));
                     if let Some((points, _)) =
                         traced.filter(|(_, exit)| self.hall.role(*exit) != Some(entry))

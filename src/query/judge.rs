@@ -54,7 +54,7 @@ impl Scene {
             lanes.iter().map(|lane| self.frame.line_to_local(lane)).collect();
         let faults =
             self.in_file(Checker::new(&Floor::new(self), radius, tolerance).faults(&lanes));
-        let total_length = lanes.iter().fold(0.0, |sum, lane| sum + polyline::length(lane));
+        let total_length = polyline::total_length(&lanes);
         Ok(LanesVerdict { ok: faults.is_empty(), faults, count: lanes.len(), total_length })
     }
 

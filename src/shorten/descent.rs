@@ -1,6 +1,5 @@
 //! Taut lanes that get shorter as nodes are moved across them, one move at a time.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rand::Rng;
@@ -60,16 +59,18 @@ impl<'a> Descent<'a> {
         let mut descent =
             Self { routing, lanes: Vec::new(), gaps: gaps.into(), is_fixed, width, work: 0 };
         let routes = routes.iter().map(|route| descent.rerouted(route)).collect::<Option<_>>()?;
-        descent.lanes =
-            descent.pull_all(routes, PATIENT, &[])?.into_iter().map(Into::into).collect();
-        if descent.routing.bundles.period > 0.0 {
-            descent.pull_again();
-        }
+        descent.lanes = descent.pull_all(routes, PATIENT)?.into_iter().map(Into::into).collect();
+
         Some(descent)
     }
 
     pub(super) fn length(&self) -> f64 {
         self.lanes.iter().map(|lane| lane.length).sum()
+    }
+
+    /// How many lanes cross themselves.
+    pub(super) fn loops(&self) -> usize {
+        self.lanes.iter().filter(|lane| lane.has_loop).count()
     }
 
     /// The work that it takes to copy the descent.
@@ -98,15 +99,10 @@ impl<'a> Descent<'a> {
             .collect()
     }
 
-    fn pull_all(
-        &mut self,
-        routes: Vec<Route>,
-        stages: &[u32],
-        suspects: &[CornerId],
-    ) -> Option<Vec<TautLane>> {
+    fn pull_all(&mut self, routes: Vec<Route>, stages: &[u32]) -> Option<Vec<TautLane>> {
         let pull = |route| {
             let mut work = 0;
-            (pull(&self.routing, route, self.width, stages, suspects, &mut work), work)
+            (pull(&self.routing, route, self.width, stages, &mut work), work)
         };
         let pulled: Vec<_> = if self.routing.hall.corners.len() >= PARALLEL_CORNERS {
             routes.into_par_iter().map(pull).collect()
@@ -173,20 +169,12 @@ impl<'a> Descent<'a> {
     fn pull_again(&mut self) -> bool {
         let routes =
             self.lanes.iter().map(|lane| self.rerouted(&lane.route)).collect::<Option<Vec<_>>>();
-        // A lane that winds round the source passes corners more than once, and its own search can
-        // miss a passage. But whatever holds it back holds a neighbour back too.
-        let pegs = self
-            .lanes
-            .iter()
-            .filter(|_| self.routing.bundles.period > 0.0)
-            .flat_map(|lane| &lane.string.pegs);
-        let suspects = Vec::from_iter(pegs.map(|peg| peg.corner).collect::<BTreeSet<_>>());
-        let Some(lanes) = routes.and_then(|routes| self.pull_all(routes, PATIENT, &suspects))
-        else {
+        let Some(lanes) = routes.and_then(|routes| self.pull_all(routes, PATIENT)) else {
             return false;
         };
+        let loops = self.loops();
         self.lanes = lanes.into_iter().map(Into::into).collect();
-        true
+        self.loops() <= loops
     }
 
     /// The route itself if the places still agree with it, or else the one that they give.
@@ -315,12 +303,14 @@ impl<'a> Descent<'a> {
             return false;
         }
 
-        let Some(lanes) = self.pull_all(routes, HASTY, &[]) else { return false };
+        let Some(lanes) = self.pull_all(routes, HASTY) else { return false };
         let change: f64 =
             changed.iter().zip(&lanes).map(|(&i, lane)| lane.length - self.lanes[i].length).sum();
-        if change < limit {
+        let is_tangled = |(&i, lane): (&usize, &TautLane)| lane.has_loop && !self.lanes[i].has_loop;
+        let is_taken = change < limit && !changed.iter().zip(&lanes).any(is_tangled);
+        if is_taken {
             changed.into_iter().zip(lanes).for_each(|(i, lane)| self.lanes[i] = lane.into());
         }
-        change < limit
+        is_taken
     }
 }

@@ -19,6 +19,7 @@ mod search;
 mod shortcut;
 mod sleeve;
 mod string;
+mod survey;
 mod taut;
 
 pub(crate) use bound::{ThinPaths, lower_bound};

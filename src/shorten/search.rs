@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::descent::Descent;
 use super::gaps::Gaps;
 use super::min_cost;
-use super::routing::Routing;
+use super::routing::{Route, Routing};
 use super::sleeve::Sleeve;
 use crate::geometry::{Point, polyline, tolerance};
 use crate::reference::path;
@@ -19,6 +19,9 @@ const WORK_PER_CORNER: usize = 150;
 
 /// The search ends when this many kicks for each site in a row have not helped.
 const PATIENCE_PER_SITE: usize = 6;
+
+/// How often routes are traced again, after a repair, before they are taken as they are.
+const MOST_RETRACES: usize = 8;
 
 /// The size that lanes are pulled to.
 #[derive(Clone, Copy, Debug)]
@@ -59,14 +62,30 @@ fn pulled<'a>(
     mut gaps: Gaps<'a>,
     gauge: Gauge,
 ) -> Option<Descent<'a>> {
-    let sleeves = lanes.iter().map(|lane| Sleeve::of(hall, lane)).collect::<Option<_>>()?;
-    let (mut routing, routes) = Routing::new(hall, sleeves);
     let is_fixed: Vec<bool> = hall.nodes.iter().map(|node| node.is_site).collect();
-    if is_fixed.contains(&false) {
-        routing.fit_relays(&routes, lanes, gauge.width());
-        gaps.repair(&mut routing, &is_fixed);
+    let mut pull = |lanes: &[Vec<Point>]| {
+        let sleeves = lanes.iter().map(|lane| Sleeve::of(hall, lane)).collect::<Option<_>>()?;
+        let (mut routing, routes) = Routing::new(hall, sleeves);
+        if is_fixed.contains(&false) {
+            routing.fit_relays(&routes, lanes, gauge.width());
+            gaps.repair(&mut routing, &is_fixed);
+        }
+        Descent::new(routing, routes, gaps.clone(), is_fixed.clone(), gauge.width())
+    };
+    let mut descent = pull(lanes)?;
+    // A route that reaches out round a site and back can cross itself once it is taut, and then its
+    // neighbours too. Without the loop it is shorter still.
+    for _ in 0..MOST_RETRACES {
+        if descent.loops() == 0 {
+            break;
+        }
+        let untangled = |lane: Vec<Point>| polyline::without_loops(&lane).unwrap_or(lane);
+        let Some(next) = pull(&Vec::from_iter(gauge.lanes(&descent).into_iter().map(untangled)))
+        else {
+            break;
+        };
+        descent = next;
     }
-    let mut descent = Descent::new(routing, routes, gaps, is_fixed, gauge.width())?;
     descent.descend_soundly(budget(hall) / 16);
     Some(descent)
 }
@@ -103,8 +122,7 @@ pub(crate) fn best(hall: &Hall, starts: &[Lanes], gauge: Gauge, seed: u64) -> Ve
     searches.par_iter_mut().for_each(|search| explore(search, share, seed));
     found.extend(searches);
     let mut found: Vec<Lanes> = found.iter().map(|descent| gauge.lanes(descent)).collect();
-    let total = |lanes: &Lanes| lanes.iter().map(|lane| polyline::length(lane)).sum::<f64>();
-    found.sort_by(|a, b| total(a).total_cmp(&total(b)));
+    found.sort_by(|a, b| polyline::total_length(a).total_cmp(&polyline::total_length(b)));
     found
 }
 
@@ -123,16 +141,13 @@ fn freed<'a>(
     Descent::new(routing, routes, gaps, is_fixed, gauge.width())
 }
 
-/// How often routes are traced again from repaired places before they are given up.
-const MOST_RETRACES: usize = 8;
-
 /// Places that overfill no gap, and whose routes give back the same places.
 fn settled<'a>(
     hall: &'a Hall,
     mut sleeves: Vec<Sleeve>,
     gaps: &mut Gaps<'a>,
     is_fixed: &[bool],
-) -> Option<(Routing<'a>, Vec<super::routing::Route>)> {
+) -> Option<(Routing<'a>, Vec<Route>)> {
     for round in 0..MOST_RETRACES {
         let (mut routing, routes) = Routing::new(hall, sleeves.clone());
         gaps.repair(&mut routing, is_fixed).then_some(())?;

@@ -53,10 +53,10 @@ pub(crate) fn shortcut(
     let mut fences: Vec<Fence> =
         lanes.iter().map(|lane| Fence::new(polyline::segments(lane))).collect();
     let mut random = ChaCha8Rng::seed_from_u64(seed);
-    let total = |lanes: &[Vec<Point>]| lanes.iter().map(|lane| polyline::length(lane)).sum::<f64>();
+
     for round in 0..MOST_ROUNDS {
         crate::progress::step("taking shortcuts", round, 0);
-        let before = total(&lanes);
+        let before = polyline::total_length(&lanes);
         for index in (0..lanes.len()).rev() {
             let is_free = |line: Segment| {
                 let mut others =
@@ -71,7 +71,7 @@ pub(crate) fn shortcut(
             fences[index] = Fence::new(polyline::segments(&lane));
             lanes[index] = lane;
         }
-        if before - total(&lanes) < LEAST_GAIN * before {
+        if before - polyline::total_length(&lanes) < LEAST_GAIN * before {
             break;
         }
     }
@@ -84,14 +84,7 @@ fn shorten_one(
     random: &mut impl Rng,
     is_free: impl Fn(Segment) -> bool,
 ) {
-    let measure = |lane: &[Point]| -> Vec<f64> {
-        let ends = polyline::segments(lane).scan(0.0, |sum, piece| {
-            *sum += piece.length();
-            Some(*sum)
-        });
-        [0.0].into_iter().chain(ends).collect()
-    };
-    let mut marks = measure(lane);
+    let mut marks = polyline::marks(lane);
     for _ in 0..TRIES + lane.len() {
         // Spans of every scale are equally likely, for late gains come from short ones.
         let length = marks[marks.len() - 1];
@@ -117,7 +110,7 @@ fn shorten_one(
         if gain > tolerance::SIMPLIFY * radius && is_free(Segment::new(a, b)) {
             lane.splice(first + 1..=last, [a, b]);
             lane.dedup();
-            marks = measure(lane);
+            marks = polyline::marks(lane);
         }
     }
 }

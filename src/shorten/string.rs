@@ -321,8 +321,21 @@ impl TautString {
     }
 
     pub(super) fn is_crossed_by(&self, line: Segment) -> bool {
+        polyline::segments(&self.outline()).any(|piece| piece.crosses(line))
+    }
+
+    /// Whether the string crosses itself, for which it must turn by half a turn at least.
+    pub(super) fn has_loop(&self) -> bool {
+        let spread =
+            |(low, high): (f64, f64), &heading: &f64| (low.min(heading), high.max(heading));
+        let (low, high) = self.headings.iter().fold((f64::INFINITY, f64::NEG_INFINITY), spread);
+        high - low > PI && polyline::without_loops(&self.outline()).is_some()
+    }
+
+    /// The string as a coarse polyline.
+    fn outline(&self) -> Vec<Point> {
         let largest = self.pegs.iter().map(|peg| peg.radius).fold(0.0, f64::max);
-        polyline::segments(&self.points(largest / 256.0)).any(|piece| piece.crosses(line))
+        self.points(largest / 256.0)
     }
 
     pub(super) fn length(&self) -> f64 {

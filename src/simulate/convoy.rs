@@ -21,16 +21,11 @@ pub(super) struct Convoy {
 
 impl Convoy {
     pub(super) fn new(lanes: impl Iterator<Item = Vec<Point>>, radius: f64, speed: f64) -> Self {
-        let track = |points: Vec<Point>| {
-            let marks = polyline::segments(&points)
-                .scan(0.0, |sum, piece| Some(std::mem::replace(sum, *sum + piece.length())))
-                .collect();
-            Track {
-                marks,
-                length: polyline::length(&points),
-                headway: headway(&points, 2.0 * radius),
-                points,
-            }
+        let track = |points: Vec<Point>| Track {
+            marks: polyline::marks(&points),
+            length: polyline::length(&points),
+            headway: headway(&points, 2.0 * radius),
+            points,
         };
         Self { tracks: lanes.map(track).collect(), speed, lead: 0.0 }
     }

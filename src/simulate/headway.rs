@@ -11,10 +11,7 @@ const HALVINGS: usize = 48;
 /// The least spacing of which no multiple brings two points of the lane nearer than `width`.
 pub(super) fn headway(lane: &[Point], width: f64) -> f64 {
     let pieces: Vec<Segment> = polyline::segments(lane).collect();
-    let starts: Vec<f64> = pieces
-        .iter()
-        .scan(0.0, |sum, piece| Some(std::mem::replace(sum, *sum + piece.length())))
-        .collect();
+    let starts = polyline::marks(lane);
     let index = Bvh::new(pieces.iter().map(|piece| piece.bounds()), 4);
     let mut lags = Vec::new();
     for (i, &piece) in pieces.iter().enumerate() {

@@ -10,6 +10,10 @@ use rstar::{AABB, RTree};
 use crate::geometry::Point;
 use crate::scene::{DoorId, Role, Scene};
 
+/// A point is moved off the boundary by this share of a check's slack. A way that it then sees
+/// past a corner is too short by less than the check allows.
+pub(super) const JUST_INSIDE: f64 = 1.0 / 64.0;
+
 /// A boundary edge with free space on its left.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
@@ -85,14 +89,19 @@ pub(super) fn meeting([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Option<(Point, 
     })
 }
 
+/// A quick test of whether a segment lies wholly on one side of this one's line, further off than
+/// `limit`. Most do.
+pub(super) fn aside([a, b]: [Point; 2], limit: f64) -> impl Fn([Point; 2]) -> bool {
+    let reach = limit * a.distance(b);
+    move |[c, d]| {
+        let (u, v) = ((b - a).cross(c - a), (b - a).cross(d - a));
+        (u > reach && v > reach) || (u < -reach && v < -reach)
+    }
+}
+
 /// The nearest points of two segments, if they are less than `limit` apart.
 pub(super) fn within([a, b]: [Point; 2], [c, d]: [Point; 2], limit: f64) -> Option<[Point; 2]> {
-    // Most pairs lie on one side of each other, further than the limit.
-    let is_aside = |a: Point, b: Point, c: Point, d: Point| {
-        let (u, v, reach) = ((b - a).cross(c - a), (b - a).cross(d - a), limit * a.distance(b));
-        u.min(v) > reach || u.max(v) < -reach
-    };
-    if is_aside(a, b, c, d) || is_aside(c, d, a, b) {
+    if aside([a, b], limit)([c, d]) || aside([c, d], limit)([a, b]) {
         return None;
     }
     let pairs = [[a, foot(c, d, a)], [b, foot(c, d, b)], [foot(a, b, c), c], [foot(a, b, d), d]];
@@ -179,15 +188,15 @@ impl Floor {
         best
     }
 
-    /// The point itself, or if it is within `depth` of a door, one that far inside from that door.
+    /// The point itself, or if it is within `reach` of a door, one just inside from that door.
     /// Of the two faces of a door line, the one that looks towards `hint` is taken.
-    pub(super) fn off_doors(&self, p: Point, hint: Point, depth: f64) -> Point {
-        let touched = near(&self.doors, p, p, depth)
-            .filter(|edge| foot(edge.a, edge.b, p).distance(p) <= depth);
+    pub(super) fn off_doors(&self, p: Point, hint: Point, reach: f64) -> Point {
+        let touched = near(&self.doors, p, p, reach)
+            .filter(|edge| foot(edge.a, edge.b, p).distance(p) <= reach);
         let facing = |edge: &&Edge| edge.inward().dot(hint - edge.a);
         touched
             .max_by(|a, b| facing(a).total_cmp(&facing(b)))
-            .map_or(p, |edge| edge.inside(p, depth))
+            .map_or(p, |edge| edge.inside(p, JUST_INSIDE * reach))
     }
 
     /// Whether the straight way between two points goes through a door.

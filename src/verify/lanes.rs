@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use rstar::RTree;
 
-use super::floor::{DoorCorner, Floor, Indexed, foot, indexed, meeting, near, within};
+use super::floor::{
+    DoorCorner, Edge, Floor, Indexed, JUST_INSIDE, aside, foot, indexed, meeting, near, within,
+};
 use super::{Fault, FaultKind};
-use crate::geometry::{Point, tolerance};
+use crate::geometry::{Point, Rect, tolerance};
 use crate::scene::Role;
 
 /// Long segments are cut into pieces of about this many radii, so that their boxes are tight.
@@ -15,6 +17,9 @@ const PIECE: f64 = 8.0;
 
 /// A lane is never cut into more pieces than this on account of its length.
 const MOST_PIECES: f64 = 4096.0;
+
+/// Short pieces are looked up together, up to this many at a time.
+const MOST_IN_A_RUN: usize = 16;
 
 /// Judges lanes of one radius, in the local frame.
 #[derive(Clone, Copy)]
@@ -36,9 +41,35 @@ struct Piece {
     ends: [Point; 2],
 }
 
+/// Some pieces of a lane that follow each other.
+#[derive(Clone)]
+struct Run {
+    lane: usize,
+    points: Vec<Point>,
+    bounds: Rect,
+}
+
+impl Run {
+    fn pieces(&self) -> impl Iterator<Item = Piece> + '_ {
+        self.points.windows(2).map(|ends| Piece { lane: self.lane, ends: [ends[0], ends[1]] })
+    }
+
+    fn indexed(self) -> Indexed<Self> {
+        indexed(self.bounds.min, self.bounds.max, self)
+    }
+}
+
 /// Lanes, indexed by place.
 #[derive(Default)]
-pub(crate) struct Traffic(RTree<Indexed<Piece>>);
+pub(crate) struct Traffic(RTree<Indexed<Run>>);
+
+/// What lies near a run.
+struct Surroundings<'a> {
+    walls: Vec<&'a Edge>,
+    doors: Vec<&'a Edge>,
+    /// Those of the lanes before its own.
+    runs: Vec<&'a Run>,
+}
 
 impl<'a> Checker<'a> {
     /// A checker for lanes that may be off by `tolerance` beyond what every lane is allowed.
@@ -55,14 +86,12 @@ impl<'a> Checker<'a> {
     pub(crate) fn faults(&self, lanes: &[Vec<Point>]) -> Vec<Fault> {
         let is_line = |lane: &Vec<Point>| lane.len() >= 2 && lane.iter().all(|p| p.is_finite());
         let lines = || lanes.iter().enumerate().filter(|(_, lane)| is_line(lane));
-        let pieces: Vec<Piece> =
-            lines().flat_map(|(index, lane)| self.pieces(index, lane)).collect();
-        let traffic = Traffic(RTree::bulk_load(
-            pieces.iter().map(|&piece| indexed(piece.ends[0], piece.ends[1], piece)).collect(),
-        ));
+        let runs = lines().flat_map(|(index, lane)| self.runs(index, lane));
+        let traffic = Traffic(RTree::bulk_load(runs.map(Run::indexed).collect()));
 
+        let runs: Vec<&Run> = traffic.0.iter().map(|item| &item.data).collect();
         let mut faults: Vec<Fault> =
-            pieces.par_iter().flat_map_iter(|&piece| self.piece_faults(piece, &traffic)).collect();
+            runs.par_iter().flat_map_iter(|run| self.run_faults(run, &traffic)).collect();
         faults.extend(self.faults_round_doors(&traffic));
         faults.extend(lines().flat_map(|(index, lane)| self.end_faults(index, lane)));
         for (index, lane) in lanes.iter().enumerate().filter(|(_, lane)| !is_line(lane)) {
@@ -78,17 +107,15 @@ impl<'a> Checker<'a> {
 
     /// Adds the lane to the traffic if it has no fault there, and tells whether it did.
     pub(crate) fn admit(&self, lane: &[Point], traffic: &mut Traffic) -> bool {
-        let pieces: Vec<Piece> = self.pieces(traffic.0.size(), lane).collect();
-        if lane.len() < 2
-            || !self.end_faults(0, lane).is_empty()
-            || pieces.iter().any(|&piece| !self.piece_faults(piece, traffic).is_empty())
-        {
+        if lane.len() < 2 || !self.end_faults(0, lane).is_empty() {
+            return false;
+        }
+        let runs = self.runs(traffic.0.size(), lane);
+        if runs.iter().any(|run| !self.run_faults(run, traffic).is_empty()) {
             return false;
         }
         let before = (!self.floor.door_corners.is_empty()).then(|| traffic.0.clone());
-        for piece in pieces {
-            traffic.0.insert(indexed(piece.ends[0], piece.ends[1], piece));
-        }
+        runs.into_iter().for_each(|run| traffic.0.insert(run.indexed()));
         match before {
             Some(before) if !self.faults_round_doors(traffic).is_empty() => {
                 traffic.0 = before;
@@ -98,16 +125,29 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn pieces<'l>(&self, index: usize, lane: &'l [Point]) -> impl Iterator<Item = Piece> + use<'l> {
+    fn runs(&self, index: usize, lane: &[Point]) -> Vec<Run> {
         let length: f64 = lane.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
         let longest =
             (PIECE * self.radius).max(self.floor.diagonal / 256.0).max(length / MOST_PIECES);
-        lane.windows(2).flat_map(move |pair| {
+        let start = |p: Point| Run { lane: index, points: vec![p], bounds: Rect::around([p]) };
+        let (mut runs, mut run) = (Vec::new(), start(lane[0]));
+        for pair in lane.windows(2) {
             let count = (pair[0].distance(pair[1]) / longest).ceil().max(1.0);
-            let at = move |part: usize| pair[0].lerp(pair[1], part as f64 / count);
-            (0..count as usize)
-                .map(move |part| Piece { lane: index, ends: [at(part), at(part + 1)] })
-        })
+            for p in (1..count as usize)
+                .map(|part| pair[0].lerp(pair[1], part as f64 / count))
+                .chain([pair[1]])
+            {
+                if let [first, .., last] = run.points[..]
+                    && (run.points.len() > MOST_IN_A_RUN || first.distance(p) > longest)
+                {
+                    runs.push(std::mem::replace(&mut run, start(last)));
+                }
+                run.points.push(p);
+                run.bounds = run.bounds.union(Rect::around([p]));
+            }
+        }
+        runs.push(run);
+        runs
     }
 
     fn end_faults(&self, index: usize, lane: &[Point]) -> Vec<Fault> {
@@ -131,9 +171,22 @@ impl<'a> Checker<'a> {
         faults
     }
 
-    /// The faults of one piece with the walls, the doors and the lanes before its own.
-    fn piece_faults(&self, piece: Piece, traffic: &Traffic) -> Vec<Fault> {
-        let (floor, [a, b]) = (self.floor, piece.ends);
+    /// The faults of a run with the walls, the doors and the lanes before its own.
+    fn run_faults(&self, run: &Run, traffic: &Traffic) -> Vec<Fault> {
+        let Rect { min, max } = run.bounds;
+        let around = Surroundings {
+            walls: near(&self.floor.walls, min, max, self.clearance).collect(),
+            doors: near(&self.floor.doors, min, max, self.slack).collect(),
+            runs: near(&traffic.0, min, max, self.spacing)
+                .filter(|other| other.lane < run.lane)
+                .collect(),
+        };
+        run.pieces().flat_map(|piece| self.piece_faults(piece, &around)).collect()
+    }
+
+    fn piece_faults(&self, piece: Piece, around: &Surroundings<'_>) -> Vec<Fault> {
+        let (floor, [a, b], bounds) = (self.floor, piece.ends, Rect::around(piece.ends));
+        let is_within = |other: Rect, reach: f64| bounds.square_distance(other) <= reach * reach;
         let mut faults = Vec::new();
         let mut report = |kind, at, size, other: Option<usize>| {
             faults.push(Fault {
@@ -141,7 +194,11 @@ impl<'a> Checker<'a> {
                 ..Fault::new(kind, at, size)
             });
         };
-        for wall in near(&floor.walls, a, b, self.clearance) {
+        for wall in around
+            .walls
+            .iter()
+            .filter(|wall| is_within(Rect::around([wall.a, wall.b]), self.clearance))
+        {
             let Some([p, q]) =
                 within(piece.ends, [wall.a, wall.b], self.clearance.max(f64::MIN_POSITIVE))
             else {
@@ -153,9 +210,11 @@ impl<'a> Checker<'a> {
                 report(kind, p, self.radius - p.distance(q), None);
             }
         }
-        for other in near(&traffic.0, a, b, self.spacing).filter(|other| other.lane < piece.lane) {
+        let runs = around.runs.iter().filter(|run| is_within(run.bounds, self.spacing));
+        let is_aside = aside(piece.ends, self.spacing);
+        for other in runs.flat_map(|run| run.pieces()).filter(|other| !is_aside(other.ends)) {
             if let Some([p, q]) = within(piece.ends, other.ends, self.spacing)
-                && self.sees(self.off_doors(piece, p), self.off_doors(*other, q))
+                && self.sees(self.off_doors(piece, p), self.off_doors(other, q))
             {
                 report(
                     FaultKind::TooCloseToLane,
@@ -166,8 +225,8 @@ impl<'a> Checker<'a> {
             }
         }
         // Away from doors, a lane can leave free space only through a wall.
-        let doors: Vec<_> = near(&floor.doors, a, b, self.slack).collect();
-        if !doors.is_empty() {
+        let doors = &around.doors;
+        if doors.iter().any(|door| is_within(Rect::around([door.a, door.b]), self.slack)) {
             let mut stops: Vec<Point> = doors
                 .iter()
                 .filter_map(|door| meeting(piece.ends, [door.a, door.b]))
@@ -189,11 +248,11 @@ impl<'a> Checker<'a> {
         self.floor.off_doors(p, piece.ends[0].lerp(piece.ends[1], 0.5), self.slack)
     }
 
-    fn off_wall(&self, wall: &super::floor::Edge, q: Point, seen_from: Point) -> Point {
+    fn off_wall(&self, wall: &Edge, q: Point, seen_from: Point) -> Point {
         if wall.a == wall.b {
             self.floor.off_doors(q, seen_from, self.slack)
         } else {
-            wall.inside(q, self.slack)
+            wall.inside(q, JUST_INSIDE * self.slack)
         }
     }
 
@@ -209,10 +268,11 @@ impl<'a> Checker<'a> {
         let eye = |corner: &DoorCorner| corner.at + corner.inward * self.slack;
         // For each corner, the distance to each lane nearby, and under `None` to the nearest wall.
         let seen_from = |corner: &DoorCorner| {
-            let lanes = near(&traffic.0, corner.at, corner.at, reach).map(|piece| {
-                let p = foot(piece.ends[0], piece.ends[1], corner.at);
-                (Some(piece.lane), p, self.off_doors(*piece, p))
-            });
+            let lanes =
+                near(&traffic.0, corner.at, corner.at, reach).flat_map(Run::pieces).map(|piece| {
+                    let p = foot(piece.ends[0], piece.ends[1], corner.at);
+                    (Some(piece.lane), p, self.off_doors(piece, p))
+                });
             let walls = near(&floor.walls, corner.at, corner.at, reach).map(|wall| {
                 let p = foot(wall.a, wall.b, corner.at);
                 (None, p, self.off_wall(wall, p, corner.at))
