@@ -16,7 +16,7 @@ const int END = 0;
 const int BESIDE = 1;
 const int INFINITE = 2;
 
-// Two triangles behind the edge and a sliver on each side: for each vertex, its end and its kind.
+// Two triangles behind the edge and a strip on each side: for each vertex, its end and its kind.
 const ivec2 VERTICES[12] = ivec2[](
     ivec2(0, END), ivec2(1, END), ivec2(1, INFINITE),
     ivec2(0, END), ivec2(1, INFINITE), ivec2(0, INFINITE),
@@ -49,7 +49,7 @@ void main() {
     if (!casts_shadow(edge)) {
         gl_Position = vec4(2.0, 2.0, 0.0, 1.0);
     } else if (vertex.y == INFINITE) {
-        gl_Position = to_clip(ray(beside), 0.0);
+        gl_Position = to_clip(ray(end), 0.0);
     } else if (vertex.y == BESIDE) {
         gl_Position = to_clip(beside, 1.0);
     } else {

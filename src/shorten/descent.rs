@@ -13,7 +13,7 @@ use super::routing::{Route, Routing};
 use super::sleeve::Sleeve;
 use super::string::Disc;
 use super::taut::{HASTY, PATIENT, TautLane, pull};
-use crate::geometry::{Point, polyline};
+use crate::geometry::{Point, polyline, tolerance};
 use crate::scene::{CornerId, NodeId};
 
 /// The steps, in lane widths, by which a relay is moved, each only if the one before has helped.
@@ -68,9 +68,13 @@ impl<'a> Descent<'a> {
         self.lanes.iter().map(|lane| lane.length).sum()
     }
 
-    /// How many lanes cross themselves.
-    pub(super) fn loops(&self) -> usize {
-        self.lanes.iter().filter(|lane| lane.has_loop).count()
+    /// Whether any lane crosses itself.
+    pub(super) fn is_tangled(&self) -> bool {
+        self.lanes.iter().any(|lane| self.has_loop(lane))
+    }
+
+    fn has_loop(&self, lane: &TautLane) -> bool {
+        lane.string.has_loop(tolerance::SIMPLIFY * self.width)
     }
 
     /// The work that it takes to copy the descent.
@@ -172,9 +176,16 @@ impl<'a> Descent<'a> {
         let Some(lanes) = routes.and_then(|routes| self.pull_all(routes, PATIENT)) else {
             return false;
         };
-        let loops = self.loops();
+        let is_tangled =
+            lanes.iter().enumerate().any(|(index, lane)| self.would_tangle(index, lane));
         self.lanes = lanes.into_iter().map(Into::into).collect();
-        self.loops() <= loops
+        !is_tangled
+    }
+
+    /// Whether a lane would come to cross itself, and so its neighbours, if it were replaced.
+    fn would_tangle(&self, index: usize, new: &TautLane) -> bool {
+        let old = &self.lanes[index];
+        new.length != old.length && self.has_loop(new) && !self.has_loop(old)
     }
 
     /// The route itself if the places still agree with it, or else the one that they give.
@@ -306,8 +317,8 @@ impl<'a> Descent<'a> {
         let Some(lanes) = self.pull_all(routes, HASTY) else { return false };
         let change: f64 =
             changed.iter().zip(&lanes).map(|(&i, lane)| lane.length - self.lanes[i].length).sum();
-        let is_tangled = |(&i, lane): (&usize, &TautLane)| lane.has_loop && !self.lanes[i].has_loop;
-        let is_taken = change < limit && !changed.iter().zip(&lanes).any(is_tangled);
+        let is_taken = change < limit
+            && !changed.iter().zip(&lanes).any(|(&i, lane)| self.would_tangle(i, lane));
         if is_taken {
             changed.into_iter().zip(lanes).for_each(|(i, lane)| self.lanes[i] = lane.into());
         }

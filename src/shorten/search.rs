@@ -76,7 +76,7 @@ fn pulled<'a>(
     // A route that reaches out round a site and back can cross itself once it is taut, and then its
     // neighbours too. Without the loop it is shorter still.
     for _ in 0..MOST_RETRACES {
-        if descent.loops() == 0 {
+        if !descent.is_tangled() {
             break;
         }
         let untangled = |lane: Vec<Point>| polyline::without_loops(&lane).unwrap_or(lane);

@@ -321,21 +321,21 @@ impl TautString {
     }
 
     pub(super) fn is_crossed_by(&self, line: Segment) -> bool {
-        polyline::segments(&self.outline()).any(|piece| piece.crosses(line))
+        let largest = self.pegs.iter().map(|peg| peg.radius).fold(0.0, f64::max);
+        polyline::segments(&self.points(largest / 256.0)).any(|piece| piece.crosses(line))
     }
 
-    /// Whether the string crosses itself, for which it must turn by half a turn at least.
-    pub(super) fn has_loop(&self) -> bool {
+    /// Whether the string crosses itself by more than about `accuracy`, for which it must turn by
+    /// half a turn at least.
+    pub(super) fn has_loop(&self, accuracy: f64) -> bool {
         let spread =
             |(low, high): (f64, f64), &heading: &f64| (low.min(heading), high.max(heading));
         let (low, high) = self.headings.iter().fold((f64::INFINITY, f64::NEG_INFINITY), spread);
-        high - low > PI && polyline::without_loops(&self.outline()).is_some()
-    }
-
-    /// The string as a coarse polyline.
-    fn outline(&self) -> Vec<Point> {
-        let largest = self.pegs.iter().map(|peg| peg.radius).fold(0.0, f64::max);
-        self.points(largest / 256.0)
+        high - low > PI && {
+            let mut points = self.points(accuracy);
+            points.dedup_by(|a, b| a.distance(*b) < accuracy);
+            polyline::without_loops(&points).is_some()
+        }
     }
 
     pub(super) fn length(&self) -> f64 {

@@ -31,8 +31,7 @@ pub(super) struct TautLane {
     pub(super) route: Route,
     pub(super) string: TautString,
     pub(super) length: f64,
-    /// Whether it crosses itself.
-    pub(super) has_loop: bool,
+
     /// For the nodes nearby and the side that they are on (left is `true`): how far their discs
     /// could grow, and how far shrink, in lane widths, before the lane would have to change.
     pub(super) leeway: FxHashMap<(NodeId, bool), (f32, f32)>,
@@ -84,7 +83,7 @@ pub(super) fn pull(
             .or_insert((room, shrink));
         *least = (room.min(least.0), shrink.min(least.1));
     }
-    Some(TautLane { length: string.length(), has_loop: string.has_loop(), route, string, leeway })
+    Some(TautLane { length: string.length(), route, string, leeway })
 }
 
 impl Puller<'_> {
