@@ -10,29 +10,21 @@ use crate::scene::{CornerId, Delaunay, HalfEdge, Hall, Mesh};
 
 /// The hall's mesh with vertices added inside. The corners keep their numbers.
 pub(super) fn graded(hall: &Hall) -> Result<Mesh> {
-    // The triangulation wants each point once, where the hall may have several corners at one.
-    let (mut numbers, mut points) = (HashMap::new(), Vec::new());
-    let mut number = |corner: &crate::scene::Corner| {
-        *numbers
-            .entry([(corner.at.x + 0.0).to_bits(), (corner.at.y + 0.0).to_bits()])
-            .or_insert_with(|| {
-                points.push(corner.at);
-                points.len() - 1
-            })
+    // Several corners at one point share a vertex here.
+    let delaunay = Delaunay::new(&hall.mesh.points)?;
+    let edge = |corner: CornerId| {
+        [corner, hall.corners[corner].next].map(|end| delaunay.vertex(end.index()))
     };
-    let vertices: Vec<usize> = hall.corners.iter().map(&mut number).collect();
-    let ends = |corner: CornerId| [vertices[corner], vertices[hall.corners[corner].next]];
-    let (whole, is_border) =
-        Delaunay::new(&points, hall.corner_ids().map(ends))?.refined().into_mesh();
+    let ends: Vec<[CornerId; 2]> = hall.corner_ids().map(edge).collect();
+    let (whole, is_border) = delaunay.refined(&ends)?;
 
     let borders = whole.half_edges().filter(|&edge| is_border[edge]);
-    let borders: HashMap<_, _> = borders
-        .map(|edge| ([whole.origin(edge).index(), whole.target(edge).index()], edge))
-        .collect();
+    let borders: HashMap<_, _> =
+        borders.map(|edge| ([whole.origin(edge), whole.target(edge)], edge)).collect();
     let inner_twin = |edge: HalfEdge| whole.twin(edge).filter(|_| !is_border[edge]);
     let mut origins = vec![None; whole.half_edges().len()];
     for corner in hall.corner_ids() {
-        for spoke in std::iter::successors(borders.get(&ends(corner)).copied(), |edge| {
+        for spoke in std::iter::successors(borders.get(&ends[corner]).copied(), |edge| {
             inner_twin(edge.previous())
         }) {
             origins[spoke] = Some(corner);
@@ -40,7 +32,7 @@ pub(super) fn graded(hall: &Hall) -> Result<Mesh> {
     }
 
     let mut places = vec![usize::MAX; whole.triangle_count()];
-    let (mut sides, mut stack) = (Vec::new(), vec![borders[&ends(CornerId::new(0))].triangle()]);
+    let (mut sides, mut stack) = (Vec::new(), vec![borders[&ends[0]].triangle()]);
     while let Some(triangle) = stack.pop() {
         if places[triangle] == usize::MAX {
             places[triangle] = sides.len() / 3;

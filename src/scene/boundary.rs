@@ -3,18 +3,15 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::overlay::{Overlay, used_points};
+use super::overlay::Overlay;
 use super::sketch::{Fill, Pen};
-use super::{Delaunay, DoorId, HalfEdge, Mesh, Role, Side};
+use super::{BATCH, CornerId, Delaunay, DoorId, HalfEdge, Mesh, Role, Side};
 use crate::Result;
 use crate::geometry::{Point, Rect, Segment};
 
 /// A bend of less than this, in radians, at a vertex that also lies on its neighbours' line to
 /// within the snapping distance, is no corner.
 const STRAIGHT: f64 = 1e-7;
-
-/// Fewer edges than this are not worth handing to another core.
-const BATCH: usize = 2000;
 
 /// What bounds free space along a half-edge.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -192,24 +189,26 @@ impl Boundary {
         if !self.has_loose_vertex && edges.iter().all(|&edge| is_corner[mesh.origin(edge)]) {
             return Ok(self);
         }
-        let mut runs = Vec::new();
+        let (mut numbers, mut points) = (vec![0; mesh.points.len()], Vec::new());
+        for vertex in (0..numbers.len()).filter(|&vertex| is_corner[vertex]) {
+            numbers[vertex] = points.len();
+            points.push(mesh.points[vertex]);
+        }
+        let delaunay = Delaunay::new(&points)?;
+        let mut runs: Vec<([CornerId; 2], _)> = Vec::new();
         for edge in edges.into_iter().filter(|&edge| is_corner[mesh.origin(edge)]) {
             let mut last = edge;
             while !is_corner[mesh.target(last)] {
                 last = self.after(last);
             }
-            runs.push((
-                [mesh.origin(edge), mesh.target(last)].map(|end| end.index() as u32),
-                self.borders[edge],
-            ));
+            let ends = [mesh.origin(edge), mesh.target(last)];
+            runs.push((ends.map(|end| delaunay.vertex(numbers[end])), self.borders[edge]));
         }
-        let points = used_points(&mesh.points, runs.iter_mut().flat_map(|(ends, _)| ends));
-        let edges = runs.iter().map(|(ends, _)| ends.map(|end| end as usize));
-        let (mesh, is_given) = Delaunay::new(&points, edges)?.into_mesh();
-        let runs: FxHashMap<[u32; 2], Option<Border>> = runs.into_iter().collect();
+        let (mesh, is_given) =
+            delaunay.constrained(&Vec::from_iter(runs.iter().map(|run| run.0)))?;
+        let runs: FxHashMap<_, _> = runs.into_iter().collect();
         let border = |edge: HalfEdge| {
-            let ends = [mesh.origin(edge), mesh.target(edge)].map(|end| end.index() as u32);
-            is_given[edge].then(|| *runs.get(&ends)?).flatten()
+            is_given[edge].then(|| *runs.get(&[mesh.origin(edge), mesh.target(edge)])?).flatten()
         };
         let borders = mesh.half_edges().map(border).collect();
         Ok(Self { mesh, borders, has_loose_vertex: false, ..self })

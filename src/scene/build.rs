@@ -3,7 +3,7 @@
 use super::boundary::{Boundary, Clash};
 use super::overlay::Overlay;
 use super::sketch::Sketch;
-use super::{Door, DoorId, DoorShape, Frame, Plan, Role, Scene, halls, noding};
+use super::{Delaunay, Door, DoorId, DoorShape, Frame, Plan, Role, Scene, halls, noding};
 use crate::geometry::{Point, Rect, Segment, polyline, tolerance};
 use crate::{Error, Result, limits};
 
@@ -41,9 +41,9 @@ fn build(plan: &Plan, name: &str) -> Result<Scene> {
     let door_snap = snap.max(tolerance::DOOR_SNAP * bounds.diagonal());
 
     let mut sketch = Sketch::new(plan, frame, bounds, snap, door_snap);
-    let knots = noding::node(&mut sketch, snap)?;
+    let (knots, delaunay) = node_and_triangulate(&mut sketch, snap)?;
     let doors = door_names(plan);
-    let mut boundary = Boundary::new(Overlay::new(sketch)?, doors.len());
+    let mut boundary = Boundary::new(Overlay::new(sketch, delaunay)?, doors.len());
     let overlap = |Clash { source, sink, at }| {
         let (source, sink, at) = (&doors[source].0, &doors[sink].0, frame.to_file(at));
         Error::input(format!(
@@ -95,6 +95,23 @@ fn build(plan: &Plan, name: &str) -> Result<Scene> {
     }
     let halls = halls::split(&boundary.tidied(snap)?, frame);
     Ok(Scene { name: name.to_owned(), notes, frame, doors, halls, extent })
+}
+
+/// Nodes the sketch, and meanwhile triangulates its points: noding adds some, but seldom takes any
+/// away. Returns a place for each ring that crossed itself, and the triangulation.
+fn node_and_triangulate(sketch: &mut Sketch, snap: f64) -> Result<(Vec<Point>, Delaunay)> {
+    let drawn = sketch.points.clone();
+    let (delaunay, knots) = rayon::join(|| Delaunay::new(&drawn), || noding::node(sketch, snap));
+    let (knots, delaunay) = (knots?, delaunay?.extended(&sketch.points[drawn.len()..])?);
+    let mut is_used = vec![false; delaunay.vertex_count()];
+    for end in sketch.strokes.iter().flat_map(|stroke| stroke.ends) {
+        is_used[delaunay.vertex(end as usize)] = true;
+    }
+    if !is_used.contains(&false) {
+        return Ok((knots, delaunay));
+    }
+    sketch.drop_unused_points();
+    Ok((knots, Delaunay::new(&sketch.points)?))
 }
 
 /// The points that the floor's bounding box is taken from.

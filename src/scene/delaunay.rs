@@ -1,96 +1,132 @@
 //! Constrained Delaunay triangulations, by `spade`.
 
+use rayon::prelude::*;
 use spade::handles::FixedVertexHandle;
 use spade::{AngleLimit, Point2, RefinementParameters, Triangulation};
 
-use super::{CornerId, HalfEdge, Mesh};
+use super::{BATCH, CornerId, HalfEdge, Mesh};
 use crate::geometry::{Point, z_order};
 use crate::{Error, Result};
 
 /// A triangle with a smaller angle than this is a sliver.
 const SLIVER_DEGREES: f64 = 10.0;
 
-/// The triangulation of distinct points, with edges that meet only at their ends.
+/// A triangulation of numbered points. Points that are the same share a vertex.
 pub(crate) struct Delaunay {
     cdt: spade::ConstrainedDelaunayTriangulation<Point2<f64>>,
-    /// For each of spade's vertices, the number of its point.
-    numbers: Vec<CornerId>,
+    /// For each point, its vertex.
+    vertices: Vec<FixedVertexHandle>,
 }
 
 impl Delaunay {
-    pub(crate) fn new(
-        points: &[Point],
-        edges: impl IntoIterator<Item = [usize; 2]>,
-    ) -> Result<Self> {
-        let (count, numbers) = (points.len(), insertion_order(points));
-        let mut cdt =
+    pub(crate) fn new(points: &[Point]) -> Result<Self> {
+        let count = points.len();
+        let cdt =
             spade::ConstrainedDelaunayTriangulation::with_capacity(count, 3 * count, 2 * count);
-        let mut vertices = vec![FixedVertexHandle::from_index(0); count];
-        for &number in &numbers {
+        Self { cdt, vertices: Vec::new() }.extended(points)
+    }
+
+    /// Adds more points, with the next numbers.
+    pub(crate) fn extended(mut self, points: &[Point]) -> Result<Self> {
+        let first = self.vertices.len();
+        self.vertices.resize(first + points.len(), FixedVertexHandle::from_index(0));
+        for number in insertion_order(points) {
             let Point { x, y } = points[number];
-            vertices[number] = cdt
+            self.vertices[first + number] = self
+                .cdt
                 .insert(spade::mitigate_underflow(Point2::new(x, y)))
                 .map_err(|error| Error::input(format!("a coordinate cannot be used: {error}")))?;
         }
-        let mut edges = edges.into_iter().map(|ends| ends.map(|end| vertices[end]));
-        if cdt.num_vertices() != count
-            || edges.any(|[a, b]| cdt.try_add_constraint(a, b).is_empty())
-        {
-            return Err(Error::input(
-                "some edges nearly coincide and cannot be told apart; round the coordinates",
-            ));
-        }
-        Ok(Self { cdt, numbers })
+        Ok(self)
     }
 
-    /// Adds vertices to break up slivers. No given edge is split.
-    pub(crate) fn refined(mut self) -> Self {
+    /// The vertex that a point is in the mesh.
+    pub(crate) fn vertex(&self, point: usize) -> CornerId {
+        CornerId::new(self.vertices[point].index())
+    }
+
+    pub(crate) fn vertex_count(&self) -> usize {
+        self.cdt.num_vertices()
+    }
+
+    /// The mesh with edges between some vertices, which must meet only at their ends, and for each
+    /// of its half-edges whether it is one of those.
+    pub(crate) fn constrained(mut self, edges: &[[CornerId; 2]]) -> Result<(Mesh, Vec<bool>)> {
+        // An edge that is there stays, since no other crosses it. Most are, and looking is quick.
+        let missing: Vec<_> = edges
+            .par_iter()
+            .with_min_len(BATCH)
+            .filter(|&&ends| self.find(ends).is_none())
+            .collect();
+        missing.into_iter().try_for_each(|&ends| self.constrain(ends))?;
+        self.mesh(edges)
+    }
+
+    /// Like [`constrained`](Self::constrained), with vertices added to break up slivers. No given
+    /// edge is split.
+    pub(crate) fn refined(mut self, edges: &[[CornerId; 2]]) -> Result<(Mesh, Vec<bool>)> {
+        edges.iter().try_for_each(|&ends| self.constrain(ends))?;
         let parameters = RefinementParameters::new()
             .with_angle_limit(AngleLimit::from_deg(SLIVER_DEGREES))
-            .with_max_additional_vertices(4 * self.numbers.len())
+            .with_max_additional_vertices(4 * self.vertices.len())
             .keep_constraint_edges();
         self.cdt.refine(parameters);
-        self.numbers.extend((self.numbers.len()..self.cdt.num_vertices()).map(CornerId::new));
-        self
+        self.mesh(edges)
     }
 
-    /// The mesh, in which the points keep their numbers, and for each half-edge whether it is one
-    /// of the given edges.
-    pub(crate) fn into_mesh(self) -> (Mesh, Vec<bool>) {
-        let Self { cdt, numbers } = self;
-        let count = 3 * cdt.num_inner_faces();
-        let sides = || cdt.inner_faces().flat_map(|face| face.adjacent_edges());
-        let own = || {
-            let mut points = vec![Point::default(); numbers.len()];
-            for (vertex, &number) in cdt.vertices().zip(&numbers) {
-                points[number] = Point::new(vertex.position().x, vertex.position().y);
-            }
-            let (mut origins, mut is_given) =
-                (Vec::with_capacity(count), Vec::with_capacity(count));
-            sides().for_each(|side| {
-                origins.push(numbers[side.from().index()]);
-                is_given.push(side.is_constraint_edge());
-            });
-            (points, origins, is_given)
-        };
-        let twins = || {
-            let mut places = vec![None; cdt.num_directed_edges()];
-            let mut reverses = Vec::with_capacity(count);
-            sides().for_each(|side| {
-                places[side.index()] = Some(HalfEdge::new(reverses.len()));
-                reverses.push(side.rev().index() as u32);
-            });
-            reverses.into_iter().map(|reverse| places[reverse as usize]).collect()
-        };
-        let ((points, origins, is_given), twins) = rayon::join(own, twins);
-        (Mesh::new(points, origins, twins), is_given)
+    fn find(&self, ends: [CornerId; 2]) -> Option<usize> {
+        let [a, b] = ends.map(|end| FixedVertexHandle::from_index(end.index()));
+        // Both fans are searched in step, so that a vertex with very many edges costs no more.
+        let mut spokes = self.cdt.vertex(a).out_edges().zip(self.cdt.vertex(b).out_edges());
+        let edge = spokes.find_map(|(from_a, from_b)| {
+            (from_a.to().fix() == b)
+                .then_some(from_a)
+                .or((from_b.to().fix() == a).then_some(from_b))
+        });
+        edge.map(|edge| edge.as_undirected().index())
     }
+
+    fn constrain(&mut self, ends: [CornerId; 2]) -> Result<()> {
+        let [a, b] = ends.map(|end| FixedVertexHandle::from_index(end.index()));
+        if self.cdt.try_add_constraint(a, b).is_empty() { Err(muddle()) } else { Ok(()) }
+    }
+
+    fn mesh(&self, edges: &[[CornerId; 2]]) -> Result<(Mesh, Vec<bool>)> {
+        let (cdt, count) = (&self.cdt, 3 * self.cdt.num_inner_faces());
+        let mesh = || {
+            let (mut origins, mut sides) = (Vec::with_capacity(count), Vec::with_capacity(count));
+            let mut places = vec![None; cdt.num_directed_edges()];
+            cdt.inner_faces().flat_map(|face| face.adjacent_edges()).for_each(|side| {
+                places[side.index()] = Some(HalfEdge::new(sides.len()));
+                origins.push(CornerId::new(side.from().index()));
+                sides.push(side.fix());
+            });
+            let twins = sides.iter().map(|side| places[side.rev().index()]).collect();
+            let points =
+                cdt.vertices().map(|vertex| Point::new(vertex.position().x, vertex.position().y));
+            (Mesh::new(points.collect(), origins, twins), sides)
+        };
+        let given = || {
+            let mut is_given = vec![false; cdt.num_undirected_edges()];
+            for &ends in edges {
+                is_given[self.find(ends)?] = true;
+            }
+            Some(is_given)
+        };
+        let ((mesh, sides), is_given) = rayon::join(mesh, given);
+        let is_given = is_given.ok_or_else(muddle)?;
+        Ok((mesh, sides.iter().map(|side| is_given[side.as_undirected().index()]).collect()))
+    }
+}
+
+fn muddle() -> Error {
+    Error::input("some edges nearly coincide and cannot be told apart; round the coordinates")
 }
 
 /// Ever denser samples of the points, each along a curve (Amenta, Choi and Rote, "Incremental
 /// constructions con BRIO"). It is quicker than spade's bulk loading, and leaves triangles that are
 /// near each other in the plane near each other in memory.
-fn insertion_order(points: &[Point]) -> Vec<CornerId> {
+fn insertion_order(points: &[Point]) -> impl Iterator<Item = usize> + use<> {
     let key = |(number, place): (u64, u64)| {
         // One in eight goes into an earlier round, by Fibonacci hashing.
         let round = 21 - number.wrapping_mul(0x9E37_79B9_7F4A_7C15).leading_zeros() / 3;
@@ -99,5 +135,5 @@ fn insertion_order(points: &[Point]) -> Vec<CornerId> {
     const { assert!(2 * crate::limits::VERTICES < 1 << 27) };
     let mut keys: Vec<u64> = (0..).zip(z_order(points.iter().copied())).map(key).collect();
     keys.sort_unstable();
-    keys.into_iter().map(|key| CornerId::new(key as usize % (1 << 27))).collect()
+    keys.into_iter().map(|key| key as usize % (1 << 27))
 }

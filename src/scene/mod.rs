@@ -30,6 +30,9 @@ pub(crate) use redraw::scene_if_open;
 use crate::geometry::{Bvh, Point, Rect, Segment};
 use crate::{Error, Result};
 
+/// Fewer edges than this are not worth handing to another core.
+const BATCH: usize = 2000;
+
 /// A checked floor plan with its doors. All questions are put to a scene.
 ///
 /// Points that go in and come out are in the plan's own coordinates.

@@ -3,9 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::sketch::{Fill, Pen, Sketch, Stroke};
-use super::{Delaunay, DoorId, HalfEdge, Mesh, Role};
+use super::{CornerId, Delaunay, DoorId, HalfEdge, Mesh, Role};
 use crate::Result;
-use crate::geometry::Point;
 
 /// What lies on a piece of the plane that no stroke divides.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,17 +42,21 @@ fn key(stroke: &Stroke) -> [usize; 2] {
 }
 
 impl Overlay {
-    pub(super) fn new(mut sketch: Sketch) -> Result<Self> {
+    /// `delaunay` has the sketch's points, which are all in use.
+    pub(super) fn new(mut sketch: Sketch, delaunay: Delaunay) -> Result<Self> {
         let mut strokes = std::mem::take(&mut sketch.strokes);
-        let points = used_points(&sketch.points, strokes.iter_mut().flat_map(|s| &mut s.ends));
-        strokes.sort_by_key(key);
-        let mut edges: Vec<[usize; 2]> = strokes.iter().map(key).collect();
-        let mut first_stroke = vec![0; points.len()];
-        for (index, edge) in edges.iter().enumerate().rev() {
-            first_stroke[edge[0]] = index as u32;
+        for end in strokes.iter_mut().flat_map(|stroke| &mut stroke.ends) {
+            *end = delaunay.vertex(*end as usize).index() as u32;
         }
-        edges.dedup();
-        let (mesh, is_stroked) = Delaunay::new(&points, edges)?.into_mesh();
+        let edges: Vec<_> = strokes.iter().map(|stroke| key(stroke).map(CornerId::new)).collect();
+        let mut first_stroke = vec![0; delaunay.vertex_count()];
+        let sort = || {
+            strokes.sort_by_key(key);
+            for (index, stroke) in strokes.iter().enumerate().rev() {
+                first_stroke[key(stroke)[0]] = index as u32;
+            }
+        };
+        let (mesh, is_stroked) = rayon::join(|| delaunay.constrained(&edges), sort).0?;
         let outline_fills =
             sketch.outlines.iter().map(|outline| sketch.fills[outline.area]).collect();
         let (regions, covers) = (Vec::new(), Vec::new());
@@ -151,21 +154,6 @@ impl Overlay {
         }
         covers.into_iter().map(Option::unwrap_or_default).collect()
     }
-}
-
-/// Renumbers `ends` to leave out the points that none of them names, and returns the rest.
-pub(super) fn used_points<'a>(
-    points: &[Point],
-    ends: impl Iterator<Item = &'a mut u32>,
-) -> Vec<Point> {
-    let (mut numbers, mut used) = (vec![None; points.len()], Vec::new());
-    for end in ends {
-        *end = *numbers[*end as usize].get_or_insert_with(|| {
-            used.push(points[*end as usize]);
-            used.len() as u32 - 1
-        });
-    }
-    used
 }
 
 /// The rings and areas round one place.

@@ -98,6 +98,18 @@ impl Sketch {
         Segment::new(self.points[stroke.ends[0] as usize], self.points[stroke.ends[1] as usize])
     }
 
+    /// Leaves out the points that no stroke ends at.
+    pub(super) fn drop_unused_points(&mut self) {
+        let (mut numbers, mut used) = (vec![None; self.points.len()], Vec::new());
+        for end in self.strokes.iter_mut().flat_map(|stroke| &mut stroke.ends) {
+            *end = *numbers[*end as usize].get_or_insert_with(|| {
+                used.push(self.points[*end as usize]);
+                used.len() as u32 - 1
+            });
+        }
+        self.points = used;
+    }
+
     fn area(&mut self, area: &Area, fill: Fill, local: impl Fn(Point) -> Point) {
         for (index, ring) in area.rings().enumerate() {
             let pen = Pen::Outline(self.outlines.len() as u32);

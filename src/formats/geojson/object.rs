@@ -2,15 +2,20 @@
 
 use std::fmt;
 
+use rayon::prelude::*;
 use serde::Deserialize;
 use serde::de::{Deserializer, Error as _, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
+use serde_json::value::RawValue;
 
 use crate::formats::shape::{Nested, Shape};
 use crate::{Error, Point, Result};
 
+/// A text of fewer bytes than this is read on one core.
+const LONG_TEXT: usize = 1 << 18;
+
 /// A collection, a feature or a geometry.
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 #[serde(expecting = "a GeoJSON object")]
 pub(super) struct Object {
     #[serde(rename = "type")]
@@ -140,7 +145,26 @@ pub(super) struct Feature {
 }
 
 impl Object {
+    /// A long collection, read on all cores. `None` for anything else, and on any error, since the
+    /// place of one in the whole text is not known here.
+    fn parse_many(text: &str) -> Option<Self> {
+        #[derive(Deserialize)]
+        struct Collection<'a> {
+            #[serde(borrow)]
+            features: Vec<&'a RawValue>,
+            crs: Option<Box<Value>>,
+        }
+        let Collection { features, crs } = serde_json::from_str(text).ok()?;
+        let features = features.par_iter().map(|feature| serde_json::from_str(feature.get()).ok());
+        Some(Self { features: Some(features.collect::<Option<_>>()?), crs, ..Self::default() })
+    }
+
     pub(super) fn parse(text: &str) -> Result<Self> {
+        if text.len() >= LONG_TEXT
+            && let Some(collection) = Self::parse_many(text)
+        {
+            return Ok(collection);
+        }
         serde_json::from_str(text).map_err(|error| {
             let rest = text
                 .lines()
@@ -189,6 +213,8 @@ impl Object {
                 .map_err(|error| error.within(format!("feature {index}")))?;
             Ok(Feature { role, name, shape })
         };
-        objects.into_iter().enumerate().map(feature).collect()
+        let features: Vec<_> =
+            objects.into_par_iter().with_min_len(1000).enumerate().map(feature).collect();
+        features.into_iter().collect()
     }
 }
