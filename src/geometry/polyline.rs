@@ -60,8 +60,22 @@ pub(crate) fn signed_area(ring: &[Point]) -> f64 {
 /// Drops the points that the polyline can lose without moving by more than `accuracy`.
 pub(crate) fn simplified(points: &[Point], accuracy: f64) -> Vec<Point> {
     use geo::Simplify;
-    let line: geo::LineString = points.iter().map(|p| (p.x, p.y)).collect();
-    line.simplify_idx(accuracy).into_iter().map(|i| points[i]).collect()
+    // Most points are on arcs and plainly needed. Only the stretches between those are searched.
+    let is_needed = |&i: &usize| {
+        i + 1 == points.len()
+            || Segment::new(points[i - 1], points[i + 1]).distance(points[i]) > 4.0 * accuracy
+    };
+    let (mut kept, mut start) = (Vec::from_iter(points.first().copied()), 0);
+    for end in (1..points.len()).filter(is_needed) {
+        if end > start + 1 {
+            let line: geo::LineString = points[start..=end].iter().map(|p| (p.x, p.y)).collect();
+            kept.extend(line.simplify_idx(accuracy)[1..].iter().map(|&i| points[start + i]));
+        } else {
+            kept.push(points[end]);
+        }
+        start = end;
+    }
+    kept
 }
 
 /// Adds the arc round `centre` that starts at `from` and turns by `sweep` radians.

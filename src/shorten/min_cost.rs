@@ -2,8 +2,7 @@
 //!
 //! The flow knows only how many lanes each edge holds, so it is a start and not an answer.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use super::network::{Network, SINK, SOURCE};
 
 use super::sleeve::Sleeve;
 use crate::geometry::{Point, tolerance};
@@ -15,95 +14,8 @@ const MOST_SLOTS: usize = 4;
 /// The flow is not tried if the number of lanes times the number of arcs is above this.
 const BUDGET: usize = 200_000_000;
 
-const SOURCE: usize = 0;
-const SINK: usize = 1;
-
-#[derive(Clone, Copy)]
-struct Arc {
-    to: u32,
-    /// The number of the arc that undoes this one.
-    back: u32,
-    room: i32,
-    cost: f32,
-}
-
-/// A residual network, with each node's arcs side by side.
-struct Network {
-    arcs: Vec<Arc>,
-    starts: Vec<usize>,
-}
-
-impl Network {
-    /// Takes `(from, to, room, cost)` and returns, with the network, each one's number in it.
-    fn new(nodes: usize, links: &[(usize, usize, i32, f32)]) -> (Self, Vec<usize>) {
-        let mut starts = vec![0; nodes + 1];
-        for &(from, to, ..) in links {
-            starts[from] += 1;
-            starts[to] += 1;
-        }
-        for node in 0..nodes {
-            starts[node + 1] += starts[node];
-        }
-        let mut arcs = vec![Arc { to: 0, back: 0, room: 0, cost: 0.0 }; 2 * links.len()];
-        let place = |&(from, to, room, cost): &(usize, usize, i32, f32)| {
-            (starts[from], starts[to]) = (starts[from] - 1, starts[to] - 1);
-            arcs[starts[from]] = Arc { to: to as u32, back: starts[to] as u32, room, cost };
-            arcs[starts[to]] =
-                Arc { to: from as u32, back: starts[from] as u32, room: 0, cost: -cost };
-            starts[from]
-        };
-        let numbers = links.iter().map(place).collect();
-        (Self { arcs, starts }, numbers)
-    }
-
-    /// Successive shortest paths with potentials. Fails if the network cannot carry so much.
-    fn send(&mut self, mut amount: i32) -> Option<()> {
-        let nodes = self.starts.len() - 1;
-        let (mut potentials, mut arrivals) = (vec![0.0_f32; nodes], vec![0; nodes]);
-        while amount > 0 {
-            let mut distances = vec![f32::INFINITY; nodes];
-            distances[SOURCE] = 0.0;
-            let mut queue = BinaryHeap::from([Reverse((0_u32, SOURCE as u32))]);
-            loop {
-                let Reverse((bits, node)) = queue.pop()?;
-                let (distance, node) = (f32::from_bits(bits), node as usize);
-                if node == SINK {
-                    break;
-                }
-                if distance > distances[node] {
-                    continue;
-                }
-                for index in self.starts[node]..self.starts[node + 1] {
-                    let Arc { to, room, cost, .. } = self.arcs[index];
-                    let further =
-                        distance + (cost + potentials[node] - potentials[to as usize]).max(0.0);
-                    if room > 0 && further < distances[to as usize] {
-                        (distances[to as usize], arrivals[to as usize]) = (further, index);
-                        queue.push(Reverse((further.to_bits(), to)));
-                    }
-                }
-            }
-            potentials
-                .iter_mut()
-                .zip(&distances)
-                .for_each(|(potential, distance)| *potential += distance.min(distances[SINK]));
-            let before = |&index: &usize| {
-                Some(self.arcs[self.arcs[index].back as usize].to as usize)
-                    .filter(|&node| node != SOURCE)
-                    .map(|node| arrivals[node])
-            };
-            let path: Vec<usize> = std::iter::successors(Some(arrivals[SINK]), before).collect();
-            let sent = path.iter().map(|&index| self.arcs[index].room).fold(amount, i32::min);
-            for index in path {
-                self.arcs[index].room -= sent;
-                let back = self.arcs[index].back as usize;
-                self.arcs[back].room += sent;
-            }
-            amount -= sent;
-        }
-        Some(())
-    }
-}
+/// Costs are whole numbers, so that ties are exact.
+const COST_OF_DIAGONAL: f64 = 1e9;
 
 /// The points at which lanes may cross a half-edge, and how many at each.
 fn slots(hall: &Hall, edge: HalfEdge, width: f64) -> Vec<(Point, i32)> {
@@ -145,6 +57,7 @@ pub(super) fn routes(hall: &Hall, width: f64, count: usize) -> Option<Vec<Sleeve
     // inner one, arcs lead to the slots by which the next triangles are entered.
     let nodes = |edge: HalfEdge| starts[edge.index()]..starts[edge.index() + 1];
     let outer = |node: usize| node + points.len();
+    let scale = COST_OF_DIAGONAL / hall.bounds.diagonal();
     let (mut links, mut crossings) = (Vec::new(), Vec::new());
     for edge in mesh.half_edges() {
         let role = mesh.twin(edge).is_none().then(|| hall.role(mesh.origin(edge))).flatten();
@@ -152,9 +65,9 @@ pub(super) fn routes(hall: &Hall, width: f64, count: usize) -> Option<Vec<Sleeve
             let (at, room) = points[node];
             crossings.push((edge, links.len(), if role == Some(Role::Sink) { -1 } else { 1 }));
             links.push(if role == Some(Role::Sink) {
-                (outer(node), SINK, room, 0.0)
+                (outer(node), SINK, room, 0)
             } else {
-                (if role.is_some() { SOURCE } else { outer(node) }, node, room, 0.0)
+                (if role.is_some() { SOURCE } else { outer(node) }, node, room, 0)
             });
             for side in
                 [edge.next(), edge.previous()].into_iter().filter(|_| role != Some(Role::Sink))
@@ -164,7 +77,7 @@ pub(super) fn routes(hall: &Hall, width: f64, count: usize) -> Option<Vec<Sleeve
                     .or((hall.role(mesh.origin(side)) == Some(Role::Sink)).then_some(side));
                 let onward = beyond.into_iter().flat_map(nodes);
                 links.extend(onward.map(|next| {
-                    (node, outer(next), i32::MAX / 2, at.distance(points[next].0) as f32)
+                    (node, outer(next), i32::MAX / 2, (at.distance(points[next].0) * scale) as i32)
                 }));
             }
         }
@@ -172,12 +85,12 @@ pub(super) fn routes(hall: &Hall, width: f64, count: usize) -> Option<Vec<Sleeve
     if count * links.len() > BUDGET {
         return None;
     }
-    let (mut network, numbers) = Network::new(2 * points.len(), &links);
+    let mut network = Network::new(2 * points.len(), &links);
     network.send(count as i32)?;
 
     let mut inflows = vec![0; mesh.half_edges().len()];
     for (edge, link, sign) in crossings {
-        let flow = sign * (links[link].2 - network.arcs[numbers[link]].room);
+        let flow = sign * network.flow(link);
         inflows[edge] += flow;
         mesh.twin(edge).into_iter().for_each(|twin| inflows[twin] -= flow);
     }

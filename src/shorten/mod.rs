@@ -13,6 +13,7 @@ mod descent;
 mod doors;
 mod gaps;
 mod min_cost;
+mod network;
 mod place;
 mod routing;
 mod search;

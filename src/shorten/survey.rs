@@ -110,11 +110,19 @@ impl Survey<'_> {
         let first = places[0].link.min(places[1].link);
         let [last, other] = places.map(|foot| foot.link + usize::from(foot.arc.is_some()));
         let rank = |neighbour: &Neighbour| (!neighbour.is_cut, neighbour.distance().abs());
-        let others =
-            (first + 1..=last.max(other)).map(|link| self.measure(string, disc, link, false));
-        others.fold(self.measure(string, disc, first, false), |best, other| {
-            if rank(&other) < rank(&best) { other } else { best }
-        })
+        let mut best = self.measure(string, disc, first, false);
+        let mut reached = best.foot.link;
+        for link in first + 1..=last.max(other) {
+            // From a link that the last search slid past, the next would end at the same place.
+            if link > reached {
+                let next = self.measure(string, disc, link, false);
+                reached = next.foot.link;
+                if rank(&next) < rank(&best) {
+                    best = next;
+                }
+            }
+        }
+        best
     }
 
     /// Whether the straight way from a disc to the string stays on the floor and on the disc's own
@@ -140,19 +148,20 @@ impl Survey<'_> {
         let mesh = &self.routing.hall.mesh;
         let reach = [true, false]
             .map(|is_left| self.routing.bundles.reach(self.place, is_left) * self.width);
-        let mut stack: Vec<(HalfEdge, [Neighbour; 2])> =
-            flanks.iter().map(|&(side, ends)| (side, ends.map(|end| known[end]))).collect();
-        let (mut found, mut entered) = (Vec::new(), FxHashMap::default());
-        for (_, ends) in stack
-            .iter()
-            .filter(|(_, [p, q])| p.foot.link != q.foot.link || p.foot.arc.or(q.foot.arc).is_some())
-        {
-            found.extend(
-                ends.map(|end| self.measure_near(string, end.disc, [ends[0].foot, ends[1].foot])),
-            );
+        let (mut found, mut entered) = (Vec::with_capacity(4 * known.len()), FxHashMap::default());
+        for [p, q] in flanks.iter().map(|(_, ends)| ends.map(|end| &known[end])) {
+            if p.foot.link != q.foot.link || p.foot.arc.or(q.foot.arc).is_some() {
+                found.extend(
+                    [p, q].map(|end| self.measure_near(string, end.disc, [p.foot, q.foot])),
+                );
+            }
         }
+        // The neighbours that are found are numbered on from those that are known.
+        let mut stack = flanks.to_vec();
         let mut flanks = stack.len();
-        while let Some((side, [p, q])) = stack.pop() {
+        while let Some((side, ends)) = stack.pop() {
+            let [p, q] =
+                ends.map(|end| known.get(end).unwrap_or_else(|| &found[end - known.len()]));
             let Some(twin) = mesh.twin(side) else { continue };
             // Distance and radius each change by no more than the way along the edge.
             let edge = Segment::new(p.disc.centre, q.disc.centre);
@@ -162,7 +171,7 @@ impl Survey<'_> {
             let is_lost = |end: &Neighbour| !self.is_in_sight(string, &end.disc, &end.foot);
             let is_flank = stack.len() < flanks;
             flanks = flanks.min(stack.len());
-            if nearest >= largest || (!is_flank && is_lost(&p) && is_lost(&q)) {
+            if nearest >= largest || (!is_flank && is_lost(p) && is_lost(q)) {
                 continue;
             }
             let links = entered.entry((twin, p.disc.turns)).or_insert([usize::MAX; 2]);
@@ -176,10 +185,14 @@ impl Survey<'_> {
                 continue;
             }
             let apex = self.measure_near(string, disc, [p.foot, q.foot]);
-            found.push(apex);
+            let number = known.len() + found.len();
             if !apex.is_cut {
-                stack.extend([(twin.next(), [p, apex]), (twin.previous(), [apex, q])]);
+                stack.extend([
+                    (twin.next(), [ends[0], number]),
+                    (twin.previous(), [number, ends[1]]),
+                ]);
             }
+            found.push(apex);
         }
         found
     }

@@ -89,21 +89,20 @@ pub(super) fn meeting([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Option<(Point, 
     })
 }
 
-/// A quick test of whether a segment lies wholly on one side of this one's line, further off than
-/// `limit`. Most do.
-pub(super) fn aside([a, b]: [Point; 2], limit: f64) -> impl Fn([Point; 2]) -> bool {
-    let reach = limit * a.distance(b);
-    move |[c, d]| {
-        let (u, v) = ((b - a).cross(c - a), (b - a).cross(d - a));
-        (u > reach && v > reach) || (u < -reach && v < -reach)
-    }
+/// A quick test that most pairs of segments pass: one lies wholly on one side of the other's line,
+/// further off than `limit`.
+#[inline]
+pub(super) fn are_apart(first: [Point; 2], second: [Point; 2], limit: f64) -> bool {
+    let is_aside = |[a, b]: [Point; 2], [c, d]: [Point; 2]| {
+        let (u, v, square) =
+            ((b - a).cross(c - a), (b - a).cross(d - a), limit * limit * (b - a).dot(b - a));
+        (u * v > 0.0) & (u * u > square) & (v * v > square)
+    };
+    is_aside(first, second) | is_aside(second, first)
 }
 
 /// The nearest points of two segments, if they are less than `limit` apart.
 pub(super) fn within([a, b]: [Point; 2], [c, d]: [Point; 2], limit: f64) -> Option<[Point; 2]> {
-    if aside([a, b], limit)([c, d]) || aside([c, d], limit)([a, b]) {
-        return None;
-    }
     let pairs = [[a, foot(c, d, a)], [b, foot(c, d, b)], [foot(a, b, c), c], [foot(a, b, d), d]];
     let nearest =
         pairs.into_iter().min_by(|p, q| p[0].distance(p[1]).total_cmp(&q[0].distance(q[1])));

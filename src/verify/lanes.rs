@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rstar::RTree;
 
 use super::floor::{
-    DoorCorner, Edge, Floor, Indexed, JUST_INSIDE, aside, foot, indexed, meeting, near, within,
+    DoorCorner, Edge, Floor, Indexed, JUST_INSIDE, are_apart, foot, indexed, meeting, near, within,
 };
 use super::{Fault, FaultKind};
 use crate::geometry::{Point, Rect, tolerance};
@@ -19,7 +19,7 @@ const PIECE: f64 = 8.0;
 const MOST_PIECES: f64 = 4096.0;
 
 /// Short pieces are looked up together, up to this many at a time.
-const MOST_IN_A_RUN: usize = 16;
+const MOST_IN_A_RUN: usize = 8;
 
 /// Judges lanes of one radius, in the local frame.
 #[derive(Clone, Copy)]
@@ -86,7 +86,10 @@ impl<'a> Checker<'a> {
     pub(crate) fn faults(&self, lanes: &[Vec<Point>]) -> Vec<Fault> {
         let is_line = |lane: &Vec<Point>| lane.len() >= 2 && lane.iter().all(|p| p.is_finite());
         let lines = || lanes.iter().enumerate().filter(|(_, lane)| is_line(lane));
-        let runs = lines().flat_map(|(index, lane)| self.runs(index, lane));
+        let runs = lines()
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .flat_map_iter(|(index, lane)| self.runs(index, lane));
         let traffic = Traffic(RTree::bulk_load(runs.map(Run::indexed).collect()));
 
         let runs: Vec<&Run> = traffic.0.iter().map(|item| &item.data).collect();
@@ -194,11 +197,10 @@ impl<'a> Checker<'a> {
                 ..Fault::new(kind, at, size)
             });
         };
-        for wall in around
-            .walls
-            .iter()
-            .filter(|wall| is_within(Rect::around([wall.a, wall.b]), self.clearance))
-        {
+        for wall in around.walls.iter().filter(|wall| {
+            !are_apart(piece.ends, [wall.a, wall.b], self.clearance)
+                && is_within(Rect::around([wall.a, wall.b]), self.clearance)
+        }) {
             let Some([p, q]) =
                 within(piece.ends, [wall.a, wall.b], self.clearance.max(f64::MIN_POSITIVE))
             else {
@@ -211,8 +213,12 @@ impl<'a> Checker<'a> {
             }
         }
         let runs = around.runs.iter().filter(|run| is_within(run.bounds, self.spacing));
-        let is_aside = aside(piece.ends, self.spacing);
-        for other in runs.flat_map(|run| run.pieces()).filter(|other| !is_aside(other.ends)) {
+
+        let others = runs.flat_map(|run| run.pieces());
+        for other in others.filter(|other| {
+            !are_apart(piece.ends, other.ends, self.spacing)
+                && is_within(Rect::around(other.ends), self.spacing)
+        }) {
             if let Some([p, q]) = within(piece.ends, other.ends, self.spacing)
                 && self.sees(self.off_doors(piece, p), self.off_doors(other, q))
             {
