@@ -153,17 +153,35 @@ fn round_a_zone<'a>(
     let too_much =
         rule.round(1.01 * doors(rings[0]).min(doors(rings[1]))) + rule.width.unwrap_or(0.0);
     let inner_ring = if rings[0] == 0 { rings[1] } else { rings[0] };
-    let seed = [(hall.corners[hall.rings[inner_ring].start].node, 0.0)];
+    let seed = hall.corners[hall.rings[inner_ring].start].node;
     let (mut flow, mut gates) = (too_much, Vec::new());
     loop {
-        let mut labels = Labels::new(hall, Rule { period: flow, ..rule }, seed);
+        let mut labels = Labels::new(hall, Rule { period: flow, ..rule }, [(seed, 0.0)]);
         engine.spread(&mut labels, None)?;
         let Some(steps) = labels.tighter_loop() else {
             if gates.is_empty() {
                 return Err(Error::Unverified("the engine found no loop round the source".into()));
             }
+            let labels = centred(&labels, seed, engine)?;
             return Ok(Solution { flow, gates, labels, gaps: Vec::new() });
         };
         (flow, gates) = (labels.carried_by_loop(steps).0, crossings(&labels, steps));
     }
+}
+
+/// Labels that grow from one seed make a flow that winds round the source as tightly as it can,
+/// and those of the other sense one that winds the other way. Half-way between, it goes straight out.
+fn centred<'a>(
+    labels: &Labels<'a>,
+    seed: NodeId,
+    engine: &mut (impl Spread + ?Sized),
+) -> Result<Labels<'a>> {
+    let (hall, rule) = (labels.hall, labels.rule);
+    let mut other = Labels::new(hall, Rule { sense: -rule.sense, ..rule }, [(seed, 0.0)]);
+    engine.spread(&mut other, None)?;
+    let middle = |node: NodeId| {
+        let label = (labels.value(node) - other.value(node)) / 2.0;
+        (node, if hall.nodes[node].is_site { rule.round(label) } else { label })
+    };
+    Ok(Labels::new(hall, rule, hall.node_ids().map(middle).filter(|seed| seed.1.is_finite())))
 }

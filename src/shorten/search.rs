@@ -13,9 +13,14 @@ use crate::geometry::{Point, polyline, tolerance};
 use crate::reference::path;
 use crate::scene::{Hall, Layout};
 
-/// The work of one search, in discs measured: this much, and [`WORK_PER_CORNER`] for each corner.
+/// The work of one search, in discs measured: this much in a small hall, and in any hall
+/// [`WORK_PER_CORNER`] for each corner.
 const WORK: usize = 4_000_000;
-const WORK_PER_CORNER: usize = 150;
+const WORK_PER_CORNER: usize = 200;
+
+/// With this many corners a hall is large. The flow is then far ahead of the other starts, and a
+/// long search gains less than a thousandth.
+const LARGE: usize = 5000;
 
 /// The search ends when this many kicks for each site in a row have not helped.
 const PATIENCE_PER_SITE: usize = 6;
@@ -44,7 +49,7 @@ impl Gauge {
 }
 
 fn budget(hall: &Hall) -> usize {
-    WORK + WORK_PER_CORNER * hall.corners.len()
+    WORK_PER_CORNER * hall.corners.len() + if hall.corners.len() < LARGE { WORK } else { 0 }
 }
 
 /// The lanes, each as short as its route allows. `None` if the routes leave no room at that gauge.
@@ -110,8 +115,7 @@ pub(crate) fn best(hall: &Hall, starts: &[Lanes], gauge: Gauge, seed: u64) -> Ve
     let ((shortest, flow), mut found) = rayon::join(fresh_routes, given);
     found.extend(shortest);
 
-    // A small hall is searched from every start. In a large one the flow is far ahead of the others.
-    let is_small = WORK_PER_CORNER * hall.corners.len() < WORK;
+    let is_small = hall.corners.len() < LARGE;
     found.sort_by(|a, b| a.length().total_cmp(&b.length()));
     let more = found.iter().take(if is_small { found.len() } else { usize::from(flow.is_none()) });
     let mut searches: Vec<_> = more
