@@ -87,14 +87,8 @@ impl<'a> Labels<'a> {
     ) -> Self {
         let (values, steps) = (vec![f64::INFINITY; hall.nodes.len()], vec![None; hall.nodes.len()]);
         let tie = tolerance::TIE * hall.bounds.diagonal();
-        let last_gates = vec![
-            Vec::new();
-            if rule.width.is_some() && hall.nodes.iter().any(|node| !node.is_site) {
-                values.len()
-            } else {
-                0
-            }
-        ];
+        let keeps_gates = rule.width.is_some() && hall.has_relays();
+        let last_gates = vec![Vec::new(); if keeps_gates { values.len() } else { 0 }];
         let mut labels = Self { hall, rule, values, steps, last_gates, tighter_loop: None, tie };
         for (node, value) in seeds {
             labels.seed(node, value);

@@ -162,15 +162,16 @@ fn round_a_zone<'a>(
             if gates.is_empty() {
                 return Err(Error::Unverified("the engine found no loop round the source".into()));
             }
-            let labels = centred(&labels, seed, engine)?;
+            let labels =
+                if rule.width.is_some() { centred(&labels, seed, engine)? } else { labels };
             return Ok(Solution { flow, gates, labels, gaps: Vec::new() });
         };
         (flow, gates) = (labels.carried_by_loop(steps).0, crossings(&labels, steps));
     }
 }
 
-/// Labels that grow from one seed make a flow that winds round the source as tightly as it can,
-/// and those of the other sense one that winds the other way. Half-way between, it goes straight out.
+/// Labels that grow from one seed make lanes that wind round the source as tightly as they can,
+/// and those of the other sense wind the other way. Half-way between, routes are more direct.
 fn centred<'a>(
     labels: &Labels<'a>,
     seed: NodeId,

@@ -121,7 +121,8 @@ impl Scene {
         let is_pulled = matches!(shorten, Shorten::Taut | Shorten::Best);
         let may_draft = is_pulled
             && (options.engine, options.method) == (Engine::Cpu, Method::Exact)
-            && options.start != Start::All;
+            && options.start != Start::All
+            && !self.halls.iter().all(Hall::has_relays);
         let (lanes, is_shortened) = self.find_lanes(radius, options, shorten, may_draft)?;
         if may_draft && !is_shortened {
             Ok(self.find_lanes(radius, options, shorten, false)?.0)
@@ -151,7 +152,7 @@ impl Scene {
         let checker = Checker::new(&floor, radius, off_by);
         let extract = |hall: &'s Hall| {
             // The places of relays are read from where the lanes pass them, which takes exact lanes.
-            let is_draft = may_draft && hall.nodes.iter().all(|node| node.is_site);
+            let is_draft = may_draft && !hall.has_relays();
             let request =
                 Request { radius, start: options.start, checker, is_draft, count: options.count };
             self.extract(&backend, hall, options, request, shorten == Shorten::Best)

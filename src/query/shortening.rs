@@ -97,9 +97,9 @@ impl Shortener<'_> {
                 Some(shorten::shortcut(hall, starts[0].clone(), self.radius, self.seed))
                     .filter(is_valid)
             }
-            Shorten::Taut => {
-                gauges.find_map(|gauge| shorten::taut(hall, &starts[0], gauge).filter(is_valid))
-            }
+            Shorten::Taut => gauges.find_map(|gauge| {
+                shorten::taut(hall, &starts[0], gauge).into_iter().find(is_valid)
+            }),
             Shorten::Best => gauges.find_map(|gauge| {
                 shorten::best(hall, starts, gauge, self.seed).into_iter().find(is_valid)
             }),

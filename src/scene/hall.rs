@@ -118,6 +118,11 @@ impl Hall {
         self.nodes[self.corners[corner].node].is_site
     }
 
+    /// Whether some door has a corner.
+    pub(crate) fn has_relays(&self) -> bool {
+        self.nodes.iter().any(|node| !node.is_site)
+    }
+
     /// Whether the hall has both a source and a sink.
     pub(crate) fn flows(&self) -> bool {
         !matches!(self.layout, Layout::Still)

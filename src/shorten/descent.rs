@@ -1,5 +1,6 @@
 //! Taut lanes that get shorter as nodes are moved across them, one move at a time.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rand::Rng;
@@ -59,7 +60,7 @@ impl<'a> Descent<'a> {
         let mut descent =
             Self { routing, lanes: Vec::new(), gaps: gaps.into(), is_fixed, width, work: 0 };
         let routes = routes.iter().map(|route| descent.rerouted(route)).collect::<Option<_>>()?;
-        descent.lanes = descent.pull_all(routes, PATIENT)?.into_iter().map(Into::into).collect();
+        descent.lanes = descent.pull_surely(routes)?.into_iter().map(Into::into).collect();
 
         Some(descent)
     }
@@ -103,10 +104,34 @@ impl<'a> Descent<'a> {
             .collect()
     }
 
-    fn pull_all(&mut self, routes: Vec<Route>, stages: &[u32]) -> Option<Vec<TautLane>> {
+    /// Pulls lanes that are to be kept.
+    ///
+    /// A lane's own search for discs stops at doors, and a door inside the floor can hide one from
+    /// it. But whatever holds a lane back holds a neighbour back too, and some lane finds it.
+    fn pull_surely(&mut self, routes: Vec<Route>) -> Option<Vec<TautLane>> {
+        let mut suspects = BTreeSet::new();
+        loop {
+            let known = Vec::from_iter(suspects.iter().copied());
+            let lanes = self.pull_all(routes.clone(), PATIENT, &known)?;
+            if self.routing.bundles.period > 0.0 {
+                suspects
+                    .extend(lanes.iter().flat_map(|lane| &lane.string.pegs).map(|peg| peg.corner));
+            }
+            if suspects.len() == known.len() {
+                return Some(lanes);
+            }
+        }
+    }
+
+    fn pull_all(
+        &mut self,
+        routes: Vec<Route>,
+        stages: &[u32],
+        suspects: &[CornerId],
+    ) -> Option<Vec<TautLane>> {
         let pull = |route| {
             let mut work = 0;
-            (pull(&self.routing, route, self.width, stages, &mut work), work)
+            (pull(&self.routing, route, self.width, stages, suspects, &mut work), work)
         };
         let pulled: Vec<_> = if self.routing.hall.corners.len() >= PARALLEL_CORNERS {
             routes.into_par_iter().map(pull).collect()
@@ -173,7 +198,7 @@ impl<'a> Descent<'a> {
     fn pull_again(&mut self) -> bool {
         let routes =
             self.lanes.iter().map(|lane| self.rerouted(&lane.route)).collect::<Option<Vec<_>>>();
-        let Some(lanes) = routes.and_then(|routes| self.pull_all(routes, PATIENT)) else {
+        let Some(lanes) = routes.and_then(|routes| self.pull_surely(routes)) else {
             return false;
         };
         let is_tangled =
@@ -314,7 +339,7 @@ impl<'a> Descent<'a> {
             return false;
         }
 
-        let Some(lanes) = self.pull_all(routes, HASTY) else { return false };
+        let Some(lanes) = self.pull_all(routes, HASTY, &[]) else { return false };
         let change: f64 =
             changed.iter().zip(&lanes).map(|(&i, lane)| lane.length - self.lanes[i].length).sum();
         let is_taken = change < limit

@@ -1,47 +1,49 @@
 //! A hall's doors, as things that distances are not measured through.
 //!
-//! Where a door is inside the floor, the walls of its ring count too: a way through them would
-//! take a short cut round the source.
+//! Where lanes can wind round a door, the walls of its ring count too: a way through them would
+//! take a short cut past those lanes.
 
 use crate::geometry::{Bvh, Point, Segment, tolerance};
-use crate::scene::{CornerId, Hall, Layout};
+use crate::scene::{CornerId, Hall};
 
 #[derive(Debug)]
 pub(super) struct Doors<'a> {
     hall: &'a Hall,
+    /// For each edge of the hall, whether it counts.
+    is_door: Vec<bool>,
     edges: Vec<Segment>,
     index: Bvh,
     margin: f64,
 }
 
-fn is_door(hall: &Hall, edge: CornerId) -> bool {
-    let is_on = |ring: usize| ring > 0 && hall.rings[ring].contains(&edge.index());
-    hall.role(edge).is_some()
-        || matches!(hall.layout, Layout::Annulus { source_ring, sink_ring, .. } if is_on(source_ring) || is_on(sink_ring))
-}
-
 impl<'a> Doors<'a> {
     pub(super) fn new(hall: &'a Hall) -> Self {
-        let edges: Vec<Segment> = hall
-            .corner_ids()
-            .filter(|&edge| is_door(hall, edge))
-            .map(|edge| hall.edge(edge))
-            .collect();
+        let mut is_door: Vec<bool> =
+            hall.corners.iter().map(|corner| corner.door.is_some()).collect();
+        for (number, ring) in hall.rings.iter().enumerate() {
+            let is_bent = || hall.ring(number).any(|corner| !hall.is_on_site(corner));
+            if is_door[ring.clone()].contains(&true) && (number > 0 || is_bent()) {
+                is_door[ring.clone()].fill(true);
+            }
+        }
+        let edges: Vec<Segment> =
+            hall.corner_ids().filter(|&edge| is_door[edge]).map(|edge| hall.edge(edge)).collect();
         let index = Bvh::new(edges.iter().map(|edge| edge.bounds()), 4);
-        Self { hall, edges, index, margin: tolerance::SNAP * hall.bounds.diagonal() }
+        Self { hall, is_door, edges, index, margin: tolerance::SNAP * hall.bounds.diagonal() }
     }
 
     /// Whether a door starts or ends at the corner.
     pub(super) fn has_corner(&self, corner: CornerId) -> bool {
-        is_door(self.hall, corner) || is_door(self.hall, self.hall.corners[corner].previous)
+        self.is_door[corner] || self.is_door[self.hall.corners[corner].previous]
     }
 
-    /// Whether a segment goes through a door, and does not just end on one.
+    /// Whether a segment goes through a door or through its corner, and does not just end on one.
     pub(super) fn are_crossed_by(&self, line: Segment) -> bool {
-        let mut near =
-            self.index.search(|_, rect| line.nears(rect, 0.0)).map(|index| self.edges[index]);
-        near.any(|door| {
-            door.crosses(line) && door.distance(line.a).min(door.distance(line.b)) > self.margin
+        let is_inner = |p: Point| p.distance(line.a).min(p.distance(line.b)) > self.margin;
+        let near = self.index.search(|_, rect| line.nears(rect, self.margin));
+        near.map(|index| self.edges[index]).any(|door| {
+            (door.crosses(line) && door.distance(line.a).min(door.distance(line.b)) > self.margin)
+                || (line.distance(door.a) <= self.margin && is_inner(door.a))
         })
     }
 
@@ -49,12 +51,12 @@ impl<'a> Doors<'a> {
     pub(super) fn hide(&self, corner: CornerId, p: Point) -> bool {
         let hall = self.hall;
         let is_behind = |edge: Segment| edge.vector().unit().cross(p - edge.a) < -self.margin;
-        let starts_inwards =
-            || is_behind(hall.edge(corner)) && is_behind(hall.edge(hall.corners[corner].previous));
-        (self.has_corner(corner)
-            && hall.is_reflex(corner)
-            && starts_inwards()
-            && self.is_on_floor(p))
+        let starts_inwards = || {
+            let edges =
+                [corner, hall.corners[corner].previous].map(|edge| is_behind(hall.edge(edge)));
+            if hall.is_reflex(corner) { edges == [true; 2] } else { edges != [false; 2] }
+        };
+        (self.has_corner(corner) && starts_inwards() && self.is_on_floor(p))
             || self.are_crossed_by(Segment::new(hall.corners[corner].at, p))
     }
 

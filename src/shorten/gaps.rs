@@ -119,11 +119,20 @@ impl<'a> Gaps<'a> {
     /// Holds the places against the exact map. Adds the gaps that they overfill, and tells whether
     /// there were any.
     pub(super) fn learn(&mut self, routing: &Routing<'_>) -> bool {
+        let has_learnt = self.learn_by(self.rule, routing);
+        // Round a tight loop, rounding lowers each label in turn, which hides the gap that began it.
+        if has_learnt && routing.bundles.period > 0.0 {
+            self.learn_by(Rule::new(None, 0.0), routing);
+        }
+        has_learnt
+    }
+
+    fn learn_by(&mut self, rule: Rule, routing: &Routing<'_>) -> bool {
         let (hall, bundles, width) = (self.hall, &routing.bundles, self.width);
         let mut has_learnt = false;
         for bundle in 0..bundles.sizes.len() {
             let label = |node: NodeId| bundles.depth(routing.places[node], bundle) * width;
-            let rule = Rule { period: bundles.period * width, ..self.rule };
+            let rule = Rule { period: bundles.period * width, ..rule };
             let mut labels =
                 Labels::new(hall, rule, hall.node_ids().map(|node| (node, label(node))));
             has_learnt |= Reference::new(hall).spread(&mut labels, None).is_err();

@@ -52,12 +52,17 @@ fn budget(hall: &Hall) -> usize {
     WORK_PER_CORNER * hall.corners.len() + if hall.corners.len() < LARGE { WORK } else { 0 }
 }
 
-/// The lanes, each as short as its route allows. `None` if the routes leave no room at that gauge.
-pub(crate) fn taut(hall: &Hall, lanes: &[Vec<Point>], gauge: Gauge) -> Option<Lanes> {
-    let has_relays = hall.nodes.iter().any(|node| !node.is_site);
-    let gaps =
-        if has_relays { Gaps::new(hall, gauge.width()) } else { Gaps::none(hall, gauge.width()) };
-    pulled(hall, lanes, gaps, gauge).map(|descent| gauge.lanes(&descent))
+/// The lanes, each as short as its route allows: after the corners of doors have moved, and before.
+/// The caller takes the first that passes its checker. None if the routes leave no room at that gauge.
+pub(crate) fn taut(hall: &Hall, lanes: &[Vec<Point>], gauge: Gauge) -> Vec<Lanes> {
+    let gaps = if hall.has_relays() {
+        Gaps::new(hall, gauge.width())
+    } else {
+        Gaps::none(hall, gauge.width())
+    };
+    let Some(start) = pulled(hall, lanes, gaps, gauge) else { return Vec::new() };
+    let moved = hall.has_relays().then(|| slid(hall, start.clone()));
+    moved.into_iter().chain([start]).map(|descent| gauge.lanes(&descent)).collect()
 }
 
 /// The routes of the lanes pulled taut, with only the corners of doors free to move.
@@ -71,7 +76,7 @@ fn pulled<'a>(
     let mut pull = |lanes: &[Vec<Point>]| {
         let sleeves = lanes.iter().map(|lane| Sleeve::of(hall, lane)).collect::<Option<_>>()?;
         let (mut routing, routes) = Routing::new(hall, sleeves);
-        if is_fixed.contains(&false) {
+        if hall.has_relays() {
             routing.fit_relays(&routes, lanes, gauge.width());
             gaps.repair(&mut routing, &is_fixed);
         }
@@ -91,8 +96,13 @@ fn pulled<'a>(
         };
         descent = next;
     }
-    descent.descend_soundly(budget(hall) / 16);
     Some(descent)
+}
+
+/// The same routes, once their ends have slid round the corners of doors.
+fn slid<'a>(hall: &Hall, mut descent: Descent<'a>) -> Descent<'a> {
+    descent.descend_soundly(budget(hall) / 16);
+    descent
 }
 
 /// Sets of as many lanes as each of `starts` has, the shortest first. They include each start
@@ -101,7 +111,9 @@ pub(crate) fn best(hall: &Hall, starts: &[Lanes], gauge: Gauge, seed: u64) -> Ve
     let (gaps, count) = (Gaps::new(hall, gauge.width()), starts[0].len());
     let fresh_routes = || {
         let shortest = (count == 1).then(|| shortest_thick_path(hall, gauge.radius)).flatten();
-        let shortest = shortest.and_then(|lane| pulled(hall, &[lane], gaps.clone(), gauge));
+        let shortest = shortest
+            .and_then(|lane| pulled(hall, &[lane], gaps.clone(), gauge))
+            .map(|start| slid(hall, start));
         let flow = min_cost::routes(hall, gauge.width(), count)
             .and_then(|sleeves| freed(hall, sleeves, gaps.clone(), gauge));
         (shortest, flow)
@@ -110,6 +122,7 @@ pub(crate) fn best(hall: &Hall, starts: &[Lanes], gauge: Gauge, seed: u64) -> Ve
         starts
             .par_iter()
             .filter_map(|lanes| pulled(hall, lanes, gaps.clone(), gauge))
+            .map(|start| slid(hall, start))
             .collect::<Vec<_>>()
     };
     let ((shortest, flow), mut found) = rayon::join(fresh_routes, given);

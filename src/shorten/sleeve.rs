@@ -44,15 +44,18 @@ impl Sleeve {
             door_at(hall, Role::Source, lane[0], lane[1])?,
             door_at(hall, Role::Sink, lane[last], lane[last - 1])?,
             lane,
+            f64::INFINITY,
         )
     }
 
-    /// The route of a polyline from one door edge to another.
+    /// The route of a polyline from one door edge to another, unless it leaves the floor by more
+    /// than `slack`.
     pub(super) fn between(
         hall: &Hall,
         entry: CornerId,
         exit: CornerId,
         lane: &[Point],
+        slack: f64,
     ) -> Option<Self> {
         let (mesh, last) = (&hall.mesh, lane.len() - 1);
         let inside = |edge: CornerId, p: Point| {
@@ -66,6 +69,11 @@ impl Sleeve {
                 let portal = *portals.last()?;
                 let Some(side) = way_out(mesh, portal.triangle(), from, to) else { break };
                 match mesh.twin(side) {
+                    None if mesh.segment(side).vector().unit().cross(to - mesh.segment(side).a)
+                        < -slack =>
+                    {
+                        return None;
+                    }
                     None => break,
                     Some(_) if side == portal => drop(portals.pop()),
                     Some(next) => portals.push(next),
@@ -127,12 +135,12 @@ impl Sleeve {
 
 /// The door edge that a lane ends on.
 fn door_at(hall: &Hall, role: Role, end: Point, next: Point) -> Option<CornerId> {
-    let depth = tolerance::SNAP * hall.bounds.diagonal();
-    // The small step along the lane chooses between the two faces of a door line.
-    let probe = end + (next - end).unit() * depth;
+    // An edge that the lane faces goes before one that is a hair nearer: the other face of a door
+    // line, or the edge round a corner that the lane just clears.
+    let hair = 2.0 * tolerance::LEVEL_SHIFT * hall.bounds.diagonal();
     let gap = |&edge: &CornerId| {
         let door = hall.edge(edge);
-        door.distance(end) + if orientation(door.a, door.b, probe) < 0.0 { depth } else { 0.0 }
+        door.distance(end) + if orientation(door.a, door.b, next) > 0.0 { 0.0 } else { hair }
     };
     hall.door_edges(role).min_by(|a, b| gap(a).total_cmp(&gap(b)))
 }

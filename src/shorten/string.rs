@@ -311,9 +311,12 @@ impl TautString {
         Foot { at: self.links[link].0.at(0.5), link, arc: None, left: 0.0, is_behind: false }
     }
 
-    /// Whether every link is a true tangent that runs forwards, and every arc bends round its peg.
+    /// Whether the ends are on the doors, every link is a true tangent that runs forwards, and every
+    /// arc bends round its peg.
     pub(super) fn is_sound(&self, margin: f64) -> bool {
-        (0..self.pegs.len()).all(|peg| self.wrap(peg) * self.pegs[peg].radius >= -margin)
+        let ends = [self.links[0].0.a, self.links[self.pegs.len()].0.b];
+        self.doors.iter().zip(ends).all(|(door, end)| door.distance(end) <= 4.0 * margin)
+            && (0..self.pegs.len()).all(|peg| self.wrap(peg) * self.pegs[peg].radius >= -margin)
             && self.links.iter().all(|&(link, direction)| {
                 direction.dot(link.vector()) >= -margin
                     && direction.cross(link.vector()).abs() <= margin

@@ -104,6 +104,25 @@ impl Survey<'_> {
         }
     }
 
+    /// The discs of these corners that the string cuts, sought along all of it and on every sheet
+    /// that it comes near.
+    pub(super) fn cuts_among(&self, string: &TautString, corners: &[CornerId]) -> Vec<Neighbour> {
+        let turns = || string.pegs.iter().map(|peg| peg.turns);
+        let sheets = turns().min().unwrap_or(0) - 1..=turns().max().unwrap_or(0) + 1;
+        let cut = |(corner, turns)| {
+            let disc =
+                self.disc(corner, turns, self.routing.offset(self.place, corner, turns).signum());
+            let is_inside =
+                |foot: &Foot| (0.0..disc.radius - self.margin).contains(&(disc.side * foot.left));
+            let mut feet = string.feet(disc.centre, self.margin).filter(is_inside);
+            let foot = feet.find(|foot| self.is_in_sight(string, &disc, foot))?;
+            Some(Neighbour { disc, foot, is_cut: true })
+        };
+        let discs =
+            corners.iter().flat_map(|&corner| sheets.clone().map(move |turns| (corner, turns)));
+        discs.filter_map(cut).collect()
+    }
+
     /// Like [`measure`](Self::measure), from the links beside two places. Inside a bend, the string
     /// passes a disc twice, and the nearer passage counts.
     fn measure_near(&self, string: &TautString, disc: Disc, places: [Foot; 2]) -> Neighbour {

@@ -12,7 +12,7 @@ use super::sleeve::Sleeve;
 use super::string::{Disc, TautString};
 use super::survey::{Flank, Neighbour, Survey};
 use crate::geometry::{Segment, tolerance};
-use crate::scene::NodeId;
+use crate::scene::{CornerId, NodeId};
 
 /// Passes in which each link may take a hook. Afterwards only the worst does, which cannot cycle
 /// as easily.
@@ -40,6 +40,7 @@ pub(super) struct TautLane {
 struct Puller<'a> {
     survey: Survey<'a>,
     route: &'a Route,
+    suspects: &'a [CornerId],
     /// The discs that the string is held against, each with the link that it was last beside: those
     /// of the sleeve, then the four ends of the doors again, then any others that it has cut.
     watched: Vec<(Disc, usize)>,
@@ -48,12 +49,14 @@ struct Puller<'a> {
     work: usize,
 }
 
-/// Pulls a lane taut. Returns `None` if its discs leave no room. Adds the discs measured to `work`.
+/// Pulls a lane taut, and holds it against the `suspects` wherever they are. Returns `None` if its
+/// discs leave no room. Adds the discs measured to `work`.
 pub(super) fn pull(
     routing: &Routing<'_>,
     route: Route,
     width: f64,
     stages: &[u32],
+    suspects: &[CornerId],
 
     work: &mut usize,
 ) -> Option<TautLane> {
@@ -68,7 +71,8 @@ pub(super) fn pull(
             growth: 0.0,
             is_staged: stages > 1,
         };
-        let mut puller = Puller { survey, route: &route, watched, sleeve_size: 0, flanks, work: 0 };
+        let mut puller =
+            Puller { survey, route: &route, suspects, watched, sleeve_size: 0, flanks, work: 0 };
         let pulled = puller.pull(stages);
         *work += puller.work;
         pulled
@@ -143,7 +147,14 @@ impl Puller<'_> {
         let (hall, sleeve) = (self.survey.routing.hall, &self.route.sleeve);
         let [entry, exit] = [sleeve.portals[0], sleeve.exit].map(|edge| hall.mesh.origin(edge));
         let is_on_route = || {
-            Sleeve::between(hall, entry, exit, &string.points(self.survey.width / 8.0)).as_ref()
+            Sleeve::between(
+                hall,
+                entry,
+                exit,
+                &string.points(self.survey.width / 8.0),
+                self.survey.width / 8.0,
+            )
+            .as_ref()
                 == Some(sleeve)
         };
         (string.is_sound(self.survey.margin) && is_on_route()).then_some((string, neighbours))
@@ -184,7 +195,8 @@ impl Puller<'_> {
             }
             self.work += neighbours.len();
             if !neighbours.iter().any(|neighbour| neighbour.is_cut) {
-                let further = self.survey.look_round(string, &neighbours, &self.flanks);
+                let mut further = self.survey.look_round(string, &neighbours, &self.flanks);
+                further.extend(self.survey.cuts_among(string, self.suspects));
                 self.work += 2 * further.len();
                 let cut = further.iter().filter(|neighbour| neighbour.is_cut);
                 self.watched.extend(cut.map(|neighbour| (neighbour.disc, neighbour.foot.link)));
