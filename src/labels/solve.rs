@@ -184,5 +184,14 @@ fn centred<'a>(
         let label = (labels.value(node) - other.value(node)) / 2.0;
         (node, if hall.nodes[node].is_site { rule.round(label) } else { label })
     };
-    Ok(Labels::new(hall, rule, hall.node_ids().map(middle).filter(|seed| seed.1.is_finite())))
+    // The corners of a zone take their labels from the wave, which then bends round them. As seeds,
+    // their cones would only touch their neighbours', and level sets could miss the change.
+    let is_seed = |&node: &NodeId| {
+        node == seed || hall.nodes[node].is_site || !hall.is_reflex(hall.nodes[node].first)
+    };
+    Ok(Labels::new(
+        hall,
+        rule,
+        hall.node_ids().filter(is_seed).map(middle).filter(|seed| seed.1.is_finite()),
+    ))
 }

@@ -91,8 +91,8 @@ impl Shortener<'_> {
             sagitta: full.sagitta / 10.0,
         };
         let mut gauges = [full, narrower(0.8), narrower(1.6)].into_iter();
-        match self.shorten {
-            Shorten::None => Some(starts[0].clone()),
+        let shortened = match self.shorten {
+            Shorten::None => return Some(starts[0].clone()),
             Shorten::Shortcut => {
                 Some(shorten::shortcut(hall, starts[0].clone(), self.radius, self.seed))
                     .filter(is_valid)
@@ -103,6 +103,10 @@ impl Shortener<'_> {
             Shorten::Best => gauges.find_map(|gauge| {
                 shorten::best(hall, starts, gauge, self.seed).into_iter().find(is_valid)
             }),
-        }
+        }?;
+        // The ends of taut lanes slide in steps, so lanes that were all but taut can come out longer.
+        let excess = polyline::total_length(&shortened) - polyline::total_length(&starts[0]);
+        let was_shorter = excess > allowance * shortened.len() as f64 && is_valid(&starts[0]);
+        Some(if was_shorter { starts[0].clone() } else { shortened })
     }
 }

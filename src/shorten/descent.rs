@@ -106,14 +106,14 @@ impl<'a> Descent<'a> {
 
     /// Pulls lanes that are to be kept.
     ///
-    /// A lane's own search for discs stops at doors, and a door inside the floor can hide one from
+    /// A lane's own search for discs stops at doors, and a bent one can hide a disc from
     /// it. But whatever holds a lane back holds a neighbour back too, and some lane finds it.
     fn pull_surely(&mut self, routes: Vec<Route>) -> Option<Vec<TautLane>> {
         let mut suspects = BTreeSet::new();
         loop {
             let known = Vec::from_iter(suspects.iter().copied());
             let lanes = self.pull_all(routes.clone(), PATIENT, &known)?;
-            if self.routing.bundles.period > 0.0 {
+            if self.routing.bundles.period > 0.0 || self.routing.hall.has_relays() {
                 suspects
                     .extend(lanes.iter().flat_map(|lane| &lane.string.pegs).map(|peg| peg.corner));
             }

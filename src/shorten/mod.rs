@@ -15,6 +15,7 @@ mod gaps;
 mod min_cost;
 mod network;
 mod place;
+mod relays;
 mod routing;
 mod search;
 mod shortcut;

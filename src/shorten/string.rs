@@ -306,6 +306,13 @@ impl TautString {
         })
     }
 
+    /// Each place where a link meets a peg: the link, the peg and the point.
+    pub(super) fn contacts(&self) -> impl Iterator<Item = (usize, &Disc, Point)> {
+        self.pegs.iter().enumerate().flat_map(|(index, peg)| {
+            [(index, peg, self.links[index].0.b), (index + 1, peg, self.links[index + 1].0.a)]
+        })
+    }
+
     /// The place in the middle of a link.
     pub(super) fn middle(&self, link: usize) -> Foot {
         Foot { at: self.links[link].0.at(0.5), link, arc: None, left: 0.0, is_behind: false }

@@ -7,6 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::relays::Relays;
 use super::routing::{Route, Routing};
 use super::sleeve::Sleeve;
 use super::string::{Disc, TautString};
@@ -91,6 +92,10 @@ pub(super) fn pull(
 }
 
 impl Puller<'_> {
+    fn relays(&self) -> Relays<'_> {
+        Relays { survey: self.survey, watched: &self.watched }
+    }
+
     /// Watches the corners of the sleeve, and returns the string round the funnel's bends.
     fn thread(&mut self) -> TautString {
         let (mesh, sleeve) = (&self.survey.routing.hall.mesh, &self.route.sleeve);
@@ -171,7 +176,7 @@ impl Puller<'_> {
             if let Some(link) = (1..string.pegs.len())
                 .find(|&link| string.pegs[link - 1].clashes(&string.pegs[link], self.survey.margin))
             {
-                let relay = self.relay_between(&string.pegs[link - 1], &string.pegs[link])?;
+                let relay = self.relays().between(&string.pegs[link - 1], &string.pegs[link])?;
                 let renumbered = string.hook(&[(relay, string.middle(link))]);
                 self.watched.iter_mut().for_each(|(_, link)| *link = renumbered[numbers[*link]]);
                 continue;
@@ -203,7 +208,14 @@ impl Puller<'_> {
                 let is_done = self.watched.len() == neighbours.len();
                 neighbours.extend(further);
                 if is_done {
-                    return Some(neighbours);
+                    let Some((relay, link)) =
+                        self.relays().in_the_way(string).filter(|_| pass < EAGER_PASSES)
+                    else {
+                        return Some(neighbours);
+                    };
+                    let numbers = string.hook(&[(relay, string.middle(link))]);
+                    self.watched.iter_mut().for_each(|(_, link)| *link = numbers[*link]);
+                    continue;
                 }
             }
 
@@ -220,33 +232,5 @@ impl Puller<'_> {
             self.watched.iter_mut().for_each(|(_, link)| *link = numbers[*link]);
         }
         None
-    }
-
-    /// The corner of a door that the string must pass on its way between two discs that clash.
-    fn relay_between(&self, from: &Disc, to: &Disc) -> Option<Disc> {
-        let (doors, gap) = (&self.survey.routing.doors, from.centre.distance(to.centre));
-        let is_on_the_way = |disc: &&Disc| {
-            doors.has_corner(disc.corner)
-                && disc.centre != from.centre
-                && (f64::MIN_POSITIVE..gap).contains(&disc.centre.distance(to.centre))
-                && !disc.clashes(from, self.survey.margin)
-                && !doors.hide(from.corner, disc.centre)
-        };
-        let detour = |disc: &Disc| {
-            (
-                disc.clashes(to, self.survey.margin),
-                disc.centre.distance(from.centre) + disc.centre.distance(to.centre),
-            )
-        };
-        let candidates = self
-            .watched
-            .iter()
-            .map(|(disc, _)| disc)
-            .filter(is_on_the_way)
-            .map(|disc| (detour(disc), disc));
-        let found = candidates
-            .min_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))
-            .map(|(_, disc)| *disc);
-        found.filter(|_| doors.hide(from.corner, to.centre))
     }
 }
