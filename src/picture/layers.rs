@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{INK, Layer, Picture, printable, shade};
+use super::{Layer, Pen, Picture, printable, shade};
 use crate::geometry::polyline;
 use crate::map::Raster;
 use crate::scene::DoorId;
@@ -15,38 +15,6 @@ const ARROW_SPACING: f64 = 34.0;
 
 /// More names or faults than this would hide the picture.
 const MOST_LABELS: usize = 24;
-
-/// How a line is drawn.
-#[derive(Clone, Copy)]
-pub(crate) struct Pen {
-    colour: &'static str,
-    width: f64,
-    dashes: &'static str,
-}
-
-impl Pen {
-    pub(super) const SOURCE: Self = Self::new("#009e60", 5.0, "none");
-    pub(super) const SINK: Self = Self::new("#e66100", 5.0, "7 3");
-    pub(crate) const LANE: Self = Self::new("#0b57d0", 1.6, "none");
-    pub(crate) const OTHER_LANE: Self = Self::new("#6b3fa0", 1.3, "7 3");
-    pub(crate) const THIRD_LANE: Self = Self::new("#7a4b00", 1.3, "2 2");
-    pub(crate) const FOURTH_LANE: Self = Self::new("#00727a", 1.3, "9 3 2 3");
-    pub(crate) const CUT: Self = Self::new("#d0006f", 3.0, "none");
-    pub(crate) const GATE: Self = Self::new("#4a5568", 0.8, "none");
-    const ARROW: Self = Self::new(INK, 1.0, "none");
-    const HATCH: Self = Self::new("#70757e", 9.0, "1.5 3.5");
-    const ISOLINE: Self = Self::new("#8fb8c9", 1.5, "none");
-    const FAULT: Self = Self::new("#d50000", 2.0, "none");
-
-    const fn new(colour: &'static str, width: f64, dashes: &'static str) -> Self {
-        Self { colour, width, dashes }
-    }
-
-    /// An SVG path with that data.
-    pub(crate) fn stroke(self, data: &str) -> Markup {
-        html! { path d=(data) fill="none" stroke=(self.colour) stroke-width=(self.width) stroke-dasharray=(self.dashes) {} }
-    }
-}
 
 impl Picture<'_> {
     /// Adds a map that the options choose the engine for: its level sets and its directions. In a

@@ -3,13 +3,14 @@
 //! Nothing is told apart by colour alone: each layer has its own width, dash or mark.
 
 mod layers;
+mod pen;
 mod render;
 mod shade;
 mod view;
 
 use maud::{Markup, html};
 
-pub(crate) use layers::Pen;
+pub(crate) use pen::Pen;
 pub(crate) use render::{png, render};
 pub(crate) use view::View;
 

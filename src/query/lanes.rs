@@ -1,5 +1,6 @@
 //! The most lanes that fit, as short as they can be made.
 
+use super::lane_set::{DoorLanes, Gate, Lane, Lanes};
 use super::shortening::{Found, Shortener};
 use crate::engine::Backend;
 use crate::geometry::{polyline, tolerance};
@@ -12,83 +13,6 @@ use crate::verify::{Checker, Floor};
 use crate::{
     Engine, Error, Method, Options, Point, Result, Role, Scene, Shorten, Start, limits, progress,
 };
-
-/// Collision-free lanes, with the gates that prove how many fit.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Lanes {
-    /// The agent's radius. A lane is twice as wide.
-    pub radius: f64,
-    /// What computed the distances.
-    pub engine: Engine,
-    /// How the lanes were found.
-    pub method: Method,
-    /// How they were made shorter.
-    pub shorten: Shorten,
-    /// The length of the min cut.
-    pub capacity: f64,
-    /// How many lanes there are here.
-    pub count: usize,
-    /// How many lanes the bottleneck holds. No more can fit.
-    pub max_count: usize,
-    /// The lanes' lengths added up.
-    pub total_length: f64,
-    /// No `count` lanes can be shorter together than this: the shortest thin paths through as many
-    /// different places of the bottleneck. It is seldom reached.
-    pub lower_bound: f64,
-    /// How much nearer than the radius a lane may come to a wall.
-    pub tolerance: f64,
-    /// The lanes. Each has passed the checker.
-    pub lanes: Vec<Lane>,
-    /// Gates that every lane must pass one of. Their lanes add up to `max_count`.
-    pub bottleneck: Vec<Gate>,
-    /// How many of the lanes use each door.
-    pub doors: Vec<DoorLanes>,
-    /// If nothing can flow, the thinnest place of what is in the way.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub blocked_at: Option<Point>,
-    /// Anything that a user should know about this answer.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub notes: Vec<String>,
-}
-
-/// One lane.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Lane {
-    /// Its length.
-    pub length: f64,
-    /// The name of the door that it starts at.
-    pub source: String,
-    /// The name of the door that it ends at.
-    pub sink: String,
-    /// Its centre line.
-    pub points: Vec<Point>,
-}
-
-/// One gate of the bottleneck.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Gate {
-    /// How many whole lanes it holds.
-    pub lanes: usize,
-    /// Its length.
-    pub width: f64,
-    /// Its course from a wall or an obstacle to another, or round a door in a closed loop.
-    pub points: Vec<Point>,
-}
-
-/// The lanes through one door.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct DoorLanes {
-    /// The door's name.
-    pub name: String,
-    /// Whether it is a source or a sink.
-    pub role: Role,
-    /// How many lanes start or end there.
-    pub lanes: usize,
-}
 
 /// What one hall adds to the answer.
 struct HallLanes<'a> {

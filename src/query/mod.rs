@@ -2,6 +2,7 @@
 
 mod cut;
 mod judge;
+mod lane_set;
 mod lanes;
 mod map;
 mod options;
@@ -10,6 +11,6 @@ mod shortening;
 
 pub use cut::{Cut, DoorFlow};
 pub use judge::{CutVerdict, LanesVerdict};
-pub use lanes::{DoorLanes, Gate, Lane, Lanes};
+pub use lane_set::{DoorLanes, Gate, Lane, Lanes};
 pub use options::Options;
 pub use path::Path;

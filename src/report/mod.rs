@@ -1,12 +1,19 @@
 //! Reports: the GL engines beside the reference, and the paper's methods beside the exact one.
 
 mod compare;
+mod figure;
+mod findings;
 mod page;
 mod paper;
 mod plot;
 
-pub use compare::{ErrorSample, LaneSummary, RadiusSample, SceneReport};
+pub use findings::{ErrorSample, LaneSummary, RadiusSample, SceneReport};
 pub use paper::paper_report;
+
+use crate::Method;
+
+/// The methods in the order of a report's columns.
+const METHODS: [Method; 3] = [Method::Insensitive, Method::Contracted, Method::Exact];
 
 /// Comparisons on some scenes. It serialises as `report.json`.
 #[derive(Clone, Debug, serde::Serialize)]

@@ -5,7 +5,7 @@ use std::error::Error;
 use plotters::coord::ranged1d::Ranged;
 use plotters::prelude::*;
 
-use super::compare::METHODS;
+use super::METHODS;
 use super::{ErrorSample, LaneSummary, RadiusSample, name};
 use crate::Engine;
 

@@ -221,7 +221,7 @@ impl Figures<'_> {
                 )?))
             };
             let pictures: Vec<_> =
-                crate::report::compare::METHODS.into_iter().map(picture).collect::<Result<_>>()?;
+                crate::report::METHODS.into_iter().map(picture).collect::<Result<_>>()?;
             self.show(
                 number,
                 title,

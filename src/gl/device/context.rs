@@ -1,0 +1,142 @@
+//! A context, and the programs that it has compiled.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::{Rc, Weak};
+
+use glow::HasContext;
+
+use super::driver::unavailable;
+use crate::gl::egl::{self, Session};
+use crate::gl::lock::Turn;
+use crate::gl::{Pipeline, Sabotage};
+use crate::{Error, Result};
+
+/// A pair of shaders, and the names that are defined for them.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Shaders {
+    pub(in crate::gl) vertex: &'static str,
+    pub(in crate::gl) fragment: &'static str,
+    pub(in crate::gl) definitions: &'static [&'static str],
+}
+
+/// A context that is current, while it is this thread's turn.
+pub(super) struct Current<'a> {
+    gl: &'a glow::Context,
+    _turn: Turn,
+}
+
+impl std::ops::Deref for Current<'_> {
+    type Target = glow::Context;
+
+    fn deref(&self) -> &glow::Context {
+        self.gl
+    }
+}
+
+/// An OpenGL context with its compiled programs.
+pub(crate) struct Context {
+    gl: glow::Context,
+    session: Session,
+    pipeline: Pipeline,
+    programs: RefCell<HashMap<Shaders, glow::Program>>,
+    /// The longest side that a texture may have.
+    pub(in crate::gl) largest_side: usize,
+}
+
+impl Context {
+    /// A context for the pipeline. If this thread still holds the last one that it opened for the
+    /// same pipeline, that is shared, and nothing is compiled again.
+    pub(crate) fn open(pipeline: &Pipeline) -> Result<Rc<Self>> {
+        thread_local!(static LAST: RefCell<Weak<Context>> = const { RefCell::new(Weak::new()) });
+        if let Some(context) =
+            LAST.with_borrow(Weak::upgrade).filter(|context| context.pipeline == *pipeline)
+        {
+            return Ok(context);
+        }
+        let context = Rc::new(Self::new(pipeline)?);
+        LAST.set(Rc::downgrade(&context));
+        Ok(context)
+    }
+
+    fn new(pipeline: &Pipeline) -> Result<Self> {
+        let _turn = Turn::take();
+        let count = egl::device_count().map_err(unavailable)?;
+        let mut opened = Session::open(pipeline.driver.unwrap_or(0));
+        for number in (1..count).filter(|_| pipeline.driver.is_none()) {
+            opened = opened.or_else(|_| Session::open(number));
+        }
+        let (session, gl) = opened.map_err(unavailable)?;
+        // SAFETY: the session is current. A core context draws only with a vertex array bound.
+        let largest_side = unsafe {
+            gl.bind_vertex_array(Some(gl.create_vertex_array().map_err(unavailable)?));
+            gl.get_parameter_i32(glow::MAX_TEXTURE_SIZE)
+                .min(gl.get_parameter_i32(glow::MAX_RENDERBUFFER_SIZE)) as usize
+        };
+        Ok(Self {
+            gl,
+            session,
+            pipeline: pipeline.clone(),
+            programs: RefCell::default(),
+            largest_side,
+        })
+    }
+
+    pub(in crate::gl) fn suffers(&self, fault: Sabotage) -> bool {
+        self.pipeline.sabotage == Some(fault)
+    }
+
+    pub(super) fn gl(&self) -> Current<'_> {
+        let turn = Turn::take();
+        self.session.make_current();
+        Current { gl: &self.gl, _turn: turn }
+    }
+
+    pub(super) fn check(&self, doing: &str) -> Result<()> {
+        match unsafe { self.gl().get_error() } {
+            glow::NO_ERROR => Ok(()),
+            glow::OUT_OF_MEMORY => Err(unavailable(format!(
+                "the driver ran out of memory {doing}; lower --resolution"
+            ))),
+            code => Err(Error::Shader(format!(
+                "OpenGL error {code:#x} {doing}; check that each uniform has its documented type"
+            ))),
+        }
+    }
+
+    pub(super) fn program(&self, shaders: Shaders) -> Result<glow::Program> {
+        if let Some(&program) = self.programs.borrow().get(&shaders) {
+            return Ok(program);
+        }
+        let gl = self.gl();
+        unsafe {
+            let program = gl.create_program().map_err(unavailable)?;
+            for (kind, name) in
+                [(glow::VERTEX_SHADER, shaders.vertex), (glow::FRAGMENT_SHADER, shaders.fragment)]
+            {
+                let (source, shader) = (
+                    self.pipeline.source(name, shaders.definitions)?,
+                    gl.create_shader(kind).map_err(unavailable)?,
+                );
+                gl.shader_source(shader, &source.text);
+                gl.compile_shader(shader);
+                if !gl.get_shader_compile_status(shader) {
+                    return Err(Error::Shader(source.explain(&gl.get_shader_info_log(shader))));
+                }
+                gl.attach_shader(program, shader);
+                gl.delete_shader(shader);
+            }
+            gl.link_program(program);
+            if !gl.get_program_link_status(program) {
+                return Err(Error::Shader(format!(
+                    "{} with {}: {}",
+                    shaders.vertex,
+                    shaders.fragment,
+                    gl.get_program_info_log(program)
+                )));
+            }
+            self.programs.borrow_mut().insert(shaders, program);
+            Ok(program)
+        }
+    }
+}

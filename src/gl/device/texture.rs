@@ -1,0 +1,101 @@
+//! Textures of floats.
+
+use glow::HasContext;
+
+use super::context::Context;
+use super::driver::unavailable;
+use crate::{Error, Result};
+
+/// One entry of a table, or one pixel of a buffer.
+pub(in crate::gl) type Texel = [f32; 4];
+
+/// The width of a table, as `common.glsl` has it. Every OpenGL 3.3 driver allows this much.
+pub(in crate::gl) const TABLE_WIDTH: usize = 1024;
+
+/// Rows of texels on the driver's side.
+pub(in crate::gl) struct Texture<'a> {
+    pub(super) context: &'a Context,
+    pub(super) id: glow::Texture,
+    pub(super) width: usize,
+    pub(super) height: usize,
+}
+
+impl Context {
+    pub(super) fn texture(&self, width: usize, height: usize) -> Result<Texture<'_>> {
+        if width.max(height) > self.largest_side {
+            return Err(Error::Unsupported(format!(
+                "this needs a texture of {width} x {height}, and the driver allows {} on a side; use --engine cpu",
+                self.largest_side
+            )));
+        }
+        let gl = self.gl();
+        unsafe {
+            let texture = Texture {
+                context: self,
+                id: gl.create_texture().map_err(unavailable)?,
+                width,
+                height,
+            };
+            gl.bind_texture(glow::TEXTURE_2D, Some(texture.id));
+            let (format, nothing) = (glow::RGBA32F as i32, glow::PixelUnpackData::Slice(None));
+            gl.tex_image_2d(
+                glow::TEXTURE_2D,
+                0,
+                format,
+                width as i32,
+                height as i32,
+                0,
+                glow::RGBA,
+                glow::FLOAT,
+                nothing,
+            );
+            for filter in [glow::TEXTURE_MIN_FILTER, glow::TEXTURE_MAG_FILTER] {
+                gl.tex_parameter_i32(glow::TEXTURE_2D, filter, glow::NEAREST as i32);
+            }
+            self.check("making a texture").map(|()| texture)
+        }
+    }
+
+    /// A texture that shaders read as a list, with `fetch`.
+    pub(in crate::gl) fn table(&self, entries: &[Texel]) -> Result<Texture<'_>> {
+        let table = self.texture(TABLE_WIDTH, entries.len().div_ceil(TABLE_WIDTH).max(1))?;
+        table.write(entries);
+        Ok(table)
+    }
+}
+
+impl Texture<'_> {
+    /// Replaces the first entries.
+    pub(in crate::gl) fn write(&self, entries: &[Texel]) {
+        assert!(entries.len() <= self.width * self.height);
+        let (gl, rows) = (self.context.gl(), entries.len() / self.width);
+        let (whole, rest) = entries.split_at(rows * self.width);
+        for (first, width, height, texels) in
+            [(0, self.width, rows, whole), (rows, rest.len(), 1, rest)]
+        {
+            if !texels.is_empty() {
+                let data = glow::PixelUnpackData::Slice(Some(bytemuck::cast_slice(texels)));
+                unsafe {
+                    gl.bind_texture(glow::TEXTURE_2D, Some(self.id));
+                    gl.tex_sub_image_2d(
+                        glow::TEXTURE_2D,
+                        0,
+                        0,
+                        first as i32,
+                        width as i32,
+                        height as i32,
+                        glow::RGBA,
+                        glow::FLOAT,
+                        data,
+                    );
+                }
+            }
+        }
+    }
+}
+
+impl Drop for Texture<'_> {
+    fn drop(&mut self) {
+        unsafe { self.context.gl().delete_texture(self.id) }
+    }
+}
