@@ -100,13 +100,17 @@ impl<'a> Outline<'a> {
             .all(|distance| distance >= spot.at.distance(p) - self.margin)
     }
 
-    /// Whether the disc that has the step as its diameter is free.
+    /// Whether the disc that has the step as its diameter meets the boundary only at the step's ends.
+    ///
+    /// A third touch counts, or else one diagonal of each square crossing would be a corridor.
     pub(super) fn is_corridor(&self, step: &Step) -> bool {
-        let (centre, radius) =
-            (step.from.at.lerp(step.to.at, 0.5), step.length / 2.0 - self.margin);
+        let (centre, radius) = (step.from.at.lerp(step.to.at, 0.5), step.length / 2.0);
         let here = Segment::new(centre, centre).bounds();
-        let mut near = self.index.search(|_, rect| rect.distance(here) < radius);
-        near.all(|corner| self.part(CornerId::new(corner)).distance(centre) >= radius)
+        let near = self.index.search(|_, rect| rect.distance(here) <= radius + self.margin);
+        near.map(|corner| self.part(CornerId::new(corner)).nearest(centre)).all(|p| {
+            p.distance(centre) > radius + self.margin
+                || p.distance(step.from.at).min(p.distance(step.to.at)) <= self.margin
+        })
     }
 }
 

@@ -14,7 +14,7 @@ use crate::{Error, Result};
 
 /// A pair of shaders, and the names that are defined for them.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Shaders {
+pub(in crate::gl) struct Shaders {
     pub(in crate::gl) vertex: &'static str,
     pub(in crate::gl) fragment: &'static str,
     pub(in crate::gl) definitions: &'static [&'static str],
