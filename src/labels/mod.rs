@@ -3,15 +3,18 @@
 //! Nothing here measures a distance. An engine finds steps between nodes and offers them to
 //! [`Labels`]; this module rounds them, matches walls and closes loops in the same way for all.
 
+mod annulus;
 mod door_flow;
 mod ledger;
 mod matching;
+mod solution;
 mod solve;
 
 pub(crate) use door_flow::door_flows;
 pub(crate) use ledger::{Labels, Rule, Spot, Step};
+pub(crate) use solution::{Crossing, Solution};
 pub use solve::Start;
-pub(crate) use solve::{Crossing, Solution, solve};
+pub(crate) use solve::solve;
 
 use crate::Result;
 use crate::scene::NodeId;

@@ -1,7 +1,8 @@
 //! Finds the min cut of a hall, whatever the layout of its doors.
 
-use super::{Labels, Rule, Spread, Step, matching};
-use crate::geometry::Point;
+use super::annulus::round_a_zone;
+use super::solution::{Solution, crossings};
+use super::{Labels, Rule, Spread, matching};
 use crate::scene::{Hall, Layout, NodeId};
 use crate::{Error, Result};
 
@@ -17,27 +18,6 @@ pub enum Start {
     Top,
     /// Every wall at zero, as in Figure 16. It gives a picture, not the maximum.
     All,
-}
-
-/// One gate of a cut: from a site to a site, bending only round the corners of doors.
-#[derive(Clone, Debug)]
-pub(crate) struct Crossing {
-    pub(crate) points: Vec<Point>,
-    /// Its length, or the width of its whole lanes if labels are rounded.
-    pub(crate) carries: f64,
-}
-
-/// A hall's min cut, and labels that a map with that flow can be grown from.
-#[derive(Clone, Debug)]
-pub(crate) struct Solution<'a> {
-    /// The capacity, or the width of the most lanes if labels are rounded.
-    pub(crate) flow: f64,
-    /// The gates in order, each from the right of the flow to its left.
-    pub(crate) gates: Vec<Crossing>,
-    /// Right for the walls. The other nodes may be too high until they are spread again.
-    pub(crate) labels: Labels<'a>,
-    /// With more than two walls, the distance between each pair of them.
-    pub(crate) gaps: Vec<Vec<f64>>,
 }
 
 /// Solves a hall that flows. With a lane `width`, the labels of sites are rounded to whole lanes.
@@ -68,19 +48,6 @@ pub(crate) fn solve<'a>(
         (&Layout::Annulus { source_ring, sink_ring, .. }, _) => round_a_zone(hall, engine, rule, [source_ring, sink_ring]),
         (Layout::Still | Layout::Unsupported(_), _) => Err(Error::Unsupported("nothing flows in this hall".into())),
     }
-}
-
-fn crossings(labels: &Labels<'_>, steps: &[Step]) -> Vec<Crossing> {
-    let crossing = |gate: &[Step]| Crossing {
-        points: [gate[0].from.at].into_iter().chain(gate.iter().map(|step| step.to.at)).collect(),
-        carries: labels.rule.round(gate.iter().map(|step| step.length).sum()),
-    };
-    let mut gates: Vec<Crossing> = labels.gates(steps).map(crossing).collect();
-    if labels.rule.sense < 0 {
-        gates.reverse();
-        gates.iter_mut().for_each(|gate| gate.points.reverse());
-    }
-    gates
 }
 
 fn reached(labels: &Labels<'_>, wall: NodeId) -> Result<f64> {
@@ -133,65 +100,4 @@ fn between_many<'a>(
         labels: Labels::new(hall, rule, walls.iter().copied().zip(seeds)),
         gaps,
     })
-}
-
-/// Newton's method for the shortest loop: assume a flow, and while some loop round the source is
-/// too short to carry it, assume what that loop carries.
-fn round_a_zone<'a>(
-    hall: &'a Hall,
-    engine: &mut (impl Spread + ?Sized),
-    rule: Rule,
-    rings: [usize; 2],
-) -> Result<Solution<'a>> {
-    let doors = |ring| {
-        hall.ring(ring)
-            .filter(|&edge| hall.role(edge).is_some())
-            .map(|edge| hall.edge(edge).length())
-            .sum::<f64>()
-    };
-    // More than the doors can pass, so that the first loop is the engine's own finding too.
-    let too_much =
-        rule.round(1.01 * doors(rings[0]).min(doors(rings[1]))) + rule.width.unwrap_or(0.0);
-    let inner_ring = if rings[0] == 0 { rings[1] } else { rings[0] };
-    let seed = hall.corners[hall.rings[inner_ring].start].node;
-    let (mut flow, mut gates) = (too_much, Vec::new());
-    loop {
-        let mut labels = Labels::new(hall, Rule { period: flow, ..rule }, [(seed, 0.0)]);
-        engine.spread(&mut labels, None)?;
-        let Some(steps) = labels.tighter_loop() else {
-            if gates.is_empty() {
-                return Err(Error::Unverified("the engine found no loop round the source".into()));
-            }
-            let labels =
-                if rule.width.is_some() { centred(&labels, seed, engine)? } else { labels };
-            return Ok(Solution { flow, gates, labels, gaps: Vec::new() });
-        };
-        (flow, gates) = (labels.carried_by_loop(steps).0, crossings(&labels, steps));
-    }
-}
-
-/// Labels that grow from one seed make lanes that wind round the source as tightly as they can,
-/// and those of the other sense wind the other way. Half-way between, routes are more direct.
-fn centred<'a>(
-    labels: &Labels<'a>,
-    seed: NodeId,
-    engine: &mut (impl Spread + ?Sized),
-) -> Result<Labels<'a>> {
-    let (hall, rule) = (labels.hall, labels.rule);
-    let mut other = Labels::new(hall, Rule { sense: -rule.sense, ..rule }, [(seed, 0.0)]);
-    engine.spread(&mut other, None)?;
-    let middle = |node: NodeId| {
-        let label = (labels.value(node) - other.value(node)) / 2.0;
-        (node, if hall.nodes[node].is_site { rule.round(label) } else { label })
-    };
-    // The corners of a zone take their labels from the wave, which then bends round them. As seeds,
-    // their cones would only touch their neighbours', and level sets could miss the change.
-    let is_seed = |&node: &NodeId| {
-        node == seed || hall.nodes[node].is_site || !hall.is_reflex(hall.nodes[node].first)
-    };
-    Ok(Labels::new(
-        hall,
-        rule,
-        hall.node_ids().filter(is_seed).map(middle).filter(|seed| seed.1.is_finite()),
-    ))
 }

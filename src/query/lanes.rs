@@ -17,6 +17,8 @@ use crate::{
 /// What one hall adds to the answer.
 struct HallLanes<'a> {
     capacity: f64,
+    /// How many lanes the rounded map has room for.
+    levels: usize,
     bottleneck: Vec<Crossing>,
     found: Found<'a>,
 }
@@ -108,9 +110,10 @@ impl Scene {
                 "{left} lane(s) are as the map gave them: shortened, they did not pass the checker"
             )
         });
+        let levels = halls.iter().map(|hall| hall.levels).sum();
         let notes = unshortened
             .into_iter()
-            .chain(self.shortfall(lines.len(), max_count, options))
+            .chain(self.shortfall(lines.len(), levels, max_count, options))
             .collect();
 
         let mut doors: Vec<_> = self
@@ -210,8 +213,10 @@ impl Scene {
             sets.push(lanes::exact(&mut *mapper, &rounded, Request { start, ..request })?);
         }
         // Lanes that each use up their tolerance can outnumber those that truly fit.
-        sets[0].truncate((rounded.flow / width).round() as usize);
+        let levels = (rounded.flow / width).round() as usize;
+        sets[0].truncate(levels);
         Ok(HallLanes {
+            levels,
             capacity: flow.flow,
             bottleneck: rounded.gates,
             found: Found { hall, sets },
@@ -219,12 +224,21 @@ impl Scene {
     }
 
     /// Why there are fewer lanes than a user may expect, if there are.
-    fn shortfall(&self, count: usize, max_count: usize, options: &Options) -> Option<String> {
+    fn shortfall(
+        &self,
+        count: usize,
+        levels: usize,
+        max_count: usize,
+        options: &Options,
+    ) -> Option<String> {
         let wanted = options.count.unwrap_or(max_count);
         let reason = match (options.method, options.engine) {
             _ if count >= wanted => return None,
             _ if options.start == Start::All => {
                 "with every wall at zero the map is not a maximum flow"
+            }
+            _ if count == levels => {
+                "no more fit through a loop of gaps that goes round the door more than once"
             }
             (Method::Contracted | Method::Insensitive, _) => {
                 "the paper's methods can miss lanes that --method exact finds"

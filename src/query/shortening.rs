@@ -91,15 +91,18 @@ impl Shortener<'_> {
             sagitta: full.sagitta / 10.0,
         };
         let mut gauges = [full, narrower(0.8), narrower(1.6)].into_iter();
+        let shortcut = || shorten::shortcut(hall, starts[0].clone(), self.radius, self.seed);
+        let taut = |lanes: &Lanes| {
+            gauges
+                .clone()
+                .find_map(|gauge| shorten::taut(hall, lanes, gauge).into_iter().find(is_valid))
+        };
         let shortened = match self.shorten {
             Shorten::None => return Some(starts[0].clone()),
-            Shorten::Shortcut => {
-                Some(shorten::shortcut(hall, starts[0].clone(), self.radius, self.seed))
-                    .filter(is_valid)
-            }
-            Shorten::Taut => gauges.find_map(|gauge| {
-                shorten::taut(hall, &starts[0], gauge).into_iter().find(is_valid)
-            }),
+            Shorten::Shortcut => Some(shortcut()).filter(is_valid),
+            // Round a zone, a level set can make a detour that meets itself once it is pulled.
+            // Shortcuts take such detours out.
+            Shorten::Taut => taut(&starts[0]).or_else(|| taut(&shortcut())),
             Shorten::Best => gauges.find_map(|gauge| {
                 shorten::best(hall, starts, gauge, self.seed).into_iter().find(is_valid)
             }),

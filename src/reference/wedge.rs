@@ -27,14 +27,20 @@ impl Wedge {
     pub(super) fn shadow(hall: &Hall, corner: CornerId, from: Point) -> Option<Self> {
         let (before, after) = (hall.edge(hall.corners[corner].previous), hall.edge(corner));
         let ray = after.a - from;
-        // A ray that grazes the tip of a thin wall may have come along either face.
-        let is_clear = |edge: Segment| {
-            edge.vector().cross(ray).abs() > tolerance::SNAP * edge.length() * ray.length()
+        let side = |edge: Segment| {
+            let cross = edge.vector().cross(ray);
+            (cross.abs() > tolerance::SNAP * edge.length() * ray.length()).then_some(cross > 0.0)
         };
-        if !is_clear(before) || !is_clear(after) {
-            return Some(Self::default());
-        }
-        match (before.vector().cross(ray) > 0.0, after.vector().cross(ray) > 0.0) {
+        let sides = match (side(before), side(after)) {
+            (Some(first), Some(second)) => (first, second),
+            // The ray has come along one of the corner's edges. A wider wedge would only touch its
+            // parent's, and a level set could miss the change from one to the other.
+            (None, Some(second)) if before.vector().dot(ray) > 0.0 => (false, second),
+            (Some(first), None) if after.vector().dot(ray) < 0.0 => (first, false),
+            // A ray that grazes the tip of a thin wall may have come along either face.
+            _ => return Some(Self::default()),
+        };
+        match sides {
             (false, true) => Some(Self { first: None, last: Some(ray) }),
             (true, false) => Some(Self { first: Some(ray), last: None }),
             _ => None,

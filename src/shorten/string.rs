@@ -330,9 +330,13 @@ impl TautString {
             })
     }
 
+    pub(super) fn largest_radius(&self) -> f64 {
+        self.pegs.iter().map(|peg| peg.radius).fold(0.0, f64::max)
+    }
+
     pub(super) fn is_crossed_by(&self, line: Segment) -> bool {
-        let largest = self.pegs.iter().map(|peg| peg.radius).fold(0.0, f64::max);
-        polyline::segments(&self.points(largest / 256.0)).any(|piece| piece.crosses(line))
+        polyline::segments(&self.points(self.largest_radius() / 256.0))
+            .any(|piece| piece.crosses(line))
     }
 
     /// Whether the string crosses itself by more than about `accuracy`, for which it must turn by

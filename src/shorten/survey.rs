@@ -95,7 +95,11 @@ impl Survey<'_> {
             return Neighbour { disc, foot, is_cut: is_in_sleeve || is_in_sight(&foot) };
         }
         // From behind one door, or from beyond a bend, a disc may still reach the string elsewhere.
-        let feet = string.feet(disc.centre, self.margin).filter(is_in_sight);
+        // In one stage the string moves by less than its largest disc: what is further than that on
+        // the wrong side is being seen round its end.
+        let jump = if self.is_staged { string.largest_radius() } else { f64::INFINITY };
+        let feet = string.feet(disc.centre, self.margin);
+        let feet = feet.filter(|foot| disc.side * foot.left >= -jump && is_in_sight(foot));
         let nearest = feet.min_by(|a, b| a.left.abs().total_cmp(&b.left.abs()));
         Neighbour {
             disc,

@@ -32,7 +32,6 @@ pub(super) struct TautLane {
     pub(super) route: Route,
     pub(super) string: TautString,
     pub(super) length: f64,
-
     /// For the nodes nearby and the side that they are on (left is `true`): how far their discs
     /// could grow, and how far shrink, in lane widths, before the lane would have to change.
     pub(super) leeway: FxHashMap<(NodeId, bool), (f32, f32)>,
@@ -58,7 +57,6 @@ pub(super) fn pull(
     width: f64,
     stages: &[u32],
     suspects: &[CornerId],
-
     work: &mut usize,
 ) -> Option<TautLane> {
     let margin = tolerance::LEVEL_SHIFT * width / 2.0;

@@ -1,6 +1,8 @@
 //! Scenes whose answers can be worked out by hand.
 
-use flowlanes::{Door, Error, MapKind, Plan, Point, Scene, Side, Start};
+use std::f64::consts::TAU;
+
+use flowlanes::{Door, Error, MapKind, Plan, Point, Scene, Shorten, Side, Start};
 
 use crate::support::*;
 
@@ -138,4 +140,25 @@ fn discs_never_overlap_on_winding_lanes() {
         "{:?}",
         simulation.runs
     );
+}
+
+/// Eleven pillars stand in a ring. Two lanes fit between neighbours and three between second
+/// neighbours, so a loop of one turn holds at least 5 x 3 + 2, and the loop of two turns 33.
+#[test]
+fn a_loop_of_two_turns_can_hold_fewer_lanes_than_any_cut() {
+    let ring = |count: u32, radius: f64| -> Vec<Point> {
+        let angles = (0..count).map(|step| f64::from(step) / f64::from(count) * TAU);
+        angles.map(|angle| Point::new(angle.cos(), angle.sin()) * radius).collect()
+    };
+    let wall = Door::line([[-9.0, -9.0], [9.0, -9.0], [9.0, 9.0], [-9.0, 9.0], [-9.0, -9.0]]);
+    let mut plan = Plan::default()
+        .with_domain(rect(-9.0, -9.0, 9.0, 9.0))
+        .with_source(Door::zone(ring(20, 2.95)))
+        .with_sink(wall);
+    plan.walls = ring(11, 3.6).into_iter().map(|pillar| vec![pillar]).collect();
+    let scene = Scene::new(&plan).unwrap();
+    let lanes = scene.lanes_with(0.5, &shortened(Shorten::None)).unwrap();
+    assert_eq!((lanes.count, lanes.max_count), (16, 17));
+    assert!(lanes.notes[0].contains("more than once"), "{:?}", lanes.notes);
+    assert_eq!(scene.verify_bottleneck(&lanes).faults, []);
 }

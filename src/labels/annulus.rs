@@ -1,0 +1,96 @@
+//! Finds the min cut round a door inside the floor, which is a loop.
+
+use super::solution::{Crossing, Solution, crossings};
+use super::{Labels, Rule, Spread, Step};
+use crate::scene::{Hall, NodeId};
+use crate::{Error, Result};
+
+/// Newton's method for the shortest loop: assume a flow, and while some loop round the source is
+/// too short to carry it, assume what that loop carries.
+pub(super) fn round_a_zone<'a>(
+    hall: &'a Hall,
+    engine: &mut (impl Spread + ?Sized),
+    rule: Rule,
+    rings: [usize; 2],
+) -> Result<Solution<'a>> {
+    let doors = |ring| {
+        hall.ring(ring)
+            .filter(|&edge| hall.role(edge).is_some())
+            .map(|edge| hall.edge(edge).length())
+            .sum::<f64>()
+    };
+    // More than the doors can pass, so that the first loop is the engine's own finding too.
+    let too_much =
+        rule.round(1.01 * doors(rings[0]).min(doors(rings[1]))) + rule.width.unwrap_or(0.0);
+    let inner_ring = if rings[0] == 0 { rings[1] } else { rings[0] };
+    let seed = hall.corners[hall.rings[inner_ring].start].node;
+    let (mut flow, mut tightest) = (too_much, None);
+    let labels = loop {
+        let mut labels = Labels::new(hall, Rule { period: flow, ..rule }, [(seed, 0.0)]);
+        engine.spread(&mut labels, None)?;
+        let Some(steps) = labels.tighter_loop() else { break labels };
+        (flow, tightest) = (labels.carried_by_loop(steps).0, Some(steps.to_vec()));
+    };
+    let steps = tightest
+        .ok_or_else(|| Error::Unverified("the engine found no loop round the source".into()))?;
+    let Some(width) = rule.width else {
+        return Ok(Solution { flow, gates: crossings(&labels, &steps), labels, gaps: Vec::new() });
+    };
+    let gates = match labels.carried_by_loop(&steps) {
+        (_, 1) => crossings(&labels, &steps),
+        _ => single_loop(&labels, &steps, width, engine, rings)?,
+    };
+    Ok(Solution { flow, gates, labels: centred(&labels, seed, engine)?, gaps: Vec::new() })
+}
+
+/// With whole lanes, the tightest loop may go round more than once, which is no cut. This is a loop
+/// of one turn that holds as few lanes, if one is found through a node of that loop; there need
+/// not be any. Otherwise it is the min cut.
+fn single_loop(
+    labels: &Labels<'_>,
+    steps: &[Step],
+    width: f64,
+    engine: &mut (impl Spread + ?Sized),
+    rings: [usize; 2],
+) -> Result<Vec<Crossing>> {
+    let (hall, rule) = (labels.hall, labels.rule);
+    for step in steps {
+        let seed = hall.corners[step.to.corner].node;
+        let one_more = Rule { period: rule.period + width, ..rule };
+        let mut labels = Labels::new(hall, one_more, [(seed, 0.0)]);
+        engine.spread(&mut labels, None)?;
+        if let Some(steps) = labels.tighter_loop()
+            && labels.carried_by_loop(steps).1 == 1
+        {
+            return Ok(crossings(&labels, steps));
+        }
+    }
+    let cut = round_a_zone(hall, engine, Rule { width: None, ..rule }, rings)?.gates;
+    Ok(cut.into_iter().map(|gate| Crossing { carries: rule.round(gate.carries), ..gate }).collect())
+}
+
+/// Labels that grow from one seed make lanes that wind round the source as tightly as they can,
+/// and those of the other sense wind the other way. Half-way between, routes are more direct.
+fn centred<'a>(
+    labels: &Labels<'a>,
+    seed: NodeId,
+    engine: &mut (impl Spread + ?Sized),
+) -> Result<Labels<'a>> {
+    let (hall, rule) = (labels.hall, labels.rule);
+    let mut other = Labels::new(hall, Rule { sense: -rule.sense, ..rule }, [(seed, 0.0)]);
+    engine.spread(&mut other, None)?;
+    let middle = |node: NodeId| {
+        let label = (labels.value(node) - other.value(node)) / 2.0;
+        (node, if hall.nodes[node].is_site { rule.round(label) } else { label })
+    };
+    // The corners of a zone take their labels from the wave, which then bends round them. As seeds,
+    // their cones would only touch their neighbours', and level sets could miss the change.
+    let is_seed = |&node: &NodeId| {
+        node == seed || hall.nodes[node].is_site || !hall.is_reflex(hall.nodes[node].first)
+    };
+    Ok(Labels::new(
+        hall,
+        rule,
+        hall.node_ids().filter(is_seed).map(middle).filter(|seed| seed.1.is_finite()),
+    ))
+}
