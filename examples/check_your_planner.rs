@@ -22,7 +22,8 @@ fn main() -> flowlanes::Result<()> {
 
     let lanes = scene.verify_lanes(&your_lanes(), 0.5, 0.0)?;
     assert!(lanes.ok, "{}", lanes.faults[0]);
-    println!("{} valid lanes, of {} that fit", lanes.count, scene.lanes(0.5)?.max_count);
+    let ours = scene.compare_lanes(&lanes, 0.5)?;
+    println!("{} valid lanes; {} more would fit", lanes.count, ours.more_would_fit);
 
     let map = scene.verify_map(&your_map()?, MapKind::Path, &Options::default(), Some(1e-9))?;
     assert!(map.ok, "{}", map.faults[0]);

@@ -20,7 +20,7 @@
 //! | Question | Answer | Check on anyone's answer |
 //! |---|---|---|
 //! | [`Scene::cut`] | [`Cut`] | [`Scene::verify_cut`] |
-//! | [`Scene::lanes`] | [`Lanes`] | [`Scene::verify_lanes`], [`Scene::verify_bottleneck`] |
+//! | [`Scene::lanes`] | [`Lanes`] | [`Scene::verify_lanes`], [`Scene::compare_lanes`], [`Scene::verify_bottleneck`] |
 //! | [`Scene::map`] | [`Map`] | [`Scene::verify_map`], [`verify_shaders`] |
 //! | [`Scene::path`] | [`Path`] | |
 //! | [`Scene::simulate`] | [`Simulation`] | |
@@ -64,7 +64,8 @@ pub use lanes::{Method, Seeding};
 pub use map::{Map, MapKind};
 pub use picture::Picture;
 pub use query::{
-    Cut, CutVerdict, DoorFlow, DoorLanes, Gate, Lane, Lanes, LanesVerdict, Options, Path,
+    Cut, CutVerdict, DoorFlow, DoorLanes, Gate, Lane, Lanes, LanesComparison, LanesVerdict,
+    Options, Path,
 };
 pub use report::{ErrorSample, LaneSummary, RadiusSample, Report, SceneReport, paper_report};
 pub use scene::{Area, Door, DoorShape, Plan, Role, Scene, Side};

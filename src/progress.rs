@@ -2,6 +2,7 @@
 //!
 //! The library never prints. Like a logger, an observer is set once for the process.
 
+use std::cell::Cell;
 use std::sync::OnceLock;
 
 /// Something that a person who is waiting would like to know.
@@ -25,6 +26,8 @@ type Observer = Box<dyn Fn(Event<'_>) + Send + Sync>;
 
 static OBSERVER: OnceLock<Observer> = OnceLock::new();
 
+thread_local!(static IS_QUIET: Cell<bool> = const { Cell::new(false) });
+
 /// Sends every later event to `observer`. Returns `false` if one was set before, which then stays.
 pub fn observe(observer: impl Fn(Event<'_>) + Send + Sync + 'static) -> bool {
     OBSERVER.set(Box::new(observer)).is_ok()
@@ -38,8 +41,16 @@ pub(crate) fn note(text: &str) {
     send(Event::Note(text));
 }
 
+/// Does one part of a longer work, whose own stages on this thread are no news.
+pub(crate) fn quietly<T>(work: impl FnOnce() -> T) -> T {
+    let was_quiet = IS_QUIET.replace(true);
+    let result = work();
+    IS_QUIET.set(was_quiet);
+    result
+}
+
 fn send(event: Event<'_>) {
-    if let Some(observer) = OBSERVER.get() {
+    if let Some(observer) = OBSERVER.get().filter(|_| !IS_QUIET.get()) {
         observer(event);
     }
 }

@@ -65,7 +65,10 @@ impl Sweep {
             found.scenes, found.failed, found.refused
         );
         let crowded = (found.crowded > 0).then(|| {
-            format!("{} with several doors hold fewer lanes than their bottleneck", found.crowded)
+            format!(
+                "{} hold fewer lanes than their bottleneck, between several doors or round a zone",
+                found.crowded
+            )
         });
         Ok(Answer::new(&found)
             .passed(found.ok)

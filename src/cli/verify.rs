@@ -109,7 +109,7 @@ impl Verify {
         ));
 
         // Validity has a meaning in any layout of doors, but the maximum has not.
-        let most = match scene.lanes(radius) {
+        let ours = match scene.compare_lanes(&verdict, radius) {
             Err(Error::Unsupported(reason)) => {
                 console::tell(
                     "note",
@@ -117,22 +117,15 @@ impl Verify {
                 );
                 return Ok(answer);
             }
-            most => most?,
+            ours => ours?,
         };
-        let more = most.count.saturating_sub(verdict.count);
-        let answer = answer.with("max_count", most.max_count).with("more_would_fit", more);
-        let answer = answer.line(format!("{} fit, so there is room for {more} more", most.count));
-        if !(1..=most.count).contains(&verdict.count) {
+        let answer = answer
+            .with("max_count", ours.max_count)
+            .with("more_would_fit", ours.more_would_fit)
+            .line(format!("at most {} fit; we find {} more", ours.max_count, ours.more_would_fit));
+        let Some((ours, saved)) = ours.our_length.zip(ours.ours_shorter_by) else {
             return Ok(answer);
-        }
-        let mut options = Options::default();
-        options.count = Some(verdict.count);
-        let ours = if more == 0 {
-            most.total_length
-        } else {
-            scene.lanes_with(radius, &options)?.total_length
         };
-        let saved = verdict.total_length - ours;
         let (share, word) = (
             100.0 * saved.abs() / verdict.total_length,
             if saved < 0.0 { "longer" } else { "shorter" },

@@ -106,7 +106,7 @@ impl<'a> CriticalGraph<'a> {
     fn undercuts(&self, labels: &Labels<'_>, ceiling: f64) -> Vec<Step> {
         let (outline, hall) = (&self.outline, self.outline.hall);
         let range = |corner: CornerId| {
-            let (part, start) = (outline.part(corner), labels.at_corner(corner));
+            let (part, start) = (hall.part(corner), labels.at_corner(corner));
             let end = start - labels.rule.drop(hall.turn(part.a, part.b));
             (start.min(end), start.max(end))
         };
@@ -123,7 +123,7 @@ impl<'a> CriticalGraph<'a> {
             };
         }
         let undercut = |to: CornerId| {
-            let (part, label) = (outline.part(to), labels.value(hall.corners[to].node));
+            let (part, label) = (hall.part(to), labels.value(hall.corners[to].node));
             // How far above the node's label the part's own labels go.
             let rise = if label.is_finite() { range(to).1 - label } else { 0.0 };
             let to_beat = std::cell::Cell::new(label.min(ceiling) - outline.margin);

@@ -17,21 +17,14 @@ pub(super) struct Outline<'a> {
 
 impl<'a> Outline<'a> {
     pub(super) fn new(hall: &'a Hall) -> Self {
-        let index = Bvh::new(hall.corner_ids().map(|edge| hall.edge(edge).bounds()), 4);
-        Self { hall, index, margin: tolerance::COVER * hall.bounds.diagonal() }
-    }
-
-    /// What a corner adds to its node: its edge if that is a wall, or else only itself.
-    pub(super) fn part(&self, corner: CornerId) -> Segment {
-        let edge = self.hall.edge(corner);
-        if self.hall.role(corner).is_none() { edge } else { Segment::new(edge.a, edge.a) }
+        Self { hall, index: hall.edge_index(), margin: tolerance::COVER * hall.bounds.diagonal() }
     }
 
     /// The shortest step between two corners' parts, whatever lies between them.
     pub(super) fn bridge(&self, from: CornerId, to: CornerId) -> Step {
-        let bridge = self.part(from).bridge(self.part(to));
+        let bridge = self.hall.part(from).bridge(self.hall.part(to));
         let spot = |corner: CornerId, at: Point| {
-            let part = self.part(corner);
+            let part = self.hall.part(corner);
             if at.distance(part.a) <= self.margin {
                 Spot { corner, at: part.a }
             } else if at.distance(part.b) <= self.margin {
@@ -96,7 +89,7 @@ impl<'a> Outline<'a> {
             [Some(spot.corner), (spot.at == self.hall.corners[spot.corner].at).then_some(previous)];
         let walls = parts.into_iter().flatten().filter(|&edge| self.hall.role(edge).is_none());
         walls
-            .map(|edge| self.part(edge).distance(p))
+            .map(|edge| self.hall.part(edge).distance(p))
             .all(|distance| distance >= spot.at.distance(p) - self.margin)
     }
 
@@ -107,7 +100,7 @@ impl<'a> Outline<'a> {
         let (centre, radius) = (step.from.at.lerp(step.to.at, 0.5), step.length / 2.0);
         let here = Segment::new(centre, centre).bounds();
         let near = self.index.search(|_, rect| rect.distance(here) <= radius + self.margin);
-        near.map(|corner| self.part(CornerId::new(corner)).nearest(centre)).all(|p| {
+        near.map(|corner| self.hall.part(CornerId::new(corner)).nearest(centre)).all(|p| {
             p.distance(centre) > radius + self.margin
                 || p.distance(step.from.at).min(p.distance(step.to.at)) <= self.margin
         })

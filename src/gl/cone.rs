@@ -41,7 +41,7 @@ impl<'a> Cones<'a> {
             .tiles(usize::MAX)
             .pop()
             .map(|grid| Floor::new(stage)?.target(grid).map(|target| (grid, target)));
-        let index = Bvh::new(hall.corner_ids().map(|edge| hall.edge(edge).bounds()), 4);
+        let index = hall.edge_index();
         Ok(Self { stage, buffer: buffer.transpose()?, shadows: Shadows::default(), index })
     }
 

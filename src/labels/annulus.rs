@@ -43,9 +43,9 @@ pub(super) fn round_a_zone<'a>(
     Ok(Solution { flow, gates, labels: centred(&labels, seed, engine)?, gaps: Vec::new() })
 }
 
-/// With whole lanes, the tightest loop may go round more than once, which is no cut. This is a loop
-/// of one turn that holds as few lanes, if one is found through a node of that loop; there need
-/// not be any. Otherwise it is the min cut.
+/// With whole lanes, the tightest loop may go round more than once, which is no cut. This is the
+/// tightest loop of one turn that is found from the nodes of that loop, or else the min cut. There
+/// need not be one that holds as few lanes.
 fn single_loop(
     labels: &Labels<'_>,
     steps: &[Step],
@@ -54,19 +54,22 @@ fn single_loop(
     rings: [usize; 2],
 ) -> Result<Vec<Crossing>> {
     let (hall, rule) = (labels.hall, labels.rule);
-    for step in steps {
-        let seed = hall.corners[step.to.corner].node;
-        let one_more = Rule { period: rule.period + width, ..rule };
-        let mut labels = Labels::new(hall, one_more, [(seed, 0.0)]);
-        engine.spread(&mut labels, None)?;
-        if let Some(steps) = labels.tighter_loop()
-            && labels.carried_by_loop(steps).1 == 1
-        {
-            return Ok(crossings(&labels, steps));
+    let mut cut = round_a_zone(hall, engine, Rule { width: None, ..rule }, rings)?.gates;
+    cut.iter_mut().for_each(|gate| gate.carries = rule.round(gate.carries));
+    let spare = (cut.iter().map(|gate| gate.carries).sum::<f64>() - rule.period) / width;
+    for more in 1..=spare.round() as u32 {
+        let rule = Rule { period: rule.period + f64::from(more) * width, ..rule };
+        for step in steps {
+            let mut labels = Labels::new(hall, rule, [(hall.corners[step.to.corner].node, 0.0)]);
+            engine.spread(&mut labels, None)?;
+            if let Some(steps) = labels.tighter_loop()
+                && labels.carried_by_loop(steps).1 == 1
+            {
+                return Ok(crossings(&labels, steps));
+            }
         }
     }
-    let cut = round_a_zone(hall, engine, Rule { width: None, ..rule }, rings)?.gates;
-    Ok(cut.into_iter().map(|gate| Crossing { carries: rule.round(gate.carries), ..gate }).collect())
+    Ok(cut)
 }
 
 /// Labels that grow from one seed make lanes that wind round the source as tightly as they can,

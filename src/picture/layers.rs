@@ -5,6 +5,7 @@ use maud::{Markup, html};
 use super::{Layer, Pen, Picture, printable, shade};
 use crate::geometry::polyline;
 use crate::map::Raster;
+use crate::query::Drawing;
 use crate::scene::DoorId;
 use crate::{
     Cut, Fault, Lanes, Map, MapKind, MapVerdict, Options, Path, Point, Rect, Result, Role,
@@ -25,7 +26,7 @@ impl Picture<'_> {
     ///
     /// As for [`Scene::map`](crate::Scene::map).
     pub fn with_map(self, kind: MapKind, options: &Options) -> Result<Self> {
-        let (raster, is_useful) = self.scene.raster(kind, options, true)?;
+        let Drawing { raster, is_useful, .. } = self.scene.draw(kind, options, true)?;
         let mut picture = self.with_raster(&raster, kind);
         if raster
             .distance

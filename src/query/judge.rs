@@ -20,6 +20,20 @@ pub struct LanesVerdict {
     pub total_length: f64,
 }
 
+/// Another program's lanes beside ours.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct LanesComparison {
+    /// How many lanes the bottleneck holds.
+    pub max_count: usize,
+    /// How many more lanes we find.
+    pub more_would_fit: usize,
+    /// The total length of as many of our lanes, if there are any and that many fit.
+    pub our_length: Option<f64>,
+    /// By how much those are shorter. Negative if they are longer.
+    pub ours_shorter_by: Option<f64>,
+}
+
 /// The verdict on a cut or a bottleneck.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
@@ -56,6 +70,29 @@ impl Scene {
             self.in_file(Checker::new(&Floor::new(self), radius, tolerance).faults(&lanes));
         let total_length = polyline::total_length(&lanes);
         Ok(LanesVerdict { ok: faults.is_empty(), faults, count: lanes.len(), total_length })
+    }
+
+    /// Holds lanes that [`verify_lanes`](Self::verify_lanes) has judged against ours of that radius.
+    ///
+    /// # Errors
+    ///
+    /// As for [`lanes`](Self::lanes).
+    pub fn compare_lanes(&self, theirs: &LanesVerdict, radius: f64) -> Result<LanesComparison> {
+        let most = self.lanes(radius)?;
+        let our_length = match theirs.count {
+            count if count == 0 || count > most.count => None,
+            count if count == most.count => Some(most.total_length),
+            count => {
+                let options = Options { count: Some(count), ..Options::default() };
+                Some(self.lanes_with(radius, &options)?.total_length)
+            }
+        };
+        Ok(LanesComparison {
+            max_count: most.max_count,
+            more_would_fit: most.count.saturating_sub(theirs.count),
+            our_length,
+            ours_shorter_by: our_length.map(|ours| theirs.total_length - ours),
+        })
     }
 
     /// Checks that the polylines separate every source from every sink, and are `capacity` long

@@ -1,27 +1,16 @@
 //! The most lanes that fit, as short as they can be made.
 
+use super::extraction::HallLanes;
 use super::lane_set::{DoorLanes, Gate, Lane, Lanes};
 use super::shortening::{Found, Shortener};
-use crate::engine::Backend;
+
 use crate::geometry::{polyline, tolerance};
-use crate::labels::{Crossing, solve};
-use crate::lanes::{self, Request};
-use crate::reference::Reference;
+use crate::labels::Crossing;
+use crate::lanes::Request;
 use crate::scene::Hall;
 use crate::shorten::{ThinPaths, lower_bound};
 use crate::verify::{Checker, Floor};
-use crate::{
-    Engine, Error, Method, Options, Point, Result, Role, Scene, Shorten, Start, limits, progress,
-};
-
-/// What one hall adds to the answer.
-struct HallLanes<'a> {
-    capacity: f64,
-    /// How many lanes the rounded map has room for.
-    levels: usize,
-    bottleneck: Vec<Crossing>,
-    found: Found<'a>,
-}
+use crate::{Engine, Error, Method, Options, Point, Result, Role, Scene, Shorten, Start};
 
 impl Scene {
     /// The most lanes of that radius that fit, as short as the search can make them.
@@ -160,67 +149,6 @@ impl Scene {
             notes,
         };
         Ok((lanes, left == 0))
-    }
-
-    /// How many lanes fit, without finding them.
-    pub(crate) fn most_lanes(&self, radius: f64) -> Result<usize> {
-        let width = 2.0 * radius;
-        let most = |hall| {
-            lanes::most_lanes(
-                &solve(hall, &mut Reference::new(hall), Some(width), Start::Bottom)?,
-                width,
-            )
-        };
-        self.flowing_halls()?.into_iter().map(most).sum()
-    }
-
-    fn extract<'a>(
-        &self,
-        backend: &Backend,
-        hall: &'a Hall,
-        options: &Options,
-        request: Request<'_>,
-        wants_both_sides: bool,
-    ) -> Result<HallLanes<'a>> {
-        let (mut mapper, width) = (backend.on(hall, backend.grid)?, 2.0 * request.radius);
-        progress::step("finding the bottleneck", 0, 0);
-        let flow = solve(hall, &mut *mapper, None, request.start)?;
-        if flow.flow / width > limits::LANES as f64 {
-            return Err(Error::input(format!(
-                "{}: a radius of {} means about {:.0} lanes, and the limit is {}; give it in the scene's own units",
-                self.name(),
-                request.radius,
-                flow.flow / width,
-                limits::LANES
-            )));
-        }
-        let rounded = solve(hall, &mut *mapper, Some(width), request.start)?;
-        progress::step("tracing lanes", 0, 0);
-        let mut sets = vec![match options.method {
-            Method::Exact => lanes::exact(&mut *mapper, &rounded, request)?,
-            Method::Contracted => lanes::contracted(backend, hall, options.contraction, request)?,
-            Method::Insensitive => lanes::insensitive(
-                &mut *mapper,
-                &flow,
-                options.seeding,
-                backend.grid.step,
-                request,
-            )?,
-        }];
-        if wants_both_sides && request.start != Start::All {
-            let start = if request.start == Start::Top { Start::Bottom } else { Start::Top };
-            let rounded = solve(hall, &mut *mapper, Some(width), start)?;
-            sets.push(lanes::exact(&mut *mapper, &rounded, Request { start, ..request })?);
-        }
-        // Lanes that each use up their tolerance can outnumber those that truly fit.
-        let levels = (rounded.flow / width).round() as usize;
-        sets[0].truncate(levels);
-        Ok(HallLanes {
-            levels,
-            capacity: flow.flow,
-            bottleneck: rounded.gates,
-            found: Found { hall, sets },
-        })
     }
 
     /// Why there are fewer lanes than a user may expect, if there are.

@@ -1,10 +1,19 @@
 //! A distance map on a grid.
 
-use crate::labels::solve;
+use crate::labels::{Solution, solve};
 use crate::map::{Raster, lead_to_useful, useful_pixels};
 use crate::reference::path;
 use crate::scene::Hall;
 use crate::{Error, Map, MapKind, Options, Point, Result, Role, Scene, progress};
+
+/// A map in the local frame, with what else its run found.
+pub(crate) struct Drawing {
+    pub(crate) raster: Raster,
+    /// For each pixel, whether its flow joins a source to a sink. Empty unless that was wanted.
+    pub(crate) is_useful: Vec<bool>,
+    /// Zero for a path map.
+    capacity: f64,
+}
 
 impl Scene {
     /// A map of that kind, by the engine and at the resolution that the options choose.
@@ -14,32 +23,25 @@ impl Scene {
     /// As for [`cut_with`](Self::cut_with), and [`Error::Input`] for a clearance map without
     /// [`Options::radius`], or a path map with neither a sink nor [`Options::targets`].
     pub fn map(&self, kind: MapKind, options: &Options) -> Result<Map> {
-        Ok(Map::from_raster(self.raster(kind, options, false)?.0, self.frame))
+        Ok(Map::from_raster(self.draw(kind, options, false)?.raster, self.frame))
     }
 
     /// The capacity and the flow map, from one run of the engine.
     pub(crate) fn capacity_and_map(&self, options: &Options) -> Result<(f64, Map)> {
-        let backend = options.backend(self)?;
-        let (mut capacity, mut raster) = (0.0, Raster::new(backend.grid));
-        for hall in self.flowing_halls()? {
-            let mut mapper = backend.on(hall, backend.grid)?;
-            let mut solution = solve(hall, &mut *mapper, None, options.start)?;
-            mapper.paint_flow(&mut solution.labels, &mut raster)?;
-            capacity += solution.flow;
-        }
+        let Drawing { capacity, raster, .. } = self.draw(MapKind::Flow, options, false)?;
         Ok((capacity, Map::from_raster(raster, self.frame)))
     }
 
-    /// A map in the local frame, and if they are wanted, the pixels whose flow is useful.
-    pub(crate) fn raster(
+    /// Runs the engine once.
+    pub(crate) fn draw(
         &self,
         kind: MapKind,
         options: &Options,
         wants_useful: bool,
-    ) -> Result<(Raster, Vec<bool>)> {
+    ) -> Result<Drawing> {
         let (halls, width) = (self.mapped_halls(kind, options)?, self.map_width(kind, options)?);
         let backend = options.backend(self)?;
-        let mut raster = Raster::new(backend.grid);
+        let (mut raster, mut capacity) = (Raster::new(backend.grid), 0.0);
         let wants_useful = (wants_useful || options.lead_to_useful) && kind != MapKind::Path;
         let mut is_useful = vec![false; if wants_useful { raster.distance.len() } else { 0 }];
         for (index, (hall, targets)) in halls.iter().enumerate() {
@@ -49,7 +51,9 @@ impl Scene {
                 mapper.paint_paths(targets, &mut raster)?;
                 continue;
             }
-            let mut labels = solve(hall, &mut *mapper, width, options.start)?.labels;
+            let Solution { flow, mut labels, .. } =
+                solve(hall, &mut *mapper, width, options.start)?;
+            capacity += flow;
             mapper.paint_flow(&mut labels, &mut raster)?;
             if wants_useful {
                 useful_pixels(
@@ -63,7 +67,7 @@ impl Scene {
                 lead_to_useful(&mut *mapper, &mut raster, &is_useful)?;
             }
         }
-        Ok((raster, is_useful))
+        Ok(Drawing { raster, is_useful, capacity })
     }
 
     /// The halls that a map covers, each with the targets of a path map that lie in it.

@@ -1,6 +1,7 @@
 //! The questions that can be put to a [`Scene`](crate::Scene), one to a file.
 
 mod cut;
+mod extraction;
 mod judge;
 mod lane_set;
 mod lanes;
@@ -10,7 +11,8 @@ mod path;
 mod shortening;
 
 pub use cut::{Cut, DoorFlow};
-pub use judge::{CutVerdict, LanesVerdict};
+pub use judge::{CutVerdict, LanesComparison, LanesVerdict};
 pub use lane_set::{DoorLanes, Gate, Lane, Lanes};
+pub(crate) use map::Drawing;
 pub use options::Options;
 pub use path::Path;

@@ -40,7 +40,7 @@ pub struct Options {
     pub radius: Option<f64>,
     /// The points that a path map leads to. With none, it leads to the sinks.
     pub targets: Vec<Point>,
-    /// Whether a flow map, where its flow joins no source to a sink, leads to the nearest flow that does.
+    /// Whether flow that joins no source to a sink is led to the nearest flow that does.
     pub lead_to_useful: bool,
 }
 

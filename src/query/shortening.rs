@@ -25,7 +25,8 @@ pub(super) struct Shortener<'a> {
 }
 
 impl Shortener<'_> {
-    /// The shortened lanes of all halls, or the shortest `count` of them, and how many of those had to be left as they were.
+    /// The shortened lanes of all halls, or the shortest `count` of them, and how many of those had
+    /// to be left as they were.
     pub(super) fn run(self, halls: &[&Found<'_>], count: Option<usize>) -> (Lanes, usize) {
         progress::step("shortening and checking lanes", 0, 0);
         let most = count.unwrap_or(usize::MAX);

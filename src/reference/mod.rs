@@ -4,6 +4,7 @@
 //! (`wave`). `front` drives the wave for SPM0 and `path` for the ordinary SPM. What stays in each
 //! triangle (`field`) answers point queries, fills a raster (`paint`) and gives level sets (`trace`).
 
+mod curve;
 mod field;
 mod flow;
 mod front;

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 
 use super::figure::Figure;
 use super::findings::{ErrorSample, LaneSummary, RadiusSample, SceneReport};
-use super::{METHODS, name};
-use crate::gates::all_gates;
+use super::{METHODS, SMALL, name};
+
 use crate::geometry::tolerance;
-use crate::picture::{Pen, Picture};
+
 use crate::{
     Cut, Engine, Error, Lanes, MapKind, Method, Options, PixelCounts, Result, Scene, Shorten,
     Start, progress,
@@ -19,17 +19,11 @@ use crate::{
 /// With more corners than this, `gl-paper` can take minutes without a GPU, and runs only if asked for.
 const PAPER_CORNERS: usize = 300;
 
-/// A scene with more corners than this is large: it gets no picture of the full critical graph, and
-/// fewer samples.
-const SMALL: usize = 1000;
-
 /// Without a radius, one is chosen that gives about this many lanes.
 const TYPICAL_LANES: f64 = 10.0;
 
-/// The longer side of the floor in a page's pictures, in pixels.
-const SIDE: f64 = 640.0;
-
 /// The lanes of each method with each shortening that it has, unshortened first and default last.
+/// The exact method comes last.
 pub(super) fn every_way(scene: &Scene, radius: f64, options: &Options) -> Result<Vec<Lanes>> {
     let shortenings = [Shorten::None, Shorten::Shortcut, Shorten::Taut, Shorten::Best];
     let ways = METHODS.into_iter().flat_map(|method| shortenings.map(|shorten| (method, shorten)));
@@ -153,10 +147,8 @@ impl SceneReport {
                     .map(|fault| format!("{engine} at {resolution} pixels: {fault}")),
             );
             if !verdict.ok {
-                let picture = Picture::sized(scene, SIDE)
-                    .with_title(format!("{engine} at {resolution} pixels"))
-                    .with_verdict(&map, &verdict);
-                self.figures.push(Figure::plain(&picture));
+                let title = format!("{engine} at {resolution} pixels");
+                self.figures.push(Figure::of_verdict(scene, title, &map, &verdict));
             }
             self.capacity.insert(engine.clone(), capacity);
             self.pixels_by_engine.insert(engine.clone(), verdict.pixels);
@@ -174,12 +166,7 @@ impl SceneReport {
         let ways = every_way(scene, self.radius, options)?;
         self.lengths = ways.iter().map(LaneSummary::from).collect();
         self.lanes = self.lengths.iter().map(|summary| (name(summary.method), *summary)).collect();
-        let last =
-            |method| &ways[ways.iter().rposition(|lanes| lanes.method == method).unwrap_or(0)];
-        let (best, plain) = (
-            last(Method::Exact),
-            ways.iter().find(|lanes| lanes.method == Method::Exact).unwrap_or(&ways[0]),
-        );
+        let best = &ways[ways.len() - 1];
         self.max_count = best.max_count;
         self.notes.extend(best.notes.clone());
         if best.count != scene.most_lanes(self.radius)? {
@@ -201,51 +188,7 @@ impl SceneReport {
         {
             self.lanes.insert("start-all".into(), LaneSummary::from(&lanes));
         }
-
-        let blank = Picture::sized(scene, SIDE).with_title("");
-        let mut picture = blank.clone().with_map(
-            MapKind::Flow,
-            &Options { resolution: options.resolution.min(1024), ..options.clone() },
-        )?;
-        picture = picture.with_cut(cut).with_lane_set(
-            &format!("exact, best ({})", best.count),
-            best,
-            Pen::LANE,
-        );
-        let shown = picture.layers.len();
-        picture = picture.with_lane_set(
-            &format!("exact, unshortened ({})", plain.count),
-            plain,
-            Pen::OTHER_LANE,
-        );
-        for (method, pen) in
-            [(Method::Contracted, Pen::THIRD_LANE), (Method::Insensitive, Pen::FOURTH_LANE)]
-        {
-            picture = picture.with_lane_set(
-                &format!("{}, taut ({})", name(method), last(method).count),
-                last(method),
-                pen,
-            );
-        }
-        let halls = scene.halls.iter().filter(|hall| hall.flows() && scene.corner_count() <= SMALL);
-        let gates: Vec<_> =
-            halls.flat_map(all_gates).map(|gate| vec![gate.from.at, gate.to.at]).collect();
-        self.figures.insert(
-            0,
-            Figure::switched(
-                &picture.with_lines("critical graph", &gates, Pen::GATE, false),
-                shown,
-            ),
-        );
-        for (place, (when, lanes)) in [("Before", plain), ("After", best)].into_iter().enumerate() {
-            let title = format!("{when} shortening: {:.2} in all", lanes.total_length);
-            self.figures.insert(
-                place + 1,
-                Figure::plain(
-                    &Picture::sized(scene, SIDE * 0.65).with_title(title).with_lanes(lanes),
-                ),
-            );
-        }
+        self.figures.splice(..0, Figure::of_lanes(scene, cut, &ways, options)?);
         Ok(())
     }
 }

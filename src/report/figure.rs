@@ -2,19 +2,73 @@
 
 use maud::html;
 
-use crate::picture::Picture;
+use super::{SMALL, name};
+use crate::gates::all_gates;
+use crate::picture::{Pen, Picture};
+use crate::{Cut, Lanes, Map, MapKind, MapVerdict, Method, Options, Result, Scene};
+
+/// The longer side of the floor in a page's pictures, in pixels.
+const SIDE: f64 = 640.0;
 
 /// A picture as it stands in the page.
 #[derive(Clone, Debug)]
 pub(super) struct Figure(pub(super) String);
 
 impl Figure {
-    pub(super) fn plain(picture: &Picture<'_>) -> Self {
+    /// Where a map is wrong.
+    pub(super) fn of_verdict(
+        scene: &Scene,
+        title: String,
+        map: &Map,
+        verdict: &MapVerdict,
+    ) -> Self {
+        Self::plain(&Picture::sized(scene, SIDE).with_title(title).with_verdict(map, verdict))
+    }
+
+    /// The scene with all its layers, and then the exact lanes before and after shortening. `ways`
+    /// has each method's lanes, unshortened first and default last.
+    pub(super) fn of_lanes(
+        scene: &Scene,
+        cut: &Cut,
+        ways: &[Lanes],
+        options: &Options,
+    ) -> Result<[Self; 3]> {
+        let ends = |method: Method| {
+            let mut own = ways.iter().filter(|lanes| lanes.method == method);
+            own.next().zip(own.next_back()).expect("each method is shortened in some way")
+        };
+        let (plain, best) = ends(Method::Exact);
+        let options = Options { resolution: options.resolution.min(1024), ..options.clone() };
+        let with = |picture, lanes: &Lanes, how: &str, pen| {
+            let label = format!("{}, {how} ({})", name(lanes.method), lanes.count);
+            Picture::with_lane_set(picture, &label, lanes, pen)
+        };
+        let map = Picture::sized(scene, SIDE).with_title("").with_map(MapKind::Flow, &options)?;
+        let mut picture = with(map.with_cut(cut), best, "best", Pen::LANE);
+        let shown = picture.layers.len();
+        picture = with(picture, plain, "unshortened", Pen::OTHER_LANE);
+        picture = with(picture, ends(Method::Contracted).1, "taut", Pen::THIRD_LANE);
+        picture = with(picture, ends(Method::Insensitive).1, "taut", Pen::FOURTH_LANE);
+        let halls = scene.halls.iter().filter(|hall| hall.flows() && scene.corner_count() <= SMALL);
+        let gates: Vec<_> =
+            halls.flat_map(all_gates).map(|gate| vec![gate.from.at, gate.to.at]).collect();
+        let small = |when: &str, lanes: &Lanes| {
+            let title = format!("{when} shortening: {:.2} in all", lanes.total_length);
+            Self::plain(&Picture::sized(scene, SIDE * 0.65).with_title(title).with_lanes(lanes))
+        };
+        Ok([
+            Self::switched(&picture.with_lines("critical graph", &gates, Pen::GATE, false), shown),
+            small("Before", plain),
+            small("After", best),
+        ])
+    }
+
+    fn plain(picture: &Picture<'_>) -> Self {
         Self(html! { figure { (picture.markup(true)) } }.into_string())
     }
 
     /// A picture with a switch for each layer. The first `shown` are on.
-    pub(super) fn switched(picture: &Picture<'_>, shown: usize) -> Self {
+    fn switched(picture: &Picture<'_>, shown: usize) -> Self {
         let markup = html! {
             figure.switched {
                 fieldset aria-label="Layers" {

@@ -15,6 +15,10 @@ use crate::Method;
 /// The methods in the order of a report's columns.
 const METHODS: [Method; 3] = [Method::Insensitive, Method::Contracted, Method::Exact];
 
+/// A scene with more corners than this is large: it gets no picture of the full critical graph, and
+/// fewer samples.
+const SMALL: usize = 1000;
+
 /// Comparisons on some scenes. It serialises as `report.json`.
 #[derive(Clone, Debug, serde::Serialize)]
 #[non_exhaustive]

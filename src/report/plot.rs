@@ -5,8 +5,7 @@ use std::error::Error;
 use plotters::coord::ranged1d::Ranged;
 use plotters::prelude::*;
 
-use super::METHODS;
-use super::{ErrorSample, LaneSummary, RadiusSample, name};
+use super::{ErrorSample, LaneSummary, METHODS, RadiusSample, name};
 use crate::Engine;
 
 const SIZE: (u32, u32) = (440, 320);

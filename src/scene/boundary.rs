@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::overlay::Overlay;
-use super::sketch::{Fill, Pen};
+use super::sketch::{Fill, Purpose};
 use super::{BATCH, CornerId, Delaunay, DoorId, HalfEdge, Mesh, Role, Side};
 use crate::Result;
 use crate::geometry::{Point, Rect, Segment};
@@ -62,15 +62,15 @@ impl Boundary {
             }
             let (mut is_wall, mut is_door) = (!beyond.is_free(), false);
             for stroke in overlay.strokes(edge) {
-                match stroke.pen {
-                    Pen::Wall => is_wall = true,
-                    Pen::Outline(ring) => match overlay.outline_fills[ring as usize] {
+                match stroke.purpose {
+                    Purpose::Wall => is_wall = true,
+                    Purpose::Outline(ring) => match overlay.outline_fills[ring as usize] {
                         Fill::Obstacle => is_wall = true,
-                        // A zone that shares its rim with an earlier one is hidden by it, but not astray.
+                        // A zone that an earlier one hides along its rim is not astray.
                         Fill::Zone(door, _) => boundary.is_placed[door] |= !beyond.is_free(),
                         Fill::Domain => {}
                     },
-                    Pen::Door(door, role) => {
+                    Purpose::Door(door, role) => {
                         is_door = true;
                         door_lines.push((edge, door, role));
                     }

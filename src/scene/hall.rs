@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{CornerId, DoorId, Mesh, NodeId, Role};
-use crate::geometry::{Point, Rect, Segment, orientation};
+use crate::geometry::{Bvh, Point, Rect, Segment, orientation};
 
 /// One connected piece of free space, in the scene's local frame.
 ///
@@ -86,6 +86,17 @@ impl Hall {
     pub(crate) fn edge(&self, id: CornerId) -> Segment {
         let corner = &self.corners[id];
         Segment::new(corner.at, self.corners[corner.next].at)
+    }
+
+    /// What a corner adds to its node: its edge if that is a wall, or else only itself.
+    pub(crate) fn part(&self, corner: CornerId) -> Segment {
+        let edge = self.edge(corner);
+        if self.role(corner).is_none() { edge } else { Segment::new(edge.a, edge.a) }
+    }
+
+    /// The edges in a hierarchy. Item `i` is the edge that starts at corner `i`.
+    pub(crate) fn edge_index(&self) -> Bvh {
+        Bvh::new(self.corner_ids().map(|edge| self.edge(edge).bounds()), 4)
     }
 
     /// What kind of door the edge is, or `None` for a wall.

@@ -1,8 +1,8 @@
 //! Free space, doors and sites: checked once, then trusted.
 //!
 //! A [`Plan`] is drawn as strokes (`sketch`), which are split where they meet (`noding`) and
-//! triangulated (`delaunay`, `overlay`). The edges of the free triangles become walls and doors (`boundary`),
-//! and each connected piece becomes a [`Hall`] (`halls`, `layout`).
+//! triangulated (`delaunay`, `overlay`). The edges of the free triangles become walls and doors
+//! (`boundary`), and each connected piece becomes a [`Hall`] (`halls`, `layout`).
 
 mod boundary;
 mod build;

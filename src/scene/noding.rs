@@ -5,7 +5,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::sketch::{Pen, Sketch, Stroke};
+use super::sketch::{Purpose, Sketch, Stroke};
 use crate::geometry::{Bvh, Point, Segment};
 use crate::{Error, Result, limits};
 
@@ -73,7 +73,7 @@ impl Round<'_> {
         let point = (sketch.points.len() + self.crossings.len()) as u32;
         self.crossings.push(at);
         self.splits.extend([(i, point), (j, point)]);
-        if let (Pen::Outline(ring), true) = (s.pen, s.pen == t.pen) {
+        if let (Purpose::Outline(ring), true) = (s.purpose, s.purpose == t.purpose) {
             self.knots.push((ring, at));
         }
     }
@@ -130,7 +130,7 @@ impl Round<'_> {
             let mut from = kept[stroke.ends[0] as usize];
             for to in inner.chain([stroke.ends[1]]).map(|point| kept[point as usize]) {
                 if to != from {
-                    let piece = Stroke { ends: [from, to], pen: stroke.pen };
+                    let piece = Stroke { ends: [from, to], purpose: stroke.purpose };
                     fresh.push(sketch.segment(piece) != sketch.segment(*stroke));
                     strokes.push(piece);
                 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::sketch::{Fill, Pen, Sketch, Stroke};
+use super::sketch::{Fill, Purpose, Sketch, Stroke};
 use super::{CornerId, Delaunay, DoorId, HalfEdge, Mesh, Role};
 use crate::Result;
 
@@ -130,7 +130,7 @@ impl Overlay {
         let mut tally = Tally::new(sketch);
         let cross = |tally: &mut Tally, edge: HalfEdge, sign: i32| {
             for stroke in self.strokes(edge) {
-                if let Pen::Outline(ring) = stroke.pen {
+                if let Purpose::Outline(ring) = stroke.purpose {
                     let is_along = stroke.ends[0] as usize == self.mesh.origin(edge).index();
                     tally.wind(ring as usize, if is_along { sign } else { -sign });
                 }

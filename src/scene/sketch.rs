@@ -20,7 +20,7 @@ pub(super) struct Outline {
 
 /// What a stroke was drawn for.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Pen {
+pub(super) enum Purpose {
     /// The ring of that number in [`Sketch::outlines`].
     Outline(u32),
     Wall,
@@ -31,7 +31,7 @@ pub(super) enum Pen {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stroke {
     pub(super) ends: [u32; 2],
-    pub(super) pen: Pen,
+    pub(super) purpose: Purpose,
 }
 
 /// Everything that a plan draws.
@@ -65,10 +65,10 @@ impl Sketch {
         for post in plan.walls.iter().chain(shells).filter(is_post).filter_map(|line| line.first())
         {
             // The shortest wall that snapping leaves alone stands in for a point.
-            sketch.line([local(*post), local(*post) + Point::new(4.0 * snap, 0.0)], Pen::Wall);
+            sketch.line([local(*post), local(*post) + Point::new(4.0 * snap, 0.0)], Purpose::Wall);
         }
         for wall in plan.walls.iter().filter(|wall| !is_post(wall)) {
-            sketch.line(wall.iter().copied().map(local), Pen::Wall);
+            sketch.line(wall.iter().copied().map(local), Purpose::Wall);
         }
 
         let mut door_lines = Vec::new();
@@ -79,7 +79,9 @@ impl Sketch {
                 DoorShape::Zone(area) => sketch.area(area, Fill::Zone(id, role), local),
                 DoorShape::Lines(lines) => {
                     door_lines.extend(
-                        lines.iter().map(|line| (frame.line_to_local(line), Pen::Door(id, role))),
+                        lines
+                            .iter()
+                            .map(|line| (frame.line_to_local(line), Purpose::Door(id, role))),
                     );
                 }
             }
@@ -87,8 +89,8 @@ impl Sketch {
         if !door_lines.is_empty() {
             let near = sketch.strokes_near(door_lines.iter().map(|(line, _)| &line[..]), door_snap);
             let index = Bvh::new(near.iter().map(|segment| segment.bounds()), 4);
-            for (line, pen) in door_lines {
-                sketch.line(laid_on(&line, &near, &index, door_snap), pen);
+            for (line, purpose) in door_lines {
+                sketch.line(laid_on(&line, &near, &index, door_snap), purpose);
             }
         }
         sketch
@@ -112,24 +114,27 @@ impl Sketch {
 
     fn area(&mut self, area: &Area, fill: Fill, local: impl Fn(Point) -> Point) {
         for (index, ring) in area.rings().enumerate() {
-            let pen = Pen::Outline(self.outlines.len() as u32);
+            let purpose = Purpose::Outline(self.outlines.len() as u32);
             self.outlines
                 .push(Outline { area: self.fills.len(), is_hole: index >= area.shells.len() });
             let is_closed = ring.len() > 1 && ring.first() == ring.last();
             let first = self.points.len() as u32;
-            self.line(ring[..ring.len() - usize::from(is_closed)].iter().copied().map(&local), pen);
+            self.line(
+                ring[..ring.len() - usize::from(is_closed)].iter().copied().map(&local),
+                purpose,
+            );
             if self.points.len() as u32 > first + 1 {
-                self.strokes.push(Stroke { ends: [self.points.len() as u32 - 1, first], pen });
+                self.strokes.push(Stroke { ends: [self.points.len() as u32 - 1, first], purpose });
             }
         }
         self.fills.push(fill);
     }
 
-    fn line(&mut self, points: impl IntoIterator<Item = Point>, pen: Pen) {
+    fn line(&mut self, points: impl IntoIterator<Item = Point>, purpose: Purpose) {
         let first = self.points.len() as u32;
         self.points.extend(points);
         let ends = (first + 1..self.points.len() as u32).map(|i| [i - 1, i]);
-        self.strokes.extend(ends.map(|ends| Stroke { ends, pen }));
+        self.strokes.extend(ends.map(|ends| Stroke { ends, purpose }));
     }
 
     fn strokes_near<'a>(

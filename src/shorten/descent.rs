@@ -61,7 +61,6 @@ impl<'a> Descent<'a> {
             Self { routing, lanes: Vec::new(), gaps: gaps.into(), is_fixed, width, work: 0 };
         let routes = routes.iter().map(|route| descent.rerouted(route)).collect::<Option<_>>()?;
         descent.lanes = descent.pull_surely(routes)?.into_iter().map(Into::into).collect();
-
         Some(descent)
     }
 

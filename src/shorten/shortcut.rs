@@ -44,11 +44,10 @@ pub(crate) fn shortcut(
     seed: u64,
 ) -> Vec<Vec<Point>> {
     let clearance = radius * (1.0 - tolerance::SIMPLIFY);
-    let part = |corner| Segment {
-        b: if hall.role(corner).is_none() { hall.edge(corner).b } else { hall.edge(corner).a },
-        ..hall.edge(corner)
-    };
-    let sites = Fence::new(hall.corner_ids().filter(|&corner| hall.is_on_site(corner)).map(part));
+
+    let sites = Fence::new(
+        hall.corner_ids().filter(|&corner| hall.is_on_site(corner)).map(|corner| hall.part(corner)),
+    );
     let doors = Doors::new(hall);
     let mut fences: Vec<Fence> =
         lanes.iter().map(|lane| Fence::new(polyline::segments(lane))).collect();

@@ -82,7 +82,6 @@ impl Sleeve {
             from = to;
         }
         let exit = mesh.leaving(exit);
-
         (portals.last()?.triangle() == exit.triangle()).then_some(Self { portals, exit })
     }
 

@@ -35,7 +35,7 @@ pub(super) enum Outcome {
     Passed,
     /// The scene was refused with a reason, as when an obstacle hides a door.
     Refused,
-    /// Passed, with fewer lanes than the bottleneck holds because streams between doors compete.
+    /// Passed, and fewer lanes fit than the bottleneck holds.
     Crowded,
 }
 
@@ -105,7 +105,7 @@ impl Trial<'_> {
         ensure(verdict.ok, "cut separates", || verdict.faults[0].to_string())
     }
 
-    /// Lanes that pass the checker, that are as short as was asked, and that are not too short to be true.
+    /// Lanes that pass the checker, are shortened as was asked, and keep the lower bound.
     fn valid_lanes(self, scene: &Scene, options: &Options) -> Result<Lanes, Failed> {
         let name = format!(
             "{:?} {:?} {:?} lanes",

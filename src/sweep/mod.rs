@@ -25,7 +25,7 @@ pub struct Sweep {
     pub scenes: u64,
     /// How many of them were refused with a reason, as when an obstacle hides a door.
     pub refused: u64,
-    /// How many with several doors hold fewer lanes than their bottleneck.
+    /// How many truly hold fewer lanes than their bottleneck, between several doors or round a zone.
     pub crowded: u64,
     /// How many failed a check.
     pub failed: u64,
@@ -76,7 +76,7 @@ pub fn sweep(seeds: Range<u64>, engines: &[Engine], options: &Options) -> Result
             && done < count
         {
             progress::step("sweeping", done as usize, count as usize);
-            found.add(seeds.start + done, engines, options);
+            progress::quietly(|| found.add(seeds.start + done, engines, options));
         }
         found
     };

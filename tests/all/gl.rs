@@ -55,6 +55,17 @@ fn random_scenes_pass_every_check_on_gl() {
 }
 
 #[test]
+fn no_ray_or_shadow_leaks_past_a_thin_wall() {
+    let tuned = [271, 319, 367, 375, 607, 671, 685, 847].map(|seed| (Engine::Gl, seed));
+    for (engine, seed) in
+        tuned.into_iter().chain([154, 191, 359].map(|seed| (Engine::GlPaper, seed)))
+    {
+        let found = or_say(sweep(seed..seed + 1, &[engine], &Options::default()));
+        assert!(found.ok && found.refused == 0, "{:#?}", found.failures);
+    }
+}
+
+#[test]
 fn gl_lanes_are_as_many_as_fit_and_can_be_shortened() {
     let scene = fixture("builtin/racks.geojson");
     for (engine, shorten) in [

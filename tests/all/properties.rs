@@ -1,7 +1,7 @@
 //! What must hold on any scene. The sweep holds the list: the three routes agree, bottom and top
 //! agree, turning, shifting and scaling change nothing, and lanes and bottleneck prove each other.
 
-use flowlanes::{Engine, MapKind, Options, Point, RandomScene, Scene, sweep};
+use flowlanes::{Engine, MapKind, Options, Point, RandomScene, Scene, Shorten, Start, sweep};
 
 use crate::support::*;
 
@@ -15,6 +15,40 @@ fn random_scenes_pass_every_check_on_the_cpu() {
 fn a_rounded_cut_may_pass_one_corner_of_a_door_twice() {
     let found = sweep(5166..5167, &[Engine::Cpu], &Options::default()).unwrap();
     assert!(found.ok && found.refused == 0, "{found:#?}");
+}
+
+/// Asserts that each seed's scene gets all the lanes that its bottleneck holds, from either wall.
+#[track_caller]
+fn assert_fills_the_bottleneck(seeds: &[u64], shorten: Shorten) {
+    for (&seed, start) in seeds.iter().flat_map(|seed| [(seed, Start::Bottom), (seed, Start::Top)])
+    {
+        let RandomScene { plan, radius, .. } = RandomScene::new(seed);
+        let options = options(|o| (o.shorten, o.start, o.seed) = (Some(shorten), start, seed));
+        let scene = Scene::new(&plan).unwrap();
+        let lanes = scene.lanes_with(radius, &options).unwrap();
+        assert_eq!((lanes.count, &lanes.notes), (lanes.max_count, &Vec::new()), "seed {seed}");
+        assert_eq!(scene.verify_bottleneck(&lanes).faults, [], "seed {seed}");
+    }
+}
+
+#[test]
+fn a_level_set_changes_cone_where_a_ray_grazes_a_door() {
+    assert_fills_the_bottleneck(&[3517, 177_061], Shorten::None);
+}
+
+#[test]
+fn a_bottleneck_goes_round_a_zone_once_although_the_tightest_loop_goes_twice() {
+    assert_fills_the_bottleneck(&[313_405, 327_813], Shorten::None);
+}
+
+#[test]
+fn lanes_that_wind_round_a_door_are_pulled_taut() {
+    let seeds = [
+        1501, 2765, 3549, 11_421, 16_325, 21_629, 23_437, 27_149, 28_605, 28_749, 28_997, 30_109,
+        32_829, 34_309, 53_997, 56_285, 79_653, 87_454, 100_565, 122_261, 132_126, 193_653,
+        225_269, 245_277,
+    ];
+    assert_fills_the_bottleneck(&seeds, Shorten::Taut);
 }
 
 #[test]

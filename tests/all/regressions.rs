@@ -1,6 +1,6 @@
 //! Kinds of input that are known to break tools like this one, each with its right value.
 
-use flowlanes::{Door, Plan, Point, Scene, Side};
+use flowlanes::{Door, Method, Plan, Point, Scene, Side};
 
 use crate::support::*;
 
@@ -153,4 +153,52 @@ fn specks_and_round_halls_agree_with_the_critical_graph() {
             1e-9 * scene.diagonal(),
         );
     }
+}
+
+/// A field of `side` by `side` blocks of different sizes, one in each 4 x 4 cell.
+fn blocks(side: u32) -> Plan {
+    let block = |index: u32| {
+        let (x, y) = (f64::from(index % side) * 4.0, f64::from(index / side) * 4.0);
+        let jitter = |step: f64| 0.2 + (f64::from(index) * step).rem_euclid(1.5);
+        rect(x + jitter(0.618), y + jitter(0.414), x + 4.0 - jitter(0.732), y + 4.0 - jitter(0.236))
+    };
+    let width = 4.0 * f64::from(side);
+    (0..side * side).map(block).fold(room(width, width), Plan::with_obstacle)
+}
+
+#[test]
+fn waves_from_both_walls_meet_on_the_min_cut() {
+    for side in [23, 30, 41] {
+        let scene = Scene::new(&blocks(side)).unwrap();
+        let cut = scene.cut().unwrap();
+        assert_near(cut.capacity, scene.graph_cut().unwrap().capacity, 1e-9 * scene.diagonal());
+        assert_eq!(scene.verify_cut(&cut.cut, cut.capacity).faults, []);
+    }
+}
+
+#[test]
+fn a_long_geojson_file_keeps_its_order_and_the_place_of_an_error() {
+    let mut plan = blocks(50);
+    (plan.sources, plan.sinks) = (Vec::new(), Vec::new());
+    let text = plan.to_geojson().unwrap();
+    assert!(text.len() > 1 << 18, "the text is too short to be read on all cores");
+    let first_corners = |plan: &Plan| Vec::from_iter(plan.obstacles.iter().map(|o| o.shells[0][0]));
+    assert_eq!(first_corners(&Plan::from_geojson(&text).unwrap()), first_corners(&plan));
+
+    let mut lines: Vec<String> = text.lines().map(String::from).collect();
+    lines[2000] = lines[2000].replacen("[[[", "[[[\"x\",", 1);
+    let error = Plan::from_geojson(&lines.join("\n")).unwrap_err().to_string();
+    assert!(error.contains("line 2001"), "{error}");
+}
+
+#[test]
+fn contraction_leaves_the_crossings_of_aisles_open() {
+    let shelf = |index: u32| {
+        let (x, y) = (2.0 + f64::from(index % 3) * 5.0, 1.0 + f64::from(index / 3) * 3.0);
+        rect(x, y, x + 4.0, y + 2.0)
+    };
+    let scene =
+        Scene::new(&(0..12).map(shelf).fold(room(18.0, 13.0), Plan::with_obstacle)).unwrap();
+    let lanes = scene.lanes_with(0.5, &options(|o| o.method = Method::Contracted)).unwrap();
+    assert_eq!(lanes.count, 5);
 }

@@ -4,7 +4,7 @@ use super::Document;
 use super::census::{Census, Entry, ONE_END, SCAN};
 use super::claims::Scenario;
 use crate::gates::{all_gates, contracted};
-use crate::geometry::Bvh;
+
 use crate::gl::{Context, Paper, critical_points};
 use crate::harness::example;
 use crate::labels::{Labels, Rule};
@@ -294,7 +294,7 @@ impl Figures<'_> {
 
         let scene = example("three-rocks").scene;
         let hall = &scene.halls[0];
-        let index = Bvh::new(hall.corner_ids().map(|edge| hall.edge(edge).bounds()), 4);
+        let index = hall.edge_index();
         let rays = |edge| {
             critical_points(hall, &index, edge)
                 .into_iter()

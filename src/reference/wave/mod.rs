@@ -1,24 +1,16 @@
 //! The wavefront: windows that cross the mesh in order of distance.
-//!
-//! A window is cut back wherever going straight from a nearby vertex is shorter (Xin and Wang,
-//! "Improving Chen and Han's algorithm on the discrete geodesic problem"). Where that leaves too many,
-//! as among point-like obstacles, a window is also cut back by those that crossed its edge before.
-//! So the ray that is shortest to a point always arrives, and few others do.
 
-use std::cmp::Ordering;
+mod queue;
+mod trim;
+
 use std::collections::BinaryHeap;
 
+use queue::{Queued, Task};
+
 use super::wedge::Wedge;
-use super::window::{Generator, Piece, Profile, along, pseudo_angle};
+use super::window::{Generator, Piece, along, pseudo_angle};
 use crate::geometry::{Point, Segment, tolerance};
 use crate::scene::{CornerId, HalfEdge, Hall, Mesh, Role};
-
-/// Windows are held against each other once they have crossed this many triangles for each
-/// generator. On ordinary scenes they never do, and the vertices alone are quicker.
-const CROWDED: usize = 6;
-
-/// How many windows an edge remembers.
-const MOST_RIVALS: usize = 24;
 
 /// A ray's arrival at the boundary.
 #[derive(Clone, Copy, Debug)]
@@ -51,34 +43,6 @@ struct Window {
     base: f64,
     span: (f64, f64),
 }
-
-enum Task {
-    Cross(Window),
-    Wake { token: u32, label: f64 },
-}
-
-/// A task, ordered so that the least key is the top of a heap.
-struct Queued(f64, Task);
-
-impl Ord for Queued {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.0.total_cmp(&self.0)
-    }
-}
-
-impl PartialOrd for Queued {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Queued {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Queued {}
 
 pub(super) struct Wave<'a> {
     hall: &'a Hall,
@@ -346,72 +310,6 @@ impl<'a> Wave<'a> {
             let piece = Piece { triangle: edge.triangle() as u32, generator, base, span };
             self.pieces.iter_mut().for_each(|pieces| pieces.push(piece));
         }
-    }
-
-    /// What is left of a window once the earlier ones on its edge have had their say.
-    fn contested(&mut self, window: Window) -> Option<Window> {
-        if self.rivals.is_empty() {
-            if self.goal.is_some() || self.crossings < CROWDED * self.generators.len() + 1000 {
-                return Some(window);
-            }
-            self.rivals.resize(self.mesh.half_edges().len(), Vec::new());
-        }
-        let entry = self.mesh.segment(window.edge);
-        let length = entry.length();
-        let profile = |window: &Window| {
-            Profile::new(
-                &self.generators[window.generator as usize],
-                window.base,
-                entry.a,
-                entry.vector() / length,
-            )
-        };
-        let (own, (mut start, mut end)) = (profile(&window), window.span);
-        // Twice over, since cutting an end back to one rival's edge brings it to the next.
-        for rival in self.rivals[window.edge].iter().chain(self.rivals[window.edge].iter().rev()) {
-            let (low, high) = rival.span;
-            let until = |from: f64, to: f64| {
-                own.beaten_until(profile(rival), from * length, to * length, self.margin)
-            };
-            if (low..high).contains(&start)
-                && let s = until(start, high.min(end))
-                && s > start * length
-            {
-                start = if s == high.min(end) * length { high.min(end) } else { s / length };
-            }
-            if low < end
-                && end <= high
-                && let s = until(end, low.max(start))
-                && s < end * length
-            {
-                end = if s == low.max(start) * length { low.max(start) } else { s / length };
-            }
-            if start >= end {
-                return None;
-            }
-        }
-        let window = Window { span: (start, end), ..window };
-        if self.rivals[window.edge].len() < MOST_RIVALS {
-            self.rivals[window.edge].push(window);
-        }
-        Some(window)
-    }
-
-    /// What is left of a window once the ends of its edge have had their say.
-    fn trimmed(&self, window: Window, [origin, target]: [CornerId; 2]) -> Option<Window> {
-        let generator = &self.generators[window.generator as usize];
-        let entry = Segment::new(self.mesh.points[origin], self.mesh.points[target]);
-        let lead = |vertex: CornerId| {
-            window.base
-                - self.margin
-                - self.moved(self.bounds[vertex], self.mesh.points[vertex], entry.a)
-        };
-        let length = entry.length();
-        let direction = entry.vector() / length;
-        let start = generator.beaten_until(entry.a, direction, lead(origin)) / length;
-        let end = 1.0 - generator.beaten_until(entry.b, -direction, lead(target)) / length;
-        let span = (window.span.0.max(start), window.span.1.min(end));
-        (span.0 < span.1).then_some(Window { span, ..window })
     }
 }
 
