@@ -21,7 +21,7 @@ import peers
 import scenes
 
 # Each figure is the least of up to this many runs, within about this many seconds.
-RUNS, PATIENCE = 7, 4.0
+RUNS, PATIENCE = 7, 15.0
 
 SIDES = ["--source", "left", "--sink", "right"]
 
@@ -33,23 +33,27 @@ class Timing:
     bytes: int = 0
 
 
-def least(run: Callable[[], Timing]) -> Timing:
-    timings = [run()]
-    while len(timings) < RUNS and sum(timing.seconds for timing in timings) < PATIENCE:
-        timings.append(run())
-    return min(timings, key=lambda timing: timing.seconds)
+Run = Callable[[], Timing]
 
 
-def peer(solve: Callable[[], float]) -> Timing:
+def least(*runs: Run) -> list[Timing]:
+    """The best of each. They take turns, so that a slow spell of the machine slows them all."""
+    rounds = [[run() for run in runs]]
+    while len(rounds) < RUNS and sum(timing.seconds for turn in rounds for timing in turn) < PATIENCE:
+        rounds.append([run() for run in runs])
+    return [min(timings, key=lambda timing: timing.seconds) for timings in zip(*rounds, strict=True)]
+
+
+def peer(solve: Callable[[], float]) -> Run:
     def run() -> Timing:
         start = time.perf_counter()
         capacity = solve()
         return Timing(time.perf_counter() - start, capacity)
 
-    return least(run)
+    return run
 
 
-def process(*command: str | Path) -> Timing:
+def process(*command: str | Path) -> Run:
     """A whole process, from start to exit."""
 
     def run() -> Timing:
@@ -64,7 +68,7 @@ def process(*command: str | Path) -> Timing:
             output.seek(0)
             return Timing(seconds, json.load(output).get("capacity", 0.0), 1024 * usage.ru_maxrss)
 
-    return least(run)
+    return run
 
 
 def table(head: list[str], rows: list[list[str]]) -> str:
@@ -73,24 +77,22 @@ def table(head: list[str], rows: list[list[str]]) -> str:
 
 def targets(binary: str, scratch: Path, fields: dict[int, Path], streets: Path) -> str:
     ours = partial(process, binary)
-    cut, large_cut = ours("cut", fields[10_000]), ours("cut", fields[102_400])
+    cut = ours("cut", fields[10_000])
     draw = partial(ours, "map", fields[100], "-o", scratch / "map.npz", "--engine")
-    street_cut, lanes = ours("cut", streets, *SIDES), partial(ours, "lanes", streets, *SIDES, "-r", "2")
+    lanes = partial(ours, "lanes", streets, *SIDES, "-r", "2")
+    shapely = peer(partial(peers.by_shapely, fields[10_000]))
     marching = peer(partial(peers.by_fast_marching, fields[100], 1024))
     faster = [
-        ("`cut`, 10,000 obstacles, against shapely", cut, peer(partial(peers.by_shapely, fields[10_000])), 5),
-        ("`map --engine cpu`, 100 obstacles, against scikit-fmm", draw("cpu"), marching, 3),
-        ("`map --engine gl`, against `gl-paper`", draw("gl"), draw("gl-paper"), 30),
+        ("`cut`, 10,000 obstacles, against shapely", least(cut, shapely), 5),
+        ("`map --engine cpu`, 100 obstacles, against scikit-fmm", least(draw("cpu"), marching), 3),
+        ("`map --engine gl`, against `gl-paper`", least(draw("gl"), draw("gl-paper")), 30),
     ]
+    large_cut, small_cut = least(ours("cut", fields[102_400]), cut)
+    plain, best, street_cut = least(lanes("--shorten", "none"), lanes(), ours("cut", streets, *SIDES))
     slower = [
-        ("`cut`, 102,400 obstacles, against 10,000", large_cut, cut, 15),
-        (
-            f"`lanes --shorten none` on {streets.name}, against `cut`",
-            lanes("--shorten", "none"),
-            street_cut,
-            10,
-        ),
-        (f"`lanes --shorten best` on {streets.name}, against `cut`", lanes(), street_cut, 40),
+        ("`cut`, 102,400 obstacles, against 10,000", large_cut, small_cut, 15),
+        (f"`lanes --shorten none` on {streets.name}, against `cut`", plain, street_cut, 10),
+        (f"`lanes --shorten best` on {streets.name}, against `cut`", best, street_cut, 40),
     ]
     rows = [
         [
@@ -100,7 +102,7 @@ def targets(binary: str, scratch: Path, fields: dict[int, Path], streets: Path) 
             f"{b.seconds / a.seconds:.1f} times faster",
             f"at least {goal}",
         ]
-        for work, a, b, goal in faster
+        for work, (a, b), goal in faster
     ] + [
         [
             work,
@@ -117,7 +119,7 @@ def targets(binary: str, scratch: Path, fields: dict[int, Path], streets: Path) 
 
 
 def accuracy(binary: str, fields: dict[int, Path], plot: Path) -> str:
-    ways: dict[str, Callable[[Path], Timing]] = {
+    ways: dict[str, Callable[[Path], Run]] = {
         "cpu": lambda path: process(binary, "cut", path),
         "graph": lambda path: process(binary, "cut", path, "--graph"),
         "gl": lambda path: process(binary, "cut", path, "--engine", "gl"),
@@ -128,7 +130,7 @@ def accuracy(binary: str, fields: dict[int, Path], plot: Path) -> str:
         "scikit-fmm, 1024 pixels": lambda path: peer(partial(peers.by_fast_marching, path, 1024)),
         "PyMaxflow, 512 pixels": lambda path: peer(partial(peers.by_graph_cut, path, 512)),
     }
-    exact = {count: ways["cpu"](path).capacity for count, path in fields.items()}
+    exact = {count: ways["cpu"](path)().capacity for count, path in fields.items()}
     figure, panels = plt.subplots(1, len(fields), figsize=(10, 3.6), sharey=True, layout="constrained")
     rows = []
     for (name, way), marker in zip(ways.items(), "os^vDPX", strict=True):
@@ -138,7 +140,7 @@ def accuracy(binary: str, fields: dict[int, Path], plot: Path) -> str:
                 rows[-1].append("")
                 panel.plot([], [])
                 continue
-            timing = way(path)
+            [timing] = least(way(path))
             error = abs(timing.capacity / exact[count] - 1)
             rows[-1].append(f"{timing.seconds:.3f} s" + ("" if name == "cpu" else f", {error:.0e}"))
             panel.loglog(timing.seconds, max(error, 1e-16), marker, label=name if count == 100 else None)
@@ -154,7 +156,7 @@ def hard_scenes(binary: str, scratch: Path) -> str:
     for draw in (scenes.empty_hall, scenes.dust, scenes.circle, scenes.maze):
         path = draw(scratch / "hard.geojson")
         commands = (["cut"], ["cut", "--graph"], ["map", "-o", str(scratch / "map.npz")])
-        timings = [process(binary, *command, path) for command in commands]
+        timings = least(*(process(binary, *command, path) for command in commands))
         rows.append([(draw.__doc__ or "").rstrip("."), *(f"{timing.seconds:.3f} s" for timing in timings)])
     return table(["Hard scene", "`cut`", "`cut --graph`", "`map`"], rows)
 
