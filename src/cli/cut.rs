@@ -38,6 +38,17 @@ pub(super) fn tell_blockage(at: Option<Point>) {
     }
 }
 
+fn describe(gate: &[Point]) -> String {
+    let (first, last) = (gate[0], gate[gate.len() - 1]);
+    match gate.len() - 2 {
+        0 => format!("  {first} to {last}"),
+        bends if first == last => {
+            format!("  a loop from {first}, round {}", count(bends, "more corner"))
+        }
+        bends => format!("  {first} to {last}, round {} of doors", count(bends, "corner")),
+    }
+}
+
 impl Cut {
     pub(super) fn run(self) -> Result<Answer> {
         let (scene, inputs) = self.scene.load()?;
@@ -49,7 +60,7 @@ impl Cut {
         for file in files {
             outputs.add_picture(file, &Picture::new(&scene).with_cut(&cut))?;
         }
-        let gates = cut.cut.iter().map(|gate| format!("  {} to {}", gate[0], gate[gate.len() - 1]));
+        let gates = cut.cut.iter().map(|gate| describe(gate));
         let doors = cut
             .doors
             .iter()

@@ -28,7 +28,7 @@ pub struct LanesComparison {
     pub max_count: usize,
     /// How many more lanes we find.
     pub more_would_fit: usize,
-    /// The total length of as many of our lanes, if there are any and that many fit.
+    /// The total length of as many of our lanes, if theirs have a length and that many fit.
     pub our_length: Option<f64>,
     /// By how much those are shorter. Negative if they are longer.
     pub ours_shorter_by: Option<f64>,
@@ -80,7 +80,7 @@ impl Scene {
     pub fn compare_lanes(&self, theirs: &LanesVerdict, radius: f64) -> Result<LanesComparison> {
         let most = self.lanes(radius)?;
         let our_length = match theirs.count {
-            count if count == 0 || count > most.count => None,
+            count if theirs.total_length == 0.0 || count > most.count => None,
             count if count == most.count => Some(most.total_length),
             count => {
                 let options = Options { count: Some(count), ..Options::default() };

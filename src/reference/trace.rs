@@ -211,16 +211,23 @@ impl Field<'_> {
             self.value(piece, p) <= self.value(best, p) + self.margin && self.covers(piece, p)
         };
         let mut leaders: Vec<&Piece> = self.pieces(triangle).iter().filter(ties).collect();
-        for further in FORESIGHT.map(|probes| p + heading * (probes * self.probe())) {
-            if leaders.len() > 1 {
-                let lowest = leaders
-                    .iter()
-                    .map(|piece| self.value(piece, further))
-                    .fold(f64::INFINITY, f64::min);
-                leaders.retain(|piece| self.value(piece, further) <= lowest + self.margin);
-            }
+        self.keep_lowest_along(&mut leaders, p, heading);
+        // Pieces whose ray the level set arrives along still tie, and part on their own curves.
+        if let [first, _, ..] = leaders[..] {
+            let onward = self.generator(first).ray(p).unit().right();
+            self.keep_lowest_along(&mut leaders, p, onward);
         }
         leaders.first().copied().or(Some(best))
+    }
+
+    fn keep_lowest_along(&self, pieces: &mut Vec<&Piece>, p: Point, heading: Point) {
+        for further in FORESIGHT.map(|probes| p + heading * (probes * self.probe())) {
+            if pieces.len() > 1 {
+                let values = pieces.iter().map(|piece| self.value(piece, further));
+                let lowest = values.fold(f64::INFINITY, f64::min);
+                pieces.retain(|piece| self.value(piece, further) <= lowest + self.margin);
+            }
+        }
     }
 }
 

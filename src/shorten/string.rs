@@ -204,7 +204,10 @@ impl TautString {
     /// Gives each peg a new radius. [`release`](Self::release) must follow.
     pub(super) fn resize(&mut self, radius: impl Fn(&Disc) -> f64) {
         self.pegs.iter_mut().for_each(|peg| peg.radius = radius(peg));
-        self.hook(&[]);
+        // Until it has a peg, a string keeps the headings of both doors, which may differ by a hair.
+        if !self.pegs.is_empty() {
+            self.hook(&[]);
+        }
     }
 
     /// Slides along the string from a link for as long as it comes nearer to `p`.

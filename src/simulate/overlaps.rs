@@ -27,7 +27,7 @@ impl<'a> Overlaps<'a> {
             {
                 // Discs on either side of a door, or of a zone's corner, do not meet on the floor.
                 if p.distance(q) < tolerance::CLEARANCE * self.width
-                    && !self.floor.passes_door(p.lerp(q, 1e-6), q.lerp(p, 1e-6))
+                    && !self.floor.is_door_between(p, q)
                 {
                     self.pairs.insert((first.min(second), first.max(second)));
                     self.deepest = self.deepest.max(self.width - p.distance(q));

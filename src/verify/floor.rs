@@ -7,7 +7,7 @@ use geo::{Closest, ClosestPoint, Coord, Line};
 use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 
-use crate::geometry::Point;
+use crate::geometry::{Point, tolerance};
 use crate::scene::{DoorId, Role, Scene};
 
 /// A point is moved off the boundary by this share of a check's slack. A way that it then sees
@@ -198,8 +198,14 @@ impl Floor {
             .map_or(p, |edge| edge.inside(p, JUST_INSIDE * reach))
     }
 
+    /// Whether a door lies between two points of the floor, which may be on doors themselves.
+    pub(crate) fn is_door_between(&self, p: Point, q: Point) -> bool {
+        let reach = tolerance::DOOR_SNAP * self.diagonal;
+        self.passes_door(self.off_doors(p, p, reach), self.off_doors(q, q, reach))
+    }
+
     /// Whether the straight way between two points goes through a door.
-    pub(crate) fn passes_door(&self, p: Point, q: Point) -> bool {
+    pub(super) fn passes_door(&self, p: Point, q: Point) -> bool {
         near(&self.doors, p, q, 0.0)
             .any(|edge| meeting([p, q], [edge.a, edge.b]).is_some_and(|(_, crosses)| crosses))
     }

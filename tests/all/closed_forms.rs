@@ -62,6 +62,15 @@ fn a_bare_zone_carries_its_perimeter_on_all_sides() {
 }
 
 #[test]
+fn discs_that_leave_a_zone_on_either_side_of_its_corner_do_not_meet() {
+    let wall = Door::line([[0.0, 0.0], [20.0, 0.0], [20.0, 20.0], [0.0, 20.0], [0.0, 0.0]]);
+    let scene = Scene::new(&zone_in_a_room(wall)).unwrap();
+    let runs = scene.simulate(0.5, None, 20.0, &options(|_| ())).unwrap().runs;
+    assert_eq!((runs[1].overlaps, runs[2].overlaps), (0, 0));
+    assert_eq!(runs[2].arrived, 16 * 43, "a disc every 0.4 s on each lane, from 3.2 s on");
+}
+
+#[test]
 fn a_zone_with_one_exit_carries_that_exit() {
     assert_carries(&zone_in_a_room(Door::line([[20.0, 3.0], [20.0, 6.5]])), 3.5, 0.5, 3);
 }

@@ -1,6 +1,6 @@
 //! Kinds of input that are known to break tools like this one, each with its right value.
 
-use flowlanes::{Door, Method, Plan, Point, Scene, Side};
+use flowlanes::{Door, Method, Plan, Point, Scene, Shorten, Side, Start};
 
 use crate::support::*;
 
@@ -201,4 +201,25 @@ fn contraction_leaves_the_crossings_of_aisles_open() {
         Scene::new(&(0..12).map(shelf).fold(room(18.0, 13.0), Plan::with_obstacle)).unwrap();
     let lanes = scene.lanes_with(0.5, &options(|o| o.method = Method::Contracted)).unwrap();
     assert_eq!(lanes.count, 5);
+}
+
+#[test]
+fn lanes_are_pulled_between_doors_that_are_all_but_parallel() {
+    for skew in [1e-7, 1e-5, 4e-4, -4e-4, 1e-2] {
+        let hall = line(&[[0.0, 0.0], [6.0, 0.0], [6.0 + skew, 9.0], [0.0, 9.0]]);
+        let plan = Plan::default().with_domain(hall).with_source(Side::Left);
+        let scene =
+            Scene::new(&plan.with_sink(Door::line([[6.0, 0.0], [6.0 + skew, 9.0]]))).unwrap();
+        let lanes = scene.lanes_with(0.5, &shortened(Shorten::Taut)).unwrap();
+        assert_eq!((lanes.count, &lanes.notes), (9, &Vec::new()), "{skew}");
+        assert_near(lanes.total_length, 9.0 * (6.0 + skew / 2.0), 1e-4);
+    }
+}
+
+#[test]
+fn a_level_set_turns_the_right_way_where_three_pieces_meet() {
+    let mut plan = room(16.0, 6.0);
+    plan.walls = vec![line(&[[7.0, 4.0]]), line(&[[10.0, 4.0], [8.0, 3.0]])];
+    let from_top = options(|o| (o.start, o.shorten) = (Start::Top, Some(Shorten::None)));
+    assert_eq!(Scene::new(&plan).unwrap().lanes_with(1.0, &from_top).unwrap().count, 2);
 }
