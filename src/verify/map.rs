@@ -247,11 +247,13 @@ impl<'a> MapJudge<'a> {
         let start = parent + away.unit() * limits.error.min(away.length());
         let is_downhill = |share: f64| {
             let p = start.lerp(claim.at, share);
-            let on_the_way = field.sample(p).map(|sample| sample.value + p.distance(claim.at));
-            on_the_way.map_or_else(
-                || self.floor.is_near_boundary(p, limits.error),
-                |value| field.difference(value, exact.value) <= 2.0 * limits.error,
-            )
+            let fits = |p: Point| {
+                let on_the_way = field.sample(p)?.value + p.distance(claim.at);
+                Some(field.difference(on_the_way, exact.value) <= 2.0 * limits.error)
+            };
+            // A way along a thin wall may be on either of its faces.
+            fits(p).unwrap_or_else(|| self.floor.is_near_boundary(p, limits.error))
+                || self.floor.beside_boundary(p, limits.error).any(|p| fits(p) == Some(true))
         };
         let is_a_start = self.floor.is_near_boundary(parent, limits.error)
             || field.sample(parent).is_some_and(|sample| sample.value <= limits.error);

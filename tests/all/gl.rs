@@ -66,6 +66,12 @@ fn no_ray_or_shadow_leaks_past_a_thin_wall() {
 }
 
 #[test]
+fn a_parent_at_the_far_end_of_a_grazed_thin_wall_is_as_good() {
+    let found = or_say(sweep(1439..1440, &[Engine::Gl], &Options::default()));
+    assert!(found.ok && found.refused == 0, "{:#?}", found.failures);
+}
+
+#[test]
 fn gl_lanes_are_as_many_as_fit_and_can_be_shortened() {
     let scene = fixture("builtin/racks.geojson");
     for (engine, shorten) in [
