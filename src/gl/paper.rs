@@ -17,8 +17,14 @@ use crate::{Error, Result, progress};
 /// `probe.frag` loops over all edges, and llvmpipe ends a loop after 65,535 iterations.
 const MOST_CORNERS: usize = 60_000;
 
-/// Work of this many corners times pixels takes about ten seconds on a software driver.
-const LONG_WORK: usize = 200_000_000;
+/// How many pixels of cones a software driver draws in a second on two cores, roughly.
+const PIXELS_PER_SECOND: f64 = 8e7;
+
+/// Setting up one edge's shadow and one probe costs as much as this many pixels.
+const PIXELS_PER_CORNER: usize = 200;
+
+/// Work of more seconds than this is announced.
+const LONG_SECONDS: f64 = 10.0;
 
 /// The paper's engine, set up for one hall.
 pub(crate) struct Paper<'a> {
@@ -125,12 +131,14 @@ impl<'a> Paper<'a> {
             )));
         }
         let (columns, rows) = grid.cover(hall.bounds);
-        let work = corners * (columns.len() * rows.len() + 200 * corners);
-        if work > LONG_WORK {
+        let pixels = corners * (columns.len() * rows.len() + PIXELS_PER_CORNER * corners);
+        // There is about one iteration for each site along the min cut.
+        let seconds = pixels as f64 * (1.0 + (hall.nodes.len() as f64).sqrt()) / PIXELS_PER_SECOND;
+        if seconds > LONG_SECONDS {
             progress::note(&format!(
                 "gl-paper draws a cone for each of {corners} corners and edges, again in each iteration. Without a GPU \
-                 expect {} s or more; --engine gl gives the same map far sooner",
-                10 * (work / LONG_WORK)
+                 expect about {:.0} s for each map; --engine gl gives the same far sooner",
+                (seconds / 10.0).round() * 10.0
             ));
         }
         let stage = Stage::new(context, hall, grid);

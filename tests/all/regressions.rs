@@ -185,6 +185,13 @@ fn a_long_geojson_file_keeps_its_order_and_the_place_of_an_error() {
     let first_corners = |plan: &Plan| Vec::from_iter(plan.obstacles.iter().map(|o| o.shells[0][0]));
     assert_eq!(first_corners(&Plan::from_geojson(&text).unwrap()), first_corners(&plan));
 
+    // The middle of the text lies in a list that is not the features, or in a string.
+    let (open, filler) = (text.trim_end().trim_end_matches('}'), "{},".repeat(text.len() / 2));
+    for extra in [format!("[{filler}{{}}]"), format!("\"{filler}\"")] {
+        let read = Plan::from_geojson(&format!("{open},\"extra\":{extra}}}")).unwrap();
+        assert_eq!((first_corners(&read), read.notes), (first_corners(&plan), Vec::new()));
+    }
+
     let mut lines: Vec<String> = text.lines().map(String::from).collect();
     lines[2000] = lines[2000].replacen("[[[", "[[[\"x\",", 1);
     let error = Plan::from_geojson(&lines.join("\n")).unwrap_err().to_string();

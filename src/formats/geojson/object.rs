@@ -6,7 +6,6 @@ use rayon::prelude::*;
 use serde::Deserialize;
 use serde::de::{Deserializer, Error as _, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
-use serde_json::value::RawValue;
 
 use crate::formats::shape::{Nested, Shape};
 use crate::{Error, Point, Result};
@@ -145,23 +144,37 @@ pub(super) struct Feature {
 }
 
 impl Object {
-    /// A long collection, read on all cores. `None` for anything else, and on any error, since the
-    /// place of one in the whole text is not known here.
-    fn parse_many(text: &str) -> Option<Self> {
-        #[derive(Deserialize)]
-        struct Collection<'a> {
-            #[serde(borrow)]
-            features: Vec<&'a RawValue>,
-            crs: Option<Box<Value>>,
-        }
-        let Collection { features, crs } = serde_json::from_str(text).ok()?;
-        let features = features.par_iter().map(|feature| serde_json::from_str(feature.get()).ok());
-        Some(Self { features: Some(features.collect::<Option<_>>()?), crs, ..Self::default() })
+    /// A long collection, read in two halves at once. `None` for anything else, and on any error,
+    /// since the place of one in the whole text is not known here.
+    ///
+    /// The cut is a guess. It is right if the first half, closed with a mark, is JSON whose last
+    /// feature is that mark.
+    fn parse_halves(text: &str) -> Option<Self> {
+        const MARK: &str = "end of the first half";
+        let middle = text.ceil_char_boundary(text.len() / 2);
+        let is_between_objects = |&comma: &usize| {
+            text[..comma].trim_end().ends_with('}')
+                && text[comma + 1..].trim_start().starts_with('{')
+        };
+        let cut = text[middle..]
+            .match_indices(',')
+            .map(|(at, _)| middle + at)
+            .find(is_between_objects)?;
+        let parse = |parts: &[&str]| serde_json::from_str::<Self>(&parts.concat()).ok();
+        let (first, second) = rayon::join(
+            || parse(&[&text[..cut], r#",{"type":""#, MARK, r#""}]}"#]),
+            || parse(&[r#"{"features":["#, &text[cut + 1..]]),
+        );
+        let (first, second) = (first?, second?);
+        let mut features = first.features?;
+        features.pop()?.filter(|last| last.kind.as_deref() == Some(MARK))?;
+        features.extend(second.features?);
+        Some(Self { features: Some(features), crs: first.crs.or(second.crs), ..Self::default() })
     }
 
     pub(super) fn parse(text: &str) -> Result<Self> {
         if text.len() >= LONG_TEXT
-            && let Some(collection) = Self::parse_many(text)
+            && let Some(collection) = Self::parse_halves(text)
         {
             return Ok(collection);
         }
