@@ -80,9 +80,12 @@ pub fn sweep(seeds: Range<u64>, engines: &[Engine], options: &Options) -> Result
         }
         found
     };
+    // The pool uses the thread that is joined below. One of its own could still be ending when the
+    // process does, and then EGL frees that thread's state twice.
     let alone = || {
         rayon::ThreadPoolBuilder::new()
             .num_threads(1)
+            .use_current_thread()
             .build()
             .map_or_else(|_| work(), |pool| pool.install(work))
     };
