@@ -5,7 +5,7 @@ const int TABLE_WIDTH = 1024;
 
 // A ray starts this far inside free space, so that the edge it starts on does not block it.
 // It is some thirty roundings of a float.
-const float NUDGE = 2e-6;
+const float EPSILON = 2e-6;
 
 vec4 fetch(sampler2D table, int index) {
     return texelFetch(table, ivec2(index & (TABLE_WIDTH - 1), index >> 10), 0);

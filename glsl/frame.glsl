@@ -1,4 +1,4 @@
-// The pixels of the buffer that is being drawn. The hall is centred, and its diagonal is 2.
+// The pixels of the buffer that is being drawn. The component is centred, and its diagonal is 2.
 
 uniform vec2 u_origin; // The centre of pixel (0, 0).
 uniform float u_step;  // The side of a pixel.

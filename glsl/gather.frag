@@ -27,7 +27,7 @@ float guess(vec2 p) {
         vec4 known = texelFetch(u_coarse, cell, 0);
         vec2 centre = pixel_centre((vec2(cell) + 0.5) * float(u_coarseness));
         if (u_coarseness > 0 && known.w > 0.0) {
-            least = min(least, known.z - distance(centre, known.xy) + distance(p, known.xy) + NUDGE);
+            least = min(least, known.z - distance(centre, known.xy) + distance(p, known.xy) + EPSILON);
         }
     }
     return least < u_ceiling ? least : fetch(u_nodes, 0).x;
@@ -58,7 +58,7 @@ void main() {
         }
         if (is_candidate) {
             // The floor's pixels may lie a little outside it.
-            int verdict = sight(eye(shape, t, fetch(u_corners, int(entry.z)).xyz, p), p, u_step / 64.0);
+            int verdict = sight(ray_origin(shape, t, fetch(u_corners, int(entry.z)).xyz, p), p, u_step / 64.0);
             if (verdict == UNFINISHED) {
                 break;
             }

@@ -8,7 +8,7 @@ uniform sampler2D u_probes; // Two entries each: (point, distance so far, 0), th
 uniform int u_probe_count;
 uniform sampler2D u_edges;
 uniform int u_edge_count;
-uniform vec3 u_corner;      // The generator's own corner, as `eye` takes it.
+uniform vec3 u_corner;      // The generator's own corner, as `ray_origin` takes it.
 uniform int u_opens_hairlines;
 
 out vec4 o_reading; // How far along the generator the parent is, the cone's height, 0, and 1 if lower.

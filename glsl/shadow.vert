@@ -33,7 +33,7 @@ vec2 ray(vec2 p) {
 // across the middle of the stretch cast shadows.
 bool casts_shadow(vec4 edge) {
     vec2 light = point_on(u_generator, 0.5 * (u_stretch.x + u_stretch.y));
-    bool faces = cross2(unit(edge.zw - edge.xy), light - edge.xy) > 0.1 * NUDGE;
+    bool faces = cross2(unit(edge.zw - edge.xy), light - edge.xy) > 0.1 * EPSILON;
     if (is_point()) {
         return faces;
     }

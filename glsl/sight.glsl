@@ -4,23 +4,23 @@
 
 // Where a ray towards `other` starts from the point a fraction t along a segment.
 // `corner` describes the segment's start: the direction into free space, and 1 if it is reflex.
-vec2 eye(vec4 segment, float t, vec3 corner, vec2 other) {
+vec2 ray_origin(vec4 segment, float t, vec3 corner, vec2 other) {
     if (t > 0.0) {
-        // Too near a sharp corner, the nudge would carry the eye out through the other edge.
-        float clear = min(32.0 * NUDGE / distance(segment.xy, segment.zw), 0.5);
-        return point_on(segment, clamp(t, clear, 1.0 - clear)) + NUDGE * left(unit(segment.zw - segment.xy));
+        // Too near a sharp corner, the epsilon offset would carry the ray origin out through the other edge.
+        float clear = min(32.0 * EPSILON / distance(segment.xy, segment.zw), 0.5);
+        return point_on(segment, clamp(t, clear, 1.0 - clear)) + EPSILON * left(unit(segment.zw - segment.xy));
     }
-    // Round the tip of a thin wall, the eye must also be on the right face.
+    // Round the tip of a thin wall, the ray origin must also be on the right face.
     vec2 aside = left(corner.xy) * sign(cross2(corner.xy, other - segment.xy));
-    return segment.xy + NUDGE * (corner.xy + 0.5 * corner.z * aside);
+    return segment.xy + EPSILON * (corner.xy + 0.5 * corner.z * aside);
 }
 
-// The ray between a point of one segment and a point of another, each given as for `eye`.
+// The ray between a point of one segment and a point of another, each given as for `ray_origin`.
 // Along a thin wall, only one of the two may know which face the ray is on, so each looks at the
-// other's eye.
+// other's ray origin.
 vec4 ray_between(vec4 first, float s, vec3 first_corner, vec4 second, float t, vec3 second_corner) {
-    vec2 to = eye(second, t, second_corner, eye(first, s, first_corner, point_on(second, t)));
-    return vec4(eye(first, s, first_corner, to), to);
+    vec2 to = ray_origin(second, t, second_corner, ray_origin(first, s, first_corner, point_on(second, t)));
+    return vec4(ray_origin(first, s, first_corner, to), to);
 }
 
 // Whether the ray leaves free space through the edge, and ends more than `slop` from it.
@@ -33,12 +33,12 @@ bool blocks(vec4 edge, vec2 from, vec2 to, float slop) {
     // The signs above are all noise for an edge that is in line with the ray, but then it is apart.
     vec2 reach = vec2(dot(edge.xy - from, to - from), dot(edge.zw - from, to - from));
     bool is_beside = max(reach.x, reach.y) >= 0.0 && min(reach.x, reach.y) <= dot(to - from, to - from);
-    return straddles && is_beside && before >= 0.0 && after < 0.0 && before - after > 0.5 * NUDGE
+    return straddles && is_beside && before >= 0.0 && after < 0.0 && before - after > 0.5 * EPSILON
         && distance_to(edge, to) >= slop;
 }
 
-// Whether a gate is too short for its ends to be nudged. Such a gate is open, unless its ends
+// Whether a gate is too short for its ends to be offset. Such a gate is open, unless its ends
 // are the same point, as on the two faces of a door line.
 bool is_hairline(float gate) {
-    return gate > 0.0 && gate < 4.0 * NUDGE;
+    return gate > 0.0 && gate < 4.0 * EPSILON;
 }

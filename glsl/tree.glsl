@@ -12,7 +12,7 @@
 uniform sampler2D u_shapes;
 uniform sampler2D u_nodes;   // The least label below, the node to skip to, and the generator or -1.
 uniform int u_node_count;
-uniform sampler2D u_corners; // For each generator its corner, as `eye` takes it.
+uniform sampler2D u_corners; // For each generator its corner, as `ray_origin` takes it.
 
 uniform sampler2D u_blockers; // Two entries each: the shape, then the node to skip to.
 uniform int u_blocker_count;
@@ -45,9 +45,9 @@ float drop(vec2 from, vec2 to) {
 // The most that any way from the box to the target's start, by way of the target, can take off.
 float largest_drop(vec4 box, vec4 target) {
     vec2 centre = 0.5 * (box.xy + box.zw);
-    float reach = 0.5 * distance(box.xy, box.zw) + distance(target.xy, target.zw) + NUDGE;
+    float reach = 0.5 * distance(box.xy, box.zw) + distance(target.xy, target.zw) + EPSILON;
     vec2 across = sign(u_drop) * left(unit(u_seam.zw - u_seam.xy));
-    bool may_cross = dot(across, centre - u_seam.xy) <= reach && dot(across, target.xy - u_seam.xy) >= -NUDGE;
+    bool may_cross = dot(across, centre - u_seam.xy) <= reach && dot(across, target.xy - u_seam.xy) >= -EPSILON;
     vec4 way = vec4(centre, target.xy);
     float gap = min(distance_to(way, u_seam.xy), distance_to(way, u_seam.zw));
     return may_cross && (splits_seam(centre, target.xy) || min(gap, distance_to(u_seam, centre)) <= reach) ? abs(u_drop) : 0.0;
@@ -66,7 +66,7 @@ float largest_drop(vec4 box, vec4 target) {
 // 1 and more mean nowhere. Rounding must not move a way from a corner onto an edge that faces away.
 float foot(vec4 segment, vec2 p) {
     float t = along(segment, p);
-    return t * distance(segment.xy, segment.zw) > 0.25 * NUDGE ? t : 0.0;
+    return t * distance(segment.xy, segment.zw) > 0.25 * EPSILON ? t : 0.0;
 }
 
 // No generator below a node gives the target less than this.
@@ -84,7 +84,7 @@ int sight(vec2 from, vec2 to, float slop) {
         vec4 shape = fetch(u_blockers, 2 * node);
         int skip = int(fetch(u_blockers, 2 * node + 1).x);
         vec2 offset = 0.5 * (shape.xy + shape.zw) - middle;
-        vec2 size = 0.5 * abs(shape.zw - shape.xy) + NUDGE;
+        vec2 size = 0.5 * abs(shape.zw - shape.xy) + EPSILON;
         bool is_met = all(lessThanEqual(abs(offset), size + abs(half_ray)))
             && abs(cross2(half_ray, offset)) <= dot(size, abs(half_ray.yx));
         is_blocked = is_met && skip == node + 1 && blocks(shape, from, to, slop);

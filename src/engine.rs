@@ -2,15 +2,16 @@
 
 use crate::Result;
 use crate::geometry::Rect;
-use crate::gl::{self, Pipeline};
+#[cfg(feature = "gl")]
+use crate::gl;
 use crate::map::{Grid, Mapper};
+use crate::pipeline::Pipeline;
 use crate::reference::Reference;
-use crate::scene::Hall;
+use crate::scene::Component;
 
 /// What computes the distances.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, clap::ValueEnum,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Engine {
@@ -26,24 +27,42 @@ pub enum Engine {
 /// An engine that is ready for work.
 pub(crate) struct Backend {
     engine: Engine,
+    #[cfg(feature = "gl")]
     context: Option<std::rc::Rc<gl::Context>>,
     /// The pixels of the scene's maps.
     pub(crate) grid: Grid,
 }
 
 impl Backend {
+    #[cfg(feature = "gl")]
     pub(crate) fn open(engine: Engine, pipeline: &Pipeline, grid: Grid) -> Result<Self> {
         let context = if engine == Engine::Cpu { None } else { Some(gl::Context::open(pipeline)?) };
         Ok(Self { engine, context, grid })
     }
 
-    /// The engine, set up for a hall whose maps have that grid.
-    pub(crate) fn on<'a>(&'a self, hall: &'a Hall, grid: Grid) -> Result<Box<dyn Mapper<'a> + 'a>> {
-        Ok(match (&self.context, self.engine) {
-            (None, _) => Box::new(Reference::new(hall)),
-            (Some(context), Engine::GlPaper) => Box::new(gl::Paper::new(context, hall, grid)?),
-            (Some(context), _) => Box::new(gl::Tuned::new(context, hall, grid)?),
-        })
+    #[cfg(not(feature = "gl"))]
+    pub(crate) fn open(engine: Engine, _: &Pipeline, grid: Grid) -> Result<Self> {
+        let reason = "OpenGL is not available: flowlanes was built without its feature `gl`";
+        (engine == Engine::Cpu)
+            .then_some(Self { engine, grid })
+            .ok_or(crate::Error::GlUnavailable(reason.into()))
+    }
+
+    /// The engine, set up for a component whose maps have that grid.
+    #[cfg_attr(not(feature = "gl"), allow(unused_variables))]
+    pub(crate) fn on<'a>(
+        &'a self,
+        component: &'a Component,
+        grid: Grid,
+    ) -> Result<Box<dyn Mapper<'a> + 'a>> {
+        #[cfg(feature = "gl")]
+        if let Some(context) = &self.context {
+            return Ok(match self.engine {
+                Engine::GlPaper => Box::new(gl::Paper::new(context, component, grid)?),
+                _ => Box::new(gl::Tuned::new(context, component, grid)?),
+            });
+        }
+        Ok(Box::new(Reference::new(component)))
     }
 
     /// A grid over another extent, with pixels of the same size as the scene's.

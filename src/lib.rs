@@ -29,47 +29,65 @@
 //! and Kallmann, "Planar Max Flow Maps and Determination of Lanes with Clearance" (Autonomous
 //! Robots, 2020). Sections and figures that these pages cite are that paper's.
 
+// Some internals serve only the harness, which the smaller sets of features leave out.
+#![cfg_attr(not(feature = "report"), allow(dead_code, unused_imports))]
+
 mod engine;
 mod error;
 mod formats;
 mod gates;
 mod geometry;
+#[cfg(feature = "gl")]
 mod gl;
 mod harness;
 mod labels;
 mod lanes;
 mod limits;
 mod map;
+#[cfg(feature = "picture")]
 mod picture;
+mod pipeline;
 pub mod progress;
 mod query;
 mod reference;
+#[cfg(feature = "report")]
 mod report;
 mod scene;
 mod shorten;
+#[cfg(feature = "simulate")]
 mod simulate;
+#[cfg(feature = "report")]
 mod sweep;
 mod text;
+pub mod traffic;
 mod verify;
 
 pub use engine::Engine;
 pub use error::{Error, Result};
-pub use formats::{read_lanes, read_queries};
+pub use formats::*;
 pub use gates::Contraction;
 pub use geometry::{Point, Rect};
-pub use gl::{Driver, Pipeline, drivers};
-pub use harness::{Example, GlCheck, Mutant, examples, run_mutants, shader_scenes, verify_shaders};
+#[cfg(feature = "gl")]
+pub use gl::{Driver, drivers};
+pub use harness::{Example, examples, shader_scenes};
+#[cfg(feature = "gl")]
+pub use harness::{GlCheck, Mutant, run_mutants, verify_shaders};
 pub use labels::Start;
 pub use lanes::{Method, Seeding};
 pub use map::{Map, MapKind};
+#[cfg(feature = "picture")]
 pub use picture::Picture;
+pub use pipeline::Pipeline;
 pub use query::{
     Cut, CutVerdict, DoorFlow, DoorLanes, Gate, Lane, Lanes, LanesComparison, LanesVerdict,
     Options, Path,
 };
+#[cfg(feature = "report")]
 pub use report::{ErrorSample, LaneSummary, RadiusSample, Report, SceneReport, paper_report};
 pub use scene::{Area, Door, DoorShape, Plan, Role, Scene, Side};
 pub use shorten::Shorten;
+#[cfg(feature = "simulate")]
 pub use simulate::{Routing, Run, Simulation};
+#[cfg(feature = "report")]
 pub use sweep::{RandomScene, Sweep, SweepFailure, sweep};
 pub use verify::{Fault, FaultKind, MapVerdict, Pixel, PixelCounts};

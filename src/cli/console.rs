@@ -109,7 +109,8 @@ pub(super) fn tell(kind: &str, message: &str) {
     if kind == "error" {
         BAR.finish_and_clear();
     }
-    let _ = BAR.suspend(|| writeln!(io::stderr(), "{kind}: {}", harmless(message)));
+    let message = harmless(&super::hints::with_flags(message));
+    let _ = BAR.suspend(|| writeln!(io::stderr(), "{kind}: {message}"));
 }
 
 /// The JSON object for a command that failed.

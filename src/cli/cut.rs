@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use flowlanes::{Picture, Point, Result};
 
-use super::args::{EngineArgs, SceneArgs};
+use super::args::EngineArgs;
 use super::console::{self, Answer, count, number};
 use super::output::{Outputs, PICTURES};
+use super::scene_args::SceneArgs;
 
 /// Find the capacity and the min cut
 #[derive(clap::Args)]

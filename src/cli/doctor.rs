@@ -48,7 +48,7 @@ impl Doctor {
                 working.or_else(|| driver.problem.clone()).unwrap_or_default()
             )
         };
-        Ok(super::verify::judged(&checks)
+        Ok(super::shader_checks::judged(&checks)
             .with("driver", chosen)
             .with("drivers", &drivers)
             .lines(drivers.iter().map(describe)))

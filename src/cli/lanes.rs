@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use flowlanes::{Picture, Result};
 
-use super::args::{EngineArgs, LaneArgs, SceneArgs};
+use super::args::{EngineArgs, LaneArgs};
 use super::console::{self, Answer, count, number};
 use super::output::Outputs;
+use super::scene_args::SceneArgs;
 
 const FORMATS: [&str; 7] =
     [".nav2.geojson", ".rmf.yaml", ".rmf.yml", ".geojson", ".csv", ".svg", ".png"];

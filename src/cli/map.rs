@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use flowlanes::{Error, MapKind, Options, Picture, Point, Result, Scene, Shorten};
 
-use super::args::{EngineArgs, SceneArgs};
+use super::args::EngineArgs;
 use super::console::{Answer, number};
 use super::output::Outputs;
+use super::scene_args::SceneArgs;
 
 /// Write a distance map, or a picture of it
 #[derive(clap::Args)]

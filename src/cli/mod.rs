@@ -5,12 +5,15 @@ mod completions;
 mod console;
 mod cut;
 mod doctor;
+mod hints;
 mod lanes;
 mod map;
 mod output;
 mod paper;
 mod path;
 mod report;
+mod scene_args;
+mod shader_checks;
 mod shaders;
 mod show;
 mod simulate;
@@ -102,7 +105,7 @@ pub(crate) fn main() -> ExitCode {
         Err(error) => {
             console::tell("error", &error.to_string());
             if cli.json {
-                console::print_failure(&error.to_string());
+                console::print_failure(&hints::with_flags(&error.to_string()));
             }
             ExitCode::from(match error {
                 Error::Unverified(_) => 1,

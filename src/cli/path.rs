@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use flowlanes::{Picture, Point, Result, Scene, read_queries};
 use rayon::prelude::*;
 
-use super::args::SceneArgs;
 use super::console::{self, Answer, count, number};
 use super::output::{Outputs, PICTURES};
+use super::scene_args::SceneArgs;
 
 /// Find exact shortest paths between points
 #[derive(clap::Args)]

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use flowlanes::{Engine, Error, Options, Result, Scene, SceneReport, examples};
 
-use super::args::{Doors, DriverArg};
+use super::args::DriverArg;
 use super::console::{Answer, number};
 use super::output::{Outputs, check_folder};
+use super::scene_args::Doors;
 
 /// Run OpenGL beside the exact reference, compare the lane methods, and plot it all in one page
 #[derive(clap::Args)]

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use flowlanes::{Picture, Result};
 
-use super::args::SceneArgs;
 use super::console::{Answer, count};
 use super::output::{Outputs, PICTURES};
+use super::scene_args::SceneArgs;
 
 /// Draw a plan with its axes and doors, to see what was read and where doors can go
 #[derive(clap::Args)]

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use flowlanes::{Result, Run};
 
-use super::args::{EngineArgs, LaneArgs, SceneArgs};
+use super::args::{EngineArgs, LaneArgs};
 use super::console::{Answer, number};
 use super::output::Outputs;
+use super::scene_args::SceneArgs;
 
 /// Send discs across along shortest paths, along lanes and along short lanes, and count them
 #[derive(clap::Args)]

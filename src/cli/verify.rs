@@ -3,17 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
-use flowlanes::{
-    Engine, Error, GlCheck, Map, MapKind, Options, Picture, Point, Result, Scene, Start,
-    read_lanes, shader_scenes, verify_shaders,
-};
+use flowlanes::{Error, Map, MapKind, Options, Picture, Point, Result, Scene, Start, read_lanes};
 
-use super::args::{Doors, DriverArg};
 use super::console::{self, Answer, count, number};
 use super::output::{Outputs, PICTURES};
+use super::scene_args::Doors;
+use super::shader_checks::ShaderArgs;
 
 /// How many faults the text lists.
-const MOST_FAULTS: usize = 20;
+pub(super) const MOST_FAULTS: usize = 20;
 
 /// Judge any program's lanes or distance map, or an edited copy of the shaders
 #[derive(clap::Args)]
@@ -57,14 +55,8 @@ pub(super) struct Verify {
     /// Judge the map's parent and flow too
     #[arg(long, help_heading = "Maps")]
     vectors: bool,
-    /// The engine whose shaders are run [default: both GL engines]
-    #[arg(long, value_enum, help_heading = "Shaders")]
-    engine: Option<Engine>,
-    /// Pixels along the longer side
-    #[arg(long, value_name = "PIXELS", default_value_t = 256, help_heading = "Shaders")]
-    resolution: usize,
     #[command(flatten)]
-    driver: DriverArg,
+    gl: ShaderArgs,
     #[command(flatten)]
     doors: Doors,
 }
@@ -81,7 +73,8 @@ impl Verify {
             files.iter().try_for_each(|&file| outputs.add_picture(file, &picture))
         };
         let answer = match (&self.shaders, &self.lanes, &self.map, &scenes[..]) {
-            (Some(folder), ..) => self.shaders(folder, scenes, &mut draw),
+            (Some(_), _, _, []) if !self.doors.is_empty() => Err(Error::Input("the flags for doors and for reading need a scene; the built-in ones have their own doors".into())),
+(Some(folder), ..) => self.gl.verify(folder, scenes, self.radius, &mut draw),
             (_, Some(file), _, [scene]) => self.lanes(file, scene, &mut draw),
             (_, _, Some(file), [scene]) => self.map(file, scene, &mut draw),
             _ => Err(Error::Input("--lanes and --map take one scene".into())),
@@ -161,63 +154,6 @@ impl Verify {
             number(verdict.tolerance)
         )))
     }
-
-    fn shaders(&self, folder: &Path, scenes: Vec<Scene>, draw: Draw<'_>) -> Result<Answer> {
-        if self.engine == Some(Engine::Cpu) || (scenes.is_empty() && !self.doors.is_empty()) {
-            return Err(Error::Input(
-                "--shaders runs a GL engine, and --source, --sink and --lonlat need a scene".into(),
-            ));
-        }
-        let mut options = self.driver.options();
-        (options.pipeline, options.resolution) =
-            (options.pipeline.with_shaders(folder)?, self.resolution);
-        let built_in = if scenes.is_empty() { shader_scenes() } else { Vec::new() };
-        let given = scenes.into_iter().map(|scene| (scene, self.radius));
-        let (mut checks, mut is_drawn) = (Vec::new(), false);
-        for (scene, radius) in
-            given.chain(built_in.into_iter().map(|example| (example.scene, Some(example.radius))))
-        {
-            for engine in
-                self.engine.map_or(vec![Engine::GlPaper, Engine::Gl], |engine| vec![engine])
-            {
-                (options.engine, options.radius) = (engine, radius);
-                for mut check in verify_shaders(&scene, &options)? {
-                    if let Some((map, verdict)) = check.evidence.take().filter(|_| !is_drawn) {
-                        draw(
-                            Picture::new(&scene)
-                                .with_title(describe(&check))
-                                .with_verdict(&map, &verdict),
-                        )?;
-                        is_drawn = true;
-                    }
-                    checks.push(check);
-                }
-            }
-        }
-        Ok(judged(&checks))
-    }
 }
 
-type Draw<'a> = &'a mut dyn FnMut(Picture<'_>) -> Result<()>;
-
-fn describe(check: &GlCheck) -> String {
-    let engine = if check.engine == Engine::Gl { "gl" } else { "gl-paper" };
-    format!("{}, {engine}, {}", check.scene, check.check)
-}
-
-/// The answer for some checks of the GL engines.
-pub(super) fn judged(checks: &[GlCheck]) -> Answer {
-    let failed: Vec<&GlCheck> = checks.iter().filter(|check| !check.ok).collect();
-    let faults: Vec<_> = failed.iter().flat_map(|check| &check.faults).collect();
-    let headline = match failed.len() {
-        0 => format!("all {} checks against the reference pass", checks.len()),
-        count => format!("{count} of {} checks against the reference FAIL", checks.len()),
-    };
-    let answer = Answer::new(
-        serde_json::json!({ "ok": failed.is_empty(), "faults": faults, "checks": checks }),
-    );
-    answer.passed(failed.is_empty()).line(headline).some_lines(
-        MOST_FAULTS,
-        failed.iter().map(|check| format!("  {}: {}", describe(check), check.detail)),
-    )
-}
+pub(super) type Draw<'a> = &'a mut dyn FnMut(Picture<'_>) -> Result<()>;

@@ -25,7 +25,14 @@ fn numbers(text: &str) -> Option<Vec<f64>> {
     words.map(|word| word.parse().ok().filter(|number: &f64| number.is_finite())).collect()
 }
 
-/// `left`, `right`, `top` or `bottom`; a box `x0,y0,x1,y1`; or a WKT line or polygon.
+/// The error for a door that is a point.
+pub(super) fn bare_point(Point { x, y }: Point) -> Error {
+    Error::input(format!(
+        "a point has no width, so nothing flows through it; give a disc x,y,radius, such as {x},{y},1"
+    ))
+}
+
+/// `left`, `right`, `top` or `bottom`; a box `x0,y0,x1,y1`; a disc `x,y,radius`; or a WKT line or polygon.
 impl FromStr for Door {
     type Err = Error;
 
@@ -42,7 +49,17 @@ impl FromStr for Door {
                 Self::zone(Rect::around([a, b]))
             });
         }
-        let usage = "a door is left, right, top or bottom; a box x0,y0,x1,y1 of finite numbers; or a WKT line or polygon";
+        match numbers(text).as_deref() {
+            Some(&[x, y, radius]) if radius > 0.0 => return Ok(Self::disc([x, y], radius)),
+            Some(&[_, _, radius]) => {
+                return Err(Error::input(format!(
+                    "the radius of a disc x,y,radius must be positive, not {radius}"
+                )));
+            }
+            Some(&[x, y]) => return Err(bare_point(Point::new(x, y))),
+            _ => {}
+        }
+        let usage = "a door is left, right, top or bottom; a box x0,y0,x1,y1 or a disc x,y,radius, of finite numbers; or a WKT line or polygon";
         if !text.contains('(') {
             return Err(Error::input(usage));
         }

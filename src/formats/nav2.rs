@@ -30,7 +30,7 @@ impl Lanes {
         let node_count: usize = as_read.iter().map(Vec::len).sum();
         if 2 * node_count - self.lanes.len() > MOST_IDS {
             return Err(Error::Unsupported(format!(
-                "the lanes have {node_count} points, and Nav2 has only {MOST_IDS} ids for nodes and edges together; ask for fewer with --count"
+                "the lanes have {node_count} points, and Nav2 has only {MOST_IDS} ids for nodes and edges together; ask for fewer lanes"
             )));
         }
         let (mut nodes, mut edges) = (Vec::new(), Vec::new());

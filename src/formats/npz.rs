@@ -106,7 +106,7 @@ fn array(archive: &mut ZipArchive<impl Read + Seek>, name: &str) -> Result<Array
     let broken = |error: io::Error| Error::input(format!("it cannot be read ({error})"));
     let entry = archive.by_name(&format!("{name}.npy")).map_err(|_| {
         Error::input(
-            "it is missing; a map needs x, y and distance, and with --vectors also parent and flow",
+            "it is missing; a map needs x, y and distance, and to judge its vectors also parent and flow",
         )
     })?;
     let (size, mut entry) = (entry.size(), BufReader::new(entry));

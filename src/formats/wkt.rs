@@ -44,10 +44,10 @@ impl Plan {
         }
         plan.notes
             .extend((skipped > 0).then(|| format!("{skipped} point(s) and line(s) were left out")));
-        plan.notes.extend(
-            (srid == Some("4326"))
-                .then(|| "SRID 4326 means longitude and latitude, which takes --lonlat".into()),
-        );
+        plan.notes
+            .extend((srid == Some("4326")).then(|| {
+                "SRID 4326 means longitude and latitude; mark the plan as lon/lat".into()
+            }));
         Ok(plan)
     }
 }

@@ -11,40 +11,46 @@ use rayon::prelude::*;
 use super::outline::{Outline, shortest_of_each_pair};
 use crate::Result;
 use crate::geometry::{Rect, Segment};
-use crate::labels::{Labels, Spot, Spread, Step};
-use crate::scene::{CornerId, HalfEdge, Hall, Layout, NodeId};
+use crate::labels::{BoundaryPoint, Labels, Propagate, Step};
+use crate::scene::{Component, CornerId, HalfEdge, Layout, NodeId};
 
-/// Sites and relays, joined by gates.
+/// Sites and door vertices, joined by gates.
 pub(crate) struct CriticalGraph<'a> {
     pub(super) outline: Outline<'a>,
     graph: UnGraph<(), Step>,
 }
 
-/// The gates that lie within one triangle of the hall's mesh, and so need no test of sight.
-pub(crate) fn neighbouring_gates(hall: &Hall) -> Vec<Step> {
-    let mesh = &hall.mesh;
-    let spot = |corner: CornerId| Spot { corner, at: hall.corners[corner].at };
-    let step = |from: Spot, to: Spot| Step { from, to, length: from.at.distance(to.at) };
+/// The gates that lie within one triangle of the component's mesh, and so need no test of sight.
+pub(crate) fn neighbouring_gates(component: &Component) -> Vec<Step> {
+    let mesh = &component.mesh;
+    let boundary_point =
+        |corner: CornerId| BoundaryPoint { corner, at: component.corners[corner].at };
+    let step =
+        |from: BoundaryPoint, to: BoundaryPoint| Step { from, to, length: from.at.distance(to.at) };
     let gate = |edge: HalfEdge| {
-        let (corner, apex) = (mesh.origin(edge), spot(mesh.origin(edge.previous())));
-        match (mesh.twin(edge), hall.role(corner)) {
+        let (corner, apex) = (mesh.origin(edge), boundary_point(mesh.origin(edge.previous())));
+        match (mesh.twin(edge), component.role(corner)) {
             (Some(twin), _) if twin < edge => None,
-            (None, None) if hall.edge(corner).nearest(apex.at) == hall.edge(corner).b => None,
-            (None, None) => {
-                Some(step(Spot { corner, at: hall.edge(corner).nearest(apex.at) }, apex))
+            (None, None) if component.edge(corner).nearest(apex.at) == component.edge(corner).b => {
+                None
             }
-            _ => Some(step(spot(corner), spot(mesh.target(edge)))),
+            (None, None) => Some(step(
+                BoundaryPoint { corner, at: component.edge(corner).nearest(apex.at) },
+                apex,
+            )),
+            _ => Some(step(boundary_point(corner), boundary_point(mesh.target(edge)))),
         }
     };
-    shortest_of_each_pair(hall, mesh.half_edges().filter_map(gate))
+    shortest_of_each_pair(component, mesh.half_edges().filter_map(gate))
 }
 
 impl<'a> CriticalGraph<'a> {
-    pub(crate) fn new(hall: &'a Hall) -> Self {
-        let (outline, gates) = rayon::join(|| Outline::new(hall), || neighbouring_gates(hall));
+    pub(crate) fn new(component: &'a Component) -> Self {
+        let (outline, gates) =
+            rayon::join(|| Outline::new(component), || neighbouring_gates(component));
         let mut graph =
-            Self { outline, graph: UnGraph::with_capacity(hall.nodes.len(), gates.len()) };
-        for _ in &hall.nodes {
+            Self { outline, graph: UnGraph::with_capacity(component.nodes.len(), gates.len()) };
+        for _ in &component.nodes {
             graph.graph.add_node(());
         }
         graph.add(gates);
@@ -57,7 +63,9 @@ impl<'a> CriticalGraph<'a> {
     }
 
     fn add(&mut self, gates: Vec<Step>) {
-        let node = |spot: Spot| NodeIndex::new(self.outline.hall.corners[spot.corner].node.index());
+        let node = |boundary_point: BoundaryPoint| {
+            NodeIndex::new(self.outline.component.corners[boundary_point.corner].node.index())
+        };
         for gate in gates {
             self.graph.add_edge(node(gate.from), node(gate.to), gate);
         }
@@ -66,9 +74,9 @@ impl<'a> CriticalGraph<'a> {
     /// Lowers the labels along the gates. Nodes are taken in Dijkstra's order, so one pass is
     /// enough, unless rounding or the seam make some gates cheaper than their length.
     fn relax(&self, labels: &mut Labels<'_>) {
-        let hall = self.outline.hall;
+        let component = self.outline.component;
         let Some(seed) =
-            hall.node_ids().min_by(|&a, &b| labels.value(a).total_cmp(&labels.value(b)))
+            component.node_ids().min_by(|&a, &b| labels.value(a).total_cmp(&labels.value(b)))
         else {
             return;
         };
@@ -79,7 +87,7 @@ impl<'a> CriticalGraph<'a> {
             self.graph.node_indices().map(|node| (distance(node), node)).collect();
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut is_due: Vec<bool> =
-            hall.node_ids().map(|node| labels.value(node).is_finite()).collect();
+            component.node_ids().map(|node| labels.value(node).is_finite()).collect();
         while is_due.contains(&true) {
             for &(_, node) in &order {
                 if !std::mem::take(&mut is_due[node.index()]) {
@@ -87,8 +95,8 @@ impl<'a> CriticalGraph<'a> {
                 }
                 for gate in self.graph.edges(node).map(|edge| *edge.weight()) {
                     for step in [gate, gate.reversed()] {
-                        if hall.corners[step.from.corner].node.index() == node.index()
-                            && let Some(lowered) = labels.offer(step)
+                        if component.corners[step.from.corner].node.index() == node.index()
+                            && let Some(lowered) = labels.relax(step)
                         {
                             is_due[lowered] = true;
                         }
@@ -104,10 +112,10 @@ impl<'a> CriticalGraph<'a> {
     /// For each corner's part, the gate that undercuts its label the most, if one does. Labels
     /// above `ceiling` do not matter.
     fn undercuts(&self, labels: &Labels<'_>, ceiling: f64) -> Vec<Step> {
-        let (outline, hall) = (&self.outline, self.outline.hall);
+        let (outline, component) = (&self.outline, self.outline.component);
         let range = |corner: CornerId| {
-            let (part, start) = (hall.part(corner), labels.at_corner(corner));
-            let end = start - labels.rule.drop(hall.turn(part.a, part.b));
+            let (part, start) = (component.part(corner), labels.at_corner(corner));
+            let end = start - labels.rule.drop(component.turn(part.a, part.b));
             (start.min(end), start.max(end))
         };
         let (nodes, items) = (&outline.index.nodes, &outline.index.items);
@@ -123,7 +131,7 @@ impl<'a> CriticalGraph<'a> {
             };
         }
         let undercut = |to: CornerId| {
-            let (part, label) = (hall.part(to), labels.value(hall.corners[to].node));
+            let (part, label) = (component.part(to), labels.value(component.corners[to].node));
             // How far above the node's label the part's own labels go.
             let rise = if label.is_finite() { range(to).1 - label } else { 0.0 };
             let to_beat = std::cell::Cell::new(label.min(ceiling) - outline.margin);
@@ -134,8 +142,8 @@ impl<'a> CriticalGraph<'a> {
             let mut best = None;
             for from in outline.index.search(may_undercut).map(CornerId::new) {
                 let step = outline.bridge(from, to);
-                let value = labels.value(hall.corners[from].node) + step.length
-                    - labels.rule.drop(step.turns(hall));
+                let value = labels.value(component.corners[from].node) + step.length
+                    - labels.rule.drop(step.turns(component));
                 if value < to_beat.get() && outline.is_gate(&step) {
                     to_beat.set(value);
                     best = Some(step);
@@ -143,19 +151,19 @@ impl<'a> CriticalGraph<'a> {
             }
             best
         };
-        let found: Vec<Step> = (0..hall.corners.len())
+        let found: Vec<Step> = (0..component.corners.len())
             .into_par_iter()
             .map(CornerId::new)
             .filter_map(undercut)
             .collect();
-        shortest_of_each_pair(hall, found)
+        shortest_of_each_pair(component, found)
     }
 }
 
 /// The most that crossing the seam can take off a step from the box to the segment.
 fn seam_gain(labels: &Labels<'_>, from: Rect, to: Segment) -> f64 {
-    let Layout::Annulus { seam, .. } = labels.hall.layout else { return 0.0 };
-    let side = |p| f64::from(labels.rule.sense) * seam.vector().cross(p - seam.a);
+    let Layout::Annulus { seam, .. } = labels.component.layout else { return 0.0 };
+    let side = |p| f64::from(labels.rule.orientation) * seam.vector().cross(p - seam.a);
     let may_cross_its_line =
         from.corners().into_iter().any(|p| side(p) <= 0.0) && side(to.a).max(side(to.b)) >= 0.0;
     let passes_by = |sign: f64| {
@@ -167,8 +175,8 @@ fn seam_gain(labels: &Labels<'_>, from: Rect, to: Segment) -> f64 {
     if may_cross_its_line && !passes_by(1.0) && !passes_by(-1.0) { labels.rule.period } else { 0.0 }
 }
 
-impl Spread for CriticalGraph<'_> {
-    fn spread(&mut self, labels: &mut Labels<'_>, goal: Option<NodeId>) -> Result<()> {
+impl Propagate for CriticalGraph<'_> {
+    fn propagate(&mut self, labels: &mut Labels<'_>, goal: Option<NodeId>) -> Result<()> {
         loop {
             self.relax(labels);
             if labels.tighter_loop().is_some() {
@@ -176,7 +184,7 @@ impl Spread for CriticalGraph<'_> {
             }
             let gates =
                 self.undercuts(labels, goal.map_or(f64::INFINITY, |goal| labels.value(goal)));
-            let lowered = gates.iter().filter_map(|&gate| labels.offer(gate)).count();
+            let lowered = gates.iter().filter_map(|&gate| labels.relax(gate)).count();
             self.add(gates);
             if lowered == 0 {
                 return Ok(());

@@ -1,39 +1,43 @@
-//! A hall's boundary, indexed for finding gates.
+//! A component's boundary, indexed for finding gates.
 
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
 use crate::geometry::{Bvh, Point, Segment, orientation, tolerance};
-use crate::labels::{Spot, Step};
-use crate::scene::{CornerId, Hall};
+use crate::labels::{BoundaryPoint, Step};
+use crate::scene::{Component, CornerId};
 
-/// The boundary edges of a hall in a hierarchy. Item `i` is the edge that starts at corner `i`.
+/// The boundary edges of a component in a hierarchy. Item `i` is the edge that starts at corner `i`.
 pub(super) struct Outline<'a> {
-    pub(super) hall: &'a Hall,
+    pub(super) component: &'a Component,
     pub(super) index: Bvh,
     pub(super) margin: f64,
 }
 
 impl<'a> Outline<'a> {
-    pub(super) fn new(hall: &'a Hall) -> Self {
-        Self { hall, index: hall.edge_index(), margin: tolerance::COVER * hall.bounds.diagonal() }
+    pub(super) fn new(component: &'a Component) -> Self {
+        Self {
+            component,
+            index: component.edge_index(),
+            margin: tolerance::COVER * component.bounds.diagonal(),
+        }
     }
 
     /// The shortest step between two corners' parts, whatever lies between them.
     pub(super) fn bridge(&self, from: CornerId, to: CornerId) -> Step {
-        let bridge = self.hall.part(from).bridge(self.hall.part(to));
-        let spot = |corner: CornerId, at: Point| {
-            let part = self.hall.part(corner);
+        let bridge = self.component.part(from).bridge(self.component.part(to));
+        let boundary_point = |corner: CornerId, at: Point| {
+            let part = self.component.part(corner);
             if at.distance(part.a) <= self.margin {
-                Spot { corner, at: part.a }
+                BoundaryPoint { corner, at: part.a }
             } else if at.distance(part.b) <= self.margin {
-                Spot { corner: self.hall.corners[corner].next, at: part.b }
+                BoundaryPoint { corner: self.component.corners[corner].next, at: part.b }
             } else {
-                Spot { corner, at }
+                BoundaryPoint { corner, at }
             }
         };
-        let (from, to) = (spot(from, bridge.a), spot(to, bridge.b));
+        let (from, to) = (boundary_point(from, bridge.a), boundary_point(to, bridge.b));
         Step { from, to, length: from.at.distance(to.at) }
     }
 
@@ -41,10 +45,10 @@ impl<'a> Outline<'a> {
     ///
     /// One that does touch a corner is no loss: two gates that meet there are as short.
     pub(super) fn is_gate(&self, step: &Step) -> bool {
-        let (hall, line) = (self.hall, Segment::new(step.from.at, step.to.at));
-        let follows = |a: Spot, b: Spot| {
-            hall.corners[a.corner].next == b.corner
-                && hall.edge(a.corner) == Segment::new(a.at, b.at)
+        let (component, line) = (self.component, Segment::new(step.from.at, step.to.at));
+        let follows = |a: BoundaryPoint, b: BoundaryPoint| {
+            component.corners[a.corner].next == b.corner
+                && component.edge(a.corner) == Segment::new(a.at, b.at)
         };
         if follows(step.from, step.to) || follows(step.to, step.from) {
             return true;
@@ -60,37 +64,44 @@ impl<'a> Outline<'a> {
             && !self
                 .index
                 .search(|_, rect| line.nears(rect, self.margin))
-                .any(|edge| blocks(hall.edge(CornerId::new(edge))))
+                .any(|edge| blocks(component.edge(CornerId::new(edge))))
     }
 
-    /// Whether going from a spot towards `p` enters free space.
-    fn faces(&self, spot: Spot, p: Point) -> bool {
+    /// Whether going from a boundary point towards `p` enters free space.
+    fn faces(&self, boundary_point: BoundaryPoint, p: Point) -> bool {
         let is_before = |edge: Segment| orientation(edge.a, edge.b, p) > 0.0;
-        let corner = &self.hall.corners[spot.corner];
-        let (this, previous) =
-            (is_before(self.hall.edge(spot.corner)), is_before(self.hall.edge(corner.previous)));
-        match (spot.at == corner.at, self.hall.is_reflex(spot.corner)) {
+        let corner = &self.component.corners[boundary_point.corner];
+        let (this, previous) = (
+            is_before(self.component.edge(boundary_point.corner)),
+            is_before(self.component.edge(corner.previous)),
+        );
+        match (boundary_point.at == corner.at, self.component.is_reflex(boundary_point.corner)) {
             (false, _) => this,
             // Straight ahead of the tip of a thin wall is in front of neither face.
             (true, true) => {
                 this || previous
                     || [corner.previous, corner.next].iter().all(|&other| {
-                        (self.hall.corners[other].at - spot.at).dot(p - spot.at) < 0.0
+                        (self.component.corners[other].at - boundary_point.at)
+                            .dot(p - boundary_point.at)
+                            < 0.0
                     })
             }
             (true, false) => this && previous,
         }
     }
 
-    /// Whether no point of the same site beside the spot is nearer to `p`.
-    pub(super) fn is_nearest(&self, spot: Spot, p: Point) -> bool {
-        let previous = self.hall.corners[spot.corner].previous;
-        let parts =
-            [Some(spot.corner), (spot.at == self.hall.corners[spot.corner].at).then_some(previous)];
-        let walls = parts.into_iter().flatten().filter(|&edge| self.hall.role(edge).is_none());
+    /// Whether no point of the same site beside the boundary point is nearer to `p`.
+    pub(super) fn is_nearest(&self, boundary_point: BoundaryPoint, p: Point) -> bool {
+        let previous = self.component.corners[boundary_point.corner].previous;
+        let parts = [
+            Some(boundary_point.corner),
+            (boundary_point.at == self.component.corners[boundary_point.corner].at)
+                .then_some(previous),
+        ];
+        let walls = parts.into_iter().flatten().filter(|&edge| self.component.role(edge).is_none());
         walls
-            .map(|edge| self.hall.part(edge).distance(p))
-            .all(|distance| distance >= spot.at.distance(p) - self.margin)
+            .map(|edge| self.component.part(edge).distance(p))
+            .all(|distance| distance >= boundary_point.at.distance(p) - self.margin)
     }
 
     /// Whether the disc that has the step as its diameter meets the boundary only at the step's ends.
@@ -100,7 +111,7 @@ impl<'a> Outline<'a> {
         let (centre, radius) = (step.from.at.lerp(step.to.at, 0.5), step.length / 2.0);
         let here = Segment::new(centre, centre).bounds();
         let near = self.index.search(|_, rect| rect.distance(here) <= radius + self.margin);
-        near.map(|corner| self.hall.part(CornerId::new(corner)).nearest(centre)).all(|p| {
+        near.map(|corner| self.component.part(CornerId::new(corner)).nearest(centre)).all(|p| {
             p.distance(centre) > radius + self.margin
                 || p.distance(step.from.at).min(p.distance(step.to.at)) <= self.margin
         })
@@ -109,15 +120,15 @@ impl<'a> Outline<'a> {
 
 /// Keeps, of the steps between the same two nodes with the same turns, the shortest.
 pub(super) fn shortest_of_each_pair(
-    hall: &Hall,
+    component: &Component,
     steps: impl IntoIterator<Item = Step>,
 ) -> Vec<Step> {
     let mut shortest = BTreeMap::new();
     for step in steps {
         let (from, to, turns) = (
-            hall.corners[step.from.corner].node,
-            hall.corners[step.to.corner].node,
-            step.turns(hall),
+            component.corners[step.from.corner].node,
+            component.corners[step.to.corner].node,
+            step.turns(component),
         );
         if from != to || turns != 0 {
             let kept: &mut Step =
@@ -131,20 +142,23 @@ pub(super) fn shortest_of_each_pair(
 }
 
 /// The full critical graph's gates. The work is quadratic in the number of corners.
-pub(crate) fn all_gates(hall: &Hall) -> Vec<Step> {
-    let outline = Outline::new(hall);
-    let has_seam = matches!(hall.layout, crate::scene::Layout::Annulus { .. });
+pub(crate) fn all_gates(component: &Component) -> Vec<Step> {
+    let outline = Outline::new(component);
+    let has_seam = matches!(component.layout, crate::scene::Layout::Annulus { .. });
     let gates_from = |from: usize| {
-        let others =
-            (0..from).filter(|&to| has_seam || hall.corners[to].node != hall.corners[from].node);
+        let others = (0..from)
+            .filter(|&to| has_seam || component.corners[to].node != component.corners[from].node);
         let steps = others.map(|to| outline.bridge(CornerId::new(from), CornerId::new(to)));
         let is_taut = |step: &Step| {
             outline.is_nearest(step.from, step.to.at) && outline.is_nearest(step.to, step.from.at)
         };
-        shortest_of_each_pair(hall, steps.filter(|step| is_taut(step) && outline.is_gate(step)))
+        shortest_of_each_pair(
+            component,
+            steps.filter(|step| is_taut(step) && outline.is_gate(step)),
+        )
     };
     shortest_of_each_pair(
-        hall,
-        (0..hall.corners.len()).into_par_iter().flat_map_iter(gates_from).collect::<Vec<_>>(),
+        component,
+        (0..component.corners.len()).into_par_iter().flat_map_iter(gates_from).collect::<Vec<_>>(),
     )
 }

@@ -1,6 +1,8 @@
 //! Measures of open polylines and closed rings.
 
-use super::{Bvh, Point, Segment};
+use std::f64::consts::FRAC_PI_2;
+
+use super::{Bvh, Point, Segment, tolerance};
 
 /// The segments of an open polyline.
 pub(crate) fn segments(points: &[Point]) -> impl Iterator<Item = Segment> + '_ {
@@ -92,6 +94,18 @@ pub(crate) fn push_arc(
     let step = 2.0 * (1.0 - (sagitta / spoke.length()).min(0.25)).acos();
     let count = (sweep.abs() / step).ceil().max(1.0);
     points.extend((1..=count as usize).map(|i| centre + spoke.rotated(sweep * i as f64 / count)));
+}
+
+/// A circle as a ring of chords, with a corner on each axis.
+pub(crate) fn circle(centre: Point, radius: f64) -> Vec<Point> {
+    let mut ring = Vec::new();
+    for (x, y) in [(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)] {
+        let from = centre + Point::new(x, y) * radius;
+        ring.push(from);
+        push_arc(&mut ring, centre, from, FRAC_PI_2, tolerance::CHORD * radius);
+        ring.pop();
+    }
+    ring
 }
 
 /// The point that far along a polyline, or its last.

@@ -47,6 +47,9 @@ pub(crate) const SIMPLIFY: f64 = 1e-4;
 
 // Others.
 
+/// How far the chords of a curve in a plan stray from it, as a share of its radius.
+pub(crate) const CHORD: f64 = 1e-4;
+
 /// A pixel whose centre is within this share of a pixel from the boundary may be taken to lie on
 /// either side. OpenGL need only place a vertex to a sixteenth of a pixel.
 pub(crate) const PIXEL_EDGE: f64 = 1.0 / 16.0;

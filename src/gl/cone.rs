@@ -28,7 +28,7 @@ pub(super) fn describe<'u>(
 /// The buffer: for each pixel its parent, its distance and its flag.
 pub(super) struct Cones<'a> {
     stage: Stage<'a>,
-    /// The hall's pixels. A hall between the centres of pixels has none.
+    /// The component's pixels. A component between the centres of pixels has none.
     buffer: Option<(Grid, Target<'a>)>,
     shadows: Shadows,
     index: Bvh,
@@ -36,12 +36,12 @@ pub(super) struct Cones<'a> {
 
 impl<'a> Cones<'a> {
     pub(super) fn new(stage: Stage<'a>) -> Result<Self> {
-        let hall = stage.hall;
+        let component = stage.component;
         let buffer = stage
             .tiles(usize::MAX)
             .pop()
             .map(|grid| Floor::new(stage)?.target(grid).map(|target| (grid, target)));
-        let index = hall.edge_index();
+        let index = component.edge_index();
         Ok(Self { stage, buffer: buffer.transpose()?, shadows: Shadows::default(), index })
     }
 
@@ -52,13 +52,17 @@ impl<'a> Cones<'a> {
         label: f64,
         edges: &Texture<'_>,
     ) -> Result<()> {
-        let (hall, apex) = (self.stage.hall, Segment::new(generator.shape.a, generator.shape.a));
+        let (component, apex) =
+            (self.stage.component, Segment::new(generator.shape.a, generator.shape.a));
         let neighbours = generator.corner.map_or(apex, |corner| {
-            Segment::new(hall.edge(hall.corners[corner].previous).a, hall.edge(corner).b)
+            Segment::new(
+                component.edge(component.corners[corner].previous).a,
+                component.edge(corner).b,
+            )
         });
         let mut uniforms = describe(self.stage, apex, [0.0, 1.0], label);
         uniforms.push(("u_neighbours", Uniform::Vec4(self.stage.segment(neighbours))));
-        self.draw(uniforms, hall.bounds, edges)
+        self.draw(uniforms, component.bounds, edges)
     }
 
     /// Draws an elongated cone for each stretch of a generator's edge between critical points.
@@ -68,14 +72,16 @@ impl<'a> Cones<'a> {
         label: f64,
         edges: &Texture<'_>,
     ) -> Result<()> {
-        let (hall, shape) = (self.stage.hall, generator.shape);
-        let critical =
-            generator.corner.into_iter().flat_map(|edge| critical_points(hall, &self.index, edge));
+        let (component, shape) = (self.stage.component, generator.shape);
+        let critical = generator
+            .corner
+            .into_iter()
+            .flat_map(|edge| critical_points(component, &self.index, edge));
         let kept = critical
             .map(|(t, _)| t)
             .skip(self.stage.context.suffers(Sabotage::DropCriticalPoint).into());
         let cuts: Vec<f64> = [0.0].into_iter().chain(kept).chain([1.0]).collect();
-        let reach = shape.vector().unit().left() * hall.bounds.diagonal();
+        let reach = shape.vector().unit().left() * component.bounds.diagonal();
         for pair in cuts.windows(2) {
             let (a, b) = (shape.at(pair[0]), shape.at(pair[1]));
             let strip = Rect::around([a, b, a + reach, b + reach]).grown(self.stage.grid.step);
@@ -94,7 +100,7 @@ impl<'a> Cones<'a> {
         uniforms.extend(self.stage.frame(*grid));
         let mark = self.shadows.cast(
             target,
-            (edges, self.stage.hall.corners.len()),
+            (edges, self.stage.component.corners.len()),
             uniforms.clone(),
             grid.cover(extent),
         )?;

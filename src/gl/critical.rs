@@ -1,20 +1,24 @@
 //! The critical points of a segment source (Appendix A.2 and Figure 18).
 
 use crate::geometry::{Bvh, Segment, tolerance};
-use crate::scene::{CornerId, Hall};
+use crate::scene::{Component, CornerId};
 
 /// For each corner that can be projected straight onto a boundary edge without crossing another:
-/// how far along the edge it lands, and the corner. In order. `index` holds the hall's edges.
-pub(crate) fn critical_points(hall: &Hall, index: &Bvh, edge: CornerId) -> Vec<(f64, CornerId)> {
-    let (source, margin) = (hall.edge(edge), tolerance::COVER * hall.bounds.diagonal());
+/// how far along the edge it lands, and the corner. In order. `index` holds the component's edges.
+pub(crate) fn critical_points(
+    component: &Component,
+    index: &Bvh,
+    edge: CornerId,
+) -> Vec<(f64, CornerId)> {
+    let (source, margin) = (component.edge(edge), tolerance::COVER * component.bounds.diagonal());
     let normal = source.vector().unit().left();
     let project = |corner: CornerId| {
-        let at = hall.corners[corner].at;
+        let at = component.corners[corner].at;
         let t = source.project(at);
         let ray = Segment::new(source.at(t) + normal * margin, at - normal * margin);
         let mut edges = index
             .search(|_, rect| ray.nears(rect, margin))
-            .map(|other| hall.edge(CornerId::new(other)));
+            .map(|other| component.edge(CornerId::new(other)));
         let is_ahead = 0.0 < t && t < 1.0 && ray.vector().dot(normal) > 0.0;
         // An edge that the ray only grazes hides nothing.
         let hides = |other: Segment| {
@@ -22,7 +26,7 @@ pub(crate) fn critical_points(hall: &Hall, index: &Bvh, edge: CornerId) -> Vec<(
         };
         (is_ahead && !edges.any(hides)).then_some((t, corner))
     };
-    let mut points: Vec<_> = hall.corner_ids().filter_map(project).collect();
+    let mut points: Vec<_> = component.corner_ids().filter_map(project).collect();
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     points.dedup_by(|a, b| (a.0 - b.0) * source.length() <= margin);
     points

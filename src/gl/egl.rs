@@ -42,7 +42,7 @@ impl Session {
         let device = devices()?
             .into_iter()
             .nth(device)
-            .ok_or("there is no such driver; `flowlanes doctor` lists them")?;
+            .ok_or("there is no such driver; see the list of drivers")?;
         let broken = |error| format!("the driver does not start ({error}). {INSTALL}");
         // SAFETY: no native display is passed, so there is no handle that could dangle.
         let display = unsafe { Display::with_device(&device, None) }.map_err(broken)?;
@@ -58,7 +58,7 @@ impl Session {
         let too_old = |error| {
             format!(
                 "the driver's OpenGL is older than 3.3 core ({error}). Update it, unset MESA_GL_VERSION_OVERRIDE, or \
-                 choose another with --driver"
+                 choose another driver"
             )
         };
         // SAFETY: the attributes name no window, and the config is this display's.

@@ -1,4 +1,4 @@
-//! Drives `floor.vert`: a buffer in which only the hall's pixels can be drawn.
+//! Drives `floor.vert`: a buffer in which only the component's pixels can be drawn.
 
 use super::device::{Draw, Mode, Target, Texel, Texture, Uniform};
 use super::stage::Stage;
@@ -12,7 +12,7 @@ pub(super) struct Floor<'a> {
 
 impl<'a> Floor<'a> {
     pub(super) fn new(stage: Stage<'a>) -> Result<Self> {
-        let mesh = &stage.hall.mesh;
+        let mesh = &stage.component.mesh;
         let vertices: Vec<Texel> =
             mesh.half_edges().map(|edge| stage.segment(mesh.segment(edge))).collect();
         Ok(Self { stage, triangles: stage.context.table(&vertices)? })
@@ -25,7 +25,7 @@ impl<'a> Floor<'a> {
         uniforms.push(("u_triangles", Uniform::Texture(&self.triangles)));
         target.draw(&Draw::shapes(
             "floor.vert",
-            self.stage.hall.mesh.half_edges().len(),
+            self.stage.component.mesh.half_edges().len(),
             uniforms,
             Mode::Depth,
         ))?;

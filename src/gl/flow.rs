@@ -19,7 +19,7 @@ impl Reading {
     pub(super) const PATHS: Self = Self { turn: [-1.0, 0.0], period: 0.0 };
 
     pub(super) fn flow(rule: Rule) -> Self {
-        Self { turn: [0.0, -rule.sense as f32], period: rule.period }
+        Self { turn: [0.0, -rule.orientation as f32], period: rule.period }
     }
 }
 

@@ -17,7 +17,7 @@ const TILE: usize = 1024;
 /// Sound shaders visit thousands of nodes in each draw, so they never need this many.
 const MOST_DRAWS: usize = 10_000;
 
-/// Fills the hall's pixels from generators with these labels.
+/// Fills the component's pixels from generators with these labels.
 pub(super) fn gather(
     tree: &Tree<'_>,
     labels: &[f64],
@@ -26,7 +26,7 @@ pub(super) fn gather(
     raster: &mut Raster,
 ) -> Result<()> {
     let stage = tree.stage;
-    tree.light(|generator| labels[generator]);
+    tree.set_labels(|generator| labels[generator]);
     let highest = labels.iter().copied().filter(|label| label.is_finite()).fold(0.0, f64::max);
     let pass = Pass {
         tree,

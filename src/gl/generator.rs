@@ -1,14 +1,14 @@
 //! The points and segments that distances are measured from.
 
 use crate::geometry::{Point, Segment, tolerance};
-use crate::labels::Spot;
-use crate::scene::{CornerId, HalfEdge, Hall, Role};
+use crate::labels::BoundaryPoint;
+use crate::scene::{Component, CornerId, HalfEdge, Role};
 
-/// The `NUDGE` of `common.glsl`. As a share of the diagonal, it is twice as long as there.
-const NUDGE: f64 = 2e-6;
+/// The `EPSILON` of `common.glsl`. As a share of the diagonal, it is twice as long as there.
+const EPSILON: f64 = 2e-6;
 
 /// The share of it that `f32` still resolves.
-const LEAST_NUDGE: f64 = 1.0 / 8.0;
+const LEAST_EPSILON: f64 = 1.0 / 8.0;
 
 /// A corner with the edge that starts there, a corner alone, or a point of free space.
 #[derive(Clone, Copy, Debug)]
@@ -17,27 +17,30 @@ pub(super) struct Generator {
     pub(super) shape: Segment,
     pub(super) corner: Option<CornerId>,
     /// The direction from its start into free space, and 1 if the corner is reflex. The direction is
-    /// shorter than 1 where a full nudge would cross a gap.
+    /// shorter than 1 where a full epsilon offset would cross a gap.
     pub(super) opening: [f32; 3],
 }
 
 impl Generator {
-    pub(super) fn at_corner(hall: &Hall, corner: CornerId, has_edge: bool) -> Self {
-        let (edge, is_reflex) = (hall.edge(corner), hall.is_reflex(corner));
-        let (before, after) =
-            (hall.edge(hall.corners[corner].previous).vector().unit(), edge.vector().unit());
+    pub(super) fn at_corner(component: &Component, corner: CornerId, has_edge: bool) -> Self {
+        let (edge, is_reflex) = (component.edge(corner), component.is_reflex(corner));
+        let (before, after) = (
+            component.edge(component.corners[corner].previous).vector().unit(),
+            edge.vector().unit(),
+        );
         let inward = ((before + after).left()
             + (before - after) * if is_reflex { 1.0 } else { -1.0 })
         .unit();
-        let facing = hall
+        let facing = component
             .mesh
             .fan(corner)
             .map(HalfEdge::next)
-            .filter(|&side| is_reflex && hall.mesh.twin(side).is_none());
+            .filter(|&side| is_reflex && component.mesh.twin(side).is_none());
         let gap = facing
-            .map(|side| hall.mesh.segment(side).distance(edge.a))
+            .map(|side| component.mesh.segment(side).distance(edge.a))
             .fold(f64::INFINITY, f64::min);
-        let inward = inward * (gap / (NUDGE * hall.bounds.diagonal())).clamp(LEAST_NUDGE, 1.0);
+        let inward =
+            inward * (gap / (EPSILON * component.bounds.diagonal())).clamp(LEAST_EPSILON, 1.0);
         let shape = if has_edge { edge } else { Segment::new(edge.a, edge.a) };
         Self {
             shape,
@@ -46,11 +49,12 @@ impl Generator {
         }
     }
 
-    /// A point of the hall, which may lie on its boundary.
-    fn at_point(hall: &Hall, p: Point) -> Self {
-        let triangle = hall.mesh.triangles_at(p, tolerance::SNAP * hall.bounds.diagonal()).next();
+    /// A point of the component, which may lie on its boundary.
+    fn at_point(component: &Component, p: Point) -> Self {
+        let triangle =
+            component.mesh.triangles_at(p, tolerance::SNAP * component.bounds.diagonal()).next();
         let inward = triangle
-            .map(|triangle| hall.mesh.triangle(triangle))
+            .map(|triangle| component.mesh.triangle(triangle))
             .map_or(Point::default(), |[a, b, c]| ((a + b + c) / 3.0 - p).unit());
         Self {
             shape: Segment::new(p, p),
@@ -64,33 +68,35 @@ impl Generator {
     }
 
     /// The point of the boundary a fraction `t` along the generator.
-    pub(super) fn spot(&self, t: f32) -> Option<Spot> {
-        Some(Spot { corner: self.corner?, at: self.shape.at(t.into()) })
+    pub(super) fn boundary_point(&self, t: f32) -> Option<BoundaryPoint> {
+        Some(BoundaryPoint { corner: self.corner?, at: self.shape.at(t.into()) })
     }
 }
 
 /// The generators of a flow map: each corner, with its edge if that is a wall.
-pub(super) fn of_sites(hall: &Hall) -> Vec<Generator> {
-    hall.corner_ids()
-        .map(|corner| Generator::at_corner(hall, corner, hall.role(corner).is_none()))
+pub(super) fn of_sites(component: &Component) -> Vec<Generator> {
+    component
+        .corner_ids()
+        .map(|corner| Generator::at_corner(component, corner, component.role(corner).is_none()))
         .collect()
 }
 
 /// The generators of a path map with their starting labels: the targets, or the sinks if there are
 /// none, and the corners that a path can bend round.
-pub(super) fn of_paths(hall: &Hall, targets: &[Point]) -> (Vec<Generator>, Vec<f64>) {
-    let is_sink = |edge| targets.is_empty() && hall.role(edge) == Some(Role::Sink);
+pub(super) fn of_paths(component: &Component, targets: &[Point]) -> (Vec<Generator>, Vec<f64>) {
+    let is_sink = |edge| targets.is_empty() && component.role(edge) == Some(Role::Sink);
     let corner = |corner: CornerId| {
-        let is_lit = is_sink(corner) || is_sink(hall.corners[corner].previous);
-        (is_lit || hall.is_reflex(corner)).then(|| {
+        let is_source = is_sink(corner) || is_sink(component.corners[corner].previous);
+        (is_source || component.is_reflex(corner)).then(|| {
             (
-                Generator::at_corner(hall, corner, is_sink(corner)),
-                if is_lit { 0.0 } else { f64::INFINITY },
+                Generator::at_corner(component, corner, is_sink(corner)),
+                if is_source { 0.0 } else { f64::INFINITY },
             )
         })
     };
-    hall.corner_ids()
+    component
+        .corner_ids()
         .filter_map(corner)
-        .chain(targets.iter().map(|&p| (Generator::at_point(hall, p), 0.0)))
+        .chain(targets.iter().map(|&p| (Generator::at_point(component, p), 0.0)))
         .unzip()
 }

@@ -9,9 +9,9 @@ use super::probe::{Probe, Probes};
 use super::stage::{PRECISION, Stage};
 use crate::gates::all_gates;
 use crate::geometry::{Point, Segment};
-use crate::labels::{Labels, Rule, Spot, Spread};
+use crate::labels::{BoundaryPoint, Labels, Propagate, Rule};
 use crate::map::{Contours, Grid, LevelSets, Mapper, Raster};
-use crate::scene::{Hall, Layout, NodeId};
+use crate::scene::{Component, Layout, NodeId};
 use crate::{Error, Result, progress};
 
 /// `probe.frag` loops over all edges, and llvmpipe ends a loop after 65,535 iterations.
@@ -26,12 +26,12 @@ const PIXELS_PER_CORNER: usize = 200;
 /// Work of more seconds than this is announced.
 const LONG_SECONDS: f64 = 10.0;
 
-/// The paper's engine, set up for one hall.
+/// The paper's engine, set up for one component.
 pub(crate) struct Paper<'a> {
     stage: Stage<'a>,
     edges: Texture<'a>,
     /// The ends of the critical graph's gates that are not corners, once they are needed.
-    gate_ends: Option<Vec<Spot>>,
+    gate_ends: Option<Vec<BoundaryPoint>>,
     /// The last flow map, with the rule and the labels that it was drawn for.
     drawn: Option<(Spm<'a>, Rule, Vec<f64>)>,
 }
@@ -50,14 +50,14 @@ impl<'a> Spm<'a> {
     fn new(
         stage: Stage<'a>,
         generators: Vec<Generator>,
-        gate_ends: &[Spot],
+        gate_ends: &[BoundaryPoint],
         is_flow: bool,
     ) -> Result<Self> {
-        let gate_end = |spot: &Spot| {
-            let normal = stage.hall.edge(spot.corner).vector().unit().left();
+        let gate_end = |boundary_point: &BoundaryPoint| {
+            let normal = stage.component.edge(boundary_point.corner).vector().unit().left();
             Generator {
-                shape: Segment::new(spot.at, spot.at),
-                corner: Some(spot.corner),
+                shape: Segment::new(boundary_point.at, boundary_point.at),
+                corner: Some(boundary_point.corner),
                 opening: [normal.x as f32, normal.y as f32, 0.0],
             }
         };
@@ -78,7 +78,7 @@ impl<'a> Spm<'a> {
     /// `after_each` is called after every generator.
     fn grow(
         &mut self,
-        hall: &Hall,
+        component: &Component,
         sources: &[(usize, f64)],
         edges: &Texture<'_>,
         mut after_each: impl FnMut(&Cones<'_>) -> Result<()>,
@@ -99,7 +99,7 @@ impl<'a> Spm<'a> {
         // No shortest path bends at a corner that is not reflex, so its cone would change nothing.
         let bends = |index: usize| {
             is_source[index]
-                || self.generators[index].corner.is_none_or(|corner| hall.is_reflex(corner))
+                || self.generators[index].corner.is_none_or(|corner| component.is_reflex(corner))
         };
         let mut waiting: Vec<usize> =
             (0..self.generators.len()).filter(|&index| bends(index)).collect();
@@ -123,27 +123,31 @@ impl<'a> Spm<'a> {
 }
 
 impl<'a> Paper<'a> {
-    pub(crate) fn new(context: &'a Context, hall: &'a Hall, grid: Grid) -> Result<Self> {
-        let corners = hall.corners.len();
+    pub(crate) fn new(context: &'a Context, component: &'a Component, grid: Grid) -> Result<Self> {
+        let corners = component.corners.len();
         if corners > MOST_CORNERS {
             return Err(Error::Unsupported(format!(
-                "gl-paper takes up to {MOST_CORNERS} corners, and this floor has {corners}; use --engine gl"
+                "gl-paper takes up to {MOST_CORNERS} corners, and this floor has {corners}; use the gl engine"
             )));
         }
-        let (columns, rows) = grid.cover(hall.bounds);
+        let (columns, rows) = grid.cover(component.bounds);
         let pixels = corners * (columns.len() * rows.len() + PIXELS_PER_CORNER * corners);
         // There is about one iteration for each site along the min cut.
-        let seconds = pixels as f64 * (1.0 + (hall.nodes.len() as f64).sqrt()) / PIXELS_PER_SECOND;
+        let seconds =
+            pixels as f64 * (1.0 + (component.nodes.len() as f64).sqrt()) / PIXELS_PER_SECOND;
         if seconds > LONG_SECONDS {
             progress::note(&format!(
                 "gl-paper draws a cone for each of {corners} corners and edges, again in each iteration. Without a GPU \
-                 expect about {:.0} s for each map; --engine gl gives the same far sooner",
+                 expect about {:.0} s for each map; the gl engine gives the same far sooner",
                 (seconds / 10.0).round() * 10.0
             ));
         }
-        let stage = Stage::new(context, hall, grid);
+        let stage = Stage::new(context, component, grid);
         let edges = context.table(
-            &hall.corner_ids().map(|edge| stage.segment(hall.edge(edge))).collect::<Vec<_>>(),
+            &component
+                .corner_ids()
+                .map(|edge| stage.segment(component.edge(edge)))
+                .collect::<Vec<_>>(),
         )?;
         Ok(Self { stage, edges, gate_ends: None, drawn: None })
     }
@@ -154,16 +158,16 @@ impl<'a> Paper<'a> {
         labels: &mut Labels<'_>,
         mut after_each: impl FnMut(&Cones<'_>) -> Result<()>,
     ) -> Result<()> {
-        let (stage, hall) = (self.stage, self.stage.hall);
-        if matches!(hall.layout, Layout::Annulus { .. }) {
+        let (stage, component) = (self.stage, self.stage.component);
+        if matches!(component.layout, Layout::Annulus { .. }) {
             return Err(Error::Unsupported(
                 "gl-paper has no meaning for a door inside the floor: the paper's map starts from a wall between the \
-                 source and the sink, and there is none. Use --engine gl or --engine cpu"
+                 source and the sink, and there is none. Use the gl engine or the cpu engine"
                     .into(),
             ));
         }
         let values = |labels: &Labels<'_>| {
-            hall.node_ids().map(|node| labels.value(node)).collect::<Vec<f64>>()
+            component.node_ids().map(|node| labels.value(node)).collect::<Vec<f64>>()
         };
         if self
             .drawn
@@ -173,23 +177,23 @@ impl<'a> Paper<'a> {
             return Ok(());
         }
         let gate_ends = self.gate_ends.get_or_insert_with(|| {
-            let ends = all_gates(hall).into_iter().flat_map(|gate| [gate.from, gate.to]);
+            let ends = all_gates(component).into_iter().flat_map(|gate| [gate.from, gate.to]);
             ends.filter(|end| {
-                end.at != hall.corners[end.corner].at
+                end.at != component.corners[end.corner].at
                     && !stage.context.suffers(Sabotage::SkipGateProbes)
             })
             .collect()
         });
-        let mut spm = Spm::new(stage, generator::of_sites(hall), gate_ends, true)?;
+        let mut spm = Spm::new(stage, generator::of_sites(component), gate_ends, true)?;
 
-        let (mut lit, mut least) = (vec![f64::INFINITY; hall.nodes.len()], values(labels));
+        let (mut lit, mut least) = (vec![f64::INFINITY; component.nodes.len()], values(labels));
         let most = if stage.context.suffers(Sabotage::StopIterating) {
             2
         } else {
-            2 * hall.nodes.len() + 2
+            2 * component.nodes.len() + 2
         };
         for _ in 0..most {
-            let lowered: Vec<NodeId> = hall
+            let lowered: Vec<NodeId> = component
                 .node_ids()
                 .filter(|&node| least[node] < lit[node] - PRECISION * stage.unit)
                 .collect();
@@ -199,20 +203,22 @@ impl<'a> Paper<'a> {
             lowered.iter().for_each(|&node| lit[node] = least[node]);
             let sources = lowered
                 .iter()
-                .flat_map(|&node| hall.node_corners(node))
-                .map(|corner| (corner.index(), lit[hall.corners[corner].node]));
-            spm.grow(hall, &sources.collect::<Vec<_>>(), &self.edges, |_| Ok(()))?;
+                .flat_map(|&node| component.node_corners(node))
+                .map(|corner| (corner.index(), lit[component.corners[corner].node]));
+            spm.grow(component, &sources.collect::<Vec<_>>(), &self.edges, |_| Ok(()))?;
             after_each(&spm.cones)?;
             for probe in &spm.probes.probes {
-                if let Some(corner) = probe.place.corner.filter(|&corner| hall.is_on_site(corner)) {
-                    let node = hall.corners[corner].node;
+                if let Some(corner) =
+                    probe.place.corner.filter(|&corner| component.is_on_site(corner))
+                {
+                    let node = component.corners[corner].node;
                     least[node] = least[node].min(labels.rule.round(probe.distance));
                 }
             }
             // A later reading at a probe hides an earlier one, so the steps are handed over now.
             let mut readings: Vec<&Probe> = spm.probes.probes.iter().collect();
             readings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-            while readings.iter().filter_map(|probe| labels.offer(probe.step?)).count() > 0 {}
+            while readings.iter().filter_map(|probe| labels.relax(probe.step?)).count() > 0 {}
         }
         self.drawn = Some((spm, labels.rule, values(labels)));
         Ok(())
@@ -237,11 +243,11 @@ impl<'a> Paper<'a> {
         targets: &[Point],
         after_each: impl FnMut(&Cones<'_>) -> Result<()>,
     ) -> Result<Spm<'a>> {
-        let (generators, labels) = generator::of_paths(self.stage.hall, targets);
+        let (generators, labels) = generator::of_paths(self.stage.component, targets);
         let sources: Vec<(usize, f64)> =
             labels.into_iter().enumerate().filter(|(_, label)| label.is_finite()).collect();
         let mut spm = Spm::new(self.stage, generators, &[], false)?;
-        spm.grow(self.stage.hall, &sources, &self.edges, after_each).map(|()| spm)
+        spm.grow(self.stage.component, &sources, &self.edges, after_each).map(|()| spm)
     }
 }
 
@@ -255,8 +261,8 @@ fn snapshot(
     cones.copy_out(reading, &mut raster).map(|()| rasters.push(raster))
 }
 
-impl Spread for Paper<'_> {
-    fn spread(&mut self, labels: &mut Labels<'_>, _goal: Option<NodeId>) -> Result<()> {
+impl Propagate for Paper<'_> {
+    fn propagate(&mut self, labels: &mut Labels<'_>, _goal: Option<NodeId>) -> Result<()> {
         self.iterate(labels, |_| Ok(()))
     }
 
@@ -267,7 +273,7 @@ impl Spread for Paper<'_> {
 
 impl<'a> Mapper<'a> for Paper<'a> {
     fn paint_flow(&mut self, labels: &mut Labels<'_>, raster: &mut Raster) -> Result<()> {
-        self.spread(labels, None)?;
+        self.propagate(labels, None)?;
         self.drawn
             .iter()
             .try_for_each(|(spm, ..)| spm.cones.copy_out(Reading::flow(labels.rule), raster))
@@ -280,6 +286,6 @@ impl<'a> Mapper<'a> for Paper<'a> {
     fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + 'a>> {
         let mut raster = Raster::new(self.stage.grid);
         self.paint_flow(labels, &mut raster)?;
-        Ok(Box::new(Contours::new(self.stage.hall, &raster, labels.rule.period)))
+        Ok(Box::new(Contours::new(self.stage.component, &raster, labels.rule.period)))
     }
 }

@@ -6,7 +6,7 @@ use super::generator::Generator;
 use super::stage::{PRECISION, Stage};
 use crate::Result;
 use crate::geometry::Segment;
-use crate::labels::{Spot, Step};
+use crate::labels::{BoundaryPoint, Step};
 
 /// A place to read, and the least that was read there.
 #[derive(Clone, Copy)]
@@ -64,7 +64,7 @@ impl<'a> Probes<'a> {
             ("u_probes", Uniform::Texture(&self.table)),
             ("u_probe_count", Uniform::Int(self.probes.len())),
             ("u_edges", Uniform::Texture(edges)),
-            ("u_edge_count", Uniform::Int(stage.hall.corners.len())),
+            ("u_edge_count", Uniform::Int(stage.component.corners.len())),
             ("u_corner", Uniform::Vec3(generator.opening)),
             ("u_opens_hairlines", Uniform::Int(self.opens_hairlines.into())),
         ]);
@@ -76,9 +76,13 @@ impl<'a> Probes<'a> {
                 && length >= 0.0
                 && label + length < probe.distance - 0.1 * PRECISION * stage.unit
             {
-                let to = probe.place.corner.map(|corner| Spot { corner, at: probe.place.shape.a });
+                let to = probe
+                    .place
+                    .corner
+                    .map(|corner| BoundaryPoint { corner, at: probe.place.shape.a });
                 probe.distance = label + length;
-                probe.step = generator.spot(t).zip(to).map(|(from, to)| Step { from, to, length });
+                probe.step =
+                    generator.boundary_point(t).zip(to).map(|(from, to)| Step { from, to, length });
             }
         }
         Ok(())

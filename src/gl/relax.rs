@@ -1,6 +1,6 @@
 //! Drives `relax.frag`: rounds in which every generator looks for a gate that lowers its label.
 //!
-//! Labels spread outwards in stages, like Dijkstra's, so that few are lowered many times: a round
+//! Labels propagate outwards in stages, like Dijkstra's, so that few are lowered many times: a round
 //! looks only below a horizon, which moves on once nothing changes below it.
 
 use super::device::{Draw, Mode, TABLE_WIDTH, Texel, Uniform};
@@ -23,11 +23,11 @@ pub(super) struct Found {
 }
 
 /// The labels that the rounds lower.
-pub(super) trait Book {
+pub(super) trait GeneratorLabels {
     /// The label at the start of a generator.
     fn label(&self, generator: usize) -> f64;
 
-    fn offer(&mut self, gate: Found);
+    fn relax(&mut self, gate: Found);
 
     /// What a turn round the source takes off a label.
     fn drop_per_turn(&self) -> f64 {
@@ -40,11 +40,12 @@ pub(super) trait Book {
     }
 }
 
-pub(super) fn relax(tree: &Tree<'_>, book: &mut impl Book) -> Result<()> {
+pub(super) fn relax(tree: &Tree<'_>, store: &mut impl GeneratorLabels) -> Result<()> {
     let (count, unit) = (tree.generators.len(), tree.stage.unit);
-    let snapshot =
-        |book: &dyn Book| (0..count).map(|generator| book.label(generator)).collect::<Vec<f64>>();
-    let mut labels = snapshot(book);
+    let snapshot = |store: &dyn GeneratorLabels| {
+        (0..count).map(|generator| store.label(generator)).collect::<Vec<f64>>()
+    };
+    let mut labels = snapshot(store);
     let mut stage = if count < FEW { f64::INFINITY } else { STAGE * unit };
     let (mut settled, mut horizon) =
         (f64::NEG_INFINITY, labels.iter().copied().fold(f64::INFINITY, f64::min) + stage);
@@ -52,27 +53,27 @@ pub(super) fn relax(tree: &Tree<'_>, book: &mut impl Book) -> Result<()> {
     let mut rounds = 0..8 * count + 1000;
     loop {
         // At a new horizon, all generators look at what is not settled. Then only those that changed.
-        tree.light(|generator| labels[generator]);
+        tree.set_labels(|generator| labels[generator]);
         let mut floor = settled;
         loop {
             let round = rounds
                 .next()
                 .ok_or_else(|| Error::Unverified("relax.frag: the labels never settle".into()))?;
-            progress::step("spreading labels", round, 0);
+            progress::step("propagating labels", round, 0);
             let to_beat = |generator: usize| {
                 (labels[generator] > floor)
                     .then(|| labels[generator].min(horizon) - 0.5 * PRECISION * unit)
             };
-            let gates = search(tree, book.drop_per_turn(), to_beat)?;
-            gates.into_iter().for_each(|gate| book.offer(gate));
-            let lowered = snapshot(book);
-            if book.is_done(f64::NEG_INFINITY) {
+            let gates = search(tree, store.drop_per_turn(), to_beat)?;
+            gates.into_iter().for_each(|gate| store.relax(gate));
+            let lowered = snapshot(store);
+            if store.is_done(f64::NEG_INFINITY) {
                 return Ok(());
             }
             if lowered == labels {
                 break;
             }
-            tree.light(|generator| {
+            tree.set_labels(|generator| {
                 if lowered[generator] < labels[generator] {
                     lowered[generator]
                 } else {
@@ -83,8 +84,8 @@ pub(super) fn relax(tree: &Tree<'_>, book: &mut impl Book) -> Result<()> {
         }
         let highest = labels.iter().copied().filter(|label| label.is_finite()).fold(0.0, f64::max);
         if labels.iter().all(|&label| label <= horizon)
-            || book.is_done(horizon)
-            || horizon > highest + 2.0 * unit + book.drop_per_turn().abs()
+            || store.is_done(horizon)
+            || horizon > highest + 2.0 * unit + store.drop_per_turn().abs()
         {
             return Ok(());
         }

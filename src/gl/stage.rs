@@ -1,10 +1,10 @@
-//! A hall as shaders see it: centred, scaled to a diagonal of 2, and in `f32`.
+//! A component as shaders see it: centred, scaled to a diagonal of 2, and in `f32`.
 
 use super::Sabotage;
 use super::device::{Context, Texel, Uniform, Uniforms};
 use crate::geometry::{Point, Segment};
 use crate::map::Grid;
-use crate::scene::Hall;
+use crate::scene::Component;
 
 /// How far a length from a shader may be off, in the shaders' units: a few roundings of `f32`.
 pub(super) const PRECISION: f64 = 5e-7;
@@ -15,7 +15,7 @@ pub(super) const UNREACHED: f32 = 1e30;
 #[derive(Clone, Copy)]
 pub(super) struct Stage<'a> {
     pub(super) context: &'a Context,
-    pub(super) hall: &'a Hall,
+    pub(super) component: &'a Component,
     /// The pixels of the scene's maps.
     pub(super) grid: Grid,
     centre: Point,
@@ -24,14 +24,14 @@ pub(super) struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
-    pub(super) fn new(context: &'a Context, hall: &'a Hall, grid: Grid) -> Self {
-        let unit = hall.bounds.diagonal() / 2.0;
+    pub(super) fn new(context: &'a Context, component: &'a Component, grid: Grid) -> Self {
+        let unit = component.bounds.diagonal() / 2.0;
         let astray = if context.suffers(Sabotage::LeaveUncentred) { 2e4 * unit } else { 0.0 };
         Self {
             context,
-            hall,
+            component,
             grid,
-            centre: hall.bounds.centre() - Point::new(astray, astray),
+            centre: component.bounds.centre() - Point::new(astray, astray),
             unit,
         }
     }
@@ -66,9 +66,9 @@ impl<'a> Stage<'a> {
         ]
     }
 
-    /// The part of the scene's grid that the hall covers, in tiles of at most `side` pixels.
+    /// The part of the scene's grid that the component covers, in tiles of at most `side` pixels.
     pub(super) fn tiles(self, side: usize) -> Vec<Grid> {
-        let (columns, rows) = self.grid.cover(self.hall.bounds);
+        let (columns, rows) = self.grid.cover(self.component.bounds);
         let tile = |column: usize, row: usize| Grid {
             origin: self.grid.centre(column, row),
             width: side.min(columns.end - column),

@@ -36,23 +36,23 @@ impl<'a> Tree<'a> {
     /// In a flow map only the outer ring and the rings with doors block sight: a way through any
     /// other obstacle is never shorter than one that crosses it for nothing.
     pub(super) fn new(stage: Stage<'a>, generators: Vec<Generator>, is_flow: bool) -> Result<Self> {
-        let (context, hall) = (stage.context, stage.hall);
+        let (context, component) = (stage.context, stage.component);
         let segments: Vec<Segment> = generators.iter().map(|generator| generator.shape).collect();
         let index = Bvh::new(segments.iter().map(|segment| segment.bounds()), 1);
         let corners: Vec<Texel> =
             generators.iter().map(|&Generator { opening: [x, y, z], .. }| [x, y, z, 0.0]).collect();
 
         let blocks = |&ring: &usize| {
-            !is_flow || ring == 0 || hall.ring(ring).any(|edge| hall.role(edge).is_some())
+            !is_flow || ring == 0 || component.ring(ring).any(|edge| component.role(edge).is_some())
         };
-        let edges: Vec<Segment> = (0..hall.rings.len())
+        let edges: Vec<Segment> = (0..component.rings.len())
             .filter(blocks)
-            .flat_map(|ring| hall.ring(ring))
-            .map(|edge| hall.edge(edge))
+            .flat_map(|ring| component.ring(ring))
+            .map(|edge| component.edge(edge))
             .collect();
-        let fence = Bvh::new(edges.iter().map(|edge| edge.bounds()), 1);
-        let blockers = shapes(stage, &fence, &edges)
-            .zip(&fence.nodes)
+        let edge_index = Bvh::new(edges.iter().map(|edge| edge.bounds()), 1);
+        let blockers = shapes(stage, &edge_index, &edges)
+            .zip(&edge_index.nodes)
             .flat_map(|(shape, node)| [shape, [node.skip as f32, 0.0, 0.0, 0.0]]);
         Ok(Self {
             stage,
@@ -61,14 +61,14 @@ impl<'a> Tree<'a> {
             nodes: context.table(&vec![[0.0; 4]; index.nodes.len()])?,
             corners: context.table(&corners)?,
             blockers: context.table(&blockers.collect::<Vec<_>>())?,
-            blocker_count: fence.nodes.len(),
+            blocker_count: edge_index.nodes.len(),
             generators,
             index,
         })
     }
 
     /// Gives each generator a label, which is infinite if it is to be left out.
-    pub(super) fn light(&self, label: impl Fn(usize) -> f64) {
+    pub(super) fn set_labels(&self, label: impl Fn(usize) -> f64) {
         let nodes = &self.index.nodes;
         let mut entries = vec![[UNREACHED; 4]; nodes.len()];
         for (number, node) in nodes.iter().enumerate().rev() {
@@ -102,7 +102,7 @@ impl<'a> Tree<'a> {
             ("u_blockers", Uniform::Texture(&self.blockers)),
             ("u_blocker_count", Uniform::Int(self.blocker_count)),
         ];
-        match self.stage.hall.layout {
+        match self.stage.component.layout {
             Layout::Annulus { seam, .. } if drop != 0.0 => {
                 uniforms.extend([
                     ("u_seam", Uniform::Vec4(self.stage.segment(seam))),

@@ -4,45 +4,49 @@ use super::device::Context;
 use super::flow::Reading;
 use super::gather::gather;
 use super::generator::{self, Generator};
-use super::relax::{Book, Found, relax};
+use super::relax::{Found, GeneratorLabels, relax};
 use super::stage::{PRECISION, Stage};
 use super::tree::Tree;
 use crate::Result;
 use crate::geometry::Point;
-use crate::labels::{Labels, Spread, Step};
+use crate::labels::{Labels, Propagate, Step};
 use crate::map::{Contours, Grid, LevelSets, Mapper, Raster};
-use crate::scene::{CornerId, Hall, NodeId};
+use crate::scene::{Component, CornerId, NodeId};
 
-/// The tuned engine, set up for one hall.
+/// The tuned engine, set up for one component.
 pub(crate) struct Tuned<'a> {
     sites: Tree<'a>,
 }
 
 impl<'a> Tuned<'a> {
-    pub(crate) fn new(context: &'a Context, hall: &'a Hall, grid: Grid) -> Result<Self> {
+    pub(crate) fn new(context: &'a Context, component: &'a Component, grid: Grid) -> Result<Self> {
         Ok(Self {
-            sites: Tree::new(Stage::new(context, hall, grid), generator::of_sites(hall), true)?,
+            sites: Tree::new(
+                Stage::new(context, component, grid),
+                generator::of_sites(component),
+                true,
+            )?,
         })
     }
 }
 
 /// The labels of a flow map. Generator `i` is corner `i`.
-struct SiteBook<'a, 'h> {
+struct SiteLabels<'a, 'h> {
     labels: &'a mut Labels<'h>,
     generators: &'a [Generator],
     goal: Option<NodeId>,
 }
 
-impl Book for SiteBook<'_, '_> {
+impl GeneratorLabels for SiteLabels<'_, '_> {
     fn label(&self, generator: usize) -> f64 {
         self.labels.at_corner(CornerId::new(generator))
     }
 
-    fn offer(&mut self, gate: Found) {
+    fn relax(&mut self, gate: Found) {
         if let [Some(from), Some(to)] =
-            [gate.from, gate.to].map(|(generator, t)| self.generators[generator].spot(t))
+            [gate.from, gate.to].map(|(generator, t)| self.generators[generator].boundary_point(t))
         {
-            self.labels.offer(Step { from, to, length: gate.length });
+            self.labels.relax(Step { from, to, length: gate.length });
         }
     }
 
@@ -58,21 +62,21 @@ impl Book for SiteBook<'_, '_> {
 }
 
 /// The labels of a path map, one for each generator.
-struct PathBook(Vec<f64>);
+struct PathLabels(Vec<f64>);
 
-impl Book for PathBook {
+impl GeneratorLabels for PathLabels {
     fn label(&self, generator: usize) -> f64 {
         self.0[generator]
     }
 
-    fn offer(&mut self, gate: Found) {
+    fn relax(&mut self, gate: Found) {
         self.0[gate.to.0] = self.0[gate.to.0].min(self.0[gate.from.0] + gate.length);
     }
 }
 
-impl Spread for Tuned<'_> {
-    fn spread(&mut self, labels: &mut Labels<'_>, goal: Option<NodeId>) -> Result<()> {
-        relax(&self.sites, &mut SiteBook { labels, generators: &self.sites.generators, goal })
+impl Propagate for Tuned<'_> {
+    fn propagate(&mut self, labels: &mut Labels<'_>, goal: Option<NodeId>) -> Result<()> {
+        relax(&self.sites, &mut SiteLabels { labels, generators: &self.sites.generators, goal })
     }
 
     fn precision(&self) -> f64 {
@@ -82,23 +86,23 @@ impl Spread for Tuned<'_> {
 
 impl<'a> Mapper<'a> for Tuned<'a> {
     fn paint_flow(&mut self, labels: &mut Labels<'_>, raster: &mut Raster) -> Result<()> {
-        self.spread(labels, None)?;
+        self.propagate(labels, None)?;
         let at_corners: Vec<f64> =
-            labels.hall.corner_ids().map(|corner| labels.at_corner(corner)).collect();
+            labels.component.corner_ids().map(|corner| labels.at_corner(corner)).collect();
         gather(&self.sites, &at_corners, labels.rule.drop(1), Reading::flow(labels.rule), raster)
     }
 
     fn paint_paths(&mut self, targets: &[Point], raster: &mut Raster) -> Result<()> {
         let stage = self.sites.stage;
-        let (generators, labels) = generator::of_paths(stage.hall, targets);
-        let (tree, mut book) = (Tree::new(stage, generators, false)?, PathBook(labels));
-        relax(&tree, &mut book)?;
-        gather(&tree, &book.0, 0.0, Reading::PATHS, raster)
+        let (generators, labels) = generator::of_paths(stage.component, targets);
+        let (tree, mut store) = (Tree::new(stage, generators, false)?, PathLabels(labels));
+        relax(&tree, &mut store)?;
+        gather(&tree, &store.0, 0.0, Reading::PATHS, raster)
     }
 
     fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + 'a>> {
         let mut raster = Raster::new(self.sites.stage.grid);
         self.paint_flow(labels, &mut raster)?;
-        Ok(Box::new(Contours::new(self.sites.stage.hall, &raster, labels.rule.period)))
+        Ok(Box::new(Contours::new(self.sites.stage.component, &raster, labels.rule.period)))
     }
 }

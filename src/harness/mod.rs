@@ -1,11 +1,16 @@
 //! Holds the GL engines against the reference, and proves that this catches faults.
 
 mod builtin;
+#[cfg(feature = "gl")]
 mod checks;
+#[cfg(feature = "gl")]
 mod mutants;
 
 pub(crate) use builtin::example;
 pub use builtin::{Example, examples, shader_scenes};
+#[cfg(feature = "gl")]
 pub(crate) use checks::gl_checks;
+#[cfg(feature = "gl")]
 pub use checks::{GlCheck, verify_shaders};
+#[cfg(feature = "gl")]
 pub use mutants::{Mutant, run_mutants};

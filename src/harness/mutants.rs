@@ -45,7 +45,7 @@ const MUTANTS: &[(&str, Engine, Change)] = &[
     (
         "shadows from the back faces",
         GlPaper,
-        Edit("shadow.vert", &[("> 0.1 * NUDGE", "< -0.1 * NUDGE")]),
+        Edit("shadow.vert", &[("> 0.1 * EPSILON", "< -0.1 * EPSILON")]),
     ),
     (
         "unclamped segment",

@@ -22,11 +22,11 @@ pub(super) fn cheapest(gaps: &[Vec<f64>]) -> Vec<(usize, usize)> {
 }
 
 /// Labels for the walls that differ by no more than any gap, by just the gap across each matched
-/// pair, and send nothing backwards through a door. With `sense` -1 they are negated.
+/// pair, and send nothing backwards through a door. With `orientation` -1 they are negated.
 ///
 /// Of all such labels these are the greatest with the first wall at zero, shifted to start at zero.
 /// That choice does not depend on which cheapest matching was found.
-pub(super) fn duals(gaps: &[Vec<f64>], matching: &[(usize, usize)], sense: i32) -> Vec<f64> {
+pub(super) fn duals(gaps: &[Vec<f64>], matching: &[(usize, usize)], orientation: i32) -> Vec<f64> {
     let count = gaps.len();
     let mut limits = gaps.to_vec();
     let neighbours = (0..count)
@@ -35,7 +35,7 @@ pub(super) fn duals(gaps: &[Vec<f64>], matching: &[(usize, usize)], sense: i32) 
     for (low, high, least_rise) in
         neighbours.chain(matching.iter().map(|&(low, high)| (low, high, gaps[low][high])))
     {
-        let (from, to) = if sense > 0 { (high, low) } else { (low, high) };
+        let (from, to) = if orientation > 0 { (high, low) } else { (low, high) };
         limits[from][to] = -least_rise;
     }
     // Bellman-Ford with a fixed number of rounds, as rounding may leave a cycle a hair below zero.
@@ -62,9 +62,9 @@ mod tests {
             [[0., 3., 4., 1.], [3., 0., 2., 4.], [4., 2., 0., 3.], [1., 4., 3., 0.]].map(Vec::from);
         let matching = cheapest(&gaps);
         assert_eq!(matching, [(0, 3), (2, 1)]);
-        for sense in [1, -1] {
-            let k = duals(&gaps, &matching, sense);
-            assert_eq!(k[1] + k[3] - k[0] - k[2], 3.0 * f64::from(sense));
+        for orientation in [1, -1] {
+            let k = duals(&gaps, &matching, orientation);
+            assert_eq!(k[1] + k[3] - k[0] - k[2], 3.0 * f64::from(orientation));
         }
     }
 }

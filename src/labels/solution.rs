@@ -1,4 +1,4 @@
-//! What solving a hall gives.
+//! What solving a component gives.
 
 use super::{Labels, Step};
 use crate::geometry::Point;
@@ -11,7 +11,7 @@ pub(crate) struct Crossing {
     pub(crate) carries: f64,
 }
 
-/// A hall's min cut, and labels that a map with that flow can be grown from.
+/// A component's min cut, and labels that a map with that flow can be grown from.
 #[derive(Clone, Debug)]
 pub(crate) struct Solution<'a> {
     /// The capacity, or the width of the most lanes if labels are rounded.
@@ -19,7 +19,7 @@ pub(crate) struct Solution<'a> {
     /// The gates in order, each from the right of the flow to its left. They carry the flow, or
     /// round a door inside the floor possibly more whole lanes than fit.
     pub(crate) gates: Vec<Crossing>,
-    /// Right for the walls. The other nodes may be too high until they are spread again.
+    /// Right for the walls. The other nodes may be too high until they are propagate again.
     pub(crate) labels: Labels<'a>,
     /// With more than two walls, the distance between each pair of them.
     pub(crate) gaps: Vec<Vec<f64>>,
@@ -32,7 +32,7 @@ pub(super) fn crossings(labels: &Labels<'_>, steps: &[Step]) -> Vec<Crossing> {
         carries: labels.rule.round(gate.iter().map(|step| step.length).sum()),
     };
     let mut gates: Vec<Crossing> = labels.gates(steps).map(crossing).collect();
-    if labels.rule.sense < 0 {
+    if labels.rule.orientation < 0 {
         gates.reverse();
         gates.iter_mut().for_each(|gate| gate.points.reverse());
     }

@@ -1,13 +1,14 @@
-//! Finds the min cut of a hall, whatever the layout of its doors.
+//! Finds the min cut of a component, whatever the layout of its doors.
 
 use super::annulus::round_a_zone;
 use super::solution::{Solution, crossings};
-use super::{Labels, Rule, Spread, matching};
-use crate::scene::{Hall, Layout, NodeId};
+use super::{Labels, Propagate, Rule, matching};
+use crate::scene::{Component, Layout, NodeId};
 use crate::{Error, Result};
 
 /// The wall that a map's distances are measured from.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Start {
@@ -20,67 +21,67 @@ pub enum Start {
     All,
 }
 
-/// Solves a hall that flows. With a lane `width`, the labels of sites are rounded to whole lanes.
+/// Solves a component that flows. With a lane `width`, the labels of sites are rounded to whole lanes.
 pub(crate) fn solve<'a>(
-    hall: &'a Hall,
-    engine: &mut (impl Spread + ?Sized),
+    component: &'a Component,
+    engine: &mut (impl Propagate + ?Sized),
     width: Option<f64>,
     start: Start,
 ) -> Result<Solution<'a>> {
     let rule = Rule {
-        sense: if start == Start::Top { -1 } else { 1 },
+        orientation: if start == Start::Top { -1 } else { 1 },
         ..Rule::new(width, engine.precision())
     };
-    match (&hall.layout, start) {
+    match (&component.layout, start) {
         (Layout::Rim { walls, .. }, _) => {
             let mut solution = match walls[..] {
-                [bottom, top] => between_two(hall, engine, rule, bottom, top)?,
-                _ => between_many(hall, engine, rule, walls)?,
+                [bottom, top] => between_two(component, engine, rule, bottom, top)?,
+                _ => between_many(component, engine, rule, walls)?,
             };
             if start == Start::All {
-                solution.labels = Labels::new(hall, rule, walls.iter().map(|&wall| (wall, 0.0)));
+                solution.labels = Labels::new(component, rule, walls.iter().map(|&wall| (wall, 0.0)));
             }
             Ok(solution)
         }
         (Layout::Annulus { .. }, Start::All) => Err(Error::Unsupported(
-            "--start all has no meaning round a door inside the floor, where there are no walls to start from".into(),
+            "starting every wall at zero has no meaning round a door inside the floor, where there are no walls to start from".into(),
         )),
-        (&Layout::Annulus { source_ring, sink_ring, .. }, _) => round_a_zone(hall, engine, rule, [source_ring, sink_ring]),
-        (Layout::Still | Layout::Unsupported(_), _) => Err(Error::Unsupported("nothing flows in this hall".into())),
+        (&Layout::Annulus { source_ring, sink_ring, .. }, _) => round_a_zone(component, engine, rule, [source_ring, sink_ring]),
+        (Layout::Still | Layout::Unsupported(_), _) => Err(Error::Unsupported("nothing flows in this component".into())),
     }
 }
 
 fn reached(labels: &Labels<'_>, wall: NodeId) -> Result<f64> {
     Some(labels.value(wall)).filter(|value| value.is_finite()).ok_or_else(|| {
-        Error::Unverified("the engine's wave did not get from one wall to the other; a higher --resolution may help".into())
+        Error::Unverified("the engine's wave did not get from one wall to the other; a higher resolution may help".into())
     })
 }
 
 fn between_two<'a>(
-    hall: &'a Hall,
-    engine: &mut (impl Spread + ?Sized),
+    component: &'a Component,
+    engine: &mut (impl Propagate + ?Sized),
     rule: Rule,
     bottom: NodeId,
     top: NodeId,
 ) -> Result<Solution<'a>> {
-    let (first, last) = if rule.sense > 0 { (bottom, top) } else { (top, bottom) };
-    let mut labels = Labels::new(hall, rule, [(first, 0.0)]);
-    engine.spread(&mut labels, Some(last))?;
+    let (first, last) = if rule.orientation > 0 { (bottom, top) } else { (top, bottom) };
+    let mut labels = Labels::new(component, rule, [(first, 0.0)]);
+    engine.propagate(&mut labels, Some(last))?;
     let (flow, gates) = (reached(&labels, last)?, crossings(&labels, &labels.chain(last)));
     Ok(Solution { flow, gates, labels, gaps: Vec::new() })
 }
 
 fn between_many<'a>(
-    hall: &'a Hall,
-    engine: &mut (impl Spread + ?Sized),
+    component: &'a Component,
+    engine: &mut (impl Propagate + ?Sized),
     rule: Rule,
     walls: &[NodeId],
 ) -> Result<Solution<'a>> {
     let (mut gaps, mut cuts) = (Vec::new(), Vec::new());
     for (index, &wall) in walls.iter().enumerate() {
         crate::progress::step("measuring between walls", index, walls.len());
-        let mut labels = Labels::new(hall, Rule { sense: 1, ..rule }, [(wall, 0.0)]);
-        engine.spread(&mut labels, None)?;
+        let mut labels = Labels::new(component, Rule { orientation: 1, ..rule }, [(wall, 0.0)]);
+        engine.propagate(&mut labels, None)?;
         gaps.push(
             walls.iter().map(|&other| reached(&labels, other)).collect::<Result<Vec<f64>>>()?,
         );
@@ -89,15 +90,16 @@ fn between_many<'a>(
         );
     }
     let matching = matching::cheapest(&gaps);
-    let seeds =
-        matching::duals(&gaps, &matching, rule.sense).into_iter().map(|label| rule.round(label));
+    let seeds = matching::duals(&gaps, &matching, rule.orientation)
+        .into_iter()
+        .map(|label| rule.round(label));
     Ok(Solution {
         flow: matching.iter().map(|&(low, high)| gaps[low][high]).sum(),
         gates: matching
             .iter()
             .flat_map(|&(low, high)| std::mem::take(&mut cuts[low][high]))
             .collect(),
-        labels: Labels::new(hall, rule, walls.iter().copied().zip(seeds)),
+        labels: Labels::new(component, rule, walls.iter().copied().zip(seeds)),
         gaps,
     })
 }

@@ -23,7 +23,7 @@ pub(crate) fn exact(
     request: Request<'_>,
 ) -> Result<Vec<Vec<Point>>> {
     let count = (solution.flow / request.width()).round() as usize;
-    let lanes = match &solution.labels.hall.layout {
+    let lanes = match &solution.labels.component.layout {
         _ if count == 0 => Vec::new(),
         Layout::Rim { walls, .. } if walls.len() > 2 && request.start != Start::All => {
             by_bundles(mapper, solution, walls, request)?
@@ -101,8 +101,11 @@ fn by_bundles(
                 .sum::<usize>()
         };
         let seeds = behind.iter().map(|&wall| (walls[wall], (all - lead(wall)) as f64 * width));
-        let labels =
-            Labels::new(solution.labels.hall, Rule { sense: 1, ..solution.labels.rule }, seeds);
+        let labels = Labels::new(
+            solution.labels.component,
+            Rule { orientation: 1, ..solution.labels.rule },
+            seeds,
+        );
         let start = if chord.has_on_right(root) { Start::Top } else { Start::Bottom };
         let lines = levels(mapper, labels, all..all + size, Request { start, ..request })?;
         lanes.extend(lines.into_iter().filter_map(|lines| lines.into_iter().next()));

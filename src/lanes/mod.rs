@@ -1,4 +1,4 @@
-//! Reads lanes out of a hall's map, by each of the three methods.
+//! Reads lanes out of a component's map, by each of the three methods.
 //!
 //! Every lane that leaves this module has passed the checker, unless it was asked for as a draft.
 
@@ -13,10 +13,11 @@ use crate::geometry::Point;
 use crate::labels::Start;
 use crate::map::LevelSets;
 use crate::scene::Role;
-use crate::verify::{Checker, Traffic};
+use crate::verify::{Checker, LaneIndex};
 
 /// How lanes are found.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
@@ -30,7 +31,8 @@ pub enum Method {
 }
 
 /// Where the insensitive method tries to start its lanes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Seeding {
@@ -83,8 +85,8 @@ impl Request<'_> {
     /// The lanes, less any that has a fault on its own or with one before it.
     fn valid(&self, mut lanes: Vec<Vec<Point>>) -> Vec<Vec<Point>> {
         if !self.is_draft && !self.checker.faults(&lanes).is_empty() {
-            let mut traffic = Traffic::default();
-            lanes.retain(|lane| self.checker.admit(lane, &mut traffic));
+            let mut placed = LaneIndex::default();
+            lanes.retain(|lane| self.checker.admit(lane, &mut placed));
         }
         lanes
     }

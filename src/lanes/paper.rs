@@ -8,8 +8,8 @@ use crate::gates::{self, Contraction};
 use crate::geometry::{Point, Segment, polyline};
 use crate::labels::{Crossing, Rule, Solution, Start, solve};
 use crate::map::{LevelSets, Mapper};
-use crate::scene::{CornerId, Hall, Layout, Role};
-use crate::verify::Traffic;
+use crate::scene::{Component, CornerId, Layout, Role};
+use crate::verify::LaneIndex;
 use crate::{Result, progress};
 
 /// The lanes of the plain max flow map. `pixel` is the step of the scan along the source.
@@ -22,27 +22,28 @@ pub(crate) fn insensitive(
 ) -> Result<Vec<Vec<Point>>> {
     let sets = mapper.level_sets(&mut flow.labels.clone())?;
     Ok(match seeding {
-        Seeding::Source => scan(flow.labels.hall, &*sets, pixel, request),
+        Seeding::Source => scan(flow.labels.component, &*sets, pixel, request),
         Seeding::MinCut => {
             request.valid(from_cut(&*sets, &flow.gates, mapper.precision(), request))
         }
     })
 }
 
-/// The lanes of the map of the hall with its gates contracted, checked against the hall as it is.
+/// The lanes of the map of the component with its gates contracted, checked against the component as it is.
 pub(crate) fn contracted(
     backend: &Backend,
-    hall: &Hall,
+    component: &Component,
     variant: Contraction,
     request: Request<'_>,
 ) -> Result<Vec<Vec<Point>>> {
-    let Some(scene) = gates::contracted(hall, request.width(), variant)? else {
+    let Some(scene) = gates::contracted(component, request.width(), variant)? else {
         return Ok(Vec::new());
     };
     let mut lanes = Vec::new();
-    for hall in scene.flowing_halls()? {
-        let mut mapper = backend.on(hall, backend.grid_like(scene.extent))?;
-        let Solution { gates, mut labels, .. } = solve(hall, &mut *mapper, None, request.start)?;
+    for component in scene.flowing_components()? {
+        let mut mapper = backend.on(component, backend.grid_like(scene.extent))?;
+        let Solution { gates, mut labels, .. } =
+            solve(component, &mut *mapper, None, request.start)?;
         let lines =
             from_cut(&*mapper.level_sets(&mut labels)?, &gates, mapper.precision(), request);
         lanes.extend(lines.iter().map(|line| scene.frame.line_to_file(line)));
@@ -94,15 +95,20 @@ fn from_cut(
 /// Section 4.3: walks along the source a pixel at a time, and a lane's width after each valid lane.
 ///
 /// Each stretch of the source is tried from a radius past its start, where the first lane can be.
-fn scan(hall: &Hall, sets: &dyn LevelSets, pixel: f64, request: Request<'_>) -> Vec<Vec<Point>> {
-    let (mut lanes, mut traffic) = (Vec::new(), Traffic::default());
-    let stretches = source_stretches(hall, request.start);
+fn scan(
+    component: &Component,
+    sets: &dyn LevelSets,
+    pixel: f64,
+    request: Request<'_>,
+) -> Vec<Vec<Point>> {
+    let (mut lanes, mut placed) = (Vec::new(), LaneIndex::default());
+    let stretches = source_stretches(component, request.start);
     for (index, stretch) in stretches.iter().enumerate() {
         progress::step("scanning the source", index, stretches.len());
         let (length, mut mark) = (polyline::length(stretch), request.radius);
         while mark < length {
             let lane = through(sets, polyline::point_at(stretch, mark), request)
-                .filter(|lane| request.checker.admit(lane, &mut traffic));
+                .filter(|lane| request.checker.admit(lane, &mut placed));
             mark += if lane.is_some() { request.width() } else { pixel };
             lanes.extend(lane);
         }
@@ -111,14 +117,14 @@ fn scan(hall: &Hall, sets: &dyn LevelSets, pixel: f64, request: Request<'_>) -> 
 }
 
 /// The unbroken stretches of the sources as polylines, in order from the wall that the map starts at.
-fn source_stretches(hall: &Hall, start: Start) -> Vec<Vec<Point>> {
-    let mut edges: Vec<CornerId> = hall.door_edges(Role::Source).collect();
-    if let Layout::Rim { walls, .. } = &hall.layout {
-        let after_bottom = edges.partition_point(|&edge| edge < hall.nodes[walls[0]].first);
+fn source_stretches(component: &Component, start: Start) -> Vec<Vec<Point>> {
+    let mut edges: Vec<CornerId> = component.door_edges(Role::Source).collect();
+    if let Layout::Rim { walls, .. } = &component.layout {
+        let after_bottom = edges.partition_point(|&edge| edge < component.nodes[walls[0]].first);
         edges.rotate_left(after_bottom);
     }
     let mut stretches: Vec<Vec<Point>> = Vec::new();
-    for Segment { a, b } in edges.into_iter().map(|edge| hall.edge(edge)) {
+    for Segment { a, b } in edges.into_iter().map(|edge| component.edge(edge)) {
         match stretches.last_mut().filter(|stretch| stretch.last() == Some(&a)) {
             Some(stretch) => stretch.push(b),
             None => stretches.push(vec![a, b]),

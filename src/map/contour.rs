@@ -2,7 +2,7 @@
 
 use super::{LevelSets, Raster};
 use crate::geometry::{Bvh, Point, Segment, polyline};
-use crate::scene::{CornerId, Hall, Role};
+use crate::scene::{Component, CornerId, Role};
 
 /// How many pixels the map is carried on beyond free space, so that level sets reach the doors.
 const RIM: usize = 2;
@@ -13,9 +13,9 @@ const SIMPLIFY: f64 = 0.02;
 /// A square between four pixel centres, by its lower left one.
 type Cell = (usize, usize);
 
-/// One hall's map as a raster with a rim.
+/// One component's map as a raster with a rim.
 pub(crate) struct Contours<'a> {
-    hall: &'a Hall,
+    component: &'a Component,
     origin: Point,
     step: f64,
     width: usize,
@@ -28,7 +28,7 @@ pub(crate) struct Contours<'a> {
 }
 
 impl<'a> Contours<'a> {
-    pub(crate) fn new(hall: &'a Hall, raster: &Raster, period: f64) -> Self {
+    pub(crate) fn new(component: &'a Component, raster: &Raster, period: f64) -> Self {
         let grid = raster.grid;
         let (width, height) = (grid.width + 2 * RIM + 2, grid.height + 2 * RIM + 2);
         let mut pixels = vec![None; width * height];
@@ -39,11 +39,11 @@ impl<'a> Contours<'a> {
                 Some((distance, raster.parent[index]));
         }
         let doors: Vec<CornerId> =
-            hall.corner_ids().filter(|&edge| hall.role(edge).is_some()).collect();
-        let door_index = Bvh::new(doors.iter().map(|&edge| hall.edge(edge).bounds()), 2);
+            component.corner_ids().filter(|&edge| component.role(edge).is_some()).collect();
+        let door_index = Bvh::new(doors.iter().map(|&edge| component.edge(edge).bounds()), 2);
         let origin = grid.origin - Point::new(1.0, 1.0) * ((RIM + 1) as f64 * grid.step);
         let mut contours =
-            Self { hall, origin, step: grid.step, width, pixels, period, doors, door_index };
+            Self { component, origin, step: grid.step, width, pixels, period, doors, door_index };
         let mut rim: Vec<Cell> =
             contours.doors.iter().flat_map(|&edge| contours.cells_along(edge, RIM)).collect();
         rim.retain(|&(column, row)| {
@@ -83,7 +83,7 @@ impl<'a> Contours<'a> {
     }
 
     fn cells_along(&self, edge: CornerId, reach: usize) -> Vec<Cell> {
-        let edge = self.hall.edge(edge);
+        let edge = self.component.edge(edge);
         let count = (edge.length() / self.step).ceil();
         let mut cells: Vec<Cell> = (0..=count as usize)
             .flat_map(|i| self.around(edge.at(i as f64 / count), reach))
@@ -140,7 +140,7 @@ impl<'a> Contours<'a> {
 
     /// Where a piece of a level set passes a door edge, inwards if `sign` is 1 and outwards if -1.
     fn passage(&self, piece: Segment, edge: CornerId, sign: f64) -> Option<Point> {
-        let door = self.hall.edge(edge);
+        let door = self.component.edge(edge);
         let [before, after] = [piece.a, piece.b].map(|p| sign * door.vector().cross(p - door.a));
         let at = piece.at(before / (before - after));
         (before < 0.0 && after >= 0.0 && (0.0..=1.0).contains(&door.project(at))).then_some(at)
@@ -153,7 +153,7 @@ impl<'a> Contours<'a> {
         let near = self
             .door_index
             .search(|_, rect| rect.grown(reach).contains(p))
-            .map(|door| (self.hall.edge(self.doors[door]), self.doors[door]));
+            .map(|door| (self.component.edge(self.doors[door]), self.doors[door]));
         let facing = near
             .filter(|(door, _)| door.vector().cross(p - door.a) > 0.0 && door.distance(p) <= reach);
         facing
@@ -224,14 +224,14 @@ impl LevelSets for Contours<'_> {
 
     fn crossings(&self, level: f64, entry: Role, _radius: f64) -> Vec<Vec<Point>> {
         let mut crossings = Vec::new();
-        for edge in self.hall.door_edges(entry) {
+        for edge in self.component.door_edges(entry) {
             for cell in self.cells_along(edge, RIM) {
                 for (side, exit, piece) in self.pieces(cell, level).into_iter().flatten() {
                     let traced = self
                         .start(level, cell, (side, piece), edge)
                         .and_then(|at| self.follow(level, cell, exit, Segment::new(at, piece.b)));
                     if let Some((points, _)) =
-                        traced.filter(|(_, exit)| self.hall.role(*exit) != Some(entry))
+                        traced.filter(|(_, exit)| self.component.role(*exit) != Some(entry))
                     {
                         crossings.push(polyline::simplified(&points, SIMPLIFY * self.step));
                     }

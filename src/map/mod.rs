@@ -10,15 +10,15 @@ pub(crate) use useful::{lead_to_useful, useful_pixels};
 
 use crate::Result;
 use crate::geometry::Point;
-use crate::labels::{Labels, Spread};
+use crate::labels::{Labels, Propagate};
 use crate::scene::{Frame, Role};
 
-/// An engine, set up for one hall.
-pub(crate) trait Mapper<'a>: Spread {
-    /// Completes the labels, and fills the hall's pixels with their map.
+/// An engine, set up for one component.
+pub(crate) trait Mapper<'a>: Propagate {
+    /// Completes the labels, and fills the component's pixels with their map.
     fn paint_flow(&mut self, labels: &mut Labels<'_>, raster: &mut Raster) -> Result<()>;
 
-    /// Fills the hall's pixels with the shortest paths to the targets, or to the sinks if there
+    /// Fills the component's pixels with the shortest paths to the targets, or to the sinks if there
     /// are none.
     fn paint_paths(&mut self, targets: &[Point], raster: &mut Raster) -> Result<()>;
 
@@ -28,7 +28,7 @@ pub(crate) trait Mapper<'a>: Spread {
 
 /// A map that level sets can be read from.
 pub(crate) trait LevelSets: Sync {
-    /// The map's value at a point of the hall.
+    /// The map's value at a point of the component.
     fn value_at(&self, p: Point) -> Option<f64>;
 
     /// The pieces of a level set that run from a door of the role `entry` to one of the other role,
@@ -37,7 +37,8 @@ pub(crate) trait LevelSets: Sync {
 }
 
 /// What a map measures.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum MapKind {

@@ -8,7 +8,7 @@ use crate::geometry::{Point, Segment, polyline};
 use crate::labels::Labels;
 use crate::scene::{Layout, Role};
 
-/// Marks the pixels of one hall that a flow line from a source to a sink passes.
+/// Marks the pixels of one component that a flow line from a source to a sink passes.
 ///
 /// A map rises at unit rate, so level sets half a pixel apart leave out no such pixel.
 pub(crate) fn useful_pixels(
@@ -17,17 +17,17 @@ pub(crate) fn useful_pixels(
     grid: Grid,
     is_useful: &mut [bool],
 ) {
-    let highest = match &labels.hall.layout {
+    let highest = match &labels.component.layout {
         Layout::Rim { walls, .. } => {
             walls.iter().map(|&wall| labels.value(wall)).fold(0.0, f64::max)
         }
         _ => labels.rule.period,
     };
     // With every wall at zero, flow lines run either way up to the ridges between the walls.
-    let (highest, entries): (f64, &[Role]) = match (highest > 0.0, labels.rule.sense > 0) {
+    let (highest, entries): (f64, &[Role]) = match (highest > 0.0, labels.rule.orientation > 0) {
         (true, true) => (highest, &[Role::Source]),
         (true, false) => (highest, &[Role::Sink]),
-        (false, _) => (labels.hall.bounds.diagonal() / 2.0, &[Role::Source, Role::Sink]),
+        (false, _) => (labels.component.bounds.diagonal() / 2.0, &[Role::Source, Role::Sink]),
     };
     let count = (2.0 * highest / grid.step).ceil();
     let passed = |index: usize| {
@@ -51,7 +51,7 @@ fn pixels_along(grid: Grid, piece: Segment) -> impl Iterator<Item = usize> {
     (0..=count as usize).filter_map(move |i| grid.index_at(piece.at(i as f64 / count)))
 }
 
-/// Turns the flow of the hall's other pixels along the shortest path to a useful pixel.
+/// Turns the flow of the component's other pixels along the shortest path to a useful pixel.
 pub(crate) fn lead_to_useful(
     mapper: &mut dyn Mapper<'_>,
     raster: &mut Raster,

@@ -224,11 +224,10 @@ impl Picture<'_> {
 
     pub(super) fn doors(&self) -> Markup {
         let data = |role| -> String {
-            let edges = self
-                .scene
-                .halls
-                .iter()
-                .flat_map(|hall| hall.door_edges(role).map(|edge| hall.edge(edge)));
+            let edges =
+                self.scene.components.iter().flat_map(|component| {
+                    component.door_edges(role).map(|edge| component.edge(edge))
+                });
             edges.map(|edge| self.view.path(&[edge.a, edge.b])).collect()
         };
         html! { (Pen::SOURCE.stroke(&data(Role::Source))) (Pen::SINK.stroke(&data(Role::Sink))) }
@@ -237,12 +236,13 @@ impl Picture<'_> {
     /// The doors' names, if there are more than the legend tells apart.
     pub(super) fn door_names(&self) -> Markup {
         let middle = |door: usize| {
-            let edges = self.scene.halls.iter().flat_map(|hall| {
-                hall.corner_ids()
+            let edges = self.scene.components.iter().flat_map(|component| {
+                component
+                    .corner_ids()
                     .filter(move |&edge| {
-                        hall.corners[edge].door.is_some_and(|(id, _)| id == DoorId::new(door))
+                        component.corners[edge].door.is_some_and(|(id, _)| id == DoorId::new(door))
                     })
-                    .map(|edge| hall.edge(edge))
+                    .map(|edge| component.edge(edge))
             });
             edges.max_by(|a, b| a.length().total_cmp(&b.length())).map(|edge| {
                 self.view

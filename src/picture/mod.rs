@@ -88,10 +88,11 @@ impl<'a> Picture<'a> {
 
     /// Layer `i` is the group of the class `layer-i`.
     pub(crate) fn markup(&self, has_legend: bool) -> Markup {
-        let (view, halls) = (self.view, &self.scene.halls);
-        let rings = halls.iter().flat_map(|hall| {
-            (0..hall.rings.len())
-                .map(|ring| hall.ring(ring).map(|id| hall.corners[id].at).collect::<Vec<_>>())
+        let (view, components) = (self.view, &self.scene.components);
+        let rings = components.iter().flat_map(|component| {
+            (0..component.rings.len()).map(|ring| {
+                component.ring(ring).map(|id| component.corners[id].at).collect::<Vec<_>>()
+            })
         });
         let floor: String = rings.map(|ring| view.path(&ring) + "Z").collect();
         let frame = view.path(&view.extent.corners()) + "Z";

@@ -1,8 +1,8 @@
 //! How much can flow, and where the bottleneck is.
 
 use crate::gates::CriticalGraph;
-use crate::labels::{Spread, door_flows, solve};
-use crate::scene::Hall;
+use crate::labels::{Propagate, door_flows, solve};
+use crate::scene::Component;
 use crate::{Options, Point, Result, Role, Scene, Start};
 
 /// The capacity of a scene, and the min cut that limits it.
@@ -50,10 +50,12 @@ impl Scene {
     ///
     /// As for [`cut`](Self::cut), and [`Error::GlUnavailable`](crate::Error::GlUnavailable).
     pub fn cut_with(&self, options: &Options) -> Result<Cut> {
-        self.flowing_halls()?;
+        self.flowing_components()?;
         let backend = options.backend(self)?;
         let start = if options.start == Start::All { Start::Bottom } else { options.start };
-        self.cut_by(start, |hall| Ok(backend.on(hall, backend.grid)? as Box<dyn Spread>))
+        self.cut_by(start, |component| {
+            Ok(backend.on(component, backend.grid)? as Box<dyn Propagate>)
+        })
     }
 
     /// The capacity and the min cut by Dijkstra on the critical graph: a second exact answer, which
@@ -63,24 +65,24 @@ impl Scene {
     ///
     /// As for [`cut`](Self::cut).
     pub fn graph_cut(&self) -> Result<Cut> {
-        self.cut_by(Start::Bottom, |hall| Ok(Box::new(CriticalGraph::new(hall))))
+        self.cut_by(Start::Bottom, |component| Ok(Box::new(CriticalGraph::new(component))))
     }
 
     fn cut_by<'a>(
         &'a self,
         start: Start,
-        engine: impl Fn(&'a Hall) -> Result<Box<dyn Spread + 'a>>,
+        engine: impl Fn(&'a Component) -> Result<Box<dyn Propagate + 'a>>,
     ) -> Result<Cut> {
         let doors = self
             .doors
             .iter()
             .map(|(name, role)| DoorFlow { name: name.clone(), role: *role, flow: 0.0 })
             .collect();
-        let halls = self.flowing_halls()?;
+        let components = self.flowing_components()?;
         let mut cut = Cut { capacity: 0.0, cut: Vec::new(), doors, blocked_at: self.blockage() };
-        for hall in halls {
-            let mut engine = engine(hall)?;
-            let solution = solve(hall, &mut *engine, None, start)?;
+        for component in components {
+            let mut engine = engine(component)?;
+            let solution = solve(component, &mut *engine, None, start)?;
             cut.capacity += solution.flow;
             cut.cut.extend(solution.gates.iter().map(|gate| self.frame.line_to_file(&gate.points)));
             for (door, flow) in door_flows(&solution, &mut *engine)? {

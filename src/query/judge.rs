@@ -131,16 +131,16 @@ impl Scene {
             return Err(Error::input("the tolerance must be a length of zero or more"));
         }
         let width = self.map_width(kind, options)?;
-        let field = |(hall, targets): (_, Vec<Point>)| -> Result<Field<'_>> {
+        let field = |(component, targets): (_, Vec<Point>)| -> Result<Field<'_>> {
             if kind == MapKind::Path {
-                return Ok(path::field(hall, Role::Sink, &targets));
+                return Ok(path::field(component, Role::Sink, &targets));
             }
-            let mut reference = Reference::new(hall);
-            let mut labels = solve(hall, &mut reference, width, options.start)?.labels;
+            let mut reference = Reference::new(component);
+            let mut labels = solve(component, &mut reference, width, options.start)?.labels;
             reference.field(&mut labels)
         };
         let fields: Vec<Field<'_>> =
-            self.mapped_halls(kind, options)?.into_iter().map(field).collect::<Result<_>>()?;
+            self.mapped_components(kind, options)?.into_iter().map(field).collect::<Result<_>>()?;
         let mut verdict =
             MapJudge::new(self, &fields, kind, options.start).judge(map, tolerance)?;
         verdict.faults = self.in_file(verdict.faults);

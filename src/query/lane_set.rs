@@ -39,6 +39,9 @@ pub struct Lanes {
     /// Anything that a user should know about this answer.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
+    /// What the coordinates mean, for the formats that say so.
+    #[serde(skip)]
+    pub(crate) frame: crate::scene::Frame,
 }
 
 /// One lane.

@@ -1,13 +1,13 @@
 //! The most lanes that fit, as short as they can be made.
 
-use super::extraction::HallLanes;
+use super::extraction::ComponentLanes;
 use super::lane_set::{DoorLanes, Gate, Lane, Lanes};
 use super::shortening::{Found, Shortener};
 
 use crate::geometry::{polyline, tolerance};
 use crate::labels::Crossing;
 use crate::lanes::Request;
-use crate::scene::Hall;
+use crate::scene::Component;
 use crate::shorten::{ThinPaths, lower_bound};
 use crate::verify::{Checker, Floor};
 use crate::{Engine, Error, Method, Options, Point, Result, Role, Scene, Shorten, Start};
@@ -37,7 +37,7 @@ impl Scene {
         let may_draft = is_pulled
             && (options.engine, options.method) == (Engine::Cpu, Method::Exact)
             && options.start != Start::All
-            && !self.halls.iter().all(Hall::has_relays);
+            && !self.components.iter().all(Component::has_door_vertices);
         let (lanes, is_shortened) = self.find_lanes(radius, options, shorten, may_draft)?;
         if may_draft && !is_shortened {
             Ok(self.find_lanes(radius, options, shorten, false)?.0)
@@ -54,44 +54,46 @@ impl Scene {
         shorten: Shorten,
         may_draft: bool,
     ) -> Result<(Lanes, bool)> {
-        let halls = self.flowing_halls()?;
+        let components = self.flowing_components()?;
         let (backend, floor) = (options.backend(self)?, Floor::new(self));
         let off_by = backend.lane_tolerance();
         if off_by >= radius {
             return Err(Error::Unsupported(format!(
-                "a pixel is {off_by:.4} wide, which is too coarse for a radius of {radius}; raise --resolution to at least \
-                 {}, or use --engine cpu",
+                "a pixel is {off_by:.4} wide, which is too coarse for a radius of {radius}; use a higher resolution, at least \
+                 {}, or the cpu engine",
                 (2.0 * options.resolution as f64 * off_by / radius).ceil()
             )));
         }
         let checker = Checker::new(&floor, radius, off_by);
-        let extract = |hall: &'s Hall| {
-            // The places of relays are read from where the lanes pass them, which takes exact lanes.
-            let is_draft = may_draft && !hall.has_relays();
+        let extract = |component: &'s Component| {
+            // The places of door vertices are read from where the lanes pass them, which takes exact lanes.
+            let is_draft = may_draft && !component.has_door_vertices();
             let request =
                 Request { radius, start: options.start, checker, is_draft, count: options.count };
-            self.extract(&backend, hall, options, request, shorten == Shorten::Best)
+            self.extract(&backend, component, options, request, shorten == Shorten::Best)
         };
         // The engine stays on this thread, while the others find what the lower bound needs.
         let mut paths: Vec<ThinPaths<'_>> = Vec::new();
-        let halls: Vec<HallLanes<'_>> = rayon::in_place_scope(|scope| {
-            scope.spawn(|_| paths = halls.iter().map(|hall| ThinPaths::new(hall)).collect());
-            halls.iter().copied().map(extract).collect::<Result<_>>()
+        let components: Vec<ComponentLanes<'_>> = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| {
+                paths = components.iter().map(|component| ThinPaths::new(component)).collect()
+            });
+            components.iter().copied().map(extract).collect::<Result<_>>()
         })?;
 
-        let gates = || halls.iter().flat_map(|hall| &hall.bottleneck);
+        let gates = || components.iter().flat_map(|component| &component.bottleneck);
         let lanes_in = |gate: &Crossing| (gate.carries / (2.0 * radius)).round() as usize;
         let max_count = gates().map(lanes_in).sum();
         if let Some(asked) = options.count.filter(|&asked| asked > max_count) {
             return Err(Error::TooManyLanes { asked, fit: max_count });
         }
         let shortener = Shortener { shorten, radius, off_by, seed: options.seed, checker };
-        let found: Vec<&Found<'_>> = halls.iter().map(|hall| &hall.found).collect();
+        let found: Vec<&Found<'_>> = components.iter().map(|component| &component.found).collect();
         let (lines, left) = shortener.run(&found, options.count);
-        let bounds = halls
+        let bounds = components
             .iter()
             .zip(&paths)
-            .flat_map(|(hall, paths)| lower_bound(paths, &hall.bottleneck, 2.0 * radius));
+            .flat_map(|(component, paths)| lower_bound(paths, &component.bottleneck, 2.0 * radius));
         let mut bounds: Vec<f64> = bounds.collect();
         bounds.sort_by(f64::total_cmp);
         let unshortened = (left > 0).then(|| {
@@ -99,7 +101,7 @@ impl Scene {
                 "{left} lane(s) are as the map gave them: shortened, they did not pass the checker"
             )
         });
-        let levels = halls.iter().map(|hall| hall.levels).sum();
+        let levels = components.iter().map(|component| component.levels).sum();
         let notes = unshortened
             .into_iter()
             .chain(self.shortfall(lines.len(), levels, max_count, options))
@@ -135,7 +137,7 @@ impl Scene {
             engine: options.engine,
             method: options.method,
             shorten,
-            capacity: halls.iter().fold(0.0, |sum, hall| sum + hall.capacity),
+            capacity: components.iter().fold(0.0, |sum, component| sum + component.capacity),
             count: lanes.len(),
             max_count,
             total_length,
@@ -147,6 +149,7 @@ impl Scene {
             doors,
             blocked_at: self.blockage(),
             notes,
+            frame: self.frame,
         };
         Ok((lanes, left == 0))
     }
@@ -169,12 +172,12 @@ impl Scene {
                 "no more fit through a loop of gaps that goes round the door more than once"
             }
             (Method::Contracted | Method::Insensitive, _) => {
-                "the paper's methods can miss lanes that --method exact finds"
+                "the paper's methods can miss lanes that the exact method finds"
             }
             (_, Engine::Gl | Engine::GlPaper) => {
-                "a higher --resolution, or --engine cpu, may find more"
+                "a higher resolution, or the cpu engine, may find more"
             }
-            _ if self.halls.iter().any(Hall::has_many_walls) => {
+            _ if self.components.iter().any(Component::has_many_walls) => {
                 "streams between different doors need the same gaps"
             }
             _ => {
@@ -190,8 +193,8 @@ fn shortening(options: &Options) -> Result<Shorten> {
         (None, Method::Exact) => Ok(Shorten::Best),
         (None, _) => Ok(Shorten::Taut),
         (Some(Shorten::Best), Method::Contracted | Method::Insensitive) => Err(Error::Unsupported(
-            "--shorten best chooses new routes, so the lanes would no longer be those of the paper's method; use \
-             --shorten taut, or --method exact"
+            "the best shortening chooses new routes, so the lanes would no longer be those of the paper's method; use \
+             the taut shortening, or the exact method"
                 .into(),
         )),
         (Some(shorten), _) => Ok(shorten),

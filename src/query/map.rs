@@ -3,7 +3,7 @@
 use crate::labels::{Solution, solve};
 use crate::map::{Raster, lead_to_useful, useful_pixels};
 use crate::reference::path;
-use crate::scene::Hall;
+use crate::scene::Component;
 use crate::{Error, Map, MapKind, Options, Point, Result, Role, Scene, progress};
 
 /// A map in the local frame, with what else its run found.
@@ -39,20 +39,21 @@ impl Scene {
         options: &Options,
         wants_useful: bool,
     ) -> Result<Drawing> {
-        let (halls, width) = (self.mapped_halls(kind, options)?, self.map_width(kind, options)?);
+        let (components, width) =
+            (self.mapped_components(kind, options)?, self.map_width(kind, options)?);
         let backend = options.backend(self)?;
         let (mut raster, mut capacity) = (Raster::new(backend.grid), 0.0);
         let wants_useful = (wants_useful || options.lead_to_useful) && kind != MapKind::Path;
         let mut is_useful = vec![false; if wants_useful { raster.distance.len() } else { 0 }];
-        for (index, (hall, targets)) in halls.iter().enumerate() {
-            progress::step("drawing the map", index, halls.len());
-            let mut mapper = backend.on(hall, backend.grid)?;
+        for (index, (component, targets)) in components.iter().enumerate() {
+            progress::step("drawing the map", index, components.len());
+            let mut mapper = backend.on(component, backend.grid)?;
             if kind == MapKind::Path {
                 mapper.paint_paths(targets, &mut raster)?;
                 continue;
             }
             let Solution { flow, mut labels, .. } =
-                solve(hall, &mut *mapper, width, options.start)?;
+                solve(component, &mut *mapper, width, options.start)?;
             capacity += flow;
             mapper.paint_flow(&mut labels, &mut raster)?;
             if wants_useful {
@@ -70,44 +71,48 @@ impl Scene {
         Ok(Drawing { raster, is_useful, capacity })
     }
 
-    /// The halls that a map covers, each with the targets of a path map that lie in it.
-    pub(crate) fn mapped_halls(
+    /// The components that a map covers, each with the targets of a path map that lie in it.
+    pub(crate) fn mapped_components(
         &self,
         kind: MapKind,
         options: &Options,
-    ) -> Result<Vec<(&Hall, Vec<Point>)>> {
+    ) -> Result<Vec<(&Component, Vec<Point>)>> {
         if kind != MapKind::Path {
-            return Ok(self.flowing_halls()?.into_iter().map(|hall| (hall, Vec::new())).collect());
+            return Ok(self
+                .flowing_components()?
+                .into_iter()
+                .map(|component| (component, Vec::new()))
+                .collect());
         }
         if options.targets.is_empty() {
             self.require(Role::Sink)?;
             return Ok(self
-                .halls
+                .components
                 .iter()
-                .filter(|hall| hall.door_edges(Role::Sink).next().is_some())
-                .map(|hall| (hall, Vec::new()))
+                .filter(|component| component.door_edges(Role::Sink).next().is_some())
+                .map(|component| (component, Vec::new()))
                 .collect());
         }
         let targets: Vec<Point> =
             options.targets.iter().map(|&p| self.placed(p)).collect::<Result<_>>()?;
-        let within = |hall| {
+        let within = |component| {
             (
-                hall,
+                component,
                 targets
                     .iter()
                     .copied()
-                    .filter(|&p| !path::locate(hall, p).is_empty())
+                    .filter(|&p| !path::locate(component, p).is_empty())
                     .collect::<Vec<_>>(),
             )
         };
-        Ok(self.halls.iter().map(within).filter(|(_, targets)| !targets.is_empty()).collect())
+        Ok(self.components.iter().map(within).filter(|(_, targets)| !targets.is_empty()).collect())
     }
 
     /// The lane width that a map's labels are rounded to.
     pub(crate) fn map_width(&self, kind: MapKind, options: &Options) -> Result<Option<f64>> {
         match (kind, options.radius) {
             (MapKind::Clearance, None) => {
-                Err(Error::input("a clearance map needs the agent's radius; add -r"))
+                Err(Error::input("a clearance map needs the agent's radius"))
             }
             (MapKind::Clearance, Some(radius)) => {
                 self.check_radius(radius).map(|()| Some(2.0 * radius))

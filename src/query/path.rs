@@ -24,7 +24,8 @@ impl Scene {
     /// [`Error::Input`] if a point is not in free space.
     pub fn path(&self, from: Point, to: Point) -> Result<Option<Path>> {
         let (start, end) = (self.placed(from)?, self.placed(to)?);
-        let paths = self.halls.iter().filter_map(|hall| path::between(hall, start, end));
+        let paths =
+            self.components.iter().filter_map(|component| path::between(component, start, end));
         let path = |line: Vec<Point>| {
             let bends = line
                 .iter()
@@ -42,13 +43,14 @@ impl Scene {
     /// A point in the local frame. Fails unless it is in free space.
     pub(crate) fn placed(&self, p: Point) -> Result<Point> {
         let local = self.frame.to_local(p);
-        if local.is_finite() && self.halls.iter().any(|hall| !path::locate(hall, local).is_empty())
+        if local.is_finite()
+            && self.components.iter().any(|component| !path::locate(component, local).is_empty())
         {
             return Ok(local);
         }
         let Rect { min, max } = self.bounds();
         Err(Error::input(format!(
-            "{}: {p} is not in free space, which spans {min} to {max}; `flowlanes show` draws it",
+            "{}: {p} is not in free space, which spans {min} to {max}; see a picture of the plan",
             self.name()
         )))
     }

@@ -1,16 +1,16 @@
-//! Applies a shortening to the lanes of every hall, and checks what it gives.
+//! Applies a shortening to the lanes of every component, and checks what it gives.
 
 use crate::geometry::{polyline, tolerance};
-use crate::scene::Hall;
+use crate::scene::Component;
 use crate::shorten::{self, Gauge};
 use crate::verify::Checker;
 use crate::{Point, Shorten, progress};
 
 type Lanes = Vec<Vec<Point>>;
 
-/// Valid lanes of one hall: from the wall that was asked for, and perhaps from the other too.
+/// Valid lanes of one component: from the wall that was asked for, and perhaps from the other too.
 pub(super) struct Found<'a> {
-    pub(super) hall: &'a Hall,
+    pub(super) component: &'a Component,
     pub(super) sets: Vec<Lanes>,
 }
 
@@ -25,24 +25,24 @@ pub(super) struct Shortener<'a> {
 }
 
 impl Shortener<'_> {
-    /// The shortened lanes of all halls, or the shortest `count` of them, and how many of those had
+    /// The shortened lanes of all components, or the shortest `count` of them, and how many of those had
     /// to be left as they were.
-    pub(super) fn run(self, halls: &[&Found<'_>], count: Option<usize>) -> (Lanes, usize) {
+    pub(super) fn run(self, components: &[&Found<'_>], count: Option<usize>) -> (Lanes, usize) {
         progress::step("shortening and checking lanes", 0, 0);
         let most = count.unwrap_or(usize::MAX);
         let mut results: Vec<(Lanes, bool)> =
-            halls.iter().map(|found| self.of_hall(found, most)).collect();
-        // Each hall has offered as many as are wanted in all. It keeps its share of the shortest.
-        let lengths = results.iter().enumerate().flat_map(|(hall, (lanes, _))| {
-            lanes.iter().map(move |lane| (polyline::length(lane), hall))
+            components.iter().map(|found| self.of_component(found, most)).collect();
+        // Each component has offered as many as are wanted in all. It keeps its share of the shortest.
+        let lengths = results.iter().enumerate().flat_map(|(component, (lanes, _))| {
+            lanes.iter().map(move |lane| (polyline::length(lane), component))
         });
         let mut lengths: Vec<(f64, usize)> = lengths.collect();
         lengths.sort_by(|a, b| a.0.total_cmp(&b.0));
         lengths.truncate(most);
         for (index, result) in results.iter_mut().enumerate() {
-            let share = lengths.iter().filter(|&&(_, hall)| hall == index).count();
+            let share = lengths.iter().filter(|&&(_, component)| component == index).count();
             if share < result.0.len() {
-                *result = self.of_hall(halls[index], share);
+                *result = self.of_component(components[index], share);
             }
         }
         let left: usize = results
@@ -53,28 +53,28 @@ impl Shortener<'_> {
         (results.into_iter().flat_map(|(lanes, _)| lanes).collect(), left)
     }
 
-    /// Up to `count` lanes of one hall, and whether the shortening worked.
-    fn of_hall(self, found: &Found<'_>, count: usize) -> (Lanes, bool) {
+    /// Up to `count` lanes of one component, and whether the shortening worked.
+    fn of_component(self, found: &Found<'_>, count: usize) -> (Lanes, bool) {
         let count = found.sets.iter().map(Vec::len).max().unwrap_or(0).min(count);
         let starts: Vec<Lanes> = found
             .sets
             .iter()
             .filter(|set| set.len() >= count)
-            .map(|set| self.shortest(found.hall, set, count))
+            .map(|set| self.shortest(found.component, set, count))
             .collect();
         let shortened =
-            if count == 0 { Some(Vec::new()) } else { self.shortened(found.hall, &starts) };
+            if count == 0 { Some(Vec::new()) } else { self.shortened(found.component, &starts) };
         shortened.map_or_else(|| (starts[0].clone(), false), |lanes| (lanes, true))
     }
 
     /// The `count` lanes that are shortest once all have been shortened, in their order.
-    fn shortest(self, hall: &Hall, lanes: &Lanes, count: usize) -> Lanes {
+    fn shortest(self, component: &Component, lanes: &Lanes, count: usize) -> Lanes {
         if count == 0 || count == lanes.len() {
             return lanes[..count].to_vec();
         }
         let shorten = if self.shorten == Shorten::Best { Shorten::Taut } else { self.shorten };
         let lanes = Self { shorten, ..self }
-            .shortened(hall, std::slice::from_ref(lanes))
+            .shortened(component, std::slice::from_ref(lanes))
             .unwrap_or_else(|| lanes.clone());
         let mut order: Vec<usize> = (0..lanes.len()).collect();
         order.sort_by(|&a, &b| polyline::length(&lanes[a]).total_cmp(&polyline::length(&lanes[b])));
@@ -82,7 +82,7 @@ impl Shortener<'_> {
         order[..count].iter().map(|&index| lanes[index].clone()).collect()
     }
 
-    fn shortened(self, hall: &Hall, starts: &[Lanes]) -> Option<Lanes> {
+    fn shortened(self, component: &Component, starts: &[Lanes]) -> Option<Lanes> {
         let is_valid = |lanes: &Lanes| self.checker.faults(lanes).is_empty();
         // Lanes that only just passed the checker may have no room at the full radius.
         let allowance = self.off_by.max((1.0 - tolerance::CLEARANCE) * self.radius) / 2.0;
@@ -92,11 +92,11 @@ impl Shortener<'_> {
             sagitta: full.sagitta / 10.0,
         };
         let mut gauges = [full, narrower(0.8), narrower(1.6)].into_iter();
-        let shortcut = || shorten::shortcut(hall, starts[0].clone(), self.radius, self.seed);
+        let shortcut = || shorten::shortcut(component, starts[0].clone(), self.radius, self.seed);
         let taut = |lanes: &Lanes| {
             gauges
                 .clone()
-                .find_map(|gauge| shorten::taut(hall, lanes, gauge).into_iter().find(is_valid))
+                .find_map(|gauge| shorten::taut(component, lanes, gauge).into_iter().find(is_valid))
         };
         let shortened = match self.shorten {
             Shorten::None => return Some(starts[0].clone()),
@@ -105,7 +105,7 @@ impl Shortener<'_> {
             // Shortcuts take such detours out.
             Shorten::Taut => taut(&starts[0]).or_else(|| taut(&shortcut())),
             Shorten::Best => gauges.find_map(|gauge| {
-                shorten::best(hall, starts, gauge, self.seed).into_iter().find(is_valid)
+                shorten::best(component, starts, gauge, self.seed).into_iter().find(is_valid)
             }),
         }?;
         // The ends of taut lanes slide in steps, so lanes that were all but taut can come out longer.

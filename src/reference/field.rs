@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::window::{Generator, Piece};
 use crate::geometry::{Point, Segment, tolerance};
-use crate::scene::{CornerId, Hall, Mesh};
+use crate::scene::{Component, CornerId, Mesh};
 
 /// The generators of a wave, and the pieces that they swept.
 pub(super) type Swept = (Vec<Generator>, Vec<Piece>);
@@ -12,9 +12,9 @@ pub(super) type Swept = (Vec<Generator>, Vec<Piece>);
 /// What a piece pays for each unit by which it misses a point. Being hidden saves it about two.
 const MISS_PENALTY: f64 = 1000.0;
 
-/// The exact map of one hall.
+/// The exact map of one component.
 pub(crate) struct Field<'a> {
-    pub(super) hall: &'a Hall,
+    pub(super) component: &'a Component,
     pub(super) mesh: Cow<'a, Mesh>,
     generators: Vec<Generator>,
     /// Sorted by triangle.
@@ -37,7 +37,7 @@ pub(crate) struct Sample {
 
 impl<'a> Field<'a> {
     pub(super) fn new(
-        hall: &'a Hall,
+        component: &'a Component,
         mesh: Cow<'a, Mesh>,
         generators: Vec<Generator>,
         swept: Vec<Piece>,
@@ -56,21 +56,21 @@ impl<'a> Field<'a> {
             pieces[starts[piece.triangle as usize] as usize] = piece;
         }
         Self {
-            hall,
+            component,
             mesh,
             generators,
             pieces,
             starts,
             drop,
-            margin: tolerance::COVER * hall.bounds.diagonal(),
+            margin: tolerance::COVER * component.bounds.diagonal(),
         }
     }
 
-    /// The map at a point, if it is in the hall and within reach.
+    /// The map at a point, if it is in the component and within reach.
     pub(crate) fn sample(&self, p: Point) -> Option<Sample> {
         let triangle = self.mesh.triangles_at(p, 0.0).next();
         let triangle = triangle.or_else(|| {
-            self.mesh.triangles_at(p, tolerance::PROBE * self.hall.bounds.diagonal()).next()
+            self.mesh.triangles_at(p, tolerance::PROBE * self.component.bounds.diagonal()).next()
         })?;
         let piece = self.best_piece(triangle, p)?;
         Some(Sample {
@@ -81,7 +81,7 @@ impl<'a> Field<'a> {
 
     /// The least value on a boundary edge.
     pub(crate) fn least_on(&self, edge: CornerId) -> f64 {
-        let line = self.hall.edge(edge);
+        let line = self.component.edge(edge);
         let least = |piece: &Piece| {
             let (generator, mut span) = (self.generator(piece), (0.0_f64, 1.0_f64));
             for (through, out) in piece.sides(generator) {
@@ -103,9 +103,9 @@ impl<'a> Field<'a> {
             .fold(f64::INFINITY, f64::min)
     }
 
-    /// The bounding box of the hall.
+    /// The bounding box of the component.
     pub(crate) fn bounds(&self) -> crate::Rect {
-        self.hall.bounds
+        self.component.bounds
     }
 
     /// How far apart two values are, given that whole turns round the source do not count.

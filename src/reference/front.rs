@@ -1,9 +1,9 @@
-//! The wave of SPM0, in which reaching a site lights its whole boundary.
+//! The wave of SPM0, in which reaching a site inserts as sources its whole boundary.
 
 use super::field::Swept;
 use super::wave::{Event, Wave};
 use super::wedge::Wedge;
-use crate::labels::{Labels, Spot, Step};
+use crate::labels::{BoundaryPoint, Labels, Step};
 use crate::scene::{CornerId, Mesh, NodeId};
 
 /// On an ordinary mesh, a window crosses a few triangles. If they cross this many each, the mesh
@@ -22,18 +22,18 @@ pub(super) struct Front<'a, 'h> {
     wave: Wave<'a>,
     labels: &'a mut Labels<'h>,
     may_give_up: bool,
-    /// The label of the node that was lit last.
+    /// The label of the node that was inserted last.
     reached: f64,
 }
 
 impl<'a, 'h> Front<'a, 'h> {
     pub(super) fn new(labels: &'a mut Labels<'h>, mesh: &'a Mesh, keeps_pieces: bool) -> Self {
-        let hall = labels.hall;
-        let mut wave = Wave::new(hall, mesh, labels.rule.drop(1), keeps_pieces);
-        for node in hall.node_ids().filter(|&node| labels.value(node).is_finite()) {
+        let component = labels.component;
+        let mut wave = Wave::new(component, mesh, labels.rule.drop(1), keeps_pieces);
+        for node in component.node_ids().filter(|&node| labels.value(node).is_finite()) {
             wave.wake(labels.value(node), node.index(), labels.value(node));
         }
-        let may_give_up = std::ptr::eq(mesh, &hall.mesh);
+        let may_give_up = std::ptr::eq(mesh, &component.mesh);
         Self { wave, labels, may_give_up, reached: f64::NEG_INFINITY }
     }
 
@@ -46,10 +46,10 @@ impl<'a, 'h> Front<'a, 'h> {
     /// Like [`run`](Self::run), in half the time on two cores: a second wave comes from the goal to
     /// meet this one. Labels must be plain distances, with no rounding and no seam.
     pub(super) fn run_from_both_ends(mut self, mesh: &Mesh, goal: NodeId) -> Result<(), Slivers> {
-        let hall = self.labels.hall;
-        let mut behind = Labels::new(hall, self.labels.rule, [(goal, 0.0)]);
+        let component = self.labels.component;
+        let mut behind = Labels::new(component, self.labels.rule, [(goal, 0.0)]);
         let mut other = Front::new(&mut behind, mesh, false);
-        let events = LEAST_ROUND + hall.nodes.len();
+        let events = LEAST_ROUND + component.nodes.len();
         loop {
             let (has_more, others) =
                 rayon::join(|| self.advance(Some(goal), events), || other.advance(None, events));
@@ -60,14 +60,14 @@ impl<'a, 'h> Front<'a, 'h> {
                 break;
             }
         }
-        // The first node of the shortest way that is not lit from this end has its label from the
+        // The first node of the shortest way that is not inserted from this end has its label from the
         // other. It remains for the rays that are under way to arrive there.
         let horizon = self.meeting(other.labels).0;
         while let Some(event) = self.wave.next(horizon) {
             self.handle(event, false)?;
         }
         for step in other.labels.chain(self.meeting(other.labels).1).into_iter().rev() {
-            self.labels.offer(step.reversed());
+            self.labels.relax(step.reversed());
         }
         Ok(())
     }
@@ -75,7 +75,7 @@ impl<'a, 'h> Front<'a, 'h> {
     /// The least sum of a node's two labels, and that node.
     fn meeting(&self, other: &Labels<'_>) -> (f64, NodeId) {
         let sum = |node| (self.labels.value(node) + other.value(node), node);
-        let sums = other.hall.node_ids().map(sum);
+        let sums = other.component.node_ids().map(sum);
         sums.fold(sum(NodeId::new(0)), |least, sum| if sum.0 < least.0 { sum } else { least })
     }
 
@@ -94,58 +94,58 @@ impl<'a, 'h> Front<'a, 'h> {
         Ok(true)
     }
 
-    fn handle(&mut self, event: Event, lights: bool) -> Result<(), Slivers> {
+    fn handle(&mut self, event: Event, inserts: bool) -> Result<(), Slivers> {
         match event {
             Event::Due { token, label } if label == self.labels.value(NodeId::new(token)) => {
                 self.reached = label;
                 self.bound(NodeId::new(token));
-                if lights {
-                    self.light(NodeId::new(token));
+                if inserts {
+                    self.insert(NodeId::new(token));
                 }
             }
             Event::Due { .. } => {}
             Event::Hit(hit) => {
                 if let Some(corner) = hit.generator.corner {
-                    self.offer(Step {
-                        from: Spot { corner, at: hit.generator.foot(hit.at) },
-                        to: Spot { corner: hit.corner, at: hit.at },
+                    self.relax(Step {
+                        from: BoundaryPoint { corner, at: hit.generator.foot(hit.at) },
+                        to: BoundaryPoint { corner: hit.corner, at: hit.at },
                         length: hit.generator.distance(hit.at).max(0.0),
                     });
                 }
             }
         }
-        let windows = self.wave.generators.len() + self.labels.hall.corners.len();
+        let windows = self.wave.generators.len() + self.labels.component.corners.len();
         let is_slow = self.wave.crossings > SLIVER_CROSSINGS * windows;
         if self.may_give_up && is_slow { Err(Slivers) } else { Ok(()) }
     }
 
-    fn offer(&mut self, step: Step) {
-        if let Some(node) = self.labels.offer(step) {
+    fn relax(&mut self, step: Step) {
+        if let Some(node) = self.labels.relax(step) {
             self.wave.wake(self.labels.value(node), node.index(), self.labels.value(node));
         }
         self.wave.bound(step.to.corner, self.labels.at_corner(step.to.corner));
     }
 
     fn bound(&mut self, node: NodeId) {
-        for corner in self.labels.hall.node_corners(node) {
+        for corner in self.labels.component.node_corners(node) {
             self.wave.bound(corner, self.labels.at_corner(corner));
         }
     }
 
-    fn light(&mut self, node: NodeId) {
-        let hall = self.labels.hall;
-        let is_wall = |edge: CornerId| hall.role(edge).is_none();
-        for corner in hall.node_corners(node) {
+    fn insert(&mut self, node: NodeId) {
+        let component = self.labels.component;
+        let is_wall = |edge: CornerId| component.role(edge).is_none();
+        for corner in component.node_corners(node) {
             let label = self.labels.at_corner(corner);
-            let wedge = match self.labels.step(node).filter(|_| !hall.nodes[node].is_site) {
-                Some(step) => Wedge::shadow(hall, corner, step.from.at),
-                None => Wedge::between_beams(hall, corner, is_wall),
+            let wedge = match self.labels.step(node).filter(|_| !component.nodes[node].is_site) {
+                Some(step) => Wedge::shadow(component, corner, step.from.at),
+                None => Wedge::between_beams(component, corner, is_wall),
             };
             if let Some(wedge) = wedge {
-                self.wave.light_corner(corner, label, wedge);
+                self.wave.insert_corner(corner, label, wedge);
             }
             if is_wall(corner) {
-                self.wave.light_edge(corner, label);
+                self.wave.insert_edge(corner, label);
             }
         }
     }

@@ -1,6 +1,6 @@
 //! The exact reference: a continuous Dijkstra in `f64`, with no grid.
 //!
-//! Windows of the wavefront (`window`) spread across the hall's triangles in order of distance
+//! Windows of the wavefront (`window`) propagate across the component's triangles in order of distance
 //! (`wave`). `front` drives the wave for SPM0 and `path` for the ordinary SPM. What stays in each
 //! triangle (`field`) answers point queries, fills a raster (`paint`) and gives level sets (`trace`).
 

@@ -14,7 +14,7 @@ use crate::scene::HalfEdge;
 const BAND: usize = 16;
 
 impl Field<'_> {
-    /// Fills the hall's pixels. `direction` turns the unit vector up the map into the flow.
+    /// Fills the component's pixels. `direction` turns the unit vector up the map into the flow.
     pub(crate) fn paint(&self, raster: &mut Raster, direction: impl Fn(Point) -> Point + Sync) {
         let grid = raster.grid;
         let mut bands = vec![Vec::new(); grid.height.div_ceil(BAND)];

@@ -7,11 +7,11 @@ use super::wave::{Event, Hit, Wave};
 use super::wedge::Wedge;
 use super::window::Generator;
 use crate::geometry::{Point, tolerance};
-use crate::scene::{CornerId, Hall, Role};
+use crate::scene::{Component, CornerId, Role};
 
 /// The shortest way found so far to each corner.
 struct Routes<'a> {
-    hall: &'a Hall,
+    component: &'a Component,
     lengths: Vec<f64>,
     /// The generator that the way's last stretch comes from.
     parents: Vec<Option<Generator>>,
@@ -19,25 +19,25 @@ struct Routes<'a> {
 }
 
 impl<'a> Routes<'a> {
-    fn new(hall: &'a Hall) -> Self {
-        let (count, tie) = (hall.corners.len(), tolerance::TIE * hall.bounds.diagonal());
-        Self { hall, lengths: vec![f64::INFINITY; count], parents: vec![None; count], tie }
+    fn new(component: &'a Component) -> Self {
+        let (count, tie) = (component.corners.len(), tolerance::TIE * component.bounds.diagonal());
+        Self { component, lengths: vec![f64::INFINITY; count], parents: vec![None; count], tie }
     }
 
-    fn light_doors(&mut self, wave: &mut Wave<'_>, role: Role) {
-        let hall = self.hall;
-        let is_lit = |edge| hall.role(edge) == Some(role);
-        for corner in hall
+    fn insert_doors(&mut self, wave: &mut Wave<'_>, role: Role) {
+        let component = self.component;
+        let is_source = |edge| component.role(edge) == Some(role);
+        for corner in component
             .corner_ids()
-            .filter(|&corner| is_lit(corner) || is_lit(hall.corners[corner].previous))
+            .filter(|&corner| is_source(corner) || is_source(component.corners[corner].previous))
         {
             self.lengths[corner] = 0.0;
             wave.bound(corner, 0.0);
-            if let Some(wedge) = Wedge::between_beams(hall, corner, is_lit) {
-                wave.light_corner(corner, 0.0, wedge);
+            if let Some(wedge) = Wedge::between_beams(component, corner, is_source) {
+                wave.insert_corner(corner, 0.0, wedge);
             }
-            if is_lit(corner) {
-                wave.light_edge(corner, 0.0);
+            if is_source(corner) {
+                wave.insert_edge(corner, 0.0);
             }
         }
     }
@@ -62,7 +62,7 @@ impl<'a> Routes<'a> {
                 self.lengths[corner] = value;
                 self.parents[corner] = Some(generator);
                 wave.bound(corner, value);
-                if self.hall.is_reflex(corner) {
+                if self.component.is_reflex(corner) {
                     wave.wake(
                         value + wave.goal.map_or(0.0, |goal| goal.distance(at)),
                         corner.index(),
@@ -72,10 +72,12 @@ impl<'a> Routes<'a> {
             }
             Event::Due { token, label } if label == self.lengths[token] => {
                 let corner = CornerId::new(token);
-                let from =
-                    self.parents[corner].map(|parent| parent.foot(self.hall.corners[corner].at));
-                if let Some(wedge) = from.and_then(|from| Wedge::shadow(self.hall, corner, from)) {
-                    wave.light_corner(corner, label, wedge);
+                let from = self.parents[corner]
+                    .map(|parent| parent.foot(self.component.corners[corner].at));
+                if let Some(wedge) =
+                    from.and_then(|from| Wedge::shadow(self.component, corner, from))
+                {
+                    wave.insert_corner(corner, label, wedge);
                 }
             }
             _ => {}
@@ -84,32 +86,35 @@ impl<'a> Routes<'a> {
 }
 
 /// How far outside free space a point that is asked about may lie.
-fn reach(hall: &Hall) -> f64 {
-    tolerance::SNAP * hall.bounds.diagonal()
+fn reach(component: &Component) -> f64 {
+    tolerance::SNAP * component.bounds.diagonal()
 }
 
-/// The triangles that hold a point. There are none if it is not in the hall.
-pub(crate) fn locate(hall: &Hall, p: Point) -> Vec<usize> {
-    let is_near = hall.bounds.grown(reach(hall)).contains(p);
-    if is_near { hall.mesh.triangles_at(p, reach(hall)).collect() } else { Vec::new() }
+/// The triangles that hold a point. There are none if it is not in the component.
+pub(crate) fn locate(component: &Component, p: Point) -> Vec<usize> {
+    let is_near = component.bounds.grown(reach(component)).contains(p);
+    if is_near { component.mesh.triangles_at(p, reach(component)).collect() } else { Vec::new() }
 }
 
 /// The shortest path from any source to any sink.
-pub(crate) fn across(hall: &Hall) -> Option<Vec<Point>> {
-    let roles = |corner: CornerId| hall.role(corner).zip(hall.role(hall.corners[corner].previous));
+pub(crate) fn across(component: &Component) -> Option<Vec<Point>> {
+    let roles = |corner: CornerId| {
+        component.role(corner).zip(component.role(component.corners[corner].previous))
+    };
     if let Some(meeting) =
-        hall.corner_ids().find(|&corner| roles(corner).is_some_and(|(a, b)| a != b))
+        component.corner_ids().find(|&corner| roles(corner).is_some_and(|(a, b)| a != b))
     {
-        return Some(vec![hall.corners[meeting].at; 2]);
+        return Some(vec![component.corners[meeting].at; 2]);
     }
-    let (mut wave, mut routes) = (Wave::new(hall, &hall.mesh, 0.0, false), Routes::new(hall));
+    let (mut wave, mut routes) =
+        (Wave::new(component, &component.mesh, 0.0, false), Routes::new(component));
     wave.listens = |role| role == Some(Role::Source);
-    routes.light_doors(&mut wave, Role::Sink);
+    routes.insert_doors(&mut wave, Role::Sink);
     let mut best: Option<Hit> = None;
     while let Some(event) = wave.next(best.map_or(f64::INFINITY, |hit| hit.value)) {
         if let Event::Hit(hit) = event {
-            let is_on_source = [hit.corner, hall.corners[hit.corner].previous]
-                .map(|edge| hall.role(edge))
+            let is_on_source = [hit.corner, component.corners[hit.corner].previous]
+                .map(|edge| component.role(edge))
                 .contains(&Some(Role::Source));
             if is_on_source && best.is_none_or(|best| hit.value < best.value) {
                 best = Some(hit);
@@ -124,47 +129,49 @@ pub(crate) fn across(hall: &Hall) -> Option<Vec<Point>> {
 }
 
 /// The map of shortest paths to the targets, or to the doors of that role if there are none.
-pub(crate) fn field<'a>(hall: &'a Hall, role: Role, targets: &[Point]) -> Field<'a> {
-    let (mut wave, mut routes) = (Wave::new(hall, &hall.mesh, 0.0, true), Routes::new(hall));
+pub(crate) fn field<'a>(component: &'a Component, role: Role, targets: &[Point]) -> Field<'a> {
+    let (mut wave, mut routes) =
+        (Wave::new(component, &component.mesh, 0.0, true), Routes::new(component));
     wave.listens = |_| false;
     for &target in targets {
-        wave.light_point(target, &locate(hall, target), reach(hall));
+        wave.insert_point(target, &locate(component, target), reach(component));
     }
     if targets.is_empty() {
-        routes.light_doors(&mut wave, role);
+        routes.insert_doors(&mut wave, role);
     }
     while let Some(event) = wave.next(f64::INFINITY) {
         routes.handle(&mut wave, event);
     }
     Field::new(
-        hall,
-        Cow::Borrowed(&hall.mesh),
+        component,
+        Cow::Borrowed(&component.mesh),
         wave.generators,
         wave.pieces.unwrap_or_default(),
         0.0,
     )
 }
 
-/// The shortest path between two points, if both are in the hall.
-pub(crate) fn between(hall: &Hall, from: Point, to: Point) -> Option<Vec<Point>> {
-    let (starts, ends) = (locate(hall, from), locate(hall, to));
+/// The shortest path between two points, if both are in the component.
+pub(crate) fn between(component: &Component, from: Point, to: Point) -> Option<Vec<Point>> {
+    let (starts, ends) = (locate(component, from), locate(component, to));
     if starts.is_empty() || ends.is_empty() {
         return None;
     }
     if starts.iter().any(|triangle| ends.contains(triangle)) {
         return Some(vec![from, to]);
     }
-    let (mut wave, mut routes) = (Wave::new(hall, &hall.mesh, 0.0, true), Routes::new(hall));
+    let (mut wave, mut routes) =
+        (Wave::new(component, &component.mesh, 0.0, true), Routes::new(component));
     wave.listens = |_| false;
     wave.goal = Some(to);
-    wave.light_point(from, &starts, reach(hall));
+    wave.insert_point(from, &starts, reach(component));
     let (mut shortest, mut last) = (f64::INFINITY, None);
     loop {
         let event = wave.next(shortest);
         for piece in wave.pieces.iter_mut().flat_map(|pieces| pieces.drain(..)) {
             let generator = &wave.generators[piece.generator as usize];
             if ends.contains(&(piece.triangle as usize))
-                && piece.outside(generator, to) <= reach(hall)
+                && piece.outside(generator, to) <= reach(component)
                 && piece.base + generator.distance(to) < shortest
             {
                 (shortest, last) = (piece.base + generator.distance(to), Some(*generator));

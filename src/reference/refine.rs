@@ -1,21 +1,21 @@
-//! A mesh without long slivers, for halls whose own mesh makes the wave slow.
+//! A mesh without long slivers, for components whose own mesh makes the wave slow.
 //!
-//! In a round hall with `n` corners, every ray crosses about `n` triangles of a mesh that has only
+//! In a round component with `n` corners, every ray crosses about `n` triangles of a mesh that has only
 //! the corners as vertices. With vertices added inside, it crosses about `log n`.
 
 use std::collections::HashMap;
 
 use crate::Result;
-use crate::scene::{CornerId, Delaunay, HalfEdge, Hall, Mesh};
+use crate::scene::{Component, CornerId, Delaunay, HalfEdge, Mesh};
 
-/// The hall's mesh with vertices added inside. The corners keep their numbers.
-pub(super) fn graded(hall: &Hall) -> Result<Mesh> {
+/// The component's mesh with vertices added inside. The corners keep their numbers.
+pub(super) fn graded(component: &Component) -> Result<Mesh> {
     // Several corners at one point share a vertex here.
-    let delaunay = Delaunay::new(&hall.mesh.points)?;
+    let delaunay = Delaunay::new(&component.mesh.points)?;
     let edge = |corner: CornerId| {
-        [corner, hall.corners[corner].next].map(|end| delaunay.vertex(end.index()))
+        [corner, component.corners[corner].next].map(|end| delaunay.vertex(end.index()))
     };
-    let ends: Vec<[CornerId; 2]> = hall.corner_ids().map(edge).collect();
+    let ends: Vec<[CornerId; 2]> = component.corner_ids().map(edge).collect();
     let (whole, is_border) = delaunay.refined(&ends)?;
 
     let borders = whole.half_edges().filter(|&edge| is_border[edge]);
@@ -23,7 +23,7 @@ pub(super) fn graded(hall: &Hall) -> Result<Mesh> {
         borders.map(|edge| ([whole.origin(edge), whole.target(edge)], edge)).collect();
     let inner_twin = |edge: HalfEdge| whole.twin(edge).filter(|_| !is_border[edge]);
     let mut origins = vec![None; whole.half_edges().len()];
-    for corner in hall.corner_ids() {
+    for corner in component.corner_ids() {
         for spoke in std::iter::successors(borders.get(&ends[corner]).copied(), |edge| {
             inner_twin(edge.previous())
         }) {
@@ -45,7 +45,7 @@ pub(super) fn graded(hall: &Hall) -> Result<Mesh> {
             );
         }
     }
-    let (mut points, mut added) = (hall.mesh.points.clone(), vec![None; whole.points.len()]);
+    let (mut points, mut added) = (component.mesh.points.clone(), vec![None; whole.points.len()]);
     let mut origin = |&edge: &HalfEdge| {
         origins[edge].unwrap_or_else(|| {
             *added[whole.origin(edge)].get_or_insert_with(|| {

@@ -35,21 +35,22 @@ impl LevelSets for Field<'_> {
 
     fn crossings(&self, level: f64, entry: Role, radius: f64) -> Vec<Vec<Point>> {
         let mut starts: Vec<Tracer<'_>> = Vec::new();
-        for tracer in self.hall.door_edges(entry).flat_map(|edge| self.starts_on(edge, level)) {
+        for tracer in self.component.door_edges(entry).flat_map(|edge| self.starts_on(edge, level))
+        {
             if starts.iter().all(|other| other.at.distance(tracer.at) > self.probe()) {
                 starts.push(tracer);
             }
         }
         let traced = starts.into_iter().filter_map(|tracer| self.follow(tracer));
         let through =
-            traced.filter(|(_, exit)| self.hall.role(*exit).is_some_and(|role| role != entry));
+            traced.filter(|(_, exit)| self.component.role(*exit).is_some_and(|role| role != entry));
         through.map(|(stretches, _)| flattened(&stretches, radius)).collect()
     }
 }
 
 impl Field<'_> {
     fn probe(&self) -> f64 {
-        tolerance::PROBE * self.hall.bounds.diagonal()
+        tolerance::PROBE * self.component.bounds.diagonal()
     }
 
     fn curve(&self, piece: &Piece, level: f64) -> Option<Curve> {
@@ -66,7 +67,7 @@ impl Field<'_> {
 
     /// The places where the level set comes in through a door edge.
     fn starts_on(&self, edge: CornerId, level: f64) -> Vec<Tracer<'_>> {
-        let (door, triangle) = (self.hall.edge(edge), self.mesh.leaving(edge).triangle());
+        let (door, triangle) = (self.component.edge(edge), self.mesh.leaving(edge).triangle());
         let mut starts = Vec::new();
         for piece in self.pieces(triangle) {
             let lowest = self.value(piece, self.generator(piece).nearest(door));
@@ -190,8 +191,8 @@ impl Field<'_> {
                 self.mesh.triangle(next)[0],
                 self.mesh.segment(edge).a,
             ];
-            tracer.level -=
-                self.drop * f64::from(self.hall.turn(here, shared) + self.hall.turn(shared, there));
+            tracer.level -= self.drop
+                * f64::from(self.component.turn(here, shared) + self.component.turn(shared, there));
             triangle = next;
         }
         let landed = |piece| {

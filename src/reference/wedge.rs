@@ -1,7 +1,7 @@
-//! The directions that a corner shines in.
+//! The directions that a corner emits in.
 
 use crate::geometry::{Point, Segment, tolerance};
-use crate::scene::{CornerId, Hall};
+use crate::scene::{Component, CornerId};
 
 /// Counter-clockwise from `first` to `last`. With `None`, that side is the boundary itself.
 #[derive(Clone, Copy, Debug, Default)]
@@ -11,21 +11,23 @@ pub(super) struct Wedge {
 }
 
 impl Wedge {
-    /// The directions that the beams of the corner's lit edges leave out, if there are any.
+    /// The directions that the beams of the corner's inserted edges leave out, if there are any.
     pub(super) fn between_beams(
-        hall: &Hall,
+        component: &Component,
         corner: CornerId,
-        is_lit: impl Fn(CornerId) -> bool,
+        is_source: impl Fn(CornerId) -> bool,
     ) -> Option<Self> {
-        let previous = hall.corners[corner].previous;
-        let normal = |edge| is_lit(edge).then(|| hall.edge(edge).vector().left());
+        let previous = component.corners[corner].previous;
+        let normal = |edge| is_source(edge).then(|| component.edge(edge).vector().left());
         let wedge = Self { first: normal(corner), last: normal(previous) };
-        (wedge.first.is_none() || wedge.last.is_none() || hall.is_reflex(corner)).then_some(wedge)
+        (wedge.first.is_none() || wedge.last.is_none() || component.is_reflex(corner))
+            .then_some(wedge)
     }
 
     /// The directions that the corner hides from a ray that arrives from `from`, if there are any.
-    pub(super) fn shadow(hall: &Hall, corner: CornerId, from: Point) -> Option<Self> {
-        let (before, after) = (hall.edge(hall.corners[corner].previous), hall.edge(corner));
+    pub(super) fn shadow(component: &Component, corner: CornerId, from: Point) -> Option<Self> {
+        let (before, after) =
+            (component.edge(component.corners[corner].previous), component.edge(corner));
         let ray = after.a - from;
         let side = |edge: Segment| {
             let cross = edge.vector().cross(ray);

@@ -51,7 +51,7 @@ impl Generator {
 
     /// How far from `from`, in the unit direction `along`, going straight from `from` stays shorter
     /// than the generator's rays when it starts with a `lead`. The lead only shrinks on the way.
-    pub(super) fn beaten_until(&self, from: Point, along: Point, lead: f64) -> f64 {
+    pub(super) fn dominated_until(&self, from: Point, along: Point, lead: f64) -> f64 {
         let offset = self.origin - from;
         let (numerator, denominator) = match self.normal {
             None if lead <= 0.0 && offset.dot(offset) <= lead * lead => return 0.0,
@@ -109,9 +109,9 @@ impl Profile {
         [-root, root].map(|root| apex.x + (root - at_apex * v) / square)
     }
 
-    /// How far from `from` towards `to` a rival stays lower by more than `margin`.
-    pub(super) fn beaten_until(self, rival: Self, from: f64, to: f64, margin: f64) -> f64 {
-        let raised = Self { line: (rival.line.0 + 2.0 * margin, rival.line.1), ..rival };
+    /// How far from `from` towards `to` a window that overlaps it stays lower by more than `margin`.
+    pub(super) fn dominated_until(self, other: Self, from: f64, to: f64, margin: f64) -> f64 {
+        let raised = Self { line: (other.line.0 + 2.0 * margin, other.line.1), ..other };
         if self.at(from) <= raised.at(from) {
             return from;
         }
@@ -120,8 +120,8 @@ impl Profile {
             .into_iter()
             .fold(to, |end, s| if (s - from) * (end - s) > 0.0 { s } else { end });
         // A root that has lost its digits is not trusted.
-        let is_beaten = |s: f64| self.at(s) > rival.at(s) + margin;
-        if is_beaten(end) && is_beaten((from + end) / 2.0) { end } else { from }
+        let is_dominated = |s: f64| self.at(s) > other.at(s) + margin;
+        if is_dominated(end) && is_dominated((from + end) / 2.0) { end } else { from }
     }
 }
 

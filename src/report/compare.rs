@@ -95,7 +95,7 @@ impl SceneReport {
         let suits_paper = scene.corner_count() <= PAPER_CORNERS;
         if engines.is_none() && !suits_paper {
             report.notes.push(format!(
-                "gl-paper is left out above {PAPER_CORNERS} corners; --engine gl-paper asks for it"
+                "gl-paper is left out above {PAPER_CORNERS} corners; ask for the gl-paper engine to have it"
             ));
         }
         let usual: &[Engine] =
@@ -180,7 +180,7 @@ impl SceneReport {
                 .flat_map(|proof| &proof.faults)
                 .map(|fault| format!("a cut fails its check: {fault}")),
         );
-        if scene.halls.iter().any(|hall| hall.has_many_walls())
+        if scene.components.iter().any(|component| component.has_many_walls())
             && let Ok(lanes) = scene.lanes_with(
                 self.radius,
                 &Options { start: Start::All, shorten: Some(Shorten::Taut), ..options.clone() },

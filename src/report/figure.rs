@@ -49,9 +49,12 @@ impl Figure {
         picture = with(picture, plain, "unshortened", Pen::OTHER_LANE);
         picture = with(picture, ends(Method::Contracted).1, "taut", Pen::THIRD_LANE);
         picture = with(picture, ends(Method::Insensitive).1, "taut", Pen::FOURTH_LANE);
-        let halls = scene.halls.iter().filter(|hall| hall.flows() && scene.corner_count() <= SMALL);
+        let components = scene
+            .components
+            .iter()
+            .filter(|component| component.flows() && scene.corner_count() <= SMALL);
         let gates: Vec<_> =
-            halls.flat_map(all_gates).map(|gate| vec![gate.from.at, gate.to.at]).collect();
+            components.flat_map(all_gates).map(|gate| vec![gate.from.at, gate.to.at]).collect();
         let small = |when: &str, lanes: &Lanes| {
             let title = format!("{when} shortening: {:.2} in all", lanes.total_length);
             Self::plain(&Picture::sized(scene, SIDE * 0.65).with_title(title).with_lanes(lanes))

@@ -41,7 +41,7 @@ impl Report {
     }
 }
 
-/// The name that an engine, a method or a shortening has on the command line.
-fn name(value: impl clap::ValueEnum) -> String {
-    value.to_possible_value().map_or_else(String::new, |value| value.get_name().to_owned())
+/// The name that an engine, a method or a shortening has in JSON.
+fn name(value: impl serde::Serialize) -> String {
+    serde_json::json!(value).as_str().unwrap_or_default().to_owned()
 }

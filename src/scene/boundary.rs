@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::arrangement::{Fill, Purpose};
 use super::overlay::Overlay;
-use super::sketch::{Fill, Purpose};
 use super::{BATCH, CornerId, Delaunay, DoorId, HalfEdge, Mesh, Role, Side};
 use crate::Result;
 use crate::geometry::{Point, Rect, Segment};
@@ -51,7 +51,7 @@ impl Boundary {
         };
 
         let (mut cuts, mut door_lines, mut idle) = (Vec::new(), Vec::new(), Vec::new());
-        for edge in mesh.half_edges().filter(|&edge| overlay.is_stroked[edge]) {
+        for edge in mesh.half_edges().filter(|&edge| overlay.is_constraint[edge]) {
             let (here, beyond) = (overlay.cover(Some(edge)), overlay.cover(mesh.twin(edge)));
             let at = || mesh.segment(edge).at(0.5);
             if let (true, Some(source), Some(sink)) = (here.is_floor, here.source, here.sink) {
@@ -61,8 +61,8 @@ impl Boundary {
                 continue;
             }
             let (mut is_wall, mut is_door) = (!beyond.is_free(), false);
-            for stroke in overlay.strokes(edge) {
-                match stroke.purpose {
+            for segment in overlay.segments(edge) {
+                match segment.purpose {
                     Purpose::Wall => is_wall = true,
                     Purpose::Outline(ring) => match overlay.outline_fills[ring as usize] {
                         Fill::Obstacle => is_wall = true,
@@ -96,7 +96,7 @@ impl Boundary {
                 boundary.open(edge, mesh.segment(edge).at(0.5), door, role);
             }
         }
-        // Every vertex ends a stroke, so a loose one ends a stroke that bounds nothing.
+        // Every vertex ends a segment, so a loose one ends a segment that bounds nothing.
         boundary.has_loose_vertex =
             !idle.is_empty() || cuts.iter().any(|&edge| boundary.borders[edge].is_none());
         boundary.mesh = overlay.mesh;

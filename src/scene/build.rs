@@ -1,9 +1,9 @@
 //! Checks a plan and makes a scene of it.
 
+use super::arrangement::ArrangementInput;
 use super::boundary::{Boundary, Clash};
 use super::overlay::Overlay;
-use super::sketch::Sketch;
-use super::{Delaunay, Door, DoorId, DoorShape, Frame, Plan, Role, Scene, halls, noding};
+use super::{Delaunay, Door, DoorId, DoorShape, Frame, Plan, Role, Scene, components, noding};
 use crate::geometry::{Point, Rect, Segment, polyline, tolerance};
 use crate::{Error, Result, limits};
 
@@ -40,10 +40,10 @@ fn build(plan: &Plan, name: &str) -> Result<Scene> {
     let snap = tolerance::SNAP * bounds.diagonal() + 4.0 * frame.grain();
     let door_snap = snap.max(tolerance::DOOR_SNAP * bounds.diagonal());
 
-    let mut sketch = Sketch::new(plan, frame, bounds, snap, door_snap);
-    let (knots, delaunay) = node_and_triangulate(&mut sketch, snap)?;
+    let mut input = ArrangementInput::new(plan, frame, bounds, snap, door_snap);
+    let (knots, delaunay) = node_and_triangulate(&mut input, snap)?;
     let doors = door_names(plan);
-    let mut boundary = Boundary::new(Overlay::new(sketch, delaunay)?, doors.len());
+    let mut boundary = Boundary::new(Overlay::new(input, delaunay)?, doors.len());
     let overlap = |Clash { source, sink, at }| {
         let (source, sink, at) = (&doors[source].0, &doors[sink].0, frame.to_file(at));
         Error::input(format!(
@@ -82,7 +82,7 @@ fn build(plan: &Plan, name: &str) -> Result<Scene> {
     }
     if !plan.lonlat && may_be_degrees(plan) {
         notes.push(
-            "the coordinates look like degrees; if they are longitude and latitude, add --lonlat"
+            "the coordinates look like degrees; if they are longitude and latitude, mark the plan as lon/lat"
                 .into(),
         );
     }
@@ -93,25 +93,25 @@ fn build(plan: &Plan, name: &str) -> Result<Scene> {
             100.0 * frame.distortion(extent)
         ));
     }
-    let halls = halls::split(&boundary.tidied(snap)?, frame);
-    Ok(Scene { name: name.to_owned(), notes, frame, doors, halls, extent })
+    let components = components::split(&boundary.tidied(snap)?, frame);
+    Ok(Scene { name: name.to_owned(), notes, frame, doors, components, extent })
 }
 
-/// Nodes the sketch, and meanwhile triangulates its points: noding adds some, but seldom takes any
+/// Nodes the input, and meanwhile triangulates its points: noding adds some, but seldom takes any
 /// away. Returns a place for each ring that crossed itself, and the triangulation.
-fn node_and_triangulate(sketch: &mut Sketch, snap: f64) -> Result<(Vec<Point>, Delaunay)> {
-    let drawn = sketch.points.clone();
-    let (delaunay, knots) = rayon::join(|| Delaunay::new(&drawn), || noding::node(sketch, snap));
-    let (knots, delaunay) = (knots?, delaunay?.extended(&sketch.points[drawn.len()..])?);
+fn node_and_triangulate(input: &mut ArrangementInput, snap: f64) -> Result<(Vec<Point>, Delaunay)> {
+    let drawn = input.points.clone();
+    let (delaunay, knots) = rayon::join(|| Delaunay::new(&drawn), || noding::node(input, snap));
+    let (knots, delaunay) = (knots?, delaunay?.extended(&input.points[drawn.len()..])?);
     let mut is_used = vec![false; delaunay.vertex_count()];
-    for end in sketch.strokes.iter().flat_map(|stroke| stroke.ends) {
+    for end in input.segments.iter().flat_map(|segment| segment.ends) {
         is_used[delaunay.vertex(end as usize)] = true;
     }
     if !is_used.contains(&false) {
         return Ok((knots, delaunay));
     }
-    sketch.drop_unused_points();
-    Ok((knots, Delaunay::new(&sketch.points)?))
+    input.drop_unused_points();
+    Ok((knots, Delaunay::new(&input.points)?))
 }
 
 /// The points that the floor's bounding box is taken from.
@@ -134,17 +134,31 @@ fn may_be_degrees(plan: &Plan) -> bool {
     is_typical && globe.union(bounds) == globe && bounds.centre().length() > bounds.diagonal()
 }
 
-fn door_lines(door: &Door) -> Vec<&Vec<Point>> {
+/// The lines that show where a door is. A disc is given by its centre.
+fn door_lines(door: &Door) -> Vec<&[Point]> {
     match &door.shape {
         DoorShape::Side(_) => Vec::new(),
-        DoorShape::Lines(lines) => lines.iter().collect(),
-        DoorShape::Zone(area) => area.rings().collect(),
+        DoorShape::Lines(lines) => lines.iter().map(Vec::as_slice).collect(),
+        DoorShape::Zone(area) => area.rings().map(Vec::as_slice).collect(),
+        DoorShape::Disc { centre, .. } => vec![std::slice::from_ref(centre)],
     }
 }
 
 fn check_numbers(plan: &Plan) -> Result<()> {
+    for (_, door) in plan.doors() {
+        if let DoorShape::Disc { radius, .. } = door.shape
+            && !(radius > 0.0 && radius <= limits::COORDINATE)
+        {
+            return Err(Error::input(format!(
+                "the radius of a disc must be a positive length, not {radius}"
+            )));
+        }
+    }
     let rings = plan.domain.iter().chain(&plan.obstacles).flat_map(|area| area.rings());
-    let lines = rings.chain(&plan.walls).chain(plan.doors().flat_map(|(_, door)| door_lines(door)));
+    let lines = rings
+        .chain(&plan.walls)
+        .map(Vec::as_slice)
+        .chain(plan.doors().flat_map(|(_, door)| door_lines(door)));
     for (count, &p) in lines.flatten().enumerate() {
         let fault = if !p.is_finite() {
             format!("the point {p} is not finite; every coordinate must be a number")
@@ -157,7 +171,7 @@ fn check_numbers(plan: &Plan) -> Result<()> {
             )
         } else if plan.lonlat && (p.x.abs() > 360.0 || p.y.abs() > 90.0) {
             format!(
-                "the point {p} is not a longitude and a latitude; leave out --lonlat, or swap x and y"
+                "the point {p} is not a longitude and a latitude; do not mark the plan as lon/lat, or swap x and y"
             )
         } else if count >= limits::VERTICES {
             format!("there are more than {} vertices; simplify the plan", limits::VERTICES)
@@ -208,7 +222,9 @@ fn astray(door: &Door, name: &str, boundary: &Boundary, frame: Frame) -> Error {
             let lines: Vec<_> =
                 door_lines(door).into_iter().map(|line| frame.line_to_local(line)).collect();
             let problem = match shape {
-                DoorShape::Zone(_) => "touches no free space; make the zone overlap the floor",
+                DoorShape::Zone(_) | DoorShape::Disc { .. } => {
+                    "touches no free space; make the zone overlap the floor"
+                }
                 _ => {
                     "neither lies on the boundary of free space nor crosses it from wall to wall; move it, or give a box"
                 }
@@ -234,6 +250,6 @@ fn astray(door: &Door, name: &str, boundary: &Boundary, frame: Frame) -> Error {
     );
     let (min, max) = (frame.to_file(bounds.min), frame.to_file(bounds.max));
     Error::input(format!(
-        "the door \"{name}\" {problem}. Free space spans {min} to {max}{nearest}; `flowlanes show` draws it"
+        "the door \"{name}\" {problem}. Free space spans {min} to {max}{nearest}; see a picture of the plan"
     ))
 }

@@ -48,11 +48,11 @@ macro_rules! handle {
 }
 
 handle! {
-    /// A corner of a hall's boundary, the edge that starts there, and the mesh's vertex there.
+    /// A corner of a component's boundary, the edge that starts there, and the mesh's vertex there.
     CornerId
 }
 handle! {
-    /// A site or a relay of a hall.
+    /// A site or a door vertex of a component.
     NodeId
 }
 handle! {

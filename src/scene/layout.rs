@@ -1,27 +1,27 @@
-//! Works out how the doors of a hall lie.
+//! Works out how the doors of a component lie.
 
-use super::{Frame, Hall, Layout, Role};
+use super::{Component, Frame, Layout, Role};
 use crate::geometry::{Point, Segment};
 
 /// How many of a ring's longest edges are tried in the search for a point behind it.
 const TRIES: usize = 16;
 
-pub(super) fn of(hall: &Hall, frame: Frame) -> Layout {
+pub(super) fn of(component: &Component, frame: Frame) -> Layout {
     let rings_with = |role| -> Vec<usize> {
-        (0..hall.rings.len())
-            .filter(|&ring| hall.ring(ring).any(|edge| hall.role(edge) == Some(role)))
+        (0..component.rings.len())
+            .filter(|&ring| component.ring(ring).any(|edge| component.role(edge) == Some(role)))
             .collect()
     };
     let (sources, sinks) = (rings_with(Role::Source), rings_with(Role::Sink));
     let place = |ring: usize| {
-        let door = hall.ring(ring).find(|&edge| hall.role(edge).is_some());
-        frame.to_file(door.map_or(Point::default(), |edge| hall.edge(edge).at(0.5)))
+        let door = component.ring(ring).find(|&edge| component.role(edge).is_some());
+        frame.to_file(door.map_or(Point::default(), |edge| component.edge(edge).at(0.5)))
     };
     match (&sources[..], &sinks[..]) {
         ([], _) | (_, []) => Layout::Still,
-        (&[source], &[sink]) if source == sink => rim(hall, source),
+        (&[source], &[sink]) if source == sink => rim(component, source),
         (&[source_ring], &[sink_ring]) => {
-            match (behind(hall, source_ring), behind(hall, sink_ring)) {
+            match (behind(component, source_ring), behind(component, sink_ring)) {
                 (Some(a), Some(b)) => {
                     Layout::Annulus { source_ring, sink_ring, seam: Segment::new(a, b) }
                 }
@@ -46,14 +46,15 @@ pub(super) fn of(hall: &Hall, frame: Frame) -> Layout {
     }
 }
 
-fn rim(hall: &Hall, ring: usize) -> Layout {
-    let doors: Vec<_> = hall.ring(ring).filter_map(|edge| Some((edge, hall.role(edge)?))).collect();
+fn rim(component: &Component, ring: usize) -> Layout {
+    let doors: Vec<_> =
+        component.ring(ring).filter_map(|edge| Some((edge, component.role(edge)?))).collect();
     let changes = doors
         .iter()
         .zip(doors.iter().cycle().skip(1))
         .filter(|(before, after)| before.1 != after.1);
     let mut walls: Vec<_> = changes
-        .map(|(&(edge, role), _)| (hall.corners[hall.corners[edge].next].node, role))
+        .map(|(&(edge, role), _)| (component.corners[component.corners[edge].next].node, role))
         .collect();
     if walls[0].1 == Role::Sink {
         walls.rotate_left(1);
@@ -62,14 +63,16 @@ fn rim(hall: &Hall, ring: usize) -> Layout {
 }
 
 /// A point well away from free space, on the far side of a ring.
-fn behind(hall: &Hall, ring: usize) -> Option<Point> {
+fn behind(component: &Component, ring: usize) -> Option<Point> {
     if ring == 0 {
         // Any direction would do. This one is parallel to nothing that people draw.
-        return Some(hall.bounds.centre() + Point::from_angle(0.7) * hall.bounds.diagonal());
+        return Some(
+            component.bounds.centre() + Point::from_angle(0.7) * component.bounds.diagonal(),
+        );
     }
-    let mut edges: Vec<Segment> = hall.ring(ring).map(|edge| hall.edge(edge)).collect();
+    let mut edges: Vec<Segment> = component.ring(ring).map(|edge| component.edge(edge)).collect();
     edges.sort_by(|a, b| b.length().total_cmp(&a.length()));
-    let thinnest = crate::geometry::tolerance::SNAP * hall.bounds.diagonal();
+    let thinnest = crate::geometry::tolerance::SNAP * component.bounds.diagonal();
     let probe = |edge: &Segment| {
         let (from, out) = (edge.at(0.43), edge.vector().unit().right());
         let ray = Segment::new(from, from + out);

@@ -7,7 +7,7 @@ use crate::geometry::{Bvh, Point, Rect, Segment, orientation};
 
 /// Triangles, each made of the three half-edges `3t`, `3t + 1` and `3t + 2`, counter-clockwise.
 ///
-/// In a hall's mesh the vertices are the hall's corners, and a half-edge with no twin is the
+/// In a component's mesh the vertices are the component's corners, and a half-edge with no twin is the
 /// boundary edge that starts at its origin.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {

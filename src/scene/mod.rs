@@ -1,15 +1,16 @@
 //! Free space, doors and sites: checked once, then trusted.
 //!
-//! A [`Plan`] is drawn as strokes (`sketch`), which are split where they meet (`noding`) and
+//! A [`Plan`] is drawn as segments (`arrangement`), which are split where they meet (`noding`) and
 //! triangulated (`delaunay`, `overlay`). The edges of the free triangles become walls and doors
-//! (`boundary`), and each connected piece becomes a [`Hall`] (`halls`, `layout`).
+//! (`boundary`), and each connected piece becomes a [`Component`] (`components`, `layout`).
 
+mod arrangement;
 mod boundary;
 mod build;
+mod component;
+mod components;
 mod delaunay;
 mod frame;
-mod hall;
-mod halls;
 mod ids;
 mod layout;
 mod mesh;
@@ -17,11 +18,10 @@ mod noding;
 mod overlay;
 mod plan;
 mod redraw;
-mod sketch;
 
+pub(crate) use component::{Component, Corner, Layout, Node};
 pub(crate) use delaunay::Delaunay;
 pub(crate) use frame::Frame;
-pub(crate) use hall::{Corner, Hall, Layout, Node};
 pub(crate) use ids::{CornerId, DoorId, HalfEdge, NodeId};
 pub(crate) use mesh::Mesh;
 pub use plan::{Area, Door, DoorShape, Plan, Role, Side};
@@ -42,7 +42,7 @@ pub struct Scene {
     notes: Vec<String>,
     pub(crate) frame: Frame,
     pub(crate) doors: Vec<(String, Role)>,
-    pub(crate) halls: Vec<Hall>,
+    pub(crate) components: Vec<Component>,
     /// The bounding box of free space, in the local frame.
     pub(crate) extent: Rect,
 }
@@ -70,17 +70,21 @@ impl Scene {
 
     /// The number of corners of free space.
     pub fn corner_count(&self) -> usize {
-        self.halls.iter().map(|hall| hall.corners.len()).sum()
+        self.components.iter().map(|component| component.corners.len()).sum()
     }
 
     /// Free space: one area for each connected piece, with one shell each.
     pub fn free_space(&self) -> Vec<Area> {
-        let area = |hall: &Hall| {
-            let ring =
-                |ring| hall.ring(ring).map(|id| self.frame.to_file(hall.corners[id].at)).collect();
-            Area { shells: vec![ring(0)], holes: (1..hall.rings.len()).map(ring).collect() }
+        let area = |component: &Component| {
+            let ring = |ring| {
+                component
+                    .ring(ring)
+                    .map(|id| self.frame.to_file(component.corners[id].at))
+                    .collect()
+            };
+            Area { shells: vec![ring(0)], holes: (1..component.rings.len()).map(ring).collect() }
         };
-        self.halls.iter().map(area).collect()
+        self.components.iter().map(area).collect()
     }
 
     /// Fails unless the scene has a door of that role.
@@ -90,33 +94,38 @@ impl Scene {
         }
         let Rect { min, max } = self.bounds();
         Err(Error::input(format!(
-            "{}: there is no {role}. Give one with --{role}: a side (left, right, top, bottom), a box x0,y0,x1,y1 \
-             or a WKT line. Free space spans {min} to {max}; `flowlanes show` draws it",
+            "{}: there is no {role}. Give a {role}: a side (left, right, top, bottom), a box x0,y0,x1,y1 \
+             or a WKT line. Free space spans {min} to {max}; see a picture of the plan",
             self.name
         )))
     }
 
-    /// The halls that have both a source and a sink. Fails if flow has no meaning in the scene.
-    pub(crate) fn flowing_halls(&self) -> Result<Vec<&Hall>> {
+    /// The components that have both a source and a sink. Fails if flow has no meaning in the scene.
+    pub(crate) fn flowing_components(&self) -> Result<Vec<&Component>> {
         self.require(Role::Source)?;
         self.require(Role::Sink)?;
-        for hall in &self.halls {
-            if let Layout::Unsupported(reason) = &hall.layout {
+        for component in &self.components {
+            if let Layout::Unsupported(reason) = &component.layout {
                 return Err(Error::Unsupported(format!("{}: {reason}", self.name)));
             }
         }
-        Ok(self.halls.iter().filter(|hall| hall.flows()).collect())
+        Ok(self.components.iter().filter(|component| component.flows()).collect())
     }
 
     /// If nothing can flow, the middle of the thinnest barrier between the sources' free space and
     /// the sinks'.
     pub(crate) fn blockage(&self) -> Option<Point> {
-        if self.halls.iter().any(Hall::flows) {
+        if self.components.iter().any(Component::flows) {
             return None;
         }
         let edges = |role| -> Vec<Segment> {
-            let halls = self.halls.iter().filter(|hall| hall.door_edges(role).next().is_some());
-            halls.flat_map(|hall| hall.corner_ids().map(|edge| hall.edge(edge))).collect()
+            let components = self
+                .components
+                .iter()
+                .filter(|component| component.door_edges(role).next().is_some());
+            components
+                .flat_map(|component| component.corner_ids().map(|edge| component.edge(edge)))
+                .collect()
         };
         let (near, far) = (edges(Role::Source), edges(Role::Sink));
         let index = Bvh::new(far.iter().map(|edge| edge.bounds()), 4);

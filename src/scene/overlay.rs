@@ -1,12 +1,12 @@
-//! Finds which parts of a noded sketch are free.
+//! Finds which parts of a noded input are free.
 
 use std::collections::BTreeSet;
 
-use super::sketch::{Fill, Purpose, Sketch, Stroke};
+use super::arrangement::{ArrangementInput, Fill, InputSegment, Purpose};
 use super::{CornerId, Delaunay, DoorId, HalfEdge, Mesh, Role};
 use crate::Result;
 
-/// What lies on a piece of the plane that no stroke divides.
+/// What lies on a piece of the plane that no segment divides.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Cover {
     /// In the domain and in no obstacle.
@@ -21,57 +21,58 @@ impl Cover {
     }
 }
 
-/// The sketch triangulated, with what covers each triangle.
+/// The input triangulated, with what covers each triangle.
 pub(super) struct Overlay {
     pub(super) mesh: Mesh,
-    /// Whether a stroke runs along each half-edge.
-    pub(super) is_stroked: Vec<bool>,
+    /// Whether a segment runs along each half-edge.
+    pub(super) is_constraint: Vec<bool>,
     pub(super) outline_fills: Vec<Fill>,
     /// Sorted by their lower end, and then by their higher.
-    strokes: Vec<Stroke>,
-    /// For each vertex, where its strokes start in `strokes`.
-    first_stroke: Vec<u32>,
+    segments: Vec<InputSegment>,
+    /// For each vertex, where its segments start in `segments`.
+    first_segment: Vec<u32>,
     /// For each triangle, its region. Region 0 reaches to infinity.
     regions: Vec<u32>,
     covers: Vec<Cover>,
 }
 
-fn key(stroke: &Stroke) -> [usize; 2] {
-    let [a, b] = stroke.ends.map(|end| end as usize);
+fn key(segment: &InputSegment) -> [usize; 2] {
+    let [a, b] = segment.ends.map(|end| end as usize);
     [a.min(b), a.max(b)]
 }
 
 impl Overlay {
-    /// `delaunay` has the sketch's points, which are all in use.
-    pub(super) fn new(mut sketch: Sketch, delaunay: Delaunay) -> Result<Self> {
-        let mut strokes = std::mem::take(&mut sketch.strokes);
-        for end in strokes.iter_mut().flat_map(|stroke| &mut stroke.ends) {
+    /// `delaunay` has the input's points, which are all in use.
+    pub(super) fn new(mut input: ArrangementInput, delaunay: Delaunay) -> Result<Self> {
+        let mut segments = std::mem::take(&mut input.segments);
+        for end in segments.iter_mut().flat_map(|segment| &mut segment.ends) {
             *end = delaunay.vertex(*end as usize).index() as u32;
         }
-        let edges: Vec<_> = strokes.iter().map(|stroke| key(stroke).map(CornerId::new)).collect();
-        let mut first_stroke = vec![0; delaunay.vertex_count()];
+        let edges: Vec<_> =
+            segments.iter().map(|segment| key(segment).map(CornerId::new)).collect();
+        let mut first_segment = vec![0; delaunay.vertex_count()];
         let sort = || {
-            strokes.sort_by_key(key);
-            for (index, stroke) in strokes.iter().enumerate().rev() {
-                first_stroke[key(stroke)[0]] = index as u32;
+            segments.sort_by_key(key);
+            for (index, segment) in segments.iter().enumerate().rev() {
+                first_segment[key(segment)[0]] = index as u32;
             }
         };
-        let (mesh, is_stroked) = rayon::join(|| delaunay.constrained(&edges), sort).0?;
+        let (mesh, is_constraint) = rayon::join(|| delaunay.constrained(&edges), sort).0?;
         let outline_fills =
-            sketch.outlines.iter().map(|outline| sketch.fills[outline.area]).collect();
+            input.outlines.iter().map(|outline| input.fills[outline.area]).collect();
         let (regions, covers) = (Vec::new(), Vec::new());
         let mut overlay =
-            Self { mesh, is_stroked, outline_fills, strokes, first_stroke, regions, covers };
+            Self { mesh, is_constraint, outline_fills, segments, first_segment, regions, covers };
         let count = overlay.find_regions();
-        overlay.covers = overlay.find_covers(&sketch, count);
+        overlay.covers = overlay.find_covers(&input, count);
         Ok(overlay)
     }
 
-    /// The strokes along a half-edge, in either direction.
-    pub(super) fn strokes(&self, edge: HalfEdge) -> impl Iterator<Item = &Stroke> {
+    /// The segments along a half-edge, in either direction.
+    pub(super) fn segments(&self, edge: HalfEdge) -> impl Iterator<Item = &InputSegment> {
         let (a, b) = (self.mesh.origin(edge).index(), self.mesh.target(edge).index());
         let wanted = [a.min(b), a.max(b)];
-        let from = self.strokes[self.first_stroke[wanted[0]] as usize..].iter();
+        let from = self.segments[self.first_segment[wanted[0]] as usize..].iter();
         from.take_while(move |s| key(s)[0] == wanted[0]).filter(move |s| key(s) == wanted)
     }
 
@@ -88,7 +89,7 @@ impl Overlay {
         let mesh = &self.mesh;
         let mut regions = vec![u32::MAX; mesh.triangle_count()];
         let open_to_outside =
-            mesh.half_edges().filter(|&e| mesh.twin(e).is_none() && !self.is_stroked[e]);
+            mesh.half_edges().filter(|&e| mesh.twin(e).is_none() && !self.is_constraint[e]);
         let mut stack: Vec<usize> = open_to_outside.map(HalfEdge::triangle).collect();
         let (mut region, mut unseen) = (0, 0..regions.len());
         loop {
@@ -97,7 +98,7 @@ impl Overlay {
                     regions[triangle] = region;
                     let open = HalfEdge::of_triangle(triangle)
                         .into_iter()
-                        .filter(|&e| !self.is_stroked[e]);
+                        .filter(|&e| !self.is_constraint[e]);
                     stack.extend(open.filter_map(|e| mesh.twin(e)).map(HalfEdge::triangle));
                 }
             }
@@ -110,11 +111,11 @@ impl Overlay {
     }
 
     /// Walks the regions depth first from the outside, keeping count of the rings round each.
-    fn find_covers(&self, sketch: &Sketch, count: usize) -> Vec<Cover> {
+    fn find_covers(&self, input: &ArrangementInput, count: usize) -> Vec<Cover> {
         // (from, to, a half-edge between them, 1 if `to` is on its left)
         let mut passages = Vec::new();
         let mut last_seen = vec![usize::MAX; count];
-        for edge in self.mesh.half_edges().filter(|&edge| self.is_stroked[edge]) {
+        for edge in self.mesh.half_edges().filter(|&edge| self.is_constraint[edge]) {
             let (left, right) = (self.region(Some(edge)), self.region(self.mesh.twin(edge)));
             if left > right && std::mem::replace(&mut last_seen[left], right) != right {
                 passages.extend([(right, left, edge, 1), (left, right, edge, -1)]);
@@ -127,11 +128,11 @@ impl Overlay {
                 .take_while(move |p| p.0 == region)
         };
 
-        let mut tally = Tally::new(sketch);
+        let mut tally = Tally::new(input);
         let cross = |tally: &mut Tally, edge: HalfEdge, sign: i32| {
-            for stroke in self.strokes(edge) {
-                if let Purpose::Outline(ring) = stroke.purpose {
-                    let is_along = stroke.ends[0] as usize == self.mesh.origin(edge).index();
+            for segment in self.segments(edge) {
+                if let Purpose::Outline(ring) = segment.purpose {
+                    let is_along = segment.ends[0] as usize == self.mesh.origin(edge).index();
                     tally.wind(ring as usize, if is_along { sign } else { -sign });
                 }
             }
@@ -158,7 +159,7 @@ impl Overlay {
 
 /// The rings and areas round one place.
 struct Tally<'a> {
-    sketch: &'a Sketch,
+    input: &'a ArrangementInput,
     windings: Vec<i32>,
     /// For each area, its shells less its holes.
     depths: Vec<i32>,
@@ -169,10 +170,10 @@ struct Tally<'a> {
 }
 
 impl<'a> Tally<'a> {
-    fn new(sketch: &'a Sketch) -> Self {
-        let (windings, depths) = (vec![0; sketch.outlines.len()], vec![0; sketch.fills.len()]);
+    fn new(input: &'a ArrangementInput) -> Self {
+        let (windings, depths) = (vec![0; input.outlines.len()], vec![0; input.fills.len()]);
         Self {
-            sketch,
+            input,
             windings,
             depths,
             domains: 0,
@@ -186,12 +187,12 @@ impl<'a> Tally<'a> {
         let was_inside = self.windings[ring] != 0;
         self.windings[ring] += by;
         let entered = i32::from(self.windings[ring] != 0) - i32::from(was_inside);
-        let outline = self.sketch.outlines[ring];
+        let outline = self.input.outlines[ring];
         let depth = &mut self.depths[outline.area];
         let was_inside = *depth > 0;
         *depth += if outline.is_hole { -entered } else { entered };
         let entered = i32::from(*depth > 0) - i32::from(was_inside);
-        match self.sketch.fills[outline.area] {
+        match self.input.fills[outline.area] {
             Fill::Domain => self.domains += entered,
             Fill::Obstacle => self.obstacles += entered,
             Fill::Zone(door, role) => {

@@ -49,6 +49,8 @@ pub struct Door {
     pub name: Option<String>,
     /// Where it is.
     pub shape: DoorShape,
+    /// The streams of traffic that use it. Other questions take no notice of them.
+    pub streams: Vec<String>,
 }
 
 /// The ways to say where a door is.
@@ -62,6 +64,13 @@ pub enum DoorShape {
     Lines(Vec<Vec<Point>>),
     /// A zone that is cut out of free space. Its rim is the door.
     Zone(Area),
+    /// A round zone. Its rim becomes chords that stray by 1e-4 of the radius.
+    Disc {
+        /// Its centre.
+        centre: Point,
+        /// Its radius, as a length: metres, in a plan in longitude and latitude.
+        radius: f64,
+    },
 }
 
 /// A side of a bounding box.
@@ -124,6 +133,13 @@ impl Plan {
         for door in self.sources.iter_mut().chain(&mut self.sinks) {
             match &mut door.shape {
                 DoorShape::Side(_) => {}
+                DoorShape::Disc { centre, radius } => {
+                    let rim = transform(*centre + Point::new(*radius, 0.0));
+                    *centre = transform(*centre);
+                    if !self.lonlat {
+                        *radius = rim.distance(*centre);
+                    }
+                }
                 DoorShape::Lines(more) => lines.extend(more),
                 DoorShape::Zone(area) => areas.push(area),
             }
@@ -172,6 +188,11 @@ impl Door {
         DoorShape::Zone(area.into()).into()
     }
 
+    /// A door that is the rim of a disc.
+    pub fn disc(centre: impl Into<Point>, radius: f64) -> Self {
+        DoorShape::Disc { centre: centre.into(), radius }.into()
+    }
+
     /// The same door with a name.
     #[must_use]
     pub fn named(self, name: impl Into<String>) -> Self {
@@ -181,7 +202,7 @@ impl Door {
 
 impl From<DoorShape> for Door {
     fn from(shape: DoorShape) -> Self {
-        Self { name: None, shape }
+        Self { name: None, shape, streams: Vec::new() }
     }
 }
 

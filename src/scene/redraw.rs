@@ -1,17 +1,17 @@
-//! Turns a hall back into a plan, so that it can be changed and checked again.
+//! Turns a component back into a plan, so that it can be changed and checked again.
 
 use std::collections::HashSet;
 
 use geo::algorithm::buffer::{Buffer, BufferStyle, LineCap, LineJoin};
 
-use super::{Area, CornerId, DoorShape, Hall, Plan, Role, Scene};
+use super::{Area, Component, CornerId, DoorShape, Plan, Role, Scene};
 use crate::geometry::{Point, Segment};
 
 /// The angle, in radians, of one chord of a rounded corner. It cuts the corner by 0.2% of the radius.
 const ROUNDING: f64 = 0.125;
 
-impl Hall {
-    /// The hall as a plan in the local frame, with one source and one sink.
+impl Component {
+    /// The component as a plan in the local frame, with one source and one sink.
     ///
     /// `door` gives the part of each door edge that is kept.
     pub(crate) fn redrawn(&self, door: impl Fn(CornerId) -> Option<Segment>) -> Plan {
@@ -67,7 +67,7 @@ impl Hall {
     }
 }
 
-/// The scene of a redrawn hall, unless the changes have covered its floor, its sources or its sinks.
+/// The scene of a redrawn component, unless the changes have covered its floor, its sources or its sinks.
 pub(crate) fn scene_if_open(plan: &Plan) -> Option<Scene> {
-    Scene::new(plan).ok().filter(|scene| scene.halls.iter().any(Hall::flows))
+    Scene::new(plan).ok().filter(|scene| scene.components.iter().any(Component::flows))
 }

@@ -3,12 +3,12 @@
 use crate::geometry::{Point, polyline};
 use crate::labels::Crossing;
 use crate::reference::{Field, path};
-use crate::scene::{Hall, Role};
+use crate::scene::{Component, Role};
 
 /// Each stretch of a gate is sampled at this many points.
 const SAMPLES: usize = 32;
 
-/// The lengths of the shortest thin paths to the doors of a hall.
+/// The lengths of the shortest thin paths to the doors of a component.
 pub(crate) struct ThinPaths<'a> {
     from_source: Field<'a>,
     to_sink: Field<'a>,
@@ -16,10 +16,10 @@ pub(crate) struct ThinPaths<'a> {
 }
 
 impl<'a> ThinPaths<'a> {
-    pub(crate) fn new(hall: &'a Hall) -> Self {
-        let field = |role| path::field(hall, role, &[]);
+    pub(crate) fn new(component: &'a Component) -> Self {
+        let field = |role| path::field(component, role, &[]);
         let (from_source, to_sink) = rayon::join(|| field(Role::Source), || field(Role::Sink));
-        let shortest = hall
+        let shortest = component
             .door_edges(Role::Source)
             .map(|edge| to_sink.least_on(edge))
             .fold(f64::INFINITY, f64::min);
@@ -27,7 +27,7 @@ impl<'a> ThinPaths<'a> {
     }
 }
 
-/// For each lane that fits the hall, a least length. `n` lanes are at least as long as the `n`
+/// For each lane that fits the component, a least length. `n` lanes are at least as long as the `n`
 /// least of these together.
 ///
 /// Every lane crosses the bottleneck. Cut each of its gates into stretches of one lane's width:

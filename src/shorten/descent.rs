@@ -17,13 +17,13 @@ use super::taut::{HASTY, PATIENT, TautLane, pull};
 use crate::geometry::{Point, polyline, tolerance};
 use crate::scene::{CornerId, NodeId};
 
-/// The steps, in lane widths, by which a relay is moved, each only if the one before has helped.
-const RELAY_STEPS: [f64; 7] = [0.01, 0.04, 0.15, 0.4, 1.0, 2.0, 4.0];
+/// The steps, in lane widths, by which a door vertex is moved, each only if the one before has helped.
+const DOOR_VERTEX_STEPS: [f64; 7] = [0.01, 0.04, 0.15, 0.4, 1.0, 2.0, 4.0];
 
 /// A move must save this share of a lane's width.
 const LEAST_GAIN: f64 = 1e-4;
 
-/// Lanes are pulled side by side only in halls with this many corners; in smaller ones, handing
+/// Lanes are pulled side by side only in components with this many corners; in smaller ones, handing
 /// the work over takes longer than doing it.
 const PARALLEL_CORNERS: usize = 1000;
 
@@ -84,7 +84,7 @@ impl<'a> Descent<'a> {
 
     pub(super) fn movable_sites(&self) -> usize {
         self.routing
-            .hall
+            .component
             .nodes
             .iter()
             .zip(&self.is_fixed)
@@ -112,7 +112,7 @@ impl<'a> Descent<'a> {
         loop {
             let known = Vec::from_iter(suspects.iter().copied());
             let lanes = self.pull_all(routes.clone(), PATIENT, &known)?;
-            if self.routing.bundles.period > 0.0 || self.routing.hall.has_relays() {
+            if self.routing.bundles.period > 0.0 || self.routing.component.has_door_vertices() {
                 suspects
                     .extend(lanes.iter().flat_map(|lane| &lane.string.pegs).map(|peg| peg.corner));
             }
@@ -132,7 +132,7 @@ impl<'a> Descent<'a> {
             let mut work = 0;
             (pull(&self.routing, route, self.width, stages, suspects, &mut work), work)
         };
-        let pulled: Vec<_> = if self.routing.hall.corners.len() >= PARALLEL_CORNERS {
+        let pulled: Vec<_> = if self.routing.component.corners.len() >= PARALLEL_CORNERS {
             routes.into_par_iter().map(pull).collect()
         } else {
             routes.into_iter().map(pull).collect()
@@ -148,10 +148,10 @@ impl<'a> Descent<'a> {
         loop {
             let before = self.length();
             for candidate in self.moves() {
-                let steps = if self.routing.hall.nodes[candidate.node].is_site {
+                let steps = if self.routing.component.nodes[candidate.node].is_site {
                     &[1.0][..]
                 } else {
-                    &RELAY_STEPS
+                    &DOOR_VERTEX_STEPS
                 };
                 for &step in steps {
                     if self.work >= budget
@@ -180,7 +180,7 @@ impl<'a> Descent<'a> {
             if !(is_repaired && self.pull_again() && self.length() < before.length()) {
                 *self = Self {
                     gaps: self.gaps.clone(),
-                    work: self.work + self.routing.hall.corners.len(),
+                    work: self.work + self.routing.component.corners.len(),
                     ..before
                 };
             }
@@ -190,7 +190,7 @@ impl<'a> Descent<'a> {
     /// Whether the places overfill no gap. Pulls every lane again, for a move pulls only those
     /// that it is likely to change.
     pub(super) fn is_sound(&mut self) -> bool {
-        self.work += 8 * self.routing.hall.corners.len();
+        self.work += 8 * self.routing.component.corners.len();
         !Arc::make_mut(&mut self.gaps).learn(&self.routing) && self.pull_again()
     }
 
@@ -228,7 +228,7 @@ impl<'a> Descent<'a> {
             .routing
             .beside(&lane.route)
             .into_iter()
-            .filter(|&(corner, _)| self.routing.hall.is_on_site(corner));
+            .filter(|&(corner, _)| self.routing.component.is_on_site(corner));
         let moves: Vec<Move> = discs
             .filter_map(|(corner, turns)| self.across(lane.route.place, corner, turns))
             .collect();
@@ -243,12 +243,13 @@ impl<'a> Descent<'a> {
 
     /// The move that takes a corner's node towards the other side of a lane, unless it is fixed.
     fn across(&self, lane: Place, corner: CornerId, turns: i32) -> Option<Move> {
-        let (routing, node) = (&self.routing, self.routing.hall.corners[corner].node);
+        let (routing, node) = (&self.routing, self.routing.component.corners[corner].node);
         let beyond = Place {
             depth: lane.depth - 0.5_f64.copysign(routing.offset(lane, corner, turns)),
             ..lane
         };
-        let towards = routing.bundles.turned(beyond, routing.hall.corners[corner].sheet - turns);
+        let towards =
+            routing.bundles.turned(beyond, routing.component.corners[corner].sheet - turns);
         (!self.is_fixed[node]).then_some(Move { node, towards })
     }
 

@@ -9,9 +9,9 @@ use super::place::Place;
 use super::routing::Routing;
 use crate::gates::neighbouring_gates;
 use crate::geometry::tolerance::FIT;
-use crate::labels::{Labels, Rule, Spread, Step};
+use crate::labels::{Labels, Propagate, Rule, Step};
 use crate::reference::Reference;
-use crate::scene::{Hall, NodeId};
+use crate::scene::{Component, NodeId};
 
 /// A move that pushes more nodes than this is given up.
 const MOST_PUSHES: usize = 400;
@@ -30,41 +30,42 @@ struct Gap {
 /// The gaps that are known: at first those between neighbours, and then any that was overfilled.
 #[derive(Clone)]
 pub(super) struct Gaps<'a> {
-    hall: &'a Hall,
+    component: &'a Component,
     rule: Rule,
     width: f64,
     gaps: Vec<Vec<Gap>>,
 }
 
 impl<'a> Gaps<'a> {
-    pub(super) fn new(hall: &'a Hall, width: f64) -> Self {
-        let mut gaps = Self::none(hall, width);
-        neighbouring_gates(hall).iter().for_each(|step| gaps.add(step));
+    pub(super) fn new(component: &'a Component, width: f64) -> Self {
+        let mut gaps = Self::none(component, width);
+        neighbouring_gates(component).iter().for_each(|step| gaps.add(step));
         gaps
     }
 
     /// No gaps at all, which is enough where no node may move.
-    pub(super) fn none(hall: &'a Hall, width: f64) -> Self {
+    pub(super) fn none(component: &'a Component, width: f64) -> Self {
         Self {
-            hall,
+            component,
             rule: Rule::new(Some(width), 0.0),
             width,
-            gaps: vec![Vec::new(); hall.nodes.len()],
+            gaps: vec![Vec::new(); component.nodes.len()],
         }
     }
 
     fn add(&mut self, step: &Step) {
-        let hall = self.hall;
-        let is_whole = hall.is_on_site(step.from.corner) && hall.is_on_site(step.to.corner);
+        let component = self.component;
+        let is_whole =
+            component.is_on_site(step.from.corner) && component.is_on_site(step.to.corner);
         let lanes = if is_whole {
             (self.rule.round(step.length) / self.width).round()
         } else {
             step.length / self.width
         };
         let (from, to, turns) = (
-            hall.corners[step.from.corner].node,
-            hall.corners[step.to.corner].node,
-            step.turns(hall),
+            component.corners[step.from.corner].node,
+            component.corners[step.to.corner].node,
+            step.turns(component),
         );
         self.gaps[from].push(Gap { to, lanes, turns });
         self.gaps[to].push(Gap { to: from, lanes, turns: -turns });
@@ -74,7 +75,7 @@ impl<'a> Gaps<'a> {
     fn pulled(&self, routing: &Routing<'_>, anchor: Place, gap: Gap) -> Option<Place> {
         let (anchor, place) = (routing.bundles.turned(anchor, -gap.turns), routing.places[gap.to]);
         let excess = routing.bundles.distance(place, anchor) - gap.lanes;
-        let by = if self.hall.nodes[gap.to].is_site { (excess - FIT).ceil() } else { excess };
+        let by = if self.component.nodes[gap.to].is_site { (excess - FIT).ceil() } else { excess };
         (excess > FIT).then(|| routing.bundles.advance(place, anchor, by))
     }
 
@@ -128,16 +129,17 @@ impl<'a> Gaps<'a> {
     }
 
     fn learn_by(&mut self, rule: Rule, routing: &Routing<'_>) -> bool {
-        let (hall, bundles, width) = (self.hall, &routing.bundles, self.width);
+        let (component, bundles, width) = (self.component, &routing.bundles, self.width);
         let mut has_learnt = false;
         for bundle in 0..bundles.sizes.len() {
             let label = |node: NodeId| bundles.depth(routing.places[node], bundle) * width;
             let rule = Rule { period: bundles.period * width, ..rule };
             let mut labels =
-                Labels::new(hall, rule, hall.node_ids().map(|node| (node, label(node))));
-            has_learnt |= Reference::new(hall).spread(&mut labels, None).is_err();
-            for node in
-                hall.node_ids().filter(|&node| labels.value(node) < label(node) - 4.0 * FIT * width)
+                Labels::new(component, rule, component.node_ids().map(|node| (node, label(node))));
+            has_learnt |= Reference::new(component).propagate(&mut labels, None).is_err();
+            for node in component
+                .node_ids()
+                .filter(|&node| labels.value(node) < label(node) - 4.0 * FIT * width)
             {
                 labels.step(node).into_iter().for_each(|step| self.add(step));
                 has_learnt = true;
@@ -151,12 +153,12 @@ impl<'a> Gaps<'a> {
     /// First every node comes within reach of each fixed one. After that, the higher end of an
     /// overfilled gap can always come down to the lower without leaving that reach.
     pub(super) fn settle(&self, routing: &mut Routing<'_>, is_fixed: &[bool]) -> bool {
-        let hall = self.hall;
-        for node in hall.node_ids().filter(|&node| is_fixed[node]) {
+        let component = self.component;
+        for node in component.node_ids().filter(|&node| is_fixed[node]) {
             self.gather(routing, node, is_fixed);
         }
-        let mut due: VecDeque<NodeId> = hall.node_ids().collect();
-        for _ in 0..64 * hall.nodes.len() {
+        let mut due: VecDeque<NodeId> = component.node_ids().collect();
+        for _ in 0..64 * component.nodes.len() {
             let Some(from) = due.pop_front() else { return true };
             for &gap in self.gaps[from].iter().filter(|gap| !is_fixed[gap.to]) {
                 let height = |place: Place| routing.bundles.depth(place, 0).abs();
@@ -198,7 +200,7 @@ impl<'a> Gaps<'a> {
                 .iter()
                 .filter(|gap| !is_fixed[gap.to] && (turns + gap.turns).abs() <= 2)
             {
-                let further = if self.hall.nodes[gap.to].is_site {
+                let further = if self.component.nodes[gap.to].is_site {
                     (lanes + gap.lanes + FIT).floor()
                 } else {
                     lanes + gap.lanes

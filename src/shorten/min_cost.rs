@@ -6,7 +6,7 @@ use super::network::{Network, SINK, SOURCE};
 
 use super::sleeve::Sleeve;
 use crate::geometry::{Point, tolerance};
-use crate::scene::{HalfEdge, Hall, Role};
+use crate::scene::{Component, HalfEdge, Role};
 
 /// An edge is crossed at no more than this many points.
 const MOST_SLOTS: usize = 4;
@@ -18,14 +18,14 @@ const BUDGET: usize = 200_000_000;
 const COST_OF_DIAGONAL: f64 = 1e9;
 
 /// The points at which lanes may cross a half-edge, and how many at each.
-fn slots(hall: &Hall, edge: HalfEdge, width: f64) -> Vec<(Point, i32)> {
-    let (mesh, line) = (&hall.mesh, hall.mesh.segment(edge));
+fn slots(component: &Component, edge: HalfEdge, width: f64) -> Vec<(Point, i32)> {
+    let (mesh, line) = (&component.mesh, component.mesh.segment(edge));
     let (origin, target) = (mesh.origin(edge), mesh.target(edge));
-    if mesh.twin(edge).is_none() && hall.role(origin).is_none() {
+    if mesh.twin(edge).is_none() && component.role(origin).is_none() {
         return Vec::new();
     }
     let [start, end] =
-        [origin, target].map(|corner| if hall.is_on_site(corner) { width / 2.0 } else { 0.0 });
+        [origin, target].map(|corner| if component.is_on_site(corner) { width / 2.0 } else { 0.0 });
     let usable = line.length() - start - end;
     let lanes = ((usable / width + tolerance::FIT).floor() + 1.0).max(0.0) as usize;
     let count = lanes.min(MOST_SLOTS);
@@ -41,26 +41,26 @@ fn slots(hall: &Hall, edge: HalfEdge, width: f64) -> Vec<(Point, i32)> {
     (0..count).map(slot).collect()
 }
 
-/// Routes for that many lanes, or `None` if the hall is too large for the flow.
-pub(super) fn routes(hall: &Hall, width: f64, count: usize) -> Option<Vec<Sleeve>> {
-    let mesh = &hall.mesh;
+/// Routes for that many lanes, or `None` if the component is too large for the flow.
+pub(super) fn routes(component: &Component, width: f64, count: usize) -> Option<Vec<Sleeve>> {
+    let mesh = &component.mesh;
     if count * mesh.half_edges().len() > BUDGET {
         return None;
     }
     let (mut points, mut starts) = (vec![(Point::default(), 0); 2], Vec::new());
     for edge in mesh.half_edges() {
         starts.push(points.len());
-        points.extend(slots(hall, edge, width));
+        points.extend(slots(component, edge, width));
     }
     starts.push(points.len());
     // A slot is two nodes, an outer and an inner, joined by an arc that holds its lanes. From the
     // inner one, arcs lead to the slots by which the next triangles are entered.
     let nodes = |edge: HalfEdge| starts[edge.index()]..starts[edge.index() + 1];
     let outer = |node: usize| node + points.len();
-    let scale = COST_OF_DIAGONAL / hall.bounds.diagonal();
+    let scale = COST_OF_DIAGONAL / component.bounds.diagonal();
     let (mut links, mut crossings) = (Vec::new(), Vec::new());
     for edge in mesh.half_edges() {
-        let role = mesh.twin(edge).is_none().then(|| hall.role(mesh.origin(edge))).flatten();
+        let role = mesh.twin(edge).is_none().then(|| component.role(mesh.origin(edge))).flatten();
         for node in nodes(edge) {
             let (at, room) = points[node];
             crossings.push((edge, links.len(), if role == Some(Role::Sink) { -1 } else { 1 }));
@@ -74,7 +74,7 @@ pub(super) fn routes(hall: &Hall, width: f64, count: usize) -> Option<Vec<Sleeve
             {
                 let beyond = mesh
                     .twin(side)
-                    .or((hall.role(mesh.origin(side)) == Some(Role::Sink)).then_some(side));
+                    .or((component.role(mesh.origin(side)) == Some(Role::Sink)).then_some(side));
                 let onward = beyond.into_iter().flat_map(nodes);
                 links.extend(onward.map(|next| {
                     (node, outer(next), i32::MAX / 2, (at.distance(points[next].0) * scale) as i32)
@@ -94,12 +94,12 @@ pub(super) fn routes(hall: &Hall, width: f64, count: usize) -> Option<Vec<Sleeve
         inflows[edge] += flow;
         mesh.twin(edge).into_iter().for_each(|twin| inflows[twin] -= flow);
     }
-    let entries = hall
+    let entries = component
         .door_edges(Role::Source)
         .flat_map(|entry| (0..inflows[mesh.leaving(entry)]).map(move |rank| (entry, rank)));
     // Lanes do not cross, so a lane's rank from the left on one edge gives its rank on the next.
     let follow = |(entry, mut rank)| {
-        Sleeve::follow(hall, entry, |portal| {
+        Sleeve::follow(component, entry, |portal| {
             let leaving_left = -inflows[portal.previous()];
             let goes_left = rank < leaving_left;
             rank -= if goes_left { 0 } else { leaving_left };

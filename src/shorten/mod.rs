@@ -1,4 +1,4 @@
-//! Makes the lanes of one hall shorter.
+//! Makes the lanes of one component shorter.
 //!
 //! `shortcut` is the paper's section 6. The rest follows Polishchuk and Mitchell, "Thick
 //! non-crossing paths and minimum-cost flows in polygonal domains". Lanes give each site a `place`
@@ -10,12 +10,12 @@
 
 mod bound;
 mod descent;
+mod door_vertices;
 mod doors;
 mod gaps;
 mod min_cost;
 mod network;
 mod place;
-mod relays;
 mod routing;
 mod search;
 mod shortcut;
@@ -29,7 +29,8 @@ pub(crate) use search::{Gauge, best, taut};
 pub(crate) use shortcut::shortcut;
 
 /// How lanes are made shorter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Shorten {

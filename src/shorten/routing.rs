@@ -8,7 +8,7 @@ use super::doors::Doors;
 use super::place::{Bundles, Place};
 use super::sleeve::Sleeve;
 use crate::geometry::{Point, polyline};
-use crate::scene::{CornerId, Hall, Layout, NodeId, Role};
+use crate::scene::{Component, CornerId, Layout, NodeId, Role};
 
 /// One lane's route.
 #[derive(Clone, Debug)]
@@ -18,13 +18,13 @@ pub(super) struct Route {
     pub(super) sleeve: Sleeve,
 }
 
-/// The places of a hall's nodes.
+/// The places of a component's nodes.
 ///
-/// A relay's place need not be whole. It then shares out the space between two lanes, which keeps
+/// A door vertex's place need not be whole. It then shares out the space between two lanes, which keeps
 /// them apart where they end on either side of a door's corner.
 #[derive(Clone, Debug)]
 pub(super) struct Routing<'a> {
-    pub(super) hall: &'a Hall,
+    pub(super) component: &'a Component,
     pub(super) doors: Arc<Doors<'a>>,
     pub(super) bundles: Bundles,
     pub(super) places: Vec<Place>,
@@ -32,13 +32,13 @@ pub(super) struct Routing<'a> {
 
 impl<'a> Routing<'a> {
     /// Finds the places from routes that do not cross. They are all whole.
-    pub(super) fn new(hall: &'a Hall, sleeves: Vec<Sleeve>) -> (Self, Vec<Route>) {
-        let (bundles, memberships, right_walls) = bundled(hall, &sleeves);
+    pub(super) fn new(component: &'a Component, sleeves: Vec<Sleeve>) -> (Self, Vec<Route>) {
+        let (bundles, memberships, right_walls) = bundled(component, &sleeves);
         let mut routing = Self {
-            hall,
-            doors: Doors::new(hall).into(),
+            component,
+            doors: Doors::new(component).into(),
             bundles,
-            places: vec![Place::default(); hall.nodes.len()],
+            places: vec![Place::default(); component.nodes.len()],
         };
         let members = |bundle: usize| {
             sleeves
@@ -52,7 +52,7 @@ impl<'a> Routing<'a> {
             .enumerate()
             .map(|(bundle, &wall)| routing.depths(members(bundle), wall))
             .collect();
-        for node in hall.node_ids() {
+        for node in component.node_ids() {
             // Its bundle is one that agrees with it on which side of every other bundle it lies.
             let all = || 0..depths.len();
             let place = |bundle: usize| Place { bundle, depth: depths[bundle][node] };
@@ -68,7 +68,7 @@ impl<'a> Routing<'a> {
             sleeves[lane]
                 .portals
                 .windows(2)
-                .map(|pair| hall.mesh.twin(pair[1]) == Some(pair[0].previous()))
+                .map(|pair| component.mesh.twin(pair[1]) == Some(pair[0].previous()))
         };
         let leaves_left = |lane: usize| {
             sleeves[lane].portals.last().is_some_and(|last| last.previous() == sleeves[lane].exit)
@@ -79,8 +79,8 @@ impl<'a> Routing<'a> {
         let (mut taken, mut places) = (FxHashMap::default(), vec![Place::default(); sleeves.len()]);
         for lane in order {
             let (entry, bundle) = (sleeves[lane].portals[0], memberships[lane]);
-            let edge = hall.mesh.segment(entry);
-            let right = routing.seen(hall.mesh.target(entry), hall.turn(edge.a, edge.b));
+            let edge = component.mesh.segment(entry);
+            let right = routing.seen(component.mesh.target(entry), component.turn(edge.a, edge.b));
             let count: &mut f64 = taken.entry((entry, bundle)).or_default();
             places[lane] =
                 Place { bundle, depth: routing.bundles.nearest(right, bundle) + *count + 0.5 };
@@ -98,7 +98,7 @@ impl<'a> Routing<'a> {
 
     /// For each node, how many of the lanes lie between it and `origin`, counted to the left.
     fn depths<'s>(&self, lanes: impl Iterator<Item = &'s Sleeve>, origin: NodeId) -> Vec<f64> {
-        let (hall, mesh) = (self.hall, &self.hall.mesh);
+        let (component, mesh) = (self.component, &self.component.mesh);
         // How many lanes pass from the left of each half-edge to its right.
         let mut rises = vec![0_i32; mesh.half_edges().len()];
         for sleeve in lanes {
@@ -108,25 +108,25 @@ impl<'a> Routing<'a> {
                 mesh.twin(portal).into_iter().for_each(|twin| rises[twin] += 1);
             }
         }
-        let first = hall.nodes[origin].first;
-        let (mut depths, mut stack) = (vec![f64::NAN; hall.corners.len()], vec![first]);
+        let first = component.nodes[origin].first;
+        let (mut depths, mut stack) = (vec![f64::NAN; component.corners.len()], vec![first]);
         depths[first] = 0.0;
         while let Some(corner) = stack.pop() {
             for edge in mesh.fan(corner) {
                 let (next, line) = (mesh.target(edge), mesh.segment(edge));
                 if depths[next].is_nan() {
                     depths[next] = depths[corner] + f64::from(rises[edge])
-                        - self.bundles.period * f64::from(hall.turn(line.a, line.b));
+                        - self.bundles.period * f64::from(component.turn(line.a, line.b));
                     stack.push(next);
                 }
             }
         }
-        hall.nodes.iter().map(|node| depths[node.first]).collect()
+        component.nodes.iter().map(|node| depths[node.first]).collect()
     }
 
     /// A corner's place, as seen from where the way to it has made that many turns.
     pub(super) fn seen(&self, corner: CornerId, turns: i32) -> Place {
-        let corner = &self.hall.corners[corner];
+        let corner = &self.component.corners[corner];
         self.bundles.turned(self.places[corner.node], turns - corner.sheet)
     }
 
@@ -137,25 +137,27 @@ impl<'a> Routing<'a> {
 
     /// The route that the places give a lane: through each edge that has an end on either side.
     pub(super) fn route(&self, lane: Place) -> Option<Route> {
-        let (hall, period) = (self.hall, self.bundles.period);
-        hall.door_edges(Role::Source).find_map(|entry| {
+        let (component, period) = (self.component, self.bundles.period);
+        component.door_edges(Role::Source).find_map(|entry| {
             let whole_turns = if period > 0.0 {
                 (self.offset(lane, entry, 0) / period).ceil() - 1.0
             } else {
                 0.0
             };
-            let (place, door) = (self.bundles.turned(lane, whole_turns as i32), hall.edge(entry));
+            let (place, door) =
+                (self.bundles.turned(lane, whole_turns as i32), component.edge(entry));
             if self.offset(place, entry, 0) <= 0.0
-                || self.offset(place, hall.corners[entry].next, hall.turn(door.a, door.b)) > 0.0
+                || self.offset(place, component.corners[entry].next, component.turn(door.a, door.b))
+                    > 0.0
             {
                 return None;
             }
             let mut turns = 0;
-            let sleeve = Sleeve::follow(hall, entry, |portal| {
-                let side = hall.mesh.segment(portal.previous());
-                let at_apex = turns + hall.turn(side.b, side.a);
+            let sleeve = Sleeve::follow(component, entry, |portal| {
+                let side = component.mesh.segment(portal.previous());
+                let at_apex = turns + component.turn(side.b, side.a);
                 let goes_left =
-                    self.offset(place, hall.mesh.origin(portal.previous()), at_apex) <= 0.0;
+                    self.offset(place, component.mesh.origin(portal.previous()), at_apex) <= 0.0;
                 turns = if goes_left { turns } else { at_apex };
                 goes_left
             })?;
@@ -166,16 +168,16 @@ impl<'a> Routing<'a> {
     /// The corners of a route's sleeve, with the turns on the way to each. They come in pairs, the
     /// left end of a crossed edge and then its right.
     pub(super) fn beside(&self, route: &Route) -> Vec<(CornerId, i32)> {
-        let hall = self.hall;
-        let (mut known, mut turns) = (hall.mesh.segment(route.sleeve.portals[0]).a, 0);
+        let component = self.component;
+        let (mut known, mut turns) = (component.mesh.segment(route.sleeve.portals[0]).a, 0);
         let reach = |corner: CornerId| {
-            turns += hall.turn(
-                std::mem::replace(&mut known, hall.corners[corner].at),
-                hall.corners[corner].at,
+            turns += component.turn(
+                std::mem::replace(&mut known, component.corners[corner].at),
+                component.corners[corner].at,
             );
             (corner, turns)
         };
-        route.sleeve.gates(&hall.mesh).flatten().map(reach).collect()
+        route.sleeve.gates(&component.mesh).flatten().map(reach).collect()
     }
 
     /// Whether every corner of the sleeve is on the side of the lane that its place says.
@@ -191,20 +193,22 @@ impl<'a> Routing<'a> {
     /// How many crossings of lanes the places ask for on the mesh edges at these nodes, which must
     /// be in order.
     pub(super) fn crossings(&self, nodes: impl Iterator<Item = NodeId>) -> usize {
-        let (hall, mesh, nodes) = (self.hall, &self.hall.mesh, nodes.collect::<Vec<_>>());
+        let (component, mesh, nodes) =
+            (self.component, &self.component.mesh, nodes.collect::<Vec<_>>());
         let whole = |place: Place| Place { depth: (place.depth - 0.5).ceil(), ..place };
         let mut halves = 0.0;
-        for corner in nodes.iter().flat_map(|&node| hall.node_corners(node)) {
+        for corner in nodes.iter().flat_map(|&node| component.node_corners(node)) {
             for other in mesh
                 .fan(corner)
                 .map(|edge| mesh.target(edge))
-                .chain([hall.corners[corner].previous])
+                .chain([component.corners[corner].previous])
             {
-                let turns = hall.turn(hall.corners[corner].at, hall.corners[other].at);
+                let turns =
+                    component.turn(component.corners[corner].at, component.corners[other].at);
                 let lanes = self
                     .bundles
                     .distance(whole(self.seen(corner, 0)), whole(self.seen(other, turns)));
-                halves += if nodes.binary_search(&hall.corners[other].node).is_ok() {
+                halves += if nodes.binary_search(&component.corners[other].node).is_ok() {
                     lanes
                 } else {
                     2.0 * lanes
@@ -214,12 +218,12 @@ impl<'a> Routing<'a> {
         (halves / 2.0).round() as usize
     }
 
-    /// Gives each relay that a lane passes closely the place that its distance from that lane says.
-    pub(super) fn fit_relays(&mut self, routes: &[Route], lanes: &[Vec<Point>], width: f64) {
-        let hall = self.hall;
-        let relays: Vec<NodeId> =
-            hall.node_ids().filter(|&node| !hall.nodes[node].is_site).collect();
-        if relays.is_empty() {
+    /// Gives each door vertex that a lane passes closely the place that its distance from that lane says.
+    pub(super) fn fit_door_vertices(&mut self, routes: &[Route], lanes: &[Vec<Point>], width: f64) {
+        let component = self.component;
+        let door_vertices: Vec<NodeId> =
+            component.node_ids().filter(|&node| !component.nodes[node].is_site).collect();
+        if door_vertices.is_empty() {
             return;
         }
         let pieces: Vec<_> = lanes
@@ -228,8 +232,9 @@ impl<'a> Routing<'a> {
             .flat_map(|(lane, route)| polyline::segments(lane).map(|s| (s, route.place)))
             .collect();
         let index = crate::geometry::Bvh::new(pieces.iter().map(|(piece, _)| piece.bounds()), 8);
-        for node in relays {
-            let (at, whole) = (hall.corners[hall.nodes[node].first].at, self.places[node]);
+        for node in door_vertices {
+            let (at, whole) =
+                (component.corners[component.nodes[node].first].at, self.places[node]);
             let near =
                 index.search(|_, rect| rect.grown(width / 2.0).contains(at)).map(|i| pieces[i]);
             let Some((piece, lane)) =
@@ -254,8 +259,8 @@ impl<'a> Routing<'a> {
 
 /// Sorts the lanes into bundles. Returns the tree, each lane's bundle, and for each bundle a node
 /// on its right.
-fn bundled(hall: &Hall, sleeves: &[Sleeve]) -> (Bundles, Vec<usize>, Vec<NodeId>) {
-    let Layout::Rim { ring, walls } = &hall.layout else {
+fn bundled(component: &Component, sleeves: &[Sleeve]) -> (Bundles, Vec<usize>, Vec<NodeId>) {
+    let Layout::Rim { ring, walls } = &component.layout else {
         let count = sleeves.len() as f64;
         return (
             Bundles::new(vec![count], count, |_, _| false),
@@ -264,12 +269,12 @@ fn bundled(hall: &Hall, sleeves: &[Sleeve]) -> (Bundles, Vec<usize>, Vec<NodeId>
         );
     };
     // A run of doors has the number of the wall that follows it.
-    let length = hall.rings[*ring].len();
+    let length = component.rings[*ring].len();
     let ahead = |edge: CornerId, wall: usize| {
-        (hall.nodes[walls[wall]].first.index() + length - edge.index() - 1) % length
+        (component.nodes[walls[wall]].first.index() + length - edge.index() - 1) % length
     };
     let run = |edge| {
-        (0..walls.len()).min_by_key(|&wall| ahead(hall.mesh.origin(edge), wall)).unwrap_or(0)
+        (0..walls.len()).min_by_key(|&wall| ahead(component.mesh.origin(edge), wall)).unwrap_or(0)
     };
     let ends: Vec<(usize, usize)> =
         sleeves.iter().map(|sleeve| (run(sleeve.portals[0]), run(sleeve.exit))).collect();

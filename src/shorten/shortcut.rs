@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::doors::Doors;
 use crate::geometry::{Bvh, Point, Segment, polyline, tolerance};
-use crate::scene::Hall;
+use crate::scene::Component;
 
 /// Shortcuts have stopped helping when a round saves less than this share of the total length.
 const LEAST_GAIN: f64 = 1e-4;
@@ -16,12 +16,12 @@ const MOST_ROUNDS: usize = 200;
 const TRIES: usize = 100;
 
 /// Segments, indexed by place.
-struct Fence {
+struct SegmentIndex {
     segments: Vec<Segment>,
     index: Bvh,
 }
 
-impl Fence {
+impl SegmentIndex {
     fn new(segments: impl Iterator<Item = Segment>) -> Self {
         let segments: Vec<Segment> = segments.collect();
         Self { index: Bvh::new(segments.iter().map(|segment| segment.bounds()), 4), segments }
@@ -38,19 +38,22 @@ impl Fence {
 
 /// Shortens the lanes from the last to the first, round after round. Their ends stay where they are.
 pub(crate) fn shortcut(
-    hall: &Hall,
+    component: &Component,
     mut lanes: Vec<Vec<Point>>,
     radius: f64,
     seed: u64,
 ) -> Vec<Vec<Point>> {
     let clearance = radius * (1.0 - tolerance::SIMPLIFY);
 
-    let sites = Fence::new(
-        hall.corner_ids().filter(|&corner| hall.is_on_site(corner)).map(|corner| hall.part(corner)),
+    let sites = SegmentIndex::new(
+        component
+            .corner_ids()
+            .filter(|&corner| component.is_on_site(corner))
+            .map(|corner| component.part(corner)),
     );
-    let doors = Doors::new(hall);
-    let mut fences: Vec<Fence> =
-        lanes.iter().map(|lane| Fence::new(polyline::segments(lane))).collect();
+    let doors = Doors::new(component);
+    let mut indices: Vec<SegmentIndex> =
+        lanes.iter().map(|lane| SegmentIndex::new(polyline::segments(lane))).collect();
     let mut random = ChaCha8Rng::seed_from_u64(seed);
 
     for round in 0..MOST_ROUNDS {
@@ -59,15 +62,15 @@ pub(crate) fn shortcut(
         for index in (0..lanes.len()).rev() {
             let is_free = |line: Segment| {
                 let mut others =
-                    (1..lanes.len()).map(|step| &fences[(index + step) % fences.len()]);
+                    (1..lanes.len()).map(|step| &indices[(index + step) % indices.len()]);
                 sites.is_clear_of(line, clearance)
                     && others.all(|other| other.is_clear_of(line, 2.0 * clearance))
                     && !doors.are_crossed_by(line)
-                    && hall.mesh.triangles_at(line.at(0.5), 0.0).next().is_some()
+                    && component.mesh.triangles_at(line.at(0.5), 0.0).next().is_some()
             };
             let mut lane = lanes[index].clone();
             shorten_one(&mut lane, radius, &mut random, is_free);
-            fences[index] = Fence::new(polyline::segments(&lane));
+            indices[index] = SegmentIndex::new(polyline::segments(&lane));
             lanes[index] = lane;
         }
         if before - polyline::total_length(&lanes) < LEAST_GAIN * before {

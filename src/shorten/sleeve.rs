@@ -1,7 +1,7 @@
 //! A lane's route, as the edges of the mesh that it crosses.
 
 use crate::geometry::{Point, orientation, tolerance};
-use crate::scene::{CornerId, HalfEdge, Hall, Mesh, Role};
+use crate::scene::{Component, CornerId, HalfEdge, Mesh, Role};
 
 /// The triangles that a lane passes.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,11 +17,11 @@ impl Sleeve {
     /// Follows a route from a source edge. `goes_left` is asked at each portal whether the route
     /// passes on the left of the apex. `None` if it does not come to a sink.
     pub(super) fn follow(
-        hall: &Hall,
+        component: &Component,
         entry: CornerId,
         mut goes_left: impl FnMut(HalfEdge) -> bool,
     ) -> Option<Self> {
-        let mesh = &hall.mesh;
+        let mesh = &component.mesh;
         let mut portals = vec![mesh.leaving(entry)];
         loop {
             let portal = portals[portals.len() - 1];
@@ -29,7 +29,7 @@ impl Sleeve {
             match mesh.twin(exit) {
                 Some(next) => portals.push(next),
                 None => {
-                    return (hall.role(mesh.origin(exit)) == Some(Role::Sink))
+                    return (component.role(mesh.origin(exit)) == Some(Role::Sink))
                         .then_some(Self { portals, exit });
                 }
             }
@@ -37,12 +37,12 @@ impl Sleeve {
     }
 
     /// The route of a polyline from a source to a sink.
-    pub(super) fn of(hall: &Hall, lane: &[Point]) -> Option<Self> {
+    pub(super) fn of(component: &Component, lane: &[Point]) -> Option<Self> {
         let last = lane.len() - 1;
         Self::between(
-            hall,
-            door_at(hall, Role::Source, lane[0], lane[1])?,
-            door_at(hall, Role::Sink, lane[last], lane[last - 1])?,
+            component,
+            door_at(component, Role::Source, lane[0], lane[1])?,
+            door_at(component, Role::Sink, lane[last], lane[last - 1])?,
             lane,
             f64::INFINITY,
         )
@@ -51,16 +51,16 @@ impl Sleeve {
     /// The route of a polyline from one door edge to another, unless it leaves the floor by more
     /// than `slack`.
     pub(super) fn between(
-        hall: &Hall,
+        component: &Component,
         entry: CornerId,
         exit: CornerId,
         lane: &[Point],
         slack: f64,
     ) -> Option<Self> {
-        let (mesh, last) = (&hall.mesh, lane.len() - 1);
+        let (mesh, last) = (&component.mesh, lane.len() - 1);
         let inside = |edge: CornerId, p: Point| {
             let [a, b, c] = mesh.triangle(mesh.leaving(edge).triangle());
-            hall.edge(edge).nearest(p).lerp((a + b + c) / 3.0, tolerance::SNAP)
+            component.edge(edge).nearest(p).lerp((a + b + c) / 3.0, tolerance::SNAP)
         };
         let (mut portals, mut from, end) =
             (vec![mesh.leaving(entry)], inside(entry, lane[0]), inside(exit, lane[last]));
@@ -92,17 +92,17 @@ impl Sleeve {
     }
 
     /// A point far behind each door, from which a straight line meets it at a right angle.
-    pub(super) fn horizons(&self, hall: &Hall) -> [Point; 2] {
-        let doors = [self.portals[0], self.exit].map(|edge| hall.mesh.segment(edge));
+    pub(super) fn horizons(&self, component: &Component) -> [Point; 2] {
+        let doors = [self.portals[0], self.exit].map(|edge| component.mesh.segment(edge));
         doors.map(|door| {
-            door.at(0.5) + door.vector().unit().right() * (1e4 * hall.bounds.diagonal())
+            door.at(0.5) + door.vector().unit().right() * (1e4 * component.bounds.diagonal())
         })
     }
 
     /// The bends of the shortest line through the sleeve between its horizons: for each,
     /// the number of the crossed edge and whether the corner is its left one.
-    pub(super) fn funnel(&self, hall: &Hall) -> Vec<(usize, bool)> {
-        let (mesh, [start, end]) = (&hall.mesh, self.horizons(hall));
+    pub(super) fn funnel(&self, component: &Component) -> Vec<(usize, bool)> {
+        let (mesh, [start, end]) = (&component.mesh, self.horizons(component));
         let mut gates: Vec<[Point; 2]> =
             self.gates(mesh).map(|gate| gate.map(|corner| mesh.points[corner])).collect();
         gates.push([end; 2]);
@@ -133,15 +133,15 @@ impl Sleeve {
 }
 
 /// The door edge that a lane ends on.
-fn door_at(hall: &Hall, role: Role, end: Point, next: Point) -> Option<CornerId> {
+fn door_at(component: &Component, role: Role, end: Point, next: Point) -> Option<CornerId> {
     // An edge that the lane faces goes before one that is a hair nearer: the other face of a door
     // line, or the edge round a corner that the lane just clears.
-    let hair = 2.0 * tolerance::LEVEL_SHIFT * hall.bounds.diagonal();
+    let hair = 2.0 * tolerance::LEVEL_SHIFT * component.bounds.diagonal();
     let gap = |&edge: &CornerId| {
-        let door = hall.edge(edge);
+        let door = component.edge(edge);
         door.distance(end) + if orientation(door.a, door.b, next) > 0.0 { 0.0 } else { hair }
     };
-    hall.door_edges(role).min_by(|a, b| gap(a).total_cmp(&gap(b)))
+    component.door_edges(role).min_by(|a, b| gap(a).total_cmp(&gap(b)))
 }
 
 /// The side by which the straight way from `from` to `to` leaves a triangle, if it does.

@@ -35,7 +35,7 @@ impl Neighbour {
     }
 }
 
-/// The hall as one lane sees it.
+/// The component as one lane sees it.
 #[derive(Clone, Copy)]
 pub(super) struct Survey<'a> {
     pub(super) routing: &'a Routing<'a>,
@@ -54,7 +54,7 @@ impl Survey<'_> {
         Disc {
             corner,
             turns,
-            centre: self.routing.hall.corners[corner].at,
+            centre: self.routing.component.corners[corner].at,
             side,
             radius: self.radius(lanes),
             lanes,
@@ -69,8 +69,12 @@ impl Survey<'_> {
 
     /// The disc of a corner that shares a triangle with `known`.
     pub(super) fn disc_beside(&self, known: &Disc, corner: CornerId, side: f64) -> Disc {
-        let hall = self.routing.hall;
-        self.disc(corner, known.turns + hall.turn(known.centre, hall.corners[corner].at), side)
+        let component = self.routing.component;
+        self.disc(
+            corner,
+            known.turns + component.turn(known.centre, component.corners[corner].at),
+            side,
+        )
     }
 
     /// Finds where the string passes a disc, starting from a link.
@@ -151,9 +155,10 @@ impl Survey<'_> {
     /// Whether the straight way from a disc to the string stays on the floor and on the disc's own
     /// sheet. If the disc seems to be on the wrong side, that way must not cross the string either.
     fn is_in_sight(&self, string: &TautString, disc: &Disc, foot: &Foot) -> bool {
-        let (hall, peg) = (self.routing.hall, string.peg_at(foot));
+        let (component, peg) = (self.routing.component, string.peg_at(foot));
         let way = [peg.centre, string.contact_at(foot), foot.at, disc.centre];
-        peg.turns + polyline::segments(&way).map(|piece| hall.turn(piece.a, piece.b)).sum::<i32>()
+        peg.turns
+            + polyline::segments(&way).map(|piece| component.turn(piece.a, piece.b)).sum::<i32>()
             == disc.turns
             && !self.routing.doors.hide(disc.corner, foot.at)
             && (disc.side * foot.left >= 0.0
@@ -168,7 +173,7 @@ impl Survey<'_> {
         known: &[Neighbour],
         flanks: &[Flank],
     ) -> Vec<Neighbour> {
-        let mesh = &self.routing.hall.mesh;
+        let mesh = &self.routing.component.mesh;
         let reach = [true, false]
             .map(|is_left| self.routing.bundles.reach(self.place, is_left) * self.width);
         let (mut found, mut entered) = (Vec::with_capacity(4 * known.len()), FxHashMap::default());

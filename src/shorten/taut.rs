@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::relays::Relays;
+use super::door_vertices::DoorVertices;
 use super::routing::{Route, Routing};
 use super::sleeve::Sleeve;
 use super::string::{Disc, TautString};
@@ -82,7 +82,7 @@ pub(super) fn pull(
         let (disc, room) = (neighbour.disc, (neighbour.slack() / width) as f32);
         let shrink = if neighbour.slack() <= 4.0 * margin { 0.0 } else { disc.lanes as f32 };
         let least = leeway
-            .entry((routing.hall.corners[disc.corner].node, disc.side > 0.0))
+            .entry((routing.component.corners[disc.corner].node, disc.side > 0.0))
             .or_insert((room, shrink));
         *least = (room.min(least.0), shrink.min(least.1));
     }
@@ -90,19 +90,19 @@ pub(super) fn pull(
 }
 
 impl Puller<'_> {
-    fn relays(&self) -> Relays<'_> {
-        Relays { survey: self.survey, watched: &self.watched }
+    fn door_vertices(&self) -> DoorVertices<'_> {
+        DoorVertices { survey: self.survey, watched: &self.watched }
     }
 
     /// Watches the corners of the sleeve, and returns the string round the funnel's bends.
     fn thread(&mut self) -> TautString {
-        let (mesh, sleeve) = (&self.survey.routing.hall.mesh, &self.route.sleeve);
+        let (mesh, sleeve) = (&self.survey.routing.component.mesh, &self.route.sleeve);
         let (entry, exit) = (sleeve.portals[0], mesh.segment(sleeve.exit));
         let left = self.survey.disc(mesh.origin(entry), 0, 1.0);
         self.watched =
             vec![(left, 0), (self.survey.disc_beside(&left, mesh.target(entry), -1.0), 0)];
         let (mut bends, mut pegs) =
-            (sleeve.funnel(self.survey.routing.hall).into_iter().peekable(), Vec::new());
+            (sleeve.funnel(self.survey.routing.component).into_iter().peekable(), Vec::new());
         let mut gate = [0, 1];
         pegs.extend(
             bends
@@ -132,7 +132,7 @@ impl Puller<'_> {
         self.watched.extend([0, 1, gate[0], gate[1]].map(|index| self.watched[index]));
         TautString::new(
             [mesh.segment(entry), Segment::new(exit.b, exit.a)],
-            sleeve.horizons(self.survey.routing.hall),
+            sleeve.horizons(self.survey.routing.component),
             pegs,
         )
     }
@@ -147,11 +147,12 @@ impl Puller<'_> {
             string.resize(|peg| self.survey.radius(peg.lanes));
             neighbours = self.settle(&mut string)?;
         }
-        let (hall, sleeve) = (self.survey.routing.hall, &self.route.sleeve);
-        let [entry, exit] = [sleeve.portals[0], sleeve.exit].map(|edge| hall.mesh.origin(edge));
+        let (component, sleeve) = (self.survey.routing.component, &self.route.sleeve);
+        let [entry, exit] =
+            [sleeve.portals[0], sleeve.exit].map(|edge| component.mesh.origin(edge));
         let is_on_route = || {
             Sleeve::between(
-                hall,
+                component,
                 entry,
                 exit,
                 &string.points(self.survey.width / 8.0),
@@ -174,8 +175,9 @@ impl Puller<'_> {
             if let Some(link) = (1..string.pegs.len())
                 .find(|&link| string.pegs[link - 1].clashes(&string.pegs[link], self.survey.margin))
             {
-                let relay = self.relays().between(&string.pegs[link - 1], &string.pegs[link])?;
-                let renumbered = string.hook(&[(relay, string.middle(link))]);
+                let door_vertex =
+                    self.door_vertices().between(&string.pegs[link - 1], &string.pegs[link])?;
+                let renumbered = string.hook(&[(door_vertex, string.middle(link))]);
                 self.watched.iter_mut().for_each(|(_, link)| *link = renumbered[numbers[*link]]);
                 continue;
             }
@@ -206,12 +208,12 @@ impl Puller<'_> {
                 let is_done = self.watched.len() == neighbours.len();
                 neighbours.extend(further);
                 if is_done {
-                    let Some((relay, link)) =
-                        self.relays().in_the_way(string).filter(|_| pass < EAGER_PASSES)
+                    let Some((door_vertex, link)) =
+                        self.door_vertices().in_the_way(string).filter(|_| pass < EAGER_PASSES)
                     else {
                         return Some(neighbours);
                     };
-                    let numbers = string.hook(&[(relay, string.middle(link))]);
+                    let numbers = string.hook(&[(door_vertex, string.middle(link))]);
                     self.watched.iter_mut().for_each(|(_, link)| *link = numbers[*link]);
                     continue;
                 }

@@ -16,7 +16,7 @@ use rstar::primitives::GeomWithData;
 use super::{Disc, Mover};
 use crate::geometry::{Bvh, Point, Segment, tolerance};
 use crate::reference::{Field, path};
-use crate::scene::{Hall, Role, Scene};
+use crate::scene::{Component, Role, Scene};
 
 /// How far a disc looks ahead for other discs and for walls, in radii travelled.
 const DISC_HORIZON: f32 = 1.0;
@@ -29,11 +29,11 @@ const NEIGHBOURS: usize = 10;
 const BRUSH: f32 = 0.02;
 
 /// A disc's wish is turned at random by up to this angle, which breaks the deadlocks of symmetry.
-const WHIM: f64 = 0.15;
+const HEADING_NOISE: f64 = 0.15;
 
 /// The places where a disc's centre can be.
-pub(super) fn room_for_centres(hall: &Hall, radius: f64) -> Option<Scene> {
-    hall.eroded(radius * (1.0 - tolerance::SIMPLIFY))
+pub(super) fn room_for_centres(component: &Component, radius: f64) -> Option<Scene> {
+    component.eroded(radius * (1.0 - tolerance::SIMPLIFY))
 }
 
 #[derive(Clone, Copy)]
@@ -61,7 +61,7 @@ pub(super) struct Crowd<'a> {
 }
 
 impl<'a> Crowd<'a> {
-    /// `eroded` holds the room for centres in each hall that flows.
+    /// `eroded` holds the room for centres in each component that flows.
     pub(super) fn new(
         scene: &Scene,
         eroded: &'a [Scene],
@@ -70,11 +70,14 @@ impl<'a> Crowd<'a> {
         seed: u64,
     ) -> Self {
         let rooms = eroded.iter().flat_map(|room| {
-            room.halls.iter().filter(|hall| hall.flows()).map(move |hall| (room, hall))
+            room.components
+                .iter()
+                .filter(|component| component.flows())
+                .map(move |component| (room, component))
         });
         let (mut maps, mut entries) = (Vec::new(), Vec::new());
-        for (room, hall) in rooms {
-            for door in hall.door_edges(Role::Source).map(|edge| hall.edge(edge)) {
+        for (room, component) in rooms {
+            for door in component.door_edges(Role::Source).map(|edge| component.edge(edge)) {
                 let count = (4.0 * door.length() / radius).ceil();
                 let inside = |index| {
                     door.at(f64::from(index) / count)
@@ -84,16 +87,17 @@ impl<'a> Crowd<'a> {
                     (0..=count as u32).map(|index| (room.frame.to_file(inside(index)), maps.len())),
                 );
             }
-            maps.push((room, path::field(hall, Role::Sink, &[])));
+            maps.push((room, path::field(component, Role::Sink, &[])));
         }
         let edges = |role| -> Vec<Segment> {
-            let of = |hall: &'_ Hall| {
-                hall.corner_ids()
-                    .filter(|&edge| hall.role(edge) == role)
-                    .map(|edge| hall.edge(edge))
+            let of = |component: &'_ Component| {
+                component
+                    .corner_ids()
+                    .filter(|&edge| component.role(edge) == role)
+                    .map(|edge| component.edge(edge))
                     .collect::<Vec<_>>()
             };
-            scene.halls.iter().filter(|hall| hall.flows()).flat_map(of).collect()
+            scene.components.iter().filter(|component| component.flows()).flat_map(of).collect()
         };
         let (walls, sinks) = (edges(None), edges(Some(Role::Sink)));
         let wall_index = Bvh::new(walls.iter().map(|wall| wall.bounds()), 4);
@@ -120,7 +124,7 @@ impl<'a> Crowd<'a> {
         &self,
         walker: &Walker,
         others: &RTree<GeomWithData<[f64; 2], usize>>,
-        whim: f64,
+        heading_noise: f64,
         stride: f64,
     ) -> Vec2 {
         let relative = |p: Point| {
@@ -162,7 +166,7 @@ impl<'a> Crowd<'a> {
 
         let wish = self
             .way(walker.map, walker.at)
-            .map_or(Point::default(), |(_, direction)| direction.rotated(whim));
+            .map_or(Point::default(), |(_, direction)| direction.rotated(heading_noise));
         let options = AvoidanceOptions {
             obstacle_margin: 1.0 - BRUSH,
             time_horizon: DISC_HORIZON,
@@ -213,10 +217,13 @@ impl Mover for Crowd<'_> {
     fn advance(&mut self, seconds: f64) -> Vec<Disc> {
         self.admit();
         let (others, distance) = (self.index(), self.speed * seconds);
-        let whims: Vec<f64> =
-            self.walkers.iter().map(|_| self.random.random_range(-WHIM..WHIM)).collect();
-        let step = |(walker, &whim): (&Walker, &f64)| {
-            let velocity = self.steer(walker, &others, whim, distance / self.radius);
+        let heading_noises: Vec<f64> = self
+            .walkers
+            .iter()
+            .map(|_| self.random.random_range(-HEADING_NOISE..HEADING_NOISE))
+            .collect();
+        let step = |(walker, &heading_noise): (&Walker, &f64)| {
+            let velocity = self.steer(walker, &others, heading_noise, distance / self.radius);
             let way = Segment::new(
                 walker.at,
                 walker.at + Point::new(velocity.x.into(), velocity.y.into()) * distance,
@@ -226,7 +233,7 @@ impl Mover for Crowd<'_> {
             });
             (!has_arrived).then_some(Walker { at: way.b, velocity, ..*walker })
         };
-        self.walkers = self.walkers.par_iter().zip(&whims).filter_map(step).collect();
+        self.walkers = self.walkers.par_iter().zip(&heading_noises).filter_map(step).collect();
         self.walkers.iter().map(|walker| (walker.number, walker.at)).collect()
     }
 

@@ -135,7 +135,7 @@ impl Scene {
             plain.total_length.min(plain.count as f64 * speed * seconds) / (2.0 * radius);
         if steps > MOST_STEPS || steps * most_discs > MOST_WORK {
             return Err(Error::input(format!(
-                "that would take {steps:.0} steps of about {most_discs:.0} discs; lower --seconds or --speed, or raise the radius"
+                "that would take {steps:.0} steps of about {most_discs:.0} discs; give fewer seconds or a lower speed, or raise the radius"
             )));
         }
         let short = self.lanes_with(radius, options)?;
@@ -152,9 +152,9 @@ impl Scene {
             )
         };
         let eroded: Vec<_> = self
-            .flowing_halls()?
+            .flowing_components()?
             .into_iter()
-            .filter_map(|hall| crowd::room_for_centres(hall, radius))
+            .filter_map(|component| crowd::room_for_centres(component, radius))
             .collect();
         let run = |routing, mover: &mut dyn Mover| {
             observe(routing, mover, Overlaps::new(&floor, radius), clock)

@@ -60,7 +60,7 @@ impl Trial<'_> {
 
     fn run_all(self, plan: &Plan) -> Result<Outcome, Failed> {
         let scene = match Scene::new(plan)
-            .and_then(|scene| scene.flowing_halls().map(drop).map(|()| scene))
+            .and_then(|scene| scene.flowing_components().map(drop).map(|()| scene))
         {
             Err(Error::Input(_) | Error::Unsupported(_)) => return Ok(Outcome::Refused),
             scene => answer("scene", scene)?,

@@ -44,9 +44,11 @@ pub(crate) fn cut_faults(
     };
     let obstacles: Vec<_> =
         gates.iter().flat_map(|gate| polyline::segments(gate)).map(barrier).collect();
-    for hall in scene.halls.iter().filter(|hall| hall.flows()) {
-        let plan =
-            Plan { obstacles: obstacles.clone(), ..hall.redrawn(|edge| Some(hall.edge(edge))) };
+    for component in scene.components.iter().filter(|component| component.flows()) {
+        let plan = Plan {
+            obstacles: obstacles.clone(),
+            ..component.redrawn(|edge| Some(component.edge(edge)))
+        };
         if scene_if_open(&plan).is_some() {
             faults.push(Fault::new(FaultKind::CutLeaks, place, 0.0));
         }

@@ -123,10 +123,13 @@ pub(crate) struct Floor {
 impl Floor {
     pub(crate) fn new(scene: &Scene) -> Self {
         let (mut walls, mut doors, mut door_corners) = (Vec::new(), Vec::new(), Vec::new());
-        for hall in &scene.halls {
-            for corner in &hall.corners {
-                let (before, at, after) =
-                    (&hall.corners[corner.previous], corner.at, hall.corners[corner.next].at);
+        for component in &scene.components {
+            for corner in &component.corners {
+                let (before, at, after) = (
+                    &component.corners[corner.previous],
+                    corner.at,
+                    component.corners[corner.next].at,
+                );
                 let edge = Edge { a: at, b: after, door: corner.door };
                 if edge.door.is_some() { &mut doors } else { &mut walls }
                     .push(indexed(at, after, edge));

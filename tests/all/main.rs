@@ -15,3 +15,4 @@ mod regressions;
 mod shortening;
 mod snapshots;
 mod support;
+mod traffic;

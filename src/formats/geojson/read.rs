@@ -47,12 +47,12 @@ impl Plan {
                         shape.lines.into_iter().chain(shape.points.into_iter().map(|p| vec![p])),
                     );
                 }
-                Some("source") => plan
-                    .sources
-                    .extend(door::shapes(shape).map(|shape| Door { name: name.clone(), shape })),
-                Some("sink") => plan
-                    .sinks
-                    .extend(door::shapes(shape).map(|shape| Door { name: name.clone(), shape })),
+                Some("source") => plan.sources.extend(
+                    door::shapes(shape).map(|shape| Door { name: name.clone(), ..shape.into() }),
+                ),
+                Some("sink") => plan.sinks.extend(
+                    door::shapes(shape).map(|shape| Door { name: name.clone(), ..shape.into() }),
+                ),
                 Some(role) if has_roles => {
                     return refuse(&format!(
                         "the role \"{role}\" is not known; use {}",

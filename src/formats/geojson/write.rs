@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::geometry::polyline;
+use crate::geometry::{Rect, polyline};
+use crate::scene::Frame;
 use crate::{Area, Door, DoorShape, Error, Lanes, Plan, Point, Result, Role};
 
 impl Plan {
@@ -37,6 +38,18 @@ impl Plan {
                 }
                 DoorShape::Lines(lines) => geometry("MultiLineString", lines),
                 DoorShape::Zone(area) => polygons(area),
+                &DoorShape::Disc { centre, radius } => {
+                    let frame = if self.lonlat {
+                        Frame::lonlat([centre].into_iter())
+                    } else {
+                        Frame::planar(Rect::around([centre]).grown(radius))
+                    };
+                    polygons(
+                        &frame
+                            .line_to_file(&polyline::circle(frame.to_local(centre), radius))
+                            .into(),
+                    )
+                }
             };
             Ok(feature(json!({ "role": role, "name": door.name }), shape))
         };

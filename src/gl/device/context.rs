@@ -96,7 +96,7 @@ impl Context {
         match unsafe { self.gl().get_error() } {
             glow::NO_ERROR => Ok(()),
             glow::OUT_OF_MEMORY => Err(unavailable(format!(
-                "the driver ran out of memory {doing}; lower --resolution"
+                "the driver ran out of memory {doing}; use a lower resolution"
             ))),
             code => Err(Error::Shader(format!(
                 "OpenGL error {code:#x} {doing}; check that each uniform has its documented type"

@@ -41,6 +41,6 @@ pub fn drivers() -> Result<Vec<Driver>> {
 
 pub(super) fn unavailable(reason: String) -> Error {
     Error::GlUnavailable(format!(
-        "OpenGL is not available: {reason}. --engine cpu works without it"
+        "OpenGL is not available: {reason}. Without it, use the cpu engine"
     ))
 }

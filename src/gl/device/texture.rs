@@ -24,7 +24,7 @@ impl Context {
     pub(super) fn texture(&self, width: usize, height: usize) -> Result<Texture<'_>> {
         if width.max(height) > self.largest_side {
             return Err(Error::Unsupported(format!(
-                "this needs a texture of {width} x {height}, and the driver allows {} on a side; use --engine cpu",
+                "this needs a texture of {width} x {height}, and the driver allows {} on a side; use the cpu engine",
                 self.largest_side
             )));
         }

@@ -10,7 +10,7 @@ use queue::{Queued, Task};
 use super::wedge::Wedge;
 use super::window::{Generator, Piece, along, pseudo_angle};
 use crate::geometry::{Point, Segment, tolerance};
-use crate::scene::{CornerId, HalfEdge, Hall, Mesh, Role};
+use crate::scene::{Component, CornerId, HalfEdge, Mesh, Role};
 
 /// A ray's arrival at the boundary.
 #[derive(Clone, Copy, Debug)]
@@ -45,7 +45,7 @@ struct Window {
 }
 
 pub(super) struct Wave<'a> {
-    hall: &'a Hall,
+    component: &'a Component,
     mesh: &'a Mesh,
     /// What one turn across the seam takes off a label.
     drop: f64,
@@ -55,7 +55,7 @@ pub(super) struct Wave<'a> {
     /// Which boundary edges report hits, by their role. Corners always do.
     pub(super) listens: fn(Option<Role>) -> bool,
     pub(super) generators: Vec<Generator>,
-    /// Whether each generator still has the label that it was lit with.
+    /// Whether each generator still has the label that it was inserted with.
     is_current: Vec<bool>,
     /// For each corner, its latest cone and its latest beam.
     latest: Vec<[u32; 2]>,
@@ -64,7 +64,7 @@ pub(super) struct Wave<'a> {
     queue: BinaryHeap<Queued>,
     hits: Vec<Hit>,
     /// For each half-edge, the windows that have crossed it. Empty until the wave is crowded.
-    rivals: Vec<Vec<Window>>,
+    overlapping: Vec<Vec<Window>>,
     /// Every piece of a triangle that was swept, if the wave keeps them.
     pub(super) pieces: Option<Vec<Piece>>,
     /// How many triangles windows have crossed.
@@ -72,21 +72,26 @@ pub(super) struct Wave<'a> {
 }
 
 impl<'a> Wave<'a> {
-    pub(super) fn new(hall: &'a Hall, mesh: &'a Mesh, drop: f64, keeps_pieces: bool) -> Self {
+    pub(super) fn new(
+        component: &'a Component,
+        mesh: &'a Mesh,
+        drop: f64,
+        keeps_pieces: bool,
+    ) -> Self {
         Self {
-            hall,
+            component,
             mesh,
             drop,
-            margin: tolerance::COVER * hall.bounds.diagonal(),
+            margin: tolerance::COVER * component.bounds.diagonal(),
             goal: None,
             listens: |role| role.is_none(),
             generators: Vec::new(),
             is_current: Vec::new(),
-            latest: vec![[u32::MAX; 2]; hall.corners.len()],
+            latest: vec![[u32::MAX; 2]; component.corners.len()],
             bounds: vec![f64::INFINITY; mesh.points.len()],
             queue: BinaryHeap::new(),
             hits: Vec::new(),
-            rivals: Vec::new(),
+            overlapping: Vec::new(),
             pieces: keeps_pieces.then(Vec::new),
             crossings: 0,
         }
@@ -102,10 +107,10 @@ impl<'a> Wave<'a> {
         self.queue.push(Queued(key, Task::Wake { token: token as u32, label }));
     }
 
-    /// Lights the boundary edge that starts at a corner.
-    pub(super) fn light_edge(&mut self, corner: CornerId, label: f64) {
-        let edge = self.hall.edge(corner);
-        let generator = self.enrol(Generator {
+    /// Inserts as a source the boundary edge that starts at a corner.
+    pub(super) fn insert_edge(&mut self, corner: CornerId, label: f64) {
+        let edge = self.component.edge(corner);
+        let generator = self.register(Generator {
             origin: edge.a,
             normal: Some(edge.vector().unit().left()),
             corner: Some(corner),
@@ -118,12 +123,12 @@ impl<'a> Wave<'a> {
         });
     }
 
-    /// Lights a corner in the directions of the wedge.
-    pub(super) fn light_corner(&mut self, corner: CornerId, label: f64, wedge: Wedge) {
-        let (mesh, start) = (self.mesh, self.hall.edge(corner));
+    /// Inserts as a source a corner in the directions of the wedge.
+    pub(super) fn insert_corner(&mut self, corner: CornerId, label: f64, wedge: Wedge) {
+        let (mesh, start) = (self.mesh, self.component.edge(corner));
         let (origin, start) = (start.a, start.vector());
         let cone = Generator { origin, normal: None, corner: Some(corner) };
-        let generator = self.enrol(cone);
+        let generator = self.register(cone);
         let first = wedge.first.map_or(0.0, |ray| pseudo_angle(start, ray));
         let last = wedge.last.map_or(f64::INFINITY, |ray| pseudo_angle(start, ray));
         let mut from = 0.0;
@@ -141,19 +146,19 @@ impl<'a> Wave<'a> {
                     cut(wedge.last.filter(|_| last < to), 0.0),
                     cut(wedge.first.filter(|_| first > from), 1.0),
                 );
-                self.shine(spoke.next(), generator, label, span);
+                self.emit(spoke.next(), generator, label, span);
             }
             from = to;
         }
     }
 
-    /// Lights a point at label zero. It lies in each of the triangles, to within `reach`.
-    pub(super) fn light_point(&mut self, origin: Point, triangles: &[usize], reach: f64) {
-        let generator = self.enrol(Generator { origin, normal: None, corner: None });
+    /// Inserts as a source a point at label zero. It lies in each of the triangles, to within `reach`.
+    pub(super) fn insert_point(&mut self, origin: Point, triangles: &[usize], reach: f64) {
+        let generator = self.register(Generator { origin, normal: None, corner: None });
         for edge in triangles.iter().flat_map(|&triangle| HalfEdge::of_triangle(triangle)) {
             let side = self.mesh.segment(edge);
             if side.distance(origin) > reach && side.vector().cross(origin - side.a) > 0.0 {
-                self.shine(edge, generator, 0.0, (0.0, 1.0));
+                self.emit(edge, generator, 0.0, (0.0, 1.0));
             }
         }
     }
@@ -170,8 +175,9 @@ impl<'a> Wave<'a> {
                 }
                 Task::Cross(window) if self.is_current[window.generator as usize] => {
                     let ends = [self.mesh.origin(window.edge), self.mesh.target(window.edge)];
-                    if let Some(window) =
-                        self.trimmed(window, ends).and_then(|window| self.contested(window))
+                    if let Some(window) = self
+                        .clipped_by_vertices(window, ends)
+                        .and_then(|window| self.clipped_by_overlapping(window))
                     {
                         self.cross(window);
                     }
@@ -181,7 +187,7 @@ impl<'a> Wave<'a> {
         }
     }
 
-    fn enrol(&mut self, generator: Generator) -> u32 {
+    fn register(&mut self, generator: Generator) -> u32 {
         let index = self.generators.len() as u32;
         if let Some(corner) = generator.corner {
             let earlier = std::mem::replace(
@@ -202,12 +208,12 @@ impl<'a> Wave<'a> {
         if self.drop == 0.0 {
             label
         } else {
-            label - self.drop * f64::from(self.hall.turn(from, to))
+            label - self.drop * f64::from(self.component.turn(from, to))
         }
     }
 
     /// Sends the rays of a cone that stands in a triangle out through one side of it.
-    fn shine(&mut self, side: HalfEdge, generator: u32, label: f64, span: (f64, f64)) {
+    fn emit(&mut self, side: HalfEdge, generator: u32, label: f64, span: (f64, f64)) {
         let (origin, far) = (self.generators[generator as usize].origin, self.mesh.segment(side));
         let front = Segment::new(far.b, far.a);
         self.keep(
@@ -268,7 +274,9 @@ impl<'a> Wave<'a> {
         if let Some(edge) = self.mesh.twin(side) {
             // The ends are read from this side, which is in the cache. Most windows end here.
             let ends = [self.mesh.target(side), self.mesh.origin(side)];
-            if let Some(window) = self.trimmed(Window { edge, generator, base, span }, ends) {
+            if let Some(window) =
+                self.clipped_by_vertices(Window { edge, generator, base, span }, ends)
+            {
                 let entry = Segment::new(self.mesh.points[ends[0]], self.mesh.points[ends[1]]);
                 let lit = Segment::new(along(entry, window.span.0), along(entry, window.span.1));
                 let ahead = self.goal.map_or_else(
@@ -278,14 +286,14 @@ impl<'a> Wave<'a> {
                 self.queue.push(Queued(base + ahead, Task::Cross(window)));
             }
         } else if let corner = self.mesh.origin(side)
-            && (self.listens)(self.hall.role(corner))
+            && (self.listens)(self.component.role(corner))
         {
             let wall = self.mesh.segment(side);
             let front = Segment::new(wall.b, wall.a);
             let at = source.nearest(Segment::new(along(front, span.0), along(front, span.1)));
             let value = self.moved(base, wall.b, wall.a) + source.distance(at);
             // A wall has one label, so a ray that is later than its corner tells nothing new.
-            if value < self.bounds[corner] || self.hall.role(corner).is_some() {
+            if value < self.bounds[corner] || self.component.role(corner).is_some() {
                 self.hits.push(Hit { generator: source, corner, at, value });
             }
         }
@@ -296,7 +304,7 @@ impl<'a> Wave<'a> {
         let (generator, at) = (self.generators[generator as usize], self.mesh.points[vertex]);
         let value = self.moved(base, anchor, at) + generator.distance(at);
         if value < self.bounds[vertex] {
-            if vertex.index() < self.hall.corners.len() {
+            if vertex.index() < self.component.corners.len() {
                 self.hits.push(Hit { generator, corner: vertex, at, value });
             } else {
                 self.bounds[vertex] = value;

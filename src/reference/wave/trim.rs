@@ -15,16 +15,16 @@ use crate::scene::CornerId;
 const CROWDED: usize = 6;
 
 /// How many windows an edge remembers.
-const MOST_RIVALS: usize = 24;
+const MOST_OVERLAPPING: usize = 24;
 
 impl Wave<'_> {
     /// What is left of a window once the earlier ones on its edge have had their say.
-    pub(super) fn contested(&mut self, window: Window) -> Option<Window> {
-        if self.rivals.is_empty() {
+    pub(super) fn clipped_by_overlapping(&mut self, window: Window) -> Option<Window> {
+        if self.overlapping.is_empty() {
             if self.goal.is_some() || self.crossings < CROWDED * self.generators.len() + 1000 {
                 return Some(window);
             }
-            self.rivals.resize(self.mesh.half_edges().len(), Vec::new());
+            self.overlapping.resize(self.mesh.half_edges().len(), Vec::new());
         }
         let entry = self.mesh.segment(window.edge);
         let length = entry.length();
@@ -37,11 +37,13 @@ impl Wave<'_> {
             )
         };
         let (own, (mut start, mut end)) = (profile(&window), window.span);
-        // Twice over, since cutting an end back to one rival's edge brings it to the next.
-        for rival in self.rivals[window.edge].iter().chain(self.rivals[window.edge].iter().rev()) {
-            let (low, high) = rival.span;
+        // Twice over, since cutting an end back to one other window's edge brings it to the next.
+        for other in
+            self.overlapping[window.edge].iter().chain(self.overlapping[window.edge].iter().rev())
+        {
+            let (low, high) = other.span;
             let until = |from: f64, to: f64| {
-                own.beaten_until(profile(rival), from * length, to * length, self.margin)
+                own.dominated_until(profile(other), from * length, to * length, self.margin)
             };
             if (low..high).contains(&start)
                 && let s = until(start, high.min(end))
@@ -61,14 +63,14 @@ impl Wave<'_> {
             }
         }
         let window = Window { span: (start, end), ..window };
-        if self.rivals[window.edge].len() < MOST_RIVALS {
-            self.rivals[window.edge].push(window);
+        if self.overlapping[window.edge].len() < MOST_OVERLAPPING {
+            self.overlapping[window.edge].push(window);
         }
         Some(window)
     }
 
     /// What is left of a window once the ends of its edge have had their say.
-    pub(super) fn trimmed(
+    pub(super) fn clipped_by_vertices(
         &self,
         window: Window,
         [origin, target]: [CornerId; 2],
@@ -82,8 +84,8 @@ impl Wave<'_> {
         };
         let length = entry.length();
         let direction = entry.vector() / length;
-        let start = generator.beaten_until(entry.a, direction, lead(origin)) / length;
-        let end = 1.0 - generator.beaten_until(entry.b, -direction, lead(target)) / length;
+        let start = generator.dominated_until(entry.a, direction, lead(origin)) / length;
+        let end = 1.0 - generator.dominated_until(entry.b, -direction, lead(target)) / length;
         let span = (window.span.0.max(start), window.span.1.min(end));
         (span.0 < span.1).then_some(Window { span, ..window })
     }

@@ -41,9 +41,9 @@ impl Census {
             progress::step("random scenes", seed as usize, SEEDS as usize);
             let RandomScene { family, plan, radius } = RandomScene::new(seed);
             let is_plain = |scene: &Scene| {
-                scene.halls.iter().all(|hall| {
-                    matches!(&hall.layout, Layout::Still | Layout::Rim { .. })
-                        && !hall.has_many_walls()
+                scene.components.iter().all(|component| {
+                    matches!(&component.layout, Layout::Still | Layout::Rim { .. })
+                        && !component.has_many_walls()
                 })
             };
             let Some(scene) = Scene::new(&plan).ok().filter(is_plain) else { return Ok(None) };

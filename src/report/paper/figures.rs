@@ -112,9 +112,9 @@ impl Figures<'_> {
 
     fn graph_and_iterations(&mut self) -> Result<()> {
         let scene = example("three-rocks").scene;
-        let hall = &scene.halls[0];
+        let component = &scene.components[0];
         let gates: Vec<_> =
-            all_gates(hall).iter().map(|gate| vec![gate.from.at, gate.to.at]).collect();
+            all_gates(component).iter().map(|gate| vec![gate.from.at, gate.to.at]).collect();
         let picture = blank(&scene, "The critical graph")
             .with_lines("gates", &gates, Pen::GATE, true)
             .with_cut(&scene.graph_cut()?);
@@ -126,11 +126,11 @@ impl Figures<'_> {
         );
 
         let context = Context::open(&self.options.pipeline)?;
-        let Layout::Rim { walls, .. } = &hall.layout else {
+        let Layout::Rim { walls, .. } = &component.layout else {
             unreachable!("this scene has a bottom and a top")
         };
-        let mut labels = Labels::new(hall, Rule::new(None, 0.0), [(walls[0], 0.0)]);
-        let rasters = Paper::new(&context, hall, Grid::new(scene.extent, RESOLUTION)?)?
+        let mut labels = Labels::new(component, Rule::new(None, 0.0), [(walls[0], 0.0)]);
+        let rasters = Paper::new(&context, component, Grid::new(scene.extent, RESOLUTION)?)?
             .iterations(&mut labels)?;
         let pictures = (1..).zip(&rasters).map(|(number, raster): (u32, _)| {
             blank(&scene, format!("Iteration {number}")).with_raster(raster, MapKind::Flow)
@@ -149,7 +149,9 @@ impl Figures<'_> {
         ];
         let mut changed = Vec::new();
         for (title, variant) in variants {
-            changed.extend(contracted(&scene.halls[0], 0.8, variant)?.map(|scene| (title, scene)));
+            changed.extend(
+                contracted(&scene.components[0], 0.8, variant)?.map(|scene| (title, scene)),
+            );
         }
         let pictures: Result<Vec<_>> = changed
             .iter()
@@ -283,8 +285,8 @@ impl Figures<'_> {
 
     fn cones(&mut self) -> Result<()> {
         let (scene, context) = (example("one-block").scene, Context::open(&self.options.pipeline)?);
-        let hall = &scene.halls[0];
-        let rasters = Paper::new(&context, hall, Grid::new(scene.extent, RESOLUTION)?)?
+        let component = &scene.components[0];
+        let rasters = Paper::new(&context, component, Grid::new(scene.extent, RESOLUTION)?)?
             .path_steps(&[Point::new(1.5, 2.0)])?;
         let pictures = (1..).zip(&rasters).map(|(number, raster): (u32, _)| {
             blank(&scene, format!("Generator {number}")).with_raster(raster, MapKind::Path)
@@ -293,14 +295,14 @@ impl Figures<'_> {
         self.show("17", "clipped cones", caption, pictures);
 
         let scene = example("three-rocks").scene;
-        let hall = &scene.halls[0];
-        let index = hall.edge_index();
+        let component = &scene.components[0];
+        let index = component.edge_index();
         let rays = |edge| {
-            critical_points(hall, &index, edge)
-                .into_iter()
-                .map(move |(t, corner)| vec![hall.edge(edge).at(t), hall.corners[corner].at])
+            critical_points(component, &index, edge).into_iter().map(move |(t, corner)| {
+                vec![component.edge(edge).at(t), component.corners[corner].at]
+            })
         };
-        let rays: Vec<_> = hall.door_edges(Role::Sink).flat_map(rays).collect();
+        let rays: Vec<_> = component.door_edges(Role::Sink).flat_map(rays).collect();
         let picture = blank(&scene, "Critical points of the sink")
             .with_map(MapKind::Path, &self.options)?
             .with_lines("projections", &rays, Pen::CUT, true);

@@ -59,7 +59,7 @@ impl Run {
 
 /// Lanes, indexed by place.
 #[derive(Default)]
-pub(crate) struct Traffic(RTree<Indexed<Run>>);
+pub(crate) struct LaneIndex(RTree<Indexed<Run>>);
 
 /// What lies near a run.
 struct Surroundings<'a> {
@@ -88,12 +88,12 @@ impl<'a> Checker<'a> {
             .collect::<Vec<_>>()
             .into_par_iter()
             .flat_map_iter(|(index, lane)| self.runs(index, lane));
-        let traffic = Traffic(RTree::bulk_load(runs.map(Run::indexed).collect()));
+        let placed = LaneIndex(RTree::bulk_load(runs.map(Run::indexed).collect()));
 
-        let runs: Vec<&Run> = traffic.0.iter().map(|item| &item.data).collect();
+        let runs: Vec<&Run> = placed.0.iter().map(|item| &item.data).collect();
         let mut faults: Vec<Fault> =
-            runs.par_iter().flat_map_iter(|run| self.run_faults(run, &traffic)).collect();
-        faults.extend(self.faults_round_doors(&traffic));
+            runs.par_iter().flat_map_iter(|run| self.run_faults(run, &placed)).collect();
+        faults.extend(self.faults_round_doors(&placed));
         faults.extend(lines().flat_map(|(index, lane)| self.end_faults(index, lane)));
         for (index, lane) in lanes.iter().enumerate().filter(|(_, lane)| !is_line(lane)) {
             let at = lane.iter().copied().find(|p| p.is_finite()).unwrap_or_default();
@@ -106,20 +106,20 @@ impl<'a> Checker<'a> {
         faults
     }
 
-    /// Adds the lane to the traffic if it has no fault there, and tells whether it did.
-    pub(crate) fn admit(&self, lane: &[Point], traffic: &mut Traffic) -> bool {
+    /// Adds the lane to the placed if it has no fault there, and tells whether it did.
+    pub(crate) fn admit(&self, lane: &[Point], placed: &mut LaneIndex) -> bool {
         if lane.len() < 2 || !self.end_faults(0, lane).is_empty() {
             return false;
         }
-        let runs = self.runs(traffic.0.size(), lane);
-        if runs.iter().any(|run| !self.run_faults(run, traffic).is_empty()) {
+        let runs = self.runs(placed.0.size(), lane);
+        if runs.iter().any(|run| !self.run_faults(run, placed).is_empty()) {
             return false;
         }
-        let before = (!self.floor.door_corners.is_empty()).then(|| traffic.0.clone());
-        runs.into_iter().for_each(|run| traffic.0.insert(run.indexed()));
+        let before = (!self.floor.door_corners.is_empty()).then(|| placed.0.clone());
+        runs.into_iter().for_each(|run| placed.0.insert(run.indexed()));
         match before {
-            Some(before) if !self.faults_round_doors(traffic).is_empty() => {
-                traffic.0 = before;
+            Some(before) if !self.faults_round_doors(placed).is_empty() => {
+                placed.0 = before;
                 false
             }
             _ => true,
@@ -173,12 +173,12 @@ impl<'a> Checker<'a> {
     }
 
     /// The faults of a run with the walls, the doors and the lanes before its own.
-    fn run_faults(&self, run: &Run, traffic: &Traffic) -> Vec<Fault> {
+    fn run_faults(&self, run: &Run, placed: &LaneIndex) -> Vec<Fault> {
         let Rect { min, max } = run.bounds;
         let around = Surroundings {
             walls: near(&self.floor.walls, min, max, self.clearance).collect(),
             doors: near(&self.floor.doors, min, max, self.slack).collect(),
-            runs: near(&traffic.0, min, max, self.spacing)
+            runs: near(&placed.0, min, max, self.spacing)
                 .filter(|other| other.lane < run.lane)
                 .collect(),
         };

@@ -4,20 +4,20 @@ use std::collections::BTreeMap;
 
 use rstar::RTree;
 
-use super::{Checker, Run, Traffic};
+use super::{Checker, LaneIndex, Run};
 use crate::geometry::{Point, tolerance};
 use crate::verify::floor::{DoorCorner, foot, indexed, near};
 use crate::verify::{Fault, FaultKind};
 
 impl Checker<'_> {
     /// The faults whose shortest way bends round one or more corners of doors.
-    pub(super) fn faults_round_doors(&self, traffic: &Traffic) -> Vec<Fault> {
+    pub(super) fn faults_round_doors(&self, placed: &LaneIndex) -> Vec<Fault> {
         let (floor, reach) = (self.floor, self.spacing);
-        let eye = |corner: &DoorCorner| corner.at + corner.inward * self.slack;
+        let ray_origin = |corner: &DoorCorner| corner.at + corner.inward * self.slack;
         // For each corner, the distance to each lane nearby, and under `None` to the nearest wall.
         let seen_from = |corner: &DoorCorner| {
             let lanes =
-                near(&traffic.0, corner.at, corner.at, reach).flat_map(Run::pieces).map(|piece| {
+                near(&placed.0, corner.at, corner.at, reach).flat_map(Run::pieces).map(|piece| {
                     let p = foot(piece.ends[0], piece.ends[1], corner.at);
                     (Some(piece.lane), p, self.off_doors(piece, p))
                 });
@@ -27,7 +27,7 @@ impl Checker<'_> {
             });
             let mut seen = BTreeMap::new();
             for (owner, p, _) in
-                lanes.chain(walls).filter(|&(_, _, inside)| self.sees(eye(corner), inside))
+                lanes.chain(walls).filter(|&(_, _, inside)| self.sees(ray_origin(corner), inside))
             {
                 shorten(&mut seen, owner, p.distance(corner.at));
             }
@@ -55,7 +55,7 @@ impl Checker<'_> {
                 if i != j
                     && grazes(from, to.at)
                     && grazes(to, from.at)
-                    && self.sees(eye(from), eye(to))
+                    && self.sees(ray_origin(from), ray_origin(to))
                 {
                     let further = seen[i]
                         .clone()

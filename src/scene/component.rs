@@ -10,7 +10,7 @@ use crate::geometry::{Bvh, Point, Rect, Segment, orientation};
 /// Every ring has free space on its left. Where the boundary touches itself there are two corners
 /// at one point, and nothing passes between them. A thin wall has an edge for each of its faces.
 #[derive(Clone, Debug)]
-pub(crate) struct Hall {
+pub(crate) struct Component {
     pub(crate) corners: Vec<Corner>,
     /// The stretch of `corners` that each ring takes up. The outer ring is the first.
     pub(crate) rings: Vec<Range<usize>>,
@@ -28,23 +28,23 @@ pub(crate) struct Corner {
     pub(crate) next: CornerId,
     /// The door that the edge belongs to. With none, the edge is a wall of `node`.
     pub(crate) door: Option<(DoorId, Role)>,
-    /// The site that the corner lies on, or the relay that it is.
+    /// The site that the corner lies on, or the door vertex that it is.
     pub(crate) node: NodeId,
     /// The turns made on the way along the site from its first corner to this one.
     pub(crate) sheet: i32,
 }
 
-/// A part of the boundary that holds one label: a site or a relay.
+/// A part of the boundary that holds one label: a site or a door vertex.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node {
     pub(crate) first: CornerId,
-    /// How many wall edges follow from `first`. None for a relay, or where two doors meet.
+    /// How many wall edges follow from `first`. None for a door vertex, or where two doors meet.
     pub(crate) edges: usize,
-    /// A site keeps lanes away. A relay is a corner of a door, which a cut may bend round.
+    /// A site keeps lanes away. A door vertex is a corner of a door, which a cut may bend round.
     pub(crate) is_site: bool,
 }
 
-/// How the doors of a hall lie.
+/// How the doors of a component lie.
 #[derive(Clone, Debug)]
 pub(crate) enum Layout {
     /// There is no source or no sink, so nothing flows.
@@ -68,7 +68,7 @@ pub(crate) enum Layout {
     Unsupported(String),
 }
 
-impl Hall {
+impl Component {
     pub(crate) fn corner_ids(&self) -> impl Iterator<Item = CornerId> + use<> {
         (0..self.corners.len()).map(CornerId::new)
     }
@@ -124,17 +124,17 @@ impl Hall {
         bend < 0.0 || (bend == 0.0 && (corner.at - before).dot(after - corner.at) < 0.0)
     }
 
-    /// Whether the corner lies on a site. If not, it is a relay.
+    /// Whether the corner lies on a site. If not, it is a door vertex.
     pub(crate) fn is_on_site(&self, corner: CornerId) -> bool {
         self.nodes[self.corners[corner].node].is_site
     }
 
     /// Whether some door has a corner.
-    pub(crate) fn has_relays(&self) -> bool {
+    pub(crate) fn has_door_vertices(&self) -> bool {
         self.nodes.iter().any(|node| !node.is_site)
     }
 
-    /// Whether the hall has both a source and a sink.
+    /// Whether the component has both a source and a sink.
     pub(crate) fn flows(&self) -> bool {
         !matches!(self.layout, Layout::Still)
     }

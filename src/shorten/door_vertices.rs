@@ -7,15 +7,15 @@ use super::string::{Disc, TautString};
 use super::survey::Survey;
 use crate::geometry::Point;
 
-pub(super) struct Relays<'a> {
+pub(super) struct DoorVertices<'a> {
     pub(super) survey: Survey<'a>,
     pub(super) watched: &'a [(Disc, usize)],
 }
 
-impl Relays<'_> {
+impl DoorVertices<'_> {
     /// The discs that are watched, and those next to a peg along its ring.
     fn candidates(&self, peg: Disc) -> impl Iterator<Item = Disc> + '_ {
-        let corner = &self.survey.routing.hall.corners[peg.corner];
+        let corner = &self.survey.routing.component.corners[peg.corner];
         let beside = [corner.previous, corner.next]
             .map(|other| self.survey.disc_beside(&peg, other, peg.side));
         self.watched
@@ -27,8 +27,8 @@ impl Relays<'_> {
     /// If the string touches a peg where a door hides it: the corner, and the link that must go
     /// round that instead.
     pub(super) fn in_the_way(&self, string: &TautString) -> Option<(Disc, usize)> {
-        let Routing { hall, doors, .. } = self.survey.routing;
-        let relay = |(link, peg, contact): (usize, &Disc, Point)| {
+        let Routing { component, doors, .. } = self.survey.routing;
+        let door_vertex = |(link, peg, contact): (usize, &Disc, Point)| {
             let is_on_link = |disc: &Disc| {
                 string.pegs[link.saturating_sub(1)..]
                     .iter()
@@ -36,17 +36,17 @@ impl Relays<'_> {
                     .any(|end| end.centre == disc.centre)
             };
             let is_in_the_way = |disc: &Disc| {
-                !hall.is_on_site(disc.corner)
+                !component.is_on_site(disc.corner)
                     && disc.side == peg.side
                     && disc.lanes < peg.lanes
-                    && disc.turns == peg.turns + hall.turn(peg.centre, disc.centre)
+                    && disc.turns == peg.turns + component.turn(peg.centre, disc.centre)
                     && !doors.hide(peg.corner, disc.centre)
                     && !doors.hide(disc.corner, contact)
             };
             let detour =
                 |disc: &Disc| disc.centre.distance(peg.centre) + disc.centre.distance(contact);
-            let relays = self.candidates(*peg).filter(is_in_the_way);
-            relays
+            let door_vertices = self.candidates(*peg).filter(is_in_the_way);
+            door_vertices
                 .min_by(|a, b| detour(a).total_cmp(&detour(b)))
                 .filter(|disc| !is_on_link(disc))
                 .map(|disc| (disc, link))
@@ -54,7 +54,7 @@ impl Relays<'_> {
         string
             .contacts()
             .filter(|&(_, peg, contact)| doors.hide(peg.corner, contact))
-            .find_map(relay)
+            .find_map(door_vertex)
     }
 
     /// The corner of a door that the string must pass on its way between two discs that clash.

@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::{Error, Result};
 
 macro_rules! embed {
-    ($($name:literal),* $(,)?) => { [$(($name, include_str!(concat!("../../glsl/", $name)))),*] };
+    ($($name:literal),* $(,)?) => { [$(($name, include_str!(concat!("../glsl/", $name)))),*] };
 }
 
 const EMBEDDED: [(&str, &str); 14] = embed![
@@ -50,15 +50,15 @@ pub(crate) enum Sabotage {
 /// By default: the first driver that works, hardware before software, and the built-in shaders.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Pipeline {
-    pub(super) driver: Option<usize>,
+    pub(crate) driver: Option<usize>,
     /// The files that differ from the built-in ones.
     edited: BTreeMap<String, String>,
-    pub(super) sabotage: Option<Sabotage>,
+    pub(crate) sabotage: Option<Sabotage>,
 }
 
 /// A shader ready to compile.
-pub(super) struct Source {
-    pub(super) text: String,
+pub(crate) struct Source {
+    pub(crate) text: String,
     /// The names of the files, by the numbers that `#line` gives them.
     files: Vec<String>,
 }
@@ -90,7 +90,7 @@ impl Pipeline {
         }
         if Self::built_in().all(|(name, _)| !self.edited.contains_key(name)) {
             return Err(Error::input(format!(
-                "{}: there is no shader here, such as cone.frag; `flowlanes shaders DIR` writes a copy of them all",
+                "{}: there is no shader here, such as cone.frag; start from a copy of the built-in shaders",
                 folder.display()
             )));
         }
@@ -123,7 +123,7 @@ impl Pipeline {
     }
 
     /// A file with a version, the definitions, and what it includes, each file once.
-    pub(super) fn source(&self, name: &str, definitions: &[&str]) -> Result<Source> {
+    pub(crate) fn source(&self, name: &str, definitions: &[&str]) -> Result<Source> {
         let definitions: String =
             definitions.iter().flat_map(|name| ["#define ", name, "\n"]).collect();
         let mut source = Source {
@@ -163,7 +163,7 @@ const LINES_PER_FILE: usize = 10_000;
 
 impl Source {
     /// A compiler's log with `file:line:` in place of its own numbers.
-    pub(super) fn explain(&self, log: &str) -> String {
+    pub(crate) fn explain(&self, log: &str) -> String {
         let explain = |message: &str| {
             // Mesa writes `0:12(3): ...`, NVIDIA `0(12) : ...`, and others `ERROR: 0:12: ...`.
             let mut numbers =

@@ -1,7 +1,7 @@
-//! A plan as plain strokes between numbered points, in the local frame.
+//! A plan as plain segments between numbered points, in the local frame.
 
 use super::{Area, DoorId, DoorShape, Frame, Plan, Role};
-use crate::geometry::{Bvh, Point, Rect, Segment};
+use crate::geometry::{Bvh, Point, Rect, Segment, polyline};
 
 /// What a filled area of the plan is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,45 +18,45 @@ pub(super) struct Outline {
     pub(super) is_hole: bool,
 }
 
-/// What a stroke was drawn for.
+/// What a segment was drawn for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Purpose {
-    /// The ring of that number in [`Sketch::outlines`].
+    /// The ring of that number in [`ArrangementInput::outlines`].
     Outline(u32),
     Wall,
     Door(DoorId, Role),
 }
 
-/// A directed straight stroke.
+/// A directed straight segment.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stroke {
+pub(super) struct InputSegment {
     pub(super) ends: [u32; 2],
     pub(super) purpose: Purpose,
 }
 
 /// Everything that a plan draws.
 #[derive(Debug, Default)]
-pub(super) struct Sketch {
+pub(super) struct ArrangementInput {
     pub(super) points: Vec<Point>,
-    pub(super) strokes: Vec<Stroke>,
+    pub(super) segments: Vec<InputSegment>,
     pub(super) outlines: Vec<Outline>,
     pub(super) fills: Vec<Fill>,
 }
 
-impl Sketch {
+impl ArrangementInput {
     /// Draws the plan. `bounds` is the domain if the plan has none; `snap` is the distance within
-    /// which points are one, and `door_snap` that within which a door line lies on another stroke.
+    /// which points are one, and `door_snap` that within which a door line lies on another segment.
     pub(super) fn new(plan: &Plan, frame: Frame, bounds: Rect, snap: f64, door_snap: f64) -> Self {
-        let mut sketch = Self::default();
+        let mut input = Self::default();
         if plan.domain.is_empty() {
-            sketch.area(&bounds.into(), Fill::Domain, |p| p);
+            input.area(&bounds.into(), Fill::Domain, |p| p);
         }
         let local = |p| frame.to_local(p);
         for area in &plan.domain {
-            sketch.area(area, Fill::Domain, local);
+            input.area(area, Fill::Domain, local);
         }
         for area in &plan.obstacles {
-            sketch.area(area, Fill::Obstacle, local);
+            input.area(area, Fill::Obstacle, local);
         }
         let shells = plan.obstacles.iter().flat_map(|area| &area.shells);
         let is_post = |line: &&Vec<Point>| {
@@ -65,10 +65,10 @@ impl Sketch {
         for post in plan.walls.iter().chain(shells).filter(is_post).filter_map(|line| line.first())
         {
             // The shortest wall that snapping leaves alone stands in for a point.
-            sketch.line([local(*post), local(*post) + Point::new(4.0 * snap, 0.0)], Purpose::Wall);
+            input.line([local(*post), local(*post) + Point::new(4.0 * snap, 0.0)], Purpose::Wall);
         }
         for wall in plan.walls.iter().filter(|wall| !is_post(wall)) {
-            sketch.line(wall.iter().copied().map(local), Purpose::Wall);
+            input.line(wall.iter().copied().map(local), Purpose::Wall);
         }
 
         let mut door_lines = Vec::new();
@@ -76,7 +76,11 @@ impl Sketch {
             let id = DoorId::new(index);
             match &door.shape {
                 DoorShape::Side(_) => {}
-                DoorShape::Zone(area) => sketch.area(area, Fill::Zone(id, role), local),
+                DoorShape::Zone(area) => input.area(area, Fill::Zone(id, role), local),
+                DoorShape::Disc { centre, radius } => {
+                    let rim = polyline::circle(local(*centre), *radius);
+                    input.area(&rim.into(), Fill::Zone(id, role), |p| p);
+                }
                 DoorShape::Lines(lines) => {
                     door_lines.extend(
                         lines
@@ -87,23 +91,23 @@ impl Sketch {
             }
         }
         if !door_lines.is_empty() {
-            let near = sketch.strokes_near(door_lines.iter().map(|(line, _)| &line[..]), door_snap);
+            let near = input.segments_near(door_lines.iter().map(|(line, _)| &line[..]), door_snap);
             let index = Bvh::new(near.iter().map(|segment| segment.bounds()), 4);
             for (line, purpose) in door_lines {
-                sketch.line(laid_on(&line, &near, &index, door_snap), purpose);
+                input.line(laid_on(&line, &near, &index, door_snap), purpose);
             }
         }
-        sketch
+        input
     }
 
-    pub(super) fn segment(&self, stroke: Stroke) -> Segment {
-        Segment::new(self.points[stroke.ends[0] as usize], self.points[stroke.ends[1] as usize])
+    pub(super) fn segment(&self, segment: InputSegment) -> Segment {
+        Segment::new(self.points[segment.ends[0] as usize], self.points[segment.ends[1] as usize])
     }
 
-    /// Leaves out the points that no stroke ends at.
+    /// Leaves out the points that no segment ends at.
     pub(super) fn drop_unused_points(&mut self) {
         let (mut numbers, mut used) = (vec![None; self.points.len()], Vec::new());
-        for end in self.strokes.iter_mut().flat_map(|stroke| &mut stroke.ends) {
+        for end in self.segments.iter_mut().flat_map(|segment| &mut segment.ends) {
             *end = *numbers[*end as usize].get_or_insert_with(|| {
                 used.push(self.points[*end as usize]);
                 used.len() as u32 - 1
@@ -124,7 +128,8 @@ impl Sketch {
                 purpose,
             );
             if self.points.len() as u32 > first + 1 {
-                self.strokes.push(Stroke { ends: [self.points.len() as u32 - 1, first], purpose });
+                self.segments
+                    .push(InputSegment { ends: [self.points.len() as u32 - 1, first], purpose });
             }
         }
         self.fills.push(fill);
@@ -134,26 +139,26 @@ impl Sketch {
         let first = self.points.len() as u32;
         self.points.extend(points);
         let ends = (first + 1..self.points.len() as u32).map(|i| [i - 1, i]);
-        self.strokes.extend(ends.map(|ends| Stroke { ends, purpose }));
+        self.segments.extend(ends.map(|ends| InputSegment { ends, purpose }));
     }
 
-    fn strokes_near<'a>(
+    fn segments_near<'a>(
         &self,
         lines: impl Iterator<Item = &'a [Point]>,
         reach: f64,
     ) -> Vec<Segment> {
-        let pieces = lines.flat_map(crate::geometry::polyline::segments);
+        let pieces = lines.flat_map(polyline::segments);
         let index = Bvh::new(pieces.map(|piece| piece.bounds().grown(reach)), 1);
         let is_near =
             |s: &Segment| index.search(|_, rect| rect.touches(s.bounds())).next().is_some();
-        self.strokes.iter().map(|&stroke| self.segment(stroke)).filter(is_near).collect()
+        self.segments.iter().map(|&segment| self.segment(segment)).filter(is_near).collect()
     }
 }
 
-/// Moves a door line onto the strokes that it nearly follows.
-fn laid_on(line: &[Point], strokes: &[Segment], index: &Bvh, reach: f64) -> Vec<Point> {
+/// Moves a door line onto the segments that it nearly follows.
+fn laid_on(line: &[Point], segments: &[Segment], index: &Bvh, reach: f64) -> Vec<Point> {
     let near =
-        |piece: Segment| index.search(move |_, rect| piece.nears(rect, reach)).map(|i| strokes[i]);
+        |piece: Segment| index.search(move |_, rect| piece.nears(rect, reach)).map(|i| segments[i]);
     let snapped = |p: Point| {
         let nearest = |points: &mut dyn Iterator<Item = Point>| {
             points
@@ -167,7 +172,7 @@ fn laid_on(line: &[Point], strokes: &[Segment], index: &Bvh, reach: f64) -> Vec<
     };
     let line: Vec<Point> = line.iter().copied().map(snapped).collect();
     let mut laid = Vec::from_iter(line.first().copied());
-    for piece in crate::geometry::polyline::segments(&line) {
+    for piece in polyline::segments(&line) {
         let is_passed = |&p: &Point| {
             piece.distance(p) <= reach && p.distance(piece.a) > reach && p.distance(piece.b) > reach
         };

@@ -1,7 +1,7 @@
 //! The least label found so far for each node, and the step that gave it.
 
 use crate::geometry::{Point, tolerance};
-use crate::scene::{CornerId, Hall, NodeId};
+use crate::scene::{Component, CornerId, NodeId};
 
 /// How labels are rounded, and what a turn round the source does to them.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,14 +13,14 @@ pub(crate) struct Rule {
     /// The flow that labels gain with each turn round the source. Zero unless there is a seam.
     pub(crate) period: f64,
     /// 1 if labels rise towards the left of the flow, as from the bottom; -1 if towards its right.
-    pub(crate) sense: i32,
+    pub(crate) orientation: i32,
 }
 
 impl Rule {
     /// The rule for labels from the bottom, found with lengths that are off by up to `precision`.
     pub(crate) fn new(width: Option<f64>, precision: f64) -> Self {
         let slack = width.map_or(0.0, |width| tolerance::FIT.max(precision / width));
-        Self { width, slack, period: 0.0, sense: 1 }
+        Self { width, slack, period: 0.0, orientation: 1 }
     }
 
     /// What a gate of that length can carry: all of it, or its whole lanes.
@@ -30,13 +30,13 @@ impl Rule {
 
     /// What that many turns round the source take off a label.
     pub(crate) fn drop(self, turns: i32) -> f64 {
-        self.period * f64::from(self.sense * turns)
+        self.period * f64::from(self.orientation * turns)
     }
 }
 
 /// A point on the boundary: a corner, or a point of the wall edge that starts there.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Spot {
+pub(crate) struct BoundaryPoint {
     pub(crate) corner: CornerId,
     pub(crate) at: Point,
 }
@@ -44,8 +44,8 @@ pub(crate) struct Spot {
 /// A straight step from one node to another.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Step {
-    pub(crate) from: Spot,
-    pub(crate) to: Spot,
+    pub(crate) from: BoundaryPoint,
+    pub(crate) to: BoundaryPoint,
     /// The length as the engine measured it.
     pub(crate) length: f64,
 }
@@ -56,21 +56,21 @@ impl Step {
     }
 
     /// The turns from the first corner of one node to that of the other.
-    pub(crate) fn turns(&self, hall: &Hall) -> i32 {
-        hall.sheet(self.from.corner, self.from.at) + hall.turn(self.from.at, self.to.at)
-            - hall.sheet(self.to.corner, self.to.at)
+    pub(crate) fn turns(&self, component: &Component) -> i32 {
+        component.sheet(self.from.corner, self.from.at) + component.turn(self.from.at, self.to.at)
+            - component.sheet(self.to.corner, self.to.at)
     }
 }
 
-/// The labels of one hall's nodes, as far as they are known.
+/// The labels of one component's nodes, as far as they are known.
 #[derive(Clone, Debug)]
 pub(crate) struct Labels<'a> {
-    pub(crate) hall: &'a Hall,
+    pub(crate) component: &'a Component,
     pub(crate) rule: Rule,
     values: Vec<f64>,
     steps: Vec<Option<Step>>,
-    /// With rounding and relays: for each site the whole gate that gave it its label, last step
-    /// first. A cut may then pass one relay twice, on its way to a site and back, which `steps`
+    /// With rounding and door vertices: for each site the whole gate that gave it its label, last step
+    /// first. A cut may then pass one door vertex twice, on its way to a site and back, which `steps`
     /// cannot show.
     last_gates: Vec<Vec<Step>>,
     /// A loop round the source that carries less than the period, once one is found.
@@ -81,15 +81,17 @@ pub(crate) struct Labels<'a> {
 impl<'a> Labels<'a> {
     /// Labels that are infinite but for the seeds.
     pub(crate) fn new(
-        hall: &'a Hall,
+        component: &'a Component,
         rule: Rule,
         seeds: impl IntoIterator<Item = (NodeId, f64)>,
     ) -> Self {
-        let (values, steps) = (vec![f64::INFINITY; hall.nodes.len()], vec![None; hall.nodes.len()]);
-        let tie = tolerance::TIE * hall.bounds.diagonal();
-        let keeps_gates = rule.width.is_some() && hall.has_relays();
+        let (values, steps) =
+            (vec![f64::INFINITY; component.nodes.len()], vec![None; component.nodes.len()]);
+        let tie = tolerance::TIE * component.bounds.diagonal();
+        let keeps_gates = rule.width.is_some() && component.has_door_vertices();
         let last_gates = vec![Vec::new(); if keeps_gates { values.len() } else { 0 }];
-        let mut labels = Self { hall, rule, values, steps, last_gates, tighter_loop: None, tie };
+        let mut labels =
+            Self { component, rule, values, steps, last_gates, tighter_loop: None, tie };
         for (node, value) in seeds {
             labels.seed(node, value);
         }
@@ -113,7 +115,7 @@ impl<'a> Labels<'a> {
 
     /// The label as it holds at a corner.
     pub(crate) fn at_corner(&self, corner: CornerId) -> f64 {
-        let corner = &self.hall.corners[corner];
+        let corner = &self.component.corners[corner];
         self.values[corner.node] - self.rule.drop(corner.sheet)
     }
 
@@ -127,11 +129,13 @@ impl<'a> Labels<'a> {
     }
 
     /// Takes the step if it lowers the label at its end, and then returns that node.
-    pub(crate) fn offer(&mut self, step: Step) -> Option<NodeId> {
-        let (parent, node) =
-            (self.hall.corners[step.from.corner].node, self.hall.corners[step.to.corner].node);
-        let is_site = self.hall.nodes[node].is_site;
-        let value = self.values[parent] + step.length - self.rule.drop(step.turns(self.hall));
+    pub(crate) fn relax(&mut self, step: Step) -> Option<NodeId> {
+        let (parent, node) = (
+            self.component.corners[step.from.corner].node,
+            self.component.corners[step.to.corner].node,
+        );
+        let is_site = self.component.nodes[node].is_site;
+        let value = self.values[parent] + step.length - self.rule.drop(step.turns(self.component));
         let value = if is_site { self.rule.round(value) } else { value };
         if value >= self.values[node] - self.tie {
             return None;
@@ -144,7 +148,7 @@ impl<'a> Labels<'a> {
                 self.tighter_loop.get_or_insert(steps);
                 return None;
             }
-            // Rounding at the loop's sites may truly lower a relay. Any other gain is noise.
+            // Rounding at the loop's sites may truly lower a door vertex. Any other gain is noise.
             if is_site
                 || self.rule.width.is_none()
                 || !steps.iter().any(|step| self.ends_on_site(step))
@@ -174,9 +178,10 @@ impl<'a> Labels<'a> {
         steps.split_inclusive(|step| self.ends_on_site(step))
     }
 
-    /// What a loop carries for each of its turns, and how many turns it makes with the sense.
+    /// What a loop carries for each of its turns, and how many turns it makes with the orientation.
     pub(crate) fn carried_by_loop(&self, steps: &[Step]) -> (f64, i32) {
-        let turns = self.rule.sense * steps.iter().map(|step| step.turns(self.hall)).sum::<i32>();
+        let turns = self.rule.orientation
+            * steps.iter().map(|step| step.turns(self.component)).sum::<i32>();
         let gates = self
             .gates(steps)
             .map(|gate| self.rule.round(gate.iter().map(|step| step.length).sum()));
@@ -184,7 +189,7 @@ impl<'a> Labels<'a> {
     }
 
     fn ends_on_site(&self, step: &Step) -> bool {
-        self.hall.is_on_site(step.to.corner)
+        self.component.is_on_site(step.to.corner)
     }
 
     /// The step, the one before it, and so on. Ends once it has gone round a loop.
@@ -192,7 +197,7 @@ impl<'a> Labels<'a> {
         let (mut count, mut mark) = (0_usize, None);
         std::iter::successors(last, move |step| {
             // Brent's cycle test.
-            let parent = Some(self.hall.corners[step.from.corner].node)
+            let parent = Some(self.component.corners[step.from.corner].node)
                 .filter(|&parent| Some(parent) != mark)?;
             count += 1;
             if count.is_power_of_two() {
@@ -208,7 +213,7 @@ impl<'a> Labels<'a> {
         let steps = self.ancestry(Some(last));
         steps
             .take_while(|step| {
-                !std::mem::replace(&mut is_whole, self.hall.is_on_site(step.from.corner))
+                !std::mem::replace(&mut is_whole, self.component.is_on_site(step.from.corner))
             })
             .collect()
     }
@@ -216,7 +221,8 @@ impl<'a> Labels<'a> {
     /// The steps of a gate, and of the gates before it, last first.
     fn gates_back<'s>(&'s self, last: &'s [Step]) -> impl Iterator<Item = Step> + 's {
         let before = |gate: &&[Step]| {
-            gate.last().map(|step| &self.last_gates[self.hall.corners[step.from.corner].node][..])
+            gate.last()
+                .map(|step| &self.last_gates[self.component.corners[step.from.corner].node][..])
         };
         std::iter::successors(Some(last), before).take(self.values.len()).flatten().copied()
     }
@@ -226,8 +232,10 @@ impl<'a> Labels<'a> {
         if self.values[node].is_infinite() {
             return None;
         }
-        let from_node = |step: Step| self.hall.corners[step.from.corner].node == node;
-        let mut steps: Vec<Step> = if self.hall.nodes[node].is_site && !self.last_gates.is_empty() {
+        let from_node = |step: Step| self.component.corners[step.from.corner].node == node;
+        let mut steps: Vec<Step> = if self.component.nodes[node].is_site
+            && !self.last_gates.is_empty()
+        {
             let last = self.gate_back(step);
             self.gates_back(&last).take(self.gates_back(&last).position(from_node)? + 1).collect()
         } else {

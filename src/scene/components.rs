@@ -1,20 +1,20 @@
-//! Splits free space into halls, and each hall's boundary into rings and sites.
+//! Splits free space into components, and each component's boundary into rings and sites.
 
 use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::boundary::{Border, Boundary};
-use super::{Corner, CornerId, Frame, HalfEdge, Hall, Layout, Mesh, Node, NodeId, layout};
+use super::{Component, Corner, CornerId, Frame, HalfEdge, Layout, Mesh, Node, NodeId, layout};
 use crate::geometry::{Point, Rect};
 
-pub(super) fn split(boundary: &Boundary, frame: Frame) -> Vec<Hall> {
+pub(super) fn split(boundary: &Boundary, frame: Frame) -> Vec<Component> {
     let (pieces, rings) = rayon::join(|| Pieces::new(boundary), || Rings::new(boundary));
     let mut rings_of = vec![Vec::new(); pieces.triangles.len()];
     for ring in &rings.ranges {
         rings_of[pieces.places[rings.borders[ring.start].triangle()].0 as usize].push(ring.clone());
     }
     let mut numbers = vec![CornerId::new(0); rings.borders.len()];
-    let hall = |(triangles, ranges): (&Vec<u32>, Vec<Range<usize>>)| {
+    let component = |(triangles, ranges): (&Vec<u32>, Vec<Range<usize>>)| {
         for (number, place) in ranges.iter().cloned().flatten().enumerate() {
             numbers[place] = CornerId::new(number);
         }
@@ -39,15 +39,16 @@ pub(super) fn split(boundary: &Boundary, frame: Frame) -> Vec<Hall> {
             Mesh::new(points, origins, twins)
         };
         let (mesh, outline) = rayon::join(mesh, || rings.outline(boundary, &ranges, frame));
-        Hall { mesh, ..outline }
+        Component { mesh, ..outline }
     };
-    let mut halls: Vec<Hall> = pieces.triangles.iter().zip(rings_of).map(hall).collect();
+    let mut components: Vec<Component> =
+        pieces.triangles.iter().zip(rings_of).map(component).collect();
     // The order must not depend on how the triangulation happens to be stored.
-    halls.sort_by(|a, b| {
+    components.sort_by(|a, b| {
         reading_order(a.corners[0].at, b.corners[0].at)
             .then(reading_order(a.corners[1].at, b.corners[1].at))
     });
-    halls
+    components
 }
 
 fn reading_order(a: Point, b: Point) -> Ordering {
@@ -141,8 +142,8 @@ impl Rings {
         Self { borders, ranges: ranges.into_iter().map(|(_, range)| range).collect(), origins }
     }
 
-    /// The hall that has some of the rings, but for its mesh.
-    fn outline(&self, boundary: &Boundary, ranges: &[Range<usize>], frame: Frame) -> Hall {
+    /// The component that has some of the rings, but for its mesh.
+    fn outline(&self, boundary: &Boundary, ranges: &[Range<usize>], frame: Frame) -> Component {
         let mut corners = Vec::with_capacity(ranges.iter().map(Range::len).sum());
         let mut rings = Vec::with_capacity(ranges.len());
         for ring in ranges.iter().map(|range| &self.borders[range.clone()]) {
@@ -162,50 +163,57 @@ impl Rings {
         }
         let bounds = Rect::around(corners[rings[0].clone()].iter().map(|corner| corner.at));
         let (nodes, mesh) = (Vec::new(), Mesh::default());
-        let mut hall = Hall { corners, rings, nodes, layout: Layout::Still, mesh, bounds };
-        find_nodes(&mut hall);
-        hall.layout = layout::of(&hall, frame);
-        find_sheets(&mut hall);
-        hall
+        let mut component =
+            Component { corners, rings, nodes, layout: Layout::Still, mesh, bounds };
+        find_nodes(&mut component);
+        component.layout = layout::of(&component, frame);
+        find_sheets(&mut component);
+        component
     }
 }
 
-/// Makes a site of each run of walls and of each point where a source meets a sink, and a relay
+/// Makes a site of each run of walls and of each point where a source meets a sink, and a door vertex
 /// of each other corner.
-fn find_nodes(hall: &mut Hall) {
-    for ring in 0..hall.rings.len() {
-        if hall.ring(ring).all(|edge| hall.role(edge).is_none()) {
-            let range = &hall.rings[ring];
-            hall.nodes.push(Node {
+fn find_nodes(component: &mut Component) {
+    for ring in 0..component.rings.len() {
+        if component.ring(ring).all(|edge| component.role(edge).is_none()) {
+            let range = &component.rings[ring];
+            component.nodes.push(Node {
                 first: CornerId::new(range.start),
                 edges: range.len(),
                 is_site: true,
             });
             continue;
         }
-        for first in hall.ring(ring) {
-            let Some(role) = hall.role(hall.corners[first].previous) else { continue };
-            let run = std::iter::successors(Some(first), |&edge| Some(hall.corners[edge].next));
-            let edges = run.take_while(|&edge| hall.role(edge).is_none()).count();
-            hall.nodes.push(Node { first, edges, is_site: hall.role(first) != Some(role) });
+        for first in component.ring(ring) {
+            let Some(role) = component.role(component.corners[first].previous) else { continue };
+            let run =
+                std::iter::successors(Some(first), |&edge| Some(component.corners[edge].next));
+            let edges = run.take_while(|&edge| component.role(edge).is_none()).count();
+            component.nodes.push(Node {
+                first,
+                edges,
+                is_site: component.role(first) != Some(role),
+            });
         }
     }
-    for index in 0..hall.nodes.len() {
-        let Node { first: mut corner, edges, .. } = hall.nodes[index];
+    for index in 0..component.nodes.len() {
+        let Node { first: mut corner, edges, .. } = component.nodes[index];
         for _ in 0..=edges {
-            hall.corners[corner].node = NodeId::new(index);
-            corner = hall.corners[corner].next;
+            component.corners[corner].node = NodeId::new(index);
+            corner = component.corners[corner].next;
         }
     }
 }
 
-fn find_sheets(hall: &mut Hall) {
-    if !matches!(hall.layout, Layout::Annulus { .. }) {
+fn find_sheets(component: &mut Component) {
+    if !matches!(component.layout, Layout::Annulus { .. }) {
         return;
     }
-    for node in hall.node_ids() {
-        for pair in hall.node_corners(node).collect::<Vec<_>>().windows(2) {
-            hall.corners[pair[1]].sheet = hall.sheet(pair[0], hall.corners[pair[1]].at);
+    for node in component.node_ids() {
+        for pair in component.node_corners(node).collect::<Vec<_>>().windows(2) {
+            component.corners[pair[1]].sheet =
+                component.sheet(pair[0], component.corners[pair[1]].at);
         }
     }
 }
