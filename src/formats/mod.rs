@@ -4,6 +4,7 @@ mod cells;
 mod csv;
 mod door;
 mod geojson;
+mod graph;
 mod movingai;
 mod nav2;
 mod npz;
@@ -16,6 +17,9 @@ use std::path::Path;
 
 pub use csv::read_queries;
 pub use geojson::read_lanes;
+pub use graph::{GraphFile, GraphOptions};
+pub(crate) use nav2::nav2_graph;
+pub(crate) use rmf::rmf_graph;
 
 use crate::{Error, Plan, Result, limits, text};
 

@@ -153,7 +153,9 @@ fn a_raw_export_is_read_with_notes() {
     let plan = Plan::read(root("fixtures/formats/blocks.geojson")).unwrap();
     let notes = Scene::new(&plan).unwrap().notes().join("\n");
     assert!(
-        ["no role", "no geometry", "mark the plan as lon/lat"].iter().all(|words| notes.contains(words)),
+        ["no role", "no geometry", "mark the plan as lon/lat"]
+            .iter()
+            .all(|words| notes.contains(words)),
         "{notes}"
     );
     let text = std::fs::read_to_string(&plan.files[0]).unwrap();

@@ -27,11 +27,21 @@ pub(super) struct Object {
     pub(super) crs: Option<Box<Value>>,
 }
 
-/// The two properties that are read, whatever the case of their keys.
+/// The properties that are read, whatever the case of their keys.
 #[derive(Default)]
 struct Properties {
     role: Option<String>,
     name: Option<String>,
+    streams: Vec<String>,
+}
+
+/// A value as trimmed text, unless it is null or blank.
+fn as_text(value: Value) -> Option<String> {
+    match value {
+        Value::Null => None,
+        Value::String(text) => Some(text.trim().to_owned()).filter(|text| !text.is_empty()),
+        other => Some(other.to_string()),
+    }
 }
 
 impl<'de> Deserialize<'de> for Properties {
@@ -49,6 +59,15 @@ impl<'de> Visitor<'de> for Properties {
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
         while let Some(key) = map.next_key::<String>()? {
+            if key.trim().eq_ignore_ascii_case("stream") {
+                match map.next_value()? {
+                    Value::Array(names) => {
+                        self.streams.extend(names.into_iter().filter_map(as_text))
+                    }
+                    name => self.streams.extend(as_text(name)),
+                }
+                continue;
+            }
             let mut wanted = [("role", &mut self.role), ("name", &mut self.name)].into_iter();
             // A key in lower case goes before any other spelling.
             let found = wanted.find(|(name, text)| {
@@ -58,12 +77,7 @@ impl<'de> Visitor<'de> for Properties {
                 map.next_value::<IgnoredAny>()?;
                 continue;
             };
-            *text = match map.next_value()? {
-                Value::Null => None,
-                Value::String(text) => Some(text.trim().to_owned()).filter(|text| !text.is_empty()),
-                other => Some(other.to_string()),
-            }
-            .or(text.take());
+            *text = as_text(map.next_value()?).or(text.take());
         }
         Ok(self)
     }
@@ -140,6 +154,7 @@ impl<'de> Visitor<'de> for ItemVisitor {
 pub(super) struct Feature {
     pub(super) role: Option<String>,
     pub(super) name: Option<String>,
+    pub(super) streams: Vec<String>,
     pub(super) shape: Shape,
 }
 
@@ -217,14 +232,14 @@ impl Object {
         }
         let objects = self.features.take().unwrap_or_else(|| vec![Some(self)]);
         let feature = |(index, mut object): (usize, Option<Self>)| {
-            let Properties { role, name } =
+            let Properties { role, name, streams } =
                 object.as_mut().and_then(|object| object.properties.take()).unwrap_or_default();
             let (role, mut shape) = (role.map(|role| role.to_lowercase()), Shape::default());
             object
                 .into_iter()
                 .try_for_each(|object| object.add_to(&mut shape))
                 .map_err(|error| error.within(format!("feature {index}")))?;
-            Ok(Feature { role, name, shape })
+            Ok(Feature { role, name, streams, shape })
         };
         let features: Vec<_> =
             objects.into_par_iter().with_min_len(1000).enumerate().map(feature).collect();

@@ -24,7 +24,7 @@ impl Plan {
             .iter()
             .any(|feature| feature.role.as_deref().is_some_and(|role| ROLES.contains(&role)));
         let (mut plan, mut skipped, mut empty, mut strange_role) = (Self::default(), 0, 0, None);
-        for (index, Feature { role, name, shape }) in features.into_iter().enumerate() {
+        for (index, Feature { role, name, streams, shape }) in features.into_iter().enumerate() {
             let refuse = |problem: &str| Err(Error::input(format!("feature {index}: {problem}")));
             match role.as_deref() {
                 Some(role @ ("domain" | "source" | "sink"))
@@ -47,12 +47,16 @@ impl Plan {
                         shape.lines.into_iter().chain(shape.points.into_iter().map(|p| vec![p])),
                     );
                 }
-                Some("source") => plan.sources.extend(
-                    door::shapes(shape).map(|shape| Door { name: name.clone(), ..shape.into() }),
-                ),
-                Some("sink") => plan.sinks.extend(
-                    door::shapes(shape).map(|shape| Door { name: name.clone(), ..shape.into() }),
-                ),
+                Some("source") => plan.sources.extend(door::shapes(shape).map(|shape| Door {
+                    name: name.clone(),
+                    streams: streams.clone(),
+                    shape,
+                })),
+                Some("sink") => plan.sinks.extend(door::shapes(shape).map(|shape| Door {
+                    name: name.clone(),
+                    streams: streams.clone(),
+                    shape,
+                })),
                 Some(role) if has_roles => {
                     return refuse(&format!(
                         "the role \"{role}\" is not known; use {}",
@@ -127,4 +131,22 @@ pub fn read_lanes(path: impl AsRef<Path>) -> Result<Vec<Vec<Point>>> {
         }
     };
     read().map_err(|error| error.within(path.as_ref().display()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_door_keeps_its_streams() -> Result<()> {
+        let line = r#""geometry": {"type": "LineString", "coordinates": [[0, 0], [0, 1]]}"#;
+        let plan = Plan::from_geojson(&format!(
+            r#"{{"features": [{{"properties": {{"role": "source", "Stream": "in"}}, {line}}},
+                {{"properties": {{"role": "sink", "stream": ["in", "out"]}}, {line}}}]}}"#
+        ))?;
+        assert_eq!(plan.sources[0].streams, ["in"]);
+        assert_eq!(plan.sinks[0].streams, ["in", "out"]);
+        assert_eq!(Plan::from_geojson(&plan.to_geojson()?)?, plan);
+        Ok(())
+    }
 }

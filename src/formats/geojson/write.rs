@@ -51,7 +51,13 @@ impl Plan {
                     )
                 }
             };
-            Ok(feature(json!({ "role": role, "name": door.name }), shape))
+            let mut properties = json!({ "role": role, "name": door.name });
+            match &door.streams[..] {
+                [] => {}
+                [stream] => properties["stream"] = json!(stream),
+                streams => properties["stream"] = json!(streams),
+            }
+            Ok(feature(properties, shape))
         };
         let doors: Vec<Value> = self.doors().map(door).collect::<Result<_>>()?;
         let features = [
