@@ -18,6 +18,7 @@ mod shaders;
 mod show;
 mod simulate;
 mod sweep;
+mod traffic;
 mod verify;
 
 use std::process::ExitCode;
@@ -37,6 +38,7 @@ Examples:
   flowlanes show floor.wkt -o floor.png
   flowlanes cut floor.wkt --source left --sink right
   flowlanes lanes map.yaml --source 0,0,2,10 --sink 28,0,30,10 -r 0.35 -o lanes.nav2.geojson
+  flowlanes traffic floor.wkt -r 0.5 --stream in left right --two-way -o traffic.gif
   flowlanes report
 
 Exit codes: 0 done, 1 a verification failed, 2 bad input or usage, 3 OpenGL is not available."
@@ -57,6 +59,7 @@ enum Command {
     Map(map::Map),
     Path(path::Path),
     Simulate(simulate::Simulate),
+    Traffic(traffic::Traffic),
     Verify(verify::Verify),
     Report(report::Report),
     Paper(paper::Paper),
@@ -75,6 +78,7 @@ impl Command {
             Self::Map(command) => command.run(),
             Self::Path(command) => command.run(),
             Self::Simulate(command) => command.run(),
+            Self::Traffic(command) => command.run(),
             Self::Verify(command) => command.run(),
             Self::Report(command) => command.run(),
             Self::Paper(command) => command.run(),

@@ -3,21 +3,24 @@
 use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
+use flowlanes::traffic::Timetable;
 use flowlanes::{Error, Map, MapKind, Options, Picture, Point, Result, Scene, Start, read_lanes};
 
 use super::console::{self, Answer, count, number};
 use super::output::{Outputs, PICTURES};
 use super::scene_args::Doors;
 use super::shader_checks::ShaderArgs;
+use super::traffic::StreamArgs;
 
 /// How many faults the text lists.
 pub(super) const MOST_FAULTS: usize = 20;
 
-/// Judge any program's lanes or distance map, or an edited copy of the shaders
+/// Judge any program's lanes, timetable or distance map, or an edited copy of the shaders
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("subject").required(true)), after_help = "Examples:
   flowlanes verify floor.geojson --lanes mine.geojson -r 0.5 -o faults.png
   flowlanes verify floor.geojson --map mine.npz --kind path --tolerance 0.01 -o mask.png
+  flowlanes verify floor.geojson --traffic timetable.json -r 0.5
   flowlanes verify --shaders my-glsl
 
 The exit code is 1 if there is a fault.")]
@@ -28,6 +31,15 @@ pub(super) struct Verify {
     /// A GeoJSON file of lanes, as line strings
     #[arg(long, value_name = "FILE", group = "subject", requires = "radius")]
     lanes: Option<PathBuf>,
+    /// A JSON timetable, as `flowlanes traffic` writes it
+    #[arg(
+        long,
+        value_name = "FILE",
+        group = "subject",
+        requires = "radius",
+        conflicts_with = "tolerance"
+    )]
+    traffic: Option<PathBuf>,
     /// An .npz file with x, y and distance
     #[arg(long, value_name = "FILE", group = "subject")]
     map: Option<PathBuf>,
@@ -56,6 +68,8 @@ pub(super) struct Verify {
     #[arg(long, help_heading = "Maps")]
     vectors: bool,
     #[command(flatten)]
+    streams: StreamArgs,
+    #[command(flatten)]
     gl: ShaderArgs,
     #[command(flatten)]
     doors: Doors,
@@ -63,6 +77,12 @@ pub(super) struct Verify {
 
 impl Verify {
     pub(super) fn run(self) -> Result<Answer> {
+        if let Some(file) = &self.traffic {
+            return self.traffic(file);
+        }
+        if !self.streams.is_empty() {
+            return Err(Error::Input("--stream and --two-way go with --traffic".into()));
+        }
         let (scenes, inputs): (Vec<Scene>, Vec<_>) =
             self.scenes.iter().map(|path| self.doors.load(path)).collect::<Result<_>>()?;
         let mut outputs = Outputs::new(
@@ -74,7 +94,7 @@ impl Verify {
         };
         let answer = match (&self.shaders, &self.lanes, &self.map, &scenes[..]) {
             (Some(_), _, _, []) if !self.doors.is_empty() => Err(Error::Input("the flags for doors and for reading need a scene; the built-in ones have their own doors".into())),
-(Some(folder), ..) => self.gl.verify(folder, scenes, self.radius, &mut draw),
+            (Some(folder), ..) => self.gl.verify(folder, scenes, self.radius, &mut draw),
             (_, Some(file), _, [scene]) => self.lanes(file, scene, &mut draw),
             (_, _, Some(file), [scene]) => self.map(file, scene, &mut draw),
             _ => Err(Error::Input("--lanes and --map take one scene".into())),
@@ -86,14 +106,9 @@ impl Verify {
         let (lanes, radius) = (read_lanes(file)?, self.radius.unwrap_or_default());
         let verdict = scene.verify_lanes(&lanes, radius, self.tolerance.unwrap_or(0.0))?;
         draw(Picture::new(scene).with_judged_lanes(&lanes, radius, &verdict.faults))?;
-        let headline = if verdict.ok {
-            "valid".into()
-        } else {
-            format!("NOT VALID: {}", count(verdict.faults.len(), "fault"))
-        };
         let answer = Answer::new(&verdict)
             .passed(verdict.ok)
-            .line(headline)
+            .line(headline(verdict.faults.len()))
             .some_lines(MOST_FAULTS, verdict.faults.iter().map(|fault| format!("  {fault}")));
         let answer = answer.line(format!(
             "{}, {} long in all",
@@ -129,6 +144,37 @@ impl Verify {
             .line(format!("as many of ours are {} long: {share:.1}% {word}", number(ours))))
     }
 
+    fn traffic(&self, file: &Path) -> Result<Answer> {
+        let [path] = &self.scenes[..] else {
+            return Err(Error::Input("--traffic takes one scene".into()));
+        };
+        let (scene, streams, inputs) = self.streams.load(path)?;
+        let mut outputs = Outputs::new(inputs.into_iter().chain([file.to_owned()]));
+        let files = outputs.formats(&self.output, &PICTURES)?;
+        let (timetable, radius) = (Timetable::read(file)?, self.radius.unwrap_or_default());
+        let verdict = scene.verify_traffic(&timetable, &streams, radius)?;
+        for file in files {
+            let picture =
+                Picture::new(&scene).with_judged_traffic(&timetable, radius, &verdict.faults);
+            outputs.add_picture(file, &picture)?;
+        }
+        for name in &verdict.without_doors {
+            let note = format!(
+                "the doors of the stream \"{name}\" are not known, so its lanes may end anywhere; give them with --stream"
+            );
+            console::tell("note", &note);
+        }
+        let answer = Answer::new(&verdict).passed(verdict.ok).line(headline(verdict.faults.len()));
+        Ok(answer
+            .some_lines(MOST_FAULTS, verdict.faults.iter().map(|fault| format!("  {fault}")))
+            .line(format!(
+                "{}, {} discs per second in all",
+                count(timetable.streams.len(), "stream"),
+                number(verdict.flow_per_second)
+            ))
+            .wrote(outputs.commit()?))
+    }
+
     fn map(&self, file: &Path, scene: &Scene, draw: Draw<'_>) -> Result<Answer> {
         let (map, mut options) = (Map::read_npz(file, self.vectors)?, Options::default());
         (options.start, options.radius, options.targets) =
@@ -154,6 +200,10 @@ impl Verify {
             number(verdict.tolerance)
         )))
     }
+}
+
+fn headline(faults: usize) -> String {
+    if faults == 0 { "valid".into() } else { format!("NOT VALID: {}", count(faults, "fault")) }
 }
 
 pub(super) type Draw<'a> = &'a mut dyn FnMut(Picture<'_>) -> Result<()>;

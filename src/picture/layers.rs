@@ -22,6 +22,16 @@ impl Picture<'_> {
     /// flow map, the regions whose flow joins no source to a sink are hatched; a path map is
     /// coloured by parent.
     ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let scene = &examples()[0].scene;
+    /// let mut options = Options::default();
+    /// options.resolution = 64;
+    /// let svg = Picture::new(scene).with_map(MapKind::Flow, &options)?.to_svg();
+    /// assert!(svg.contains("isolines"));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As for [`Scene::map`](crate::Scene::map).
@@ -46,6 +56,14 @@ impl Picture<'_> {
     }
 
     /// Adds the min cut.
+    ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let scene = &examples()[0].scene;
+    /// let svg = Picture::new(scene).with_cut(&scene.cut()?).to_svg();
+    /// assert!(svg.contains("min cut"));
+    /// # Ok::<(), Error>(())
+    /// ```
     #[must_use]
     pub fn with_cut(self, cut: &Cut) -> Self {
         self.with_gates("min cut", cut.cut.iter()).with_blockage(cut.blocked_at)
@@ -68,6 +86,16 @@ impl Picture<'_> {
     }
 
     /// Adds any program's lanes, and rings round their faults.
+    ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let scene = &examples()[0].scene;
+    /// let lanes = [vec![scene.bounds().min, scene.bounds().max]];
+    /// let faults = scene.verify_lanes(&lanes, 0.5, 0.0)?.faults;
+    /// let svg = Picture::new(scene).with_judged_lanes(&lanes, 0.5, &faults).to_svg();
+    /// assert!(svg.contains(&faults[0].kind.to_string()));
+    /// # Ok::<(), Error>(())
+    /// ```
     #[must_use]
     pub fn with_judged_lanes(self, lanes: &[Vec<Point>], radius: f64, faults: &[Fault]) -> Self {
         self.with_bands("lanes", lanes.iter(), radius, Pen::LANE).with_faults(faults)
@@ -90,7 +118,18 @@ impl Picture<'_> {
     }
 
     fn with_layer(mut self, label: &str, pen: Pen, marks: Markup) -> Self {
-        self.layers.push(Layer { label: label.into(), pen: Some(pen), is_ground: false, marks });
+        self.layers.push(Layer {
+            label: label.into(),
+            pen: Some(pen),
+            is_background: false,
+            marks,
+        });
+        self
+    }
+
+    /// Adds a layer that the legend does not show.
+    pub(super) fn with_marks(mut self, marks: Markup) -> Self {
+        self.layers.push(Layer { label: String::new(), pen: None, is_background: false, marks });
         self
     }
 
@@ -108,7 +147,7 @@ impl Picture<'_> {
         let marks = html! {
             image x=(corner.x) y=(corner.y) width=(size.x) height=(size.y) preserveAspectRatio="none" href=(super::render::data_url(image)) {}
         };
-        self.layers.push(Layer { label: label.into(), pen, is_ground: true, marks });
+        self.layers.push(Layer { label: label.into(), pen, is_background: true, marks });
         self
     }
 
@@ -145,7 +184,7 @@ impl Picture<'_> {
         self.with_bands(label, lanes.lanes.iter().map(|lane| &lane.points), lanes.radius, pen)
     }
 
-    fn with_bands<'l>(
+    pub(super) fn with_bands<'l>(
         self,
         label: &str,
         lanes: impl Iterator<Item = &'l Vec<Point>>,
@@ -162,7 +201,11 @@ impl Picture<'_> {
         self.with_layer(label, pen, marks)
     }
 
-    fn with_gates<'g>(self, label: &str, gates: impl Iterator<Item = &'g Vec<Point>>) -> Self {
+    pub(super) fn with_gates<'g>(
+        self,
+        label: &str,
+        gates: impl Iterator<Item = &'g Vec<Point>>,
+    ) -> Self {
         let lines: Vec<Vec<Point>> =
             gates.map(|gate| self.scene.frame.line_to_local(gate)).collect();
         self.with_lines(label, &lines, Pen::CUT, true)
@@ -182,7 +225,11 @@ impl Picture<'_> {
         }
     }
 
-    fn with_rings(self, label: &str, places: impl Iterator<Item = (Point, String)>) -> Self {
+    pub(super) fn with_rings(
+        self,
+        label: &str,
+        places: impl Iterator<Item = (Point, String)>,
+    ) -> Self {
         let places: Vec<_> = places
             .map(|(at, text)| (self.view.place(self.scene.frame.to_local(at)), text))
             .collect();

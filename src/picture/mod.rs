@@ -6,6 +6,7 @@ mod layers;
 mod pen;
 mod render;
 mod shade;
+mod traffic;
 mod view;
 
 use maud::{Markup, html};
@@ -46,7 +47,7 @@ pub(crate) struct Layer {
     /// How it looks in the legend, if it is there.
     pub(crate) pen: Option<Pen>,
     /// Whether it goes under the outline of the floor.
-    is_ground: bool,
+    is_background: bool,
     marks: Markup,
 }
 
@@ -71,6 +72,12 @@ impl<'a> Picture<'a> {
     }
 
     /// Replaces the title, which is the scene's name.
+    ///
+    /// ```
+    /// let scene = &flowlanes::examples()[0].scene;
+    /// let svg = flowlanes::Picture::new(scene).with_title("A & B").to_svg();
+    /// assert!(svg.contains("<title>A &amp; B</title>"));
+    /// ```
     #[must_use]
     pub fn with_title(self, title: impl Into<String>) -> Self {
         Self { title: title.into(), ..self }
@@ -82,6 +89,11 @@ impl<'a> Picture<'a> {
     }
 
     /// The picture as a PNG file.
+    ///
+    /// ```
+    /// let png = flowlanes::Picture::new(&flowlanes::examples()[0].scene).to_png();
+    /// assert!(png.starts_with(b"\x89PNG"));
+    /// ```
     pub fn to_png(&self) -> Vec<u8> {
         png(&render(&self.to_svg()))
     }
@@ -98,9 +110,9 @@ impl<'a> Picture<'a> {
         let frame = view.path(&view.extent.corners()) + "Z";
         let (legend, legend_height) = if has_legend { self.legend() } else { (html! {}, 0.0) };
         let (width, height) = (view.width.ceil(), (view.height + legend_height).ceil());
-        let layers = |is_ground: bool| {
+        let layers = |is_background: bool| {
             html! {
-                @for (index, layer) in self.layers.iter().enumerate().filter(|(_, layer)| layer.is_ground == is_ground) {
+                @for (index, layer) in self.layers.iter().enumerate().filter(|(_, layer)| layer.is_background == is_background) {
                     g class={ "layer-" (index) } { (layer.marks) }
                 }
             }
@@ -138,7 +150,7 @@ impl<'a> Picture<'a> {
             if x + width > self.view.width && x > 10.0 {
                 (x, y) = (10.0, y + 18.0);
             }
-            placed.push(html! { (pen.stroke(&format!("M{x} {y}h26"))) text x=(x + 32.0) y=(y + 4.0) { (label) } });
+            placed.push(html! { (pen.stroke(&format!("M{x} {y}h26"))) text x=(x + 32.0) y=(y + 4.0) { (printable(&label)) } });
             x += width;
         }
         (html! { @for entry in placed { (entry) } }, y + 14.0 - self.view.height)

@@ -26,6 +26,26 @@ impl Pen {
     pub(super) const ISOLINE: Self = Self::new("#8fb8c9", 1.5, "none");
     pub(super) const FAULT: Self = Self::new("#d50000", 2.0, "none");
 
+    /// The pens of streams, which are used in turn.
+    const STREAMS: [Self; 6] = [
+        Self::new("#0066cc", 1.6, "none"),
+        Self::new("#cc6600", 1.6, "7 3"),
+        Self::new("#009966", 1.6, "2 2"),
+        Self::new("#993399", 1.6, "9 3 2 3"),
+        Self::new("#996633", 1.6, "14 4"),
+        Self::new("#333333", 1.6, "5 2 1 2 1 2"),
+    ];
+
+    /// The pen of a stream, counted from zero.
+    pub(crate) fn of_stream(stream: usize) -> Self {
+        Self::STREAMS[stream % Self::STREAMS.len()]
+    }
+
+    /// The colour as red, green and blue.
+    pub(crate) fn rgb(self) -> [u8; 3] {
+        [1, 3, 5].map(|at| u8::from_str_radix(&self.colour[at..at + 2], 16).unwrap_or(0))
+    }
+
     pub(super) const fn new(colour: &'static str, width: f64, dashes: &'static str) -> Self {
         Self { colour, width, dashes }
     }

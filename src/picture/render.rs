@@ -5,7 +5,7 @@ use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{EncodableLayout, ImageBuffer, PixelWithColorType, RgbImage, RgbaImage};
 use resvg::{tiny_skia, usvg};
 
-/// Renders one of our SVG documents, each of which has a size and a white ground.
+/// Renders one of our SVG documents, each of which has a size and a white background.
 pub(crate) fn render(svg: &str) -> RgbImage {
     let mut fonts = usvg::fontdb::Database::new();
     for font in [dejavu::sans::regular(), dejavu::sans::bold()] {

@@ -1,60 +1,29 @@
-//! How far apart along a lane discs must be so that none ever touches another.
+//! The headway of a lane: how far apart along it discs must be so that none ever touches another.
 //!
-//! On a straight lane that is `2r`. Round a bend the chord is shorter than the way, and where a lane
-//! doubles back, discs that are far apart along it can meet.
+//! On a straight lane that is `2r`. Round a bend the chord is shorter than the arc, and where a lane
+//! doubles back, discs that are far apart along it can meet. The lags at which the lane collides with
+//! itself come from its coordination diagram. The spacing starts at `2r` and is only ever raised to
+//! the least value that clears a colliding lag, so the first one that clears them all is the least.
 
-use crate::geometry::{Bvh, Point, Segment, polyline};
-
-/// Halving an interval this often leaves nothing of it.
-const HALVINGS: usize = 48;
+use crate::geometry::{Point, tolerance};
+use crate::traffic::{IndexedLine, Interval};
 
 /// The least spacing of which no multiple brings two points of the lane nearer than `width`.
 pub(super) fn headway(lane: &[Point], width: f64) -> f64 {
-    let pieces: Vec<Segment> = polyline::segments(lane).collect();
-    let starts = polyline::marks(lane);
-    let index = Bvh::new(pieces.iter().map(|piece| piece.bounds()), 4);
-    let mut lags = Vec::new();
-    for (i, &piece) in pieces.iter().enumerate() {
-        for j in index.search(|_, rect| piece.nears(rect, width)).filter(|&j| j > i) {
-            let shift = starts[j] - starts[i];
-            lags.extend(
-                close_lags(piece, pieces[j], width).map(|(low, high)| (low + shift, high + shift)),
-            );
-        }
-    }
+    let line = IndexedLine::new(lane.to_vec());
+    let lags = line.colliding_lags(&line, width);
     let mut spacing = width;
-    loop {
-        let hit = |&(low, high): &(f64, f64)| {
-            let multiple = (low / spacing).floor().max(0.0) + 1.0;
-            (multiple * spacing < high * (1.0 - 1e-12)).then_some(high / multiple)
-        };
-        match lags.iter().filter_map(hit).reduce(f64::max) {
-            Some(wider) => spacing = wider,
-            None => return spacing,
-        }
+    while let Some(wider) = lags.iter().filter_map(|&lags| clearing(lags, spacing)).reduce(f64::max)
+    {
+        spacing = wider;
     }
+    spacing
 }
 
-/// The range of `t - s` for which the point `t` along `second` can be nearer than `width` to the
-/// point `s` along `first`. The least distance is convex in that lag, so it is one range.
-fn close_lags(first: Segment, second: Segment, width: f64) -> Option<(f64, f64)> {
-    let bridge = Some(first.bridge(second)).filter(|bridge| bridge.length() < width)?;
-    let (u, v) = (first.vector().unit(), second.vector().unit());
-    let is_close = |lag: f64| {
-        let offset = |s: f64| (second.a + v * (s + lag)) - (first.a + u * s);
-        Segment::new(offset((-lag).max(0.0)), offset(first.length().min(second.length() - lag)))
-            .distance(Point::default())
-            < width
-    };
-    let edge = |mut outside: f64| {
-        let mut inside = bridge.b.distance(second.a) - bridge.a.distance(first.a);
-        for _ in 0..HALVINGS {
-            let middle = (inside + outside) / 2.0;
-            *if is_close(middle) { &mut inside } else { &mut outside } = middle;
-        }
-        outside
-    };
-    Some((edge(-first.length()), edge(second.length())))
+/// If a multiple of the spacing is among the lags, the spacing that takes it to their end.
+fn clearing(lags: Interval, spacing: f64) -> Option<f64> {
+    let multiple = (lags.low / spacing).floor().max(0.0) + 1.0;
+    (multiple * spacing < lags.high * (1.0 - tolerance::TIE)).then_some(lags.high / multiple)
 }
 
 #[cfg(test)]
@@ -78,5 +47,22 @@ mod tests {
         let lane: Vec<Point> =
             (0..=300).map(|step| Point::from_angle(f64::from(step) / 100.0)).collect();
         assert!((headway(&lane, 1.0) - 2.0 * 0.5_f64.asin()).abs() < 1e-4);
+    }
+
+    #[test]
+    fn a_turn_needs_the_secant_of_half_its_angle() {
+        for angle in [0.1, 0.5, 1.0, 2.0] {
+            let lane = [Point::new(-9.0, 0.0), Point::default(), Point::from_angle(angle) * 9.0];
+            assert!((headway(&lane, 2.0) - 2.0 / (angle / 2.0).cos()).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn a_lane_that_crosses_itself_keeps_every_multiple_out_of_the_crossing() {
+        // The loop is 21 long, so lags within the square root of two of 21 collide. The first
+        // spacing with no multiple there is a seventh of the largest such lag.
+        let lane = [[-5.0, 0.0], [5.25, 0.0], [5.25, 5.25], [0.0, 5.25], [0.0, -5.0]];
+        let expected = (21.0 + 2_f64.sqrt()) / 7.0;
+        assert!((headway(&lane.map(Point::from), 1.0) - expected).abs() < 1e-9);
     }
 }

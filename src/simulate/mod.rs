@@ -1,23 +1,31 @@
 //! The experiment of section 7.1: discs enter whenever there is room, and leave at the sink.
+//!
+//! They follow lanes at a fixed headway (`lane_traffic`), or shortest paths as a crowd (`crowd`).
+//! Overlaps are counted from positions alone (`overlaps`), so every routing is judged alike.
 
-mod convoy;
+mod animation;
+mod comparison;
 mod crowd;
-mod film;
 mod headway;
+mod lane_traffic;
 mod overlaps;
 
+pub use comparison::{CrowdComparison, CrowdRun};
+pub use crowd::CrowdSetting;
+use crowd::{Crowd, Group};
+use lane_traffic::LaneTraffic;
 use overlaps::Overlaps;
 
 use crate::verify::Floor;
-use crate::{Error, Lanes, Options, Point, Result, Scene, Shorten, progress};
+use crate::{Error, Options, Point, Result, Role, Scene, Shorten, progress};
 
 /// With no speed given, a disc covers this many radii in a second, as a walker does.
-const WALKING_PACE: f64 = 5.0;
+const WALKING_SPEED: f64 = 5.0;
 
 /// A disc moves at most this share of its radius in one step.
-const STRIDE: f64 = 0.25;
+const STEP_LENGTH: f64 = 0.25;
 
-/// How many moments are kept for the film.
+/// How many frames are kept for the animation.
 const FRAMES: usize = 150;
 
 /// The most steps, and the most steps of single discs, that a simulation may take.
@@ -73,9 +81,9 @@ pub struct Simulation {
     pub flow_limit: f64,
     /// Shortest paths, lanes and short lanes, in that order.
     pub runs: Vec<Run>,
-    /// For each run, the state at each kept moment.
+    /// For each run, the state in each frame of the animation.
     #[serde(skip)]
-    films: Vec<Vec<Frame>>,
+    frames: Vec<Vec<Frame>>,
 }
 
 #[derive(Clone, Debug)]
@@ -112,6 +120,17 @@ impl Scene {
     /// Simulates discs along shortest paths, along lanes, and along shortened lanes. With no speed,
     /// a disc covers five radii in a second. The options choose the lanes.
     ///
+    /// ```
+    /// use flowlanes::{Options, Plan, Scene, Side};
+    ///
+    /// let corridor = Plan::from_wkt("POLYGON ((0 0, 10 0, 10 2, 0 2))")?;
+    /// let scene = Scene::new(&corridor.with_source(Side::Left).with_sink(Side::Right))?;
+    /// let simulation = scene.simulate(0.5, Some(1.0), 14.5, &Options::default())?;
+    /// // On each of two lanes, discs arrive after 10, 11, 12, 13 and 14 seconds.
+    /// assert_eq!((simulation.runs[2].arrived, simulation.runs[2].overlaps), (10, 0));
+    /// # Ok::<(), flowlanes::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As for [`lanes_with`](Self::lanes_with), and [`Error::Input`] if the speed or the time is not
@@ -124,11 +143,11 @@ impl Scene {
         options: &Options,
     ) -> Result<Simulation> {
         self.check_radius(radius)?;
-        let speed = speed.unwrap_or(WALKING_PACE * radius);
+        let speed = speed.unwrap_or(WALKING_SPEED * radius);
         if !(speed > 0.0 && speed.is_finite() && seconds > 0.0 && seconds.is_finite()) {
             return Err(Error::input("the speed and the seconds must be positive numbers"));
         }
-        let steps = (speed * seconds / (STRIDE * radius)).ceil().max(FRAMES as f64);
+        let steps = (speed * seconds / (STEP_LENGTH * radius)).ceil().max(FRAMES as f64);
         let plain =
             self.lanes_with(radius, &Options { shorten: Some(Shorten::None), ..options.clone() })?;
         let most_discs =
@@ -140,61 +159,46 @@ impl Scene {
         }
         let short = self.lanes_with(radius, options)?;
 
-        let (floor, clock) = (
-            Floor::new(self),
-            Clock { seconds, steps: steps as usize, passing: 2.0 * radius / speed },
-        );
-        let convoy = |lanes: &Lanes| {
-            convoy::Convoy::new(
-                lanes.lanes.iter().map(|lane| self.frame.line_to_local(&lane.points)),
-                radius,
-                speed,
-            )
-        };
-        let eroded: Vec<_> = self
-            .flowing_components()?
+        let floor = Floor::new(self);
+        let clock = Clock { seconds, steps: steps as usize, passing: 2.0 * radius / speed };
+        let groups = [Group::new(self, [Role::Source, Role::Sink], radius)];
+        let mut crowd = Crowd::new(&groups, radius, speed, CrowdSetting::DENSE, options.seed);
+        let movers: [(_, &mut dyn Mover); 3] = [
+            (Routing::Shortest, &mut crowd),
+            (Routing::Lanes, &mut LaneTraffic::new(self, &plain, speed)),
+            (Routing::ShortLanes, &mut LaneTraffic::new(self, &short, speed)),
+        ];
+        let (runs, frames) = movers
             .into_iter()
-            .filter_map(|component| crowd::room_for_centres(component, radius))
-            .collect();
-        let run = |routing, mover: &mut dyn Mover| {
-            observe(routing, mover, Overlaps::new(&floor, radius), clock)
-        };
-        let (runs, films) = [
-            run(
-                Routing::Shortest,
-                &mut crowd::Crowd::new(self, &eroded, radius, speed, options.seed),
-            ),
-            run(Routing::Lanes, &mut convoy(&plain)),
-            run(Routing::ShortLanes, &mut convoy(&short)),
-        ]
-        .into_iter()
-        .unzip();
+            .map(|(routing, mover)| observe(routing, mover, Overlaps::new(&floor, radius), clock))
+            .unzip();
         Ok(Simulation {
             radius,
             speed,
             seconds,
             flow_limit: plain.max_count as f64 * speed / (2.0 * radius),
             runs,
-            films,
+            frames,
         })
     }
 }
 
+/// Runs the clock, and measures what the mover does.
 fn observe(
     routing: Routing,
     mover: &mut dyn Mover,
     mut overlaps: Overlaps<'_>,
     Clock { seconds, steps, passing }: Clock,
 ) -> (Run, Vec<Frame>) {
-    let (mut film, mut first_arrival) = (Vec::new(), None);
+    let (mut frames, mut first_arrival) = (Vec::new(), None);
     for step in 1..=steps {
         progress::step("simulating", step, steps);
         let (discs, second) =
             (mover.advance(seconds / steps as f64), seconds * step as f64 / steps as f64);
-        overlaps.look_at(&discs);
+        overlaps.record(&discs);
         first_arrival = first_arrival.or((mover.arrived() > 0).then_some(second));
-        if step * FRAMES / steps > film.len() {
-            film.push(Frame {
+        if step * FRAMES / steps > frames.len() {
+            frames.push(Frame {
                 second,
                 arrived: mover.arrived(),
                 discs: discs.into_iter().map(|(_, at)| at).collect(),
@@ -216,5 +220,5 @@ fn observe(
             arrived as f64 / (seconds - first + passing + seconds / steps as f64)
         }),
     };
-    (run, film)
+    (run, frames)
 }

@@ -1,4 +1,6 @@
 //! Counts overlapping discs from their positions alone, whatever moved them.
+//!
+//! Each step is a sweep along x. It samples time, so it measures a simulation and proves nothing.
 
 use rustc_hash::FxHashSet;
 
@@ -18,7 +20,7 @@ impl<'a> Overlaps<'a> {
         Self { floor, width: 2.0 * radius, pairs: FxHashSet::default(), deepest: 0.0 }
     }
 
-    pub(super) fn look_at(&mut self, discs: &[Disc]) {
+    pub(super) fn record(&mut self, discs: &[Disc]) {
         let mut discs = discs.to_vec();
         discs.sort_by(|a, b| a.1.x.total_cmp(&b.1.x));
         for (index, &(first, p)) in discs.iter().enumerate() {
@@ -52,8 +54,8 @@ mod tests {
         let mut overlaps = Overlaps::new(&floor, 0.5);
         let discs =
             [(0, Point::new(1.0, 1.0)), (1, Point::new(1.0, 1.75)), (2, Point::new(2.0, 1.0))];
-        overlaps.look_at(&discs);
-        overlaps.look_at(&discs);
+        overlaps.record(&discs);
+        overlaps.record(&discs);
         assert_eq!((overlaps.count(), overlaps.deepest), (1, 0.25));
     }
 }

@@ -1,0 +1,35 @@
+//! One period of a timetable, which loops without a jump.
+
+use image::Rgb;
+
+use super::{gif, paint_disc};
+use crate::Scene;
+use crate::picture::{Pen, Picture, render};
+use crate::traffic::Traffic;
+
+/// The longer side of the floor, in pixels.
+const SIDE: f64 = 640.0;
+
+/// A disc moves by this share of its radius between frames, so that the eye can follow a platoon.
+const STEP_LENGTH: f64 = 0.6;
+
+/// A period that would take more frames is cut short.
+const MOST_FRAMES: usize = 400;
+
+impl Traffic {
+    /// A GIF of one period, with each stream in its own colour. `scene` is the one that was asked.
+    pub fn to_gif(&self, scene: &Scene) -> Vec<u8> {
+        let picture = Picture::sized(scene, SIDE).with_streams(self);
+        let (view, background) = (picture.view, render(&picture.to_svg()));
+        let count = (self.period * self.speed / (STEP_LENGTH * self.radius)).ceil();
+        let frames = (0..MOST_FRAMES.min(count as usize)).map(|frame| {
+            let mut image = background.clone();
+            for (stream, at) in self.discs_at(scene, self.period * frame as f64 / count) {
+                let colour = Rgb(Pen::of_stream(stream).rgb());
+                paint_disc(&mut image, view.place(at), self.radius * view.scale, colour);
+            }
+            image
+        });
+        gif(background.dimensions(), frames)
+    }
+}

@@ -1,0 +1,57 @@
+//! An upper bound on the least share, from cuts that streams must pass.
+//!
+//! A lane carries at most one disc in `2r / v`. So the streams that a cut of `K` whole lanes parts
+//! from their sinks carry at most `K v / 2r` together, in whichever direction they pass it.
+
+use super::layout::Route;
+use crate::{Lanes, Point};
+
+/// Gates that several streams must all pass, or one.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Bottleneck {
+    /// The streams, counted from zero.
+    pub streams: Vec<usize>,
+    /// How many whole lanes the gates hold.
+    pub lanes: usize,
+    /// The gates, as polylines.
+    pub gates: Vec<Vec<Point>>,
+}
+
+impl Bottleneck {
+    fn new<'a>(routes: impl IntoIterator<Item = &'a Route>, lanes: &Lanes) -> Self {
+        let members = routes.into_iter().flat_map(|route| &route.members);
+        let mut streams: Vec<usize> = members.map(|member| member.stream).collect();
+        streams.sort_unstable();
+        let gates = lanes.bottleneck.iter().map(|gate| gate.points.clone()).collect();
+        Self { streams, lanes: lanes.max_count, gates }
+    }
+
+    /// The largest share of their `demands`, in full lanes, that its streams can all have.
+    pub(super) fn share(&self, demands: &[f64]) -> f64 {
+        let demand: f64 = self.streams.iter().map(|&stream| demands[stream]).sum();
+        if demand > 0.0 { self.lanes as f64 / demand } else { f64::INFINITY }
+    }
+}
+
+/// The bottleneck of two routes that were taken as one flow.
+pub(super) fn joint_bottleneck(routes: [&Route; 2], joint: &Lanes) -> Bottleneck {
+    Bottleneck::new(routes, joint)
+}
+
+/// The bottleneck of each route that has lanes, with every other route that it cuts too.
+pub(super) fn route_bottlenecks(routes: &[Route]) -> Vec<Bottleneck> {
+    let open = routes.iter().filter(|route| route.alone.count > 0);
+    let bottlenecks = open.clone().map(|route| {
+        let cut =
+            open.clone().filter(|&other| std::ptr::eq(other, route) || cuts(&route.alone, other));
+        Bottleneck::new(cut, &route.alone)
+    });
+    bottlenecks.collect()
+}
+
+/// Whether the cut checker finds that the lanes' bottleneck parts the route's sources from its sinks.
+fn cuts(lanes: &Lanes, route: &Route) -> bool {
+    // A cut with fewer lanes than the route has cannot be one of its cuts.
+    lanes.max_count >= route.alone.count && route.scene.verify_bottleneck(lanes).ok
+}

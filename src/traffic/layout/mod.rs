@@ -1,0 +1,166 @@
+//! Lanes for all streams together.
+//!
+//! Each route starts with the lanes that it would have alone, divided among its streams (`route`).
+//! Routes that meet are tried with other lanes from the exact method (`reroute`), and then single
+//! lanes step aside (`sidestep`). These only propose. A layout is kept if a quick schedule on it is
+//! better, so the lanes are judged by the flow that they carry and by nothing else.
+
+mod contact;
+mod reroute;
+mod route;
+mod sidestep;
+
+use reroute::Pair;
+pub(super) use route::Route;
+use route::{Bundle, Division};
+use sidestep::Boundary;
+
+use super::bound::{Bottleneck, joint_bottleneck};
+use super::floor::Floor;
+use super::lags::IndexedLine;
+use super::schedule::{Effort, Goal, Schedule, schedule};
+use crate::{Options, progress};
+
+/// Of the pairs of routes that meet, this many are rerouted: those that run together furthest.
+const MOST_PAIRS: usize = 4;
+
+/// How often every lane is offered a step aside.
+const SIDESTEP_ROUNDS: usize = 3;
+
+/// In one round, lanes of at most this many widths in all are moved.
+const SIDESTEP_WIDTHS: f64 = 4000.0;
+
+/// The lanes of each stream, and a schedule on them.
+#[derive(Clone)]
+pub(super) struct Layout {
+    pub(super) streams: Vec<Vec<IndexedLine>>,
+    pub(super) schedule: Schedule,
+}
+
+pub(super) struct Planner<'a> {
+    pub(super) floor: &'a Floor<'a>,
+    pub(super) routes: &'a [Route],
+    pub(super) goal: &'a Goal,
+    pub(super) options: &'a Options,
+}
+
+impl Planner<'_> {
+    /// The best layout found, and the bottlenecks of pairs of routes that came to light on the way.
+    pub(super) fn plan(&self) -> (Layout, Vec<Bottleneck>) {
+        let own: Vec<Bundle> =
+            self.routes.iter().map(|route| route::bundle(self.floor, &route.alone)).collect();
+        let first = self.divided(&own, Division::Blocks);
+        let (bundles, rerouted, bottlenecks) = self.rerouted(own.clone(), first.clone());
+
+        let mut layouts = vec![first];
+        if bundles != own {
+            layouts.push(rerouted);
+        }
+        let moved: Vec<Layout> = layouts.iter().filter_map(|it| self.sidestepped(it)).collect();
+        layouts.extend(moved);
+        if self.routes.iter().any(|route| route.members.len() > 1) {
+            layouts.push(self.divided(&bundles, Division::Dealt));
+        }
+        progress::step("timing the departures", 0, 0);
+        let first = layouts.remove(0);
+        let best = layouts.into_iter().fold(first, Layout::or_better);
+        let searched = self.scheduled(best.streams.clone(), Effort::Full);
+        (best.or_better(searched), bottlenecks)
+    }
+
+    fn scheduled(&self, streams: Vec<Vec<IndexedLine>>, effort: Effort) -> Layout {
+        Layout { schedule: schedule(&streams, self.goal, effort), streams }
+    }
+
+    fn divided(&self, bundles: &[Bundle], division: Division) -> Layout {
+        let mut streams = vec![Vec::new(); self.goal.demands.len()];
+        for (route, bundle) in self.routes.iter().zip(bundles) {
+            for (stream, lane) in route.divide(bundle, division) {
+                streams[stream].push(lane);
+            }
+        }
+        self.scheduled(streams, Effort::Estimate)
+    }
+
+    /// The pairs of routes that meet, with their [`contact::alignment`], the largest first.
+    fn meetings(&self, bundles: &[Bundle]) -> Vec<(usize, usize, f64)> {
+        let pairs = (0..bundles.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+        let mut meetings: Vec<_> = pairs
+            .filter_map(|(a, b)| {
+                Some((a, b, contact::alignment(&bundles[a], &bundles[b], self.goal.width)?))
+            })
+            .collect();
+        meetings.sort_by(|a, b| b.2.abs().total_cmp(&a.2.abs()));
+        meetings
+    }
+
+    fn rerouted(
+        &self,
+        mut bundles: Vec<Bundle>,
+        mut best: Layout,
+    ) -> (Vec<Bundle>, Layout, Vec<Bottleneck>) {
+        let (mut meetings, mut bottlenecks) = (self.meetings(&bundles), Vec::new());
+        meetings.truncate(MOST_PAIRS);
+        for (done, &(a, b, alignment)) in meetings.iter().enumerate() {
+            progress::step("rerouting streams that meet", done, meetings.len());
+            let pair = Pair {
+                floor: self.floor,
+                options: self.options,
+                routes: [&self.routes[a], &self.routes[b]],
+                bundles: [&bundles[a], &bundles[b]],
+                is_opposed: alignment < 0.0,
+            };
+            let (alternatives, joint) = progress::quietly(|| pair.alternatives());
+            bottlenecks.extend(joint.map(|lanes| joint_bottleneck(pair.routes, &lanes)));
+            for alternative in alternatives {
+                let mut trial = bundles.clone();
+                [trial[a], trial[b]] = alternative;
+                let layout = self.divided(&trial, Division::Blocks);
+                if layout.schedule.score.beats(best.schedule.score) {
+                    (bundles, best) = (trial, layout);
+                }
+            }
+        }
+        (bundles, best, bottlenecks)
+    }
+
+    /// The best layout of those after each round of steps aside, if any lane moves.
+    fn sidestepped(&self, layout: &Layout) -> Option<Layout> {
+        let boundaries: Vec<_> =
+            self.routes.iter().map(|route| Boundary::new(self.floor, route)).collect();
+        let (mut streams, mut layouts) = (layout.streams.clone(), Vec::new());
+        for round in 0..SIDESTEP_ROUNDS {
+            progress::step("moving lanes apart", round, SIDESTEP_ROUNDS);
+            if !self.sidestep_all(&boundaries, &mut streams) {
+                break;
+            }
+            layouts.push(self.scheduled(streams.clone(), Effort::Estimate));
+        }
+        layouts.into_iter().reduce(Layout::or_better)
+    }
+
+    /// Returns whether any lane moved.
+    fn sidestep_all(&self, boundaries: &[Boundary<'_>], streams: &mut [Vec<IndexedLine>]) -> bool {
+        let (mut allowance, mut has_moved) = (SIDESTEP_WIDTHS * self.goal.width, false);
+        for (route, boundary) in self.routes.iter().zip(boundaries) {
+            for stream in route.members.iter().map(|member| member.stream) {
+                for lane in 0..streams[stream].len() {
+                    if streams[stream][lane].length() > allowance {
+                        continue;
+                    }
+                    allowance -= streams[stream][lane].length();
+                    if let Some(moved) = boundary.sidestep(streams, (stream, lane)) {
+                        (streams[stream][lane], has_moved) = (moved, true);
+                    }
+                }
+            }
+        }
+        has_moved
+    }
+}
+
+impl Layout {
+    fn or_better(self, other: Self) -> Self {
+        if other.schedule.score.beats(self.schedule.score) { other } else { self }
+    }
+}

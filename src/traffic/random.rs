@@ -1,0 +1,147 @@
+//! The sweep's family of scenes with streams.
+
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::tolerance::SHARE_TIE;
+use super::{Stream, Timetable, Traffic, TrafficOptions};
+use crate::geometry::{Point, Rect, tolerance};
+use crate::{Door, Plan, Scene};
+
+/// How many moments the discs' places are compared at.
+const MOMENTS: u32 = 40;
+
+/// Draws a turned room with obstacles and streams, schedules it, and checks the timetable: by the
+/// checker after a round trip through JSON, by the discs' places at some moments, and against its own
+/// figures. A disc that is then added on top of another must be caught.
+pub(crate) fn check_seed(seed: u64) -> Result<(), String> {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let (plan, streams) = draw(&mut random);
+    let radius = *[0.5, 0.5, 0.4, 0.65].choose(&mut random).unwrap_or(&0.5);
+    let (speed, period) = (random.random_range(0.7..1.5), random.random_range(8.0..40.0));
+    let scene = Scene::new(&plan).map_err(|error| error.to_string())?;
+    let traffic = (scene.traffic(&streams, radius, &TrafficOptions { speed, period, seed }))
+        .map_err(|error| error.to_string())?;
+    check_figures(&traffic, period)?;
+    check_moments(&scene, &traffic)?;
+    check_round_trip(&scene, &traffic)
+}
+
+fn draw(random: &mut ChaCha8Rng) -> (Plan, Vec<Stream>) {
+    let size = Point::new(random.random_range(8..14).into(), random.random_range(7..10).into());
+    let room = Rect { min: Point::default(), max: size };
+    let mut plan = Plan::default().with_domain(room);
+    // Obstacles keep off the walls and the zones' places, so that every door reaches free space.
+    for _ in 0..random.random_range(0..4) {
+        let corner = Point::new(
+            random.random_range(3.0..size.x - 4.5),
+            random.random_range(0.5..size.y - 2.0),
+        );
+        let extent = Point::new(random.random_range(0.2..1.5), random.random_range(0.2..1.5));
+        plan = plan.with_obstacle(Rect { min: corner, max: corner + extent });
+    }
+    let corners = room.corners();
+    for side in 0..4 {
+        let (from, to, width) = (corners[side], corners[(side + 1) % 4], random.random_range(2..7));
+        let start = random.random_range(0.0..from.distance(to) - f64::from(width) / 2.0);
+        let ends = [start, start + f64::from(width) / 2.0].map(|at| from + (to - from).unit() * at);
+        plan = plan.with_source(Door::line(ends));
+    }
+    if random.random_bool(0.4) {
+        plan.sources[3] = Door::zone(Rect::around([Point::new(1.9, 0.5 * size.y)]).grown(0.6));
+    }
+    let angle = if random.random_bool(0.5) { 0.0 } else { random.random_range(0.0..6.3) };
+    let mut plan = plan.transformed(|p| p.rotated(angle));
+
+    let (doors, mut streams) = (std::mem::take(&mut plan.sources), Vec::new());
+    for number in 0..random.random_range(2..4) {
+        let (from, onward) = (random.random_range(0..4), random.random_range(1..4));
+        streams.push(Stream::new(
+            format!("s{number}"),
+            doors[from].clone(),
+            doors[(from + onward) % 4].clone(),
+        ));
+    }
+    streams[0].weight = *[1.0, 1.0, 2.0].choose(random).unwrap_or(&1.0);
+    if random.random_bool(0.3) {
+        streams.push(streams[0].reversed());
+    }
+    (plan, streams)
+}
+
+fn check_figures(traffic: &Traffic, longest_period: f64) -> Result<(), String> {
+    if traffic.period > longest_period {
+        return Err(format!("the period {} is longer than {longest_period}", traffic.period));
+    }
+    for flow in &traffic.streams {
+        let discs: usize = flow.timetable.lanes.iter().map(|lane| lane.departures.len()).sum();
+        if (discs as f64 / traffic.period - flow.flow_per_second).abs() > SHARE_TIE
+            || flow.alone_per_second > flow.limit_per_second * (1.0 + tolerance::FIT)
+        {
+            return Err(format!(
+                "the flows of {} do not fit its departures or its limit",
+                flow.timetable.name
+            ));
+        }
+    }
+    if traffic.flow_per_second == 0.0 && traffic.streams.iter().any(|it| it.limit_per_second > 0.0)
+    {
+        return Err("lanes fit, and nothing moves".into());
+    }
+    if traffic.least_share > traffic.share_bound + SHARE_TIE {
+        return Err(format!(
+            "the least share {} is above its bound {}",
+            traffic.least_share, traffic.share_bound
+        ));
+    }
+    Ok(())
+}
+
+fn check_moments(scene: &Scene, traffic: &Traffic) -> Result<(), String> {
+    for second in (0..MOMENTS).map(|moment| traffic.period * f64::from(moment) / f64::from(MOMENTS))
+    {
+        let discs = traffic.discs_at(scene, second);
+        for (index, &(_, p)) in discs.iter().enumerate() {
+            if discs[..index]
+                .iter()
+                .any(|&(_, q)| p.distance(q) < tolerance::CLEARANCE * 2.0 * traffic.radius)
+            {
+                return Err(format!("the checker missed two discs at {p} at {second} s"));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn check_round_trip(scene: &Scene, traffic: &Traffic) -> Result<(), String> {
+    let mut timetable =
+        Timetable::from_json(&traffic.to_json()).map_err(|error| error.to_string())?;
+    let verdict =
+        scene.verify_traffic(&timetable, &[], traffic.radius).map_err(|it| it.to_string())?;
+    if let Some(fault) = verdict.faults.first() {
+        return Err(format!("as JSON, the timetable has a fault: {fault}"));
+    }
+    let Some(lane) = timetable.streams.iter_mut().flat_map(|stream| &mut stream.lanes).next()
+    else {
+        return Ok(());
+    };
+    lane.departures.push(lane.departures[0] + 1.99 * traffic.radius / traffic.speed);
+    match scene.verify_traffic(&timetable, &[], traffic.radius) {
+        Ok(verdict) if !verdict.ok => Ok(()),
+        _ => Err("the checker missed a disc that follows another too closely".into()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    /// `FLOWLANES_TRAFFIC_SEEDS` asks for more.
+    #[test]
+    fn random_scenes_with_streams_pass_every_check() {
+        let count =
+            std::env::var("FLOWLANES_TRAFFIC_SEEDS").map_or(20, |text| text.parse().unwrap());
+        let failures: Vec<_> =
+            (0..count).filter_map(|seed| Some((seed, super::check_seed(seed).err()?))).collect();
+        assert_eq!(failures, []);
+    }
+}
