@@ -2,12 +2,14 @@
 
 Usage: cases.py FLOWLANES TABLE.json [GROUP...]
 
-Each row has a `file` (relative to the table), a `radius` and a `capacity`, and may have `args`,
-`group`, `lanes` and `total_length`. The lanes that come back are then put through `verify`.
+Each row has a `file` and a `capacity`, and may have `args`, `group`, a relative `tolerance` for the
+capacity, a `radius`, `lanes` and `total_length`. Commands run in the table's folder. The lanes that
+come back are then put through `verify`.
 """
 
 import json
 import math
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -18,31 +20,34 @@ from typing import Any
 CAPACITY_ERROR = 1e-6  # Of the scene's diagonal.
 LONLAT_ERROR = 2e-3  # Of the capacity, since projections differ.
 LENGTH_EXCESS = 0.01
+RADIUS_SHARE = 0.15  # Of the capacity, for a row that has no radius.
 
 
-def ask(command: list[str]) -> Any:
-    done = subprocess.run([*command, "--json"], capture_output=True, text=True, check=False)
+def ask(folder: Path, command: list[str]) -> Any:
+    done = subprocess.run([*command, "--json"], cwd=folder, capture_output=True, text=True, check=False)
     if done.returncode not in (0, 1):
         raise RuntimeError(done.stderr.strip())
     return json.loads(done.stdout)
 
 
 def faults(binary: str, folder: Path, row: dict[str, Any]) -> list[str]:
-    scene = [str(folder / row["file"]), *row.get("args", [])]
-    radius = ["-r", str(row["radius"])]
-    bounds = ask([binary, "show", *scene])["bounds"]
+    scene = [row["file"], *row.get("args", [])]
+    radius = ["-r", str(row.get("radius", RADIUS_SHARE * row["capacity"]))]
+    bounds = ask(folder, [binary, "show", *scene])["bounds"]
     allowed = CAPACITY_ERROR * math.dist(bounds["min"], bounds["max"])
-    if "--lonlat" in scene:
+    if "tolerance" in row:
+        allowed = row["tolerance"] * row["capacity"]
+    elif "--lonlat" in scene:
         allowed = LONLAT_ERROR * row["capacity"]
     found = []
     for route in ([], ["--graph"]):
-        capacity = ask([binary, "cut", *scene, *route])["capacity"]
+        capacity = ask(folder, [binary, "cut", *scene, *route])["capacity"]
         if abs(capacity - row["capacity"]) > allowed:
             found.append(f"cut {route} gives {capacity}, not {row['capacity']}")
     with tempfile.TemporaryDirectory() as scratch:
         file = f"{scratch}/lanes.geojson"
-        lanes = ask([binary, "lanes", *scene, *radius, "-o", file])
-        verdict = ask([binary, "verify", *scene, *radius, "--lanes", file])
+        lanes = ask(folder, [binary, "lanes", *scene, *radius, "-o", file])
+        verdict = ask(folder, [binary, "verify", *scene, *radius, "--lanes", file])
     found += [str(fault) for fault in verdict["faults"]] + lanes.get("notes", [])
     if not lanes["count"] == lanes["max_count"] == row.get("lanes", lanes["count"]):
         found.append(f"{lanes['count']} of {lanes['max_count']} lanes, not {row.get('lanes')}")
@@ -52,6 +57,7 @@ def faults(binary: str, folder: Path, row: dict[str, Any]) -> list[str]:
 
 
 def main(binary: str, table: str, *groups: str) -> int:
+    binary = str(Path(shutil.which(binary) or binary).resolve())
     rows = json.loads(Path(table).read_text(encoding="utf-8"))
     rows = [row for row in rows if not groups or row.get("group") in groups]
     failed = 0

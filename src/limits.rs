@@ -15,11 +15,22 @@ pub(crate) const RESOLUTION: usize = 8192;
 /// Bytes in a scene, an image, a map or a file of lanes.
 pub(crate) const FILE_BYTES: u64 = 1 << 30;
 
-/// Bytes in the YAML file of a ROS map.
-pub(crate) const YAML_BYTES: u64 = 1 << 20;
+/// Bytes in a YAML file. Its values take up to a hundred times as much memory.
+pub(crate) const YAML_BYTES: u64 = 1 << 23;
 
-/// Cells in a grid map, or pixels in a map that is to be verified.
+/// Cells in a grid map. Each takes two bits while its outline is traced.
+pub(crate) const GRID_CELLS: usize = 1 << 31;
+
+/// Cells along a side of a grid map.
+pub(crate) const GRID_SIDE: usize = 1 << 20;
+
+/// Pixels in an image that has to be held whole, or in a map that is to be verified.
 pub(crate) const PIXELS: usize = 1 << 27;
 
-/// Brackets within brackets in WKT. JSON has the same limit from its parser.
+/// Brackets within brackets in WKT and YAML, and blocks within blocks in DXF. JSON has the same limit from its parser.
 pub(crate) const NESTING: usize = 128;
+
+/// The error for a plan that is beyond [`VERTICES`].
+pub(crate) fn too_many_vertices() -> crate::Error {
+    crate::Error::input(format!("there are more than {VERTICES} vertices; simplify the plan"))
+}

@@ -51,3 +51,31 @@ pub(crate) fn decode(bytes: Vec<u8>) -> String {
     let text = encoding.decode(&bytes).0;
     text.trim_start_matches('\u{feff}').to_owned()
 }
+
+/// The items between commas. Of a long list, the first and how many more there are.
+pub(crate) fn some_of(items: impl IntoIterator<Item = impl ToString>) -> String {
+    const MOST: usize = 30;
+    let mut items = items.into_iter();
+    let mut shown: Vec<String> = items.by_ref().take(MOST).map(|item| item.to_string()).collect();
+    let more = items.count();
+    shown.extend((more > 0).then(|| format!("and {more} more")));
+    shown.join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_text_is_the_same_in_every_encoding() {
+        for bytes in [
+            &b"T\xc3\xbcr"[..],
+            b"\xef\xbb\xbfT\xc3\xbcr",
+            b"T\xfcr",
+            b"T\0\xfc\0r\0",
+            b"\xfe\xff\0T\0\xfc\0r",
+        ] {
+            assert_eq!(decode(bytes.to_vec()), "Tür");
+        }
+    }
+}

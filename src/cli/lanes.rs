@@ -8,7 +8,7 @@ use flowlanes::{Picture, Result};
 use super::args::{EngineArgs, LaneArgs};
 use super::console::{self, Answer, count, number};
 use super::output::Outputs;
-use super::scene_args::SceneArgs;
+use super::scene_args::{GraphArgs, SceneArgs, scene_of};
 
 const FORMATS: [&str; 7] =
     [".nav2.geojson", ".rmf.yaml", ".rmf.yml", ".geojson", ".csv", ".svg", ".png"];
@@ -26,6 +26,8 @@ pub(super) struct Lanes {
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     #[command(flatten)]
+    graph: GraphArgs,
+    #[command(flatten)]
     scene: SceneArgs,
     #[command(flatten)]
     engine: EngineArgs,
@@ -33,16 +35,20 @@ pub(super) struct Lanes {
 
 impl Lanes {
     pub(super) fn run(self) -> Result<Answer> {
-        let (scene, inputs) = self.scene.load()?;
-        let mut outputs = Outputs::new(inputs);
+        let plan = self.scene.plan()?;
+        let (scene, graph) = (scene_of(&plan)?, self.graph.options(&plan));
+        let mut outputs = Outputs::new(plan.files.clone());
+        drop(plan);
         let files = outputs.formats(&self.output, &FORMATS)?;
         let lanes = scene.lanes_with(self.lanes.radius, &self.lanes.options(&self.engine))?;
         super::cut::tell_blockage(lanes.blocked_at);
         lanes.notes.iter().for_each(|note| console::tell("note", note));
         for (path, format) in files {
             match format {
-                ".nav2.geojson" => outputs.add(path, lanes.to_nav2(&scene)?),
-                ".rmf.yaml" | ".rmf.yml" => outputs.add(path, lanes.to_rmf(&scene)),
+                ".nav2.geojson" => outputs.add_graph(path, &lanes.to_nav2_with(&scene, &graph)?),
+                ".rmf.yaml" | ".rmf.yml" => {
+                    outputs.add_graph(path, &lanes.to_rmf_with(&scene, &graph)?)
+                }
                 ".geojson" => outputs.add(path, lanes.to_geojson()),
                 ".csv" => outputs.add(path, lanes.to_csv()),
                 _ => outputs.add_picture((path, format), &Picture::new(&scene).with_lanes(&lanes)),

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use flowlanes::{Error, Picture, Result};
+use flowlanes::{Error, GraphFile, Picture, Result};
 use tempfile::NamedTempFile;
 
 /// The endings of a picture's name.
@@ -120,6 +120,14 @@ impl Outputs {
             path,
             if ending == ".svg" { picture.to_svg().into_bytes() } else { picture.to_png() },
         )
+    }
+
+    /// Adds a graph, and prints its notes.
+    pub(super) fn add_graph(&mut self, path: &Path, graph: &GraphFile) -> Result<()> {
+        for note in &graph.notes {
+            super::console::tell("note", &format!("{}: {note}", path.display()));
+        }
+        self.add(path, &graph.text)
     }
 
     /// Gives the files their names, and returns those.

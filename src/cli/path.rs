@@ -27,7 +27,7 @@ pub(super) struct Path {
     /// Where it ends
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true, requires = "from")]
     to: Option<Point>,
-    /// A CSV file with the columns from_x, from_y, to_x and to_y
+    /// A CSV file with the columns from_x, from_y, to_x and to_y, or a Moving AI .scen file
     #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "to", "output"])]
     queries: Option<PathBuf>,
     /// A picture to write: .svg or .png

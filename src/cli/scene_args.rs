@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use flowlanes::{Door, Plan, Result, Scene};
+use clap::builder::NonEmptyStringValueParser;
+use flowlanes::{Door, Error, GraphOptions, LayerRole, Plan, ReadOptions, Result, Scene};
 
 use super::console;
 
@@ -12,14 +13,19 @@ pub(super) const HINTS: &[(&str, &str)] = &[
     ("mark the plan as lon/lat", "--lonlat"),
     ("ask for fewer lanes", "--count"),
     ("to judge its vectors", "--vectors"),
+    ("a layer's role", "--layer NAME=ROLE"),
+    ("a scale factor", "--scale"),
+    ("choose a level", "--level"),
+    ("ask for longer edges", "--min-edge"),
+    ("some room to spare", "--margin"),
 ];
 
 /// The flags that change how a scene is read.
 #[derive(Args)]
 #[command(next_help_heading = "Scene")]
 pub(super) struct Doors {
-    /// Where the flow enters: left, right, top, bottom, a box x0,y0,x1,y1, or a WKT line or polygon.
-    /// Repeatable; replaces the file's sources
+    /// Where the flow enters: left, right, top, bottom, a box x0,y0,x1,y1, a disc x,y,radius, or a WKT
+    /// line or polygon. Repeatable; replaces the file's sources
     #[arg(long, value_name = "DOOR", allow_hyphen_values = true)]
     source: Vec<Door>,
     /// Where the flow leaves, given in the same ways
@@ -28,41 +34,105 @@ pub(super) struct Doors {
     /// The file and the doors are in longitude and latitude; lengths are then metres
     #[arg(long)]
     lonlat: bool,
+    /// A second plan, such as a Nav2 keepout mask, whose solid parts become obstacles. Repeatable
+    #[arg(long, value_name = "FILE")]
+    keepout: Vec<PathBuf>,
+    /// The role of a DXF layer: domain, obstacle, source, sink or ignore. Repeatable
+    #[arg(long, value_name = "NAME=ROLE", value_parser = layer_role)]
+    layer: Vec<(String, LayerRole)>,
+    /// Multiplies a DXF or WKT file's coordinates; doors, lengths and output are in the scaled units
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0, allow_hyphen_values = true)]
+    scale: f64,
+    /// The Open-RMF level that is read and written [default: L1, or the file's only one]
+    #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new(), allow_negative_numbers = true)]
+    pub(super) level: Option<String>,
+}
+
+fn layer_role(text: &str) -> Result<(String, LayerRole)> {
+    let (name, role) = text
+        .rsplit_once('=')
+        .ok_or_else(|| Error::Input("give a name and a role, such as A-WALL=obstacle".into()))?;
+    Ok((name.to_owned(), role.parse()?))
 }
 
 impl Doors {
     pub(super) fn is_empty(&self) -> bool {
-        self.source.is_empty() && self.sink.is_empty() && !self.lonlat
+        self.source.is_empty()
+            && self.sink.is_empty()
+            && self.read_options() == ReadOptions::default()
     }
 
-    /// Reads a scene and prints its notes. Returns it with the files that it came from.
-    pub(super) fn load(&self, path: &Path) -> Result<(Scene, Vec<PathBuf>)> {
-        let mut plan = Plan::read(path)?;
-        plan.lonlat |= self.lonlat;
+    fn read_options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        (options.lonlat, options.scale) = (self.lonlat, self.scale);
+        options.layers.clone_from(&self.layer);
+        options.level.clone_from(&self.level);
+        options.keepouts.clone_from(&self.keepout);
+        options
+    }
+
+    /// Reads a plan, and gives it the doors of the flags.
+    pub(super) fn plan(&self, path: &Path) -> Result<Plan> {
+        let mut plan = Plan::read_with(path, &self.read_options())?;
         for (own, given) in [(&mut plan.sources, &self.source), (&mut plan.sinks, &self.sink)] {
             if !given.is_empty() {
                 own.clone_from(given);
             }
         }
-        let scene = Scene::new(&plan);
-        for note in scene.as_ref().map_or(&plan.notes[..], Scene::notes) {
-            console::tell("note", &format!("{}: {note}", plan.name));
-        }
-        Ok((scene?, plan.files))
+        plan.level = plan.level.or_else(|| self.level.clone());
+        Ok(plan)
     }
+
+    /// Reads a scene and prints its notes. Returns it with the files that it came from.
+    pub(super) fn load(&self, path: &Path) -> Result<(Scene, Vec<PathBuf>)> {
+        let plan = self.plan(path)?;
+        Ok((scene_of(&plan)?, plan.files))
+    }
+}
+
+/// Makes the scene of a plan, and prints its notes.
+pub(super) fn scene_of(plan: &Plan) -> Result<Scene> {
+    let scene = Scene::new(plan);
+    for note in scene.as_ref().map_or(&plan.notes[..], Scene::notes) {
+        console::tell("note", &format!("{}: {note}", plan.name));
+    }
+    scene
 }
 
 /// One scene.
 #[derive(Args)]
 pub(super) struct SceneArgs {
-    /// The floor plan: .geojson, .wkt, a Moving AI .map, or a ROS map's .yaml
+    /// The floor plan: .geojson, .wkt, .csv, .dxf, a Moving AI .map, a ROS map's .yaml, or an Open-RMF
+    /// .building.yaml
     scene: PathBuf,
     #[command(flatten)]
     doors: Doors,
 }
 
 impl SceneArgs {
+    pub(super) fn plan(&self) -> Result<Plan> {
+        self.doors.plan(&self.scene)
+    }
+
     pub(super) fn load(&self) -> Result<(Scene, Vec<PathBuf>)> {
         self.doors.load(&self.scene)
+    }
+}
+
+/// The flag for graphs that are written. Their level is one of the scene's flags.
+#[derive(Args)]
+pub(super) struct GraphArgs {
+    /// The coordinate frame of a Nav2 graph
+    #[arg(long, value_name = "NAME", default_value_t = GraphOptions::default().frame, value_parser = NonEmptyStringValueParser::new())]
+    frame: String,
+}
+
+impl GraphArgs {
+    /// The options for a plan from [`SceneArgs::plan`].
+    pub(super) fn options(&self, plan: &Plan) -> GraphOptions {
+        let mut options = GraphOptions::default();
+        options.frame.clone_from(&self.frame);
+        options.level = plan.level.clone().unwrap_or(options.level);
+        options
     }
 }

@@ -33,6 +33,14 @@ pub(super) fn bare_point(Point { x, y }: Point) -> Error {
 }
 
 /// `left`, `right`, `top` or `bottom`; a box `x0,y0,x1,y1`; a disc `x,y,radius`; or a WKT line or polygon.
+///
+/// ```
+/// use flowlanes::Door;
+///
+/// assert_eq!("3,4,0.5".parse::<Door>()?, Door::disc([3.0, 4.0], 0.5));
+/// assert_eq!("LINESTRING (0 0, 0 4)".parse::<Door>()?, Door::line([[0.0, 0.0], [0.0, 4.0]]));
+/// # Ok::<(), flowlanes::Error>(())
+/// ```
 impl FromStr for Door {
     type Err = Error;
 
@@ -63,11 +71,13 @@ impl FromStr for Door {
         if !text.contains('(') {
             return Err(Error::input(usage));
         }
-        let shapes: Vec<DoorShape> = super::wkt::parse(text)?
-            .0
-            .into_iter()
-            .flat_map(|geometry| shapes(geometry.shape))
-            .collect();
+        let geometries = super::wkt::parse(text)?.0;
+        let point = geometries.iter().find_map(|geometry| geometry.shape.points.first().copied());
+        let shapes: Vec<DoorShape> =
+            geometries.into_iter().flat_map(|geometry| shapes(geometry.shape)).collect();
+        if let Some(point) = point.filter(|_| shapes.is_empty()) {
+            return Err(bare_point(point));
+        }
         <[DoorShape; 1]>::try_from(shapes)
             .map(|[shape]| shape.into())
             .map_err(|_| Error::input(usage))
@@ -82,6 +92,26 @@ impl FromStr for Point {
         match numbers(text).as_deref() {
             Some(&[x, y]) => Ok(Self::new(x, y)),
             _ => Err(Error::input("a point is two finite numbers, x,y")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_box_with_no_width_is_a_line() {
+        assert_eq!("(0, 1, 0, 4)".parse::<Door>().unwrap(), Door::line([[0.0, 1.0], [0.0, 4.0]]));
+    }
+
+    #[test]
+    fn a_point_in_any_form_is_told_to_become_a_disc() {
+        for text in ["3,4", "POINT (3 4)", "MultiPoint Z ((3 4 0))"] {
+            assert!(
+                text.parse::<Door>().unwrap_err().to_string().ends_with("such as 3,4,1"),
+                "{text}"
+            );
         }
     }
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, Write};
 use std::path::Path;
 
-use npyz::{NpyFile, Order};
+use npyz::{NpyHeader, Order};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
@@ -55,8 +55,8 @@ impl Map {
         archive.finish()?.flush()
     }
 
-    /// Reads `x`, `y` and `distance`, in `f32`, `f64` or whole numbers. With `with_vectors`, also
-    /// `parent` and `flow`.
+    /// Reads `x`, `y` and `distance`, in any of NumPy's integer and float types. With `with_vectors`,
+    /// also `parent` and `flow`. A distance of infinity becomes -1, for "not reached".
     ///
     /// # Errors
     ///
@@ -84,7 +84,11 @@ impl Map {
                 }
             };
             let (x, y) = (shaped("x", None)?, shaped("y", None)?);
-            let distance = shaped("distance", Some(&[y.len(), x.len()]))?;
+            let mut distance = shaped("distance", Some(&[y.len(), x.len()]))?;
+            distance
+                .iter_mut()
+                .filter(|value| **value == f64::INFINITY)
+                .for_each(|value| *value = -1.0);
             let mut map = Self::from_distances(x, y, distance)?;
             for (name, vectors) in [("parent", &mut map.parent), ("flow", &mut map.flow)]
                 .into_iter()
@@ -117,8 +121,9 @@ fn array(archive: &mut ZipArchive<impl Read + Seek>, name: &str) -> Result<Array
     {
         return Err(Error::input("its header is far too long"));
     }
-    let file = NpyFile::new(start.chain(entry)).map_err(broken)?;
-    let shape: Vec<usize> = file.shape().iter().map(|&side| side as usize).collect();
+    let mut data = start.chain(entry);
+    let header = NpyHeader::from_reader(&mut data).map_err(broken)?;
+    let shape: Vec<usize> = header.shape().iter().map(|&side| side as usize).collect();
     let count = shape
         .iter()
         .try_fold(1_usize, |count, &side| count.checked_mul(side))
@@ -130,31 +135,114 @@ fn array(archive: &mut ZipArchive<impl Read + Seek>, name: &str) -> Result<Array
         ))
     })?;
 
-    let is_fortran = file.order() == Order::Fortran;
-    let kind = file.dtype().descr();
-    let values = match kind.trim_matches(|c: char| !c.is_alphanumeric()) {
-        "f8" => file.into_vec::<f64>(),
-        "f4" => file.into_vec::<f32>().map(|values| values.into_iter().map(f64::from).collect()),
-        "i4" => file.into_vec::<i32>().map(|values| values.into_iter().map(f64::from).collect()),
-        "i8" => file
-            .into_vec::<i64>()
-            .map(|values| values.into_iter().map(|value| value as f64).collect()),
-        _ => {
-            return Err(Error::input(format!("its type is {kind}; save it as float32 or float64")));
+    let kind = header.dtype().descr();
+    let element = Element::of(&kind).ok_or_else(|| {
+        Error::input(format!("its type is {kind}; save it as integers or floats, such as float64"))
+    })?;
+    let values: Vec<f64> =
+        (0..count).map(|_| element.read(&mut data)).collect::<io::Result<_>>().map_err(broken)?;
+    if header.order() == Order::C {
+        return Ok((shape, values));
+    }
+    let values = (0..count).map(|index| values[fortran_index(index, &shape)]).collect();
+    Ok((shape, values))
+}
+
+/// Where the value with that index lies if the first index runs fastest, not the last.
+fn fortran_index(index: usize, shape: &[usize]) -> usize {
+    let sides = shape.iter().rev();
+    sides.fold((index, 0), |(rest, place), &side| (rest / side, place * side + rest % side)).1
+}
+
+/// How one number is stored.
+#[derive(Clone, Copy)]
+struct Element {
+    /// `i`, `u` or `f`.
+    kind: u8,
+    size: usize,
+    is_big_endian: bool,
+}
+
+impl Element {
+    /// The element of a type such as `'<f8'`, if it is a real number.
+    fn of(description: &str) -> Option<Self> {
+        let (&[order, kind], size) =
+            description.trim_matches('\'').as_bytes().split_first_chunk()?;
+        let size = str::from_utf8(size).ok()?.parse().ok()?;
+        let is_real = matches!((kind, size), (b'i' | b'u', 1 | 2 | 4 | 8) | (b'f', 2 | 4 | 8 | 16));
+        is_real.then_some(Self { kind, size, is_big_endian: order == b'>' })
+    }
+
+    fn read(self, data: &mut impl Read) -> io::Result<f64> {
+        let mut bytes = [0; 16];
+        data.read_exact(&mut bytes[..self.size])?;
+        if self.is_big_endian {
+            bytes[..self.size].reverse();
+        }
+        let (bits, unused) = (u128::from_le_bytes(bytes), 128 - 8 * self.size);
+        Ok(match (self.kind, self.size) {
+            (b'u', _) => bits as u64 as f64,
+            (b'i', _) => ((bits << unused) as i128 >> unused) as i64 as f64,
+            (_, 2) => half::f16::from_bits(bits as u16).to_f64(),
+            (_, 4) => f32::from_bits(bits as u32).into(),
+            (_, 8) => f64::from_bits(bits as u64),
+            _ => long_double(bits, cfg!(target_arch = "x86_64")),
+        })
+    }
+}
+
+/// NumPy's `longdouble` is the x87's 80 bits on x86-64 and IEEE's 128 bits elsewhere. The file does
+/// not say which, so NumPy too goes by the machine that reads it.
+fn long_double(bits: u128, is_x87: bool) -> f64 {
+    let (head, fraction) = if is_x87 {
+        ((bits >> 64) as u16, (bits as u64) << 1)
+    } else {
+        ((bits >> 112) as u16, (bits >> 48) as u64)
+    };
+    let size = match head & 0x7fff {
+        0x7fff if fraction != 0 => f64::NAN,
+        exponent => {
+            (1.0 + fraction as f64 / 2_f64.powi(64)) * (f64::from(exponent) - 16383.0).exp2()
         }
     };
-    let values = values.map_err(broken)?;
-    let transposed = |index: usize| {
-        shape
-            .iter()
-            .rev()
-            .fold((index, 0), |(rest, place), &side| (rest / side, place * side + rest % side))
-            .1
-    };
-    let values = if is_fortran {
-        (0..count).map(|index| values[transposed(index)]).collect()
-    } else {
-        values
-    };
-    Ok((shape, values))
+    if head & 0x8000 == 0 { size } else { -size }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_integer_and_float_type_is_read() {
+        for (description, mut bytes, value) in [
+            ("'|i1'", &[0xff][..], -1.0),
+            ("'|u1'", &[0xff], 255.0),
+            ("'>i2'", &[0xff, 0xfe], -2.0),
+            ("'<u4'", &[0, 1, 0, 0], 256.0),
+            ("'<i8'", &[0xff; 8], -1.0),
+            ("'<f2'", &[0, 0x3e], 1.5),
+            ("'>f4'", &[0x7f, 0x80, 0, 0], f64::INFINITY),
+        ] {
+            assert_eq!(Element::of(description).unwrap().read(&mut bytes).unwrap(), value);
+        }
+        assert!(Element::of("'<c16'").is_none() && Element::of("'|b1'").is_none());
+    }
+
+    #[test]
+    fn a_long_double_is_read_in_both_layouts() {
+        assert_eq!(long_double(0xc000_c000 << 48, true), -3.0);
+        assert_eq!(long_double(0xc000_8000 << 96, false), -3.0);
+        assert_eq!(
+            [long_double(0, true), long_double(0x7fff_8000 << 48, true)],
+            [0.0, f64::INFINITY]
+        );
+    }
+
+    #[test]
+    fn fortran_order_runs_down_the_columns() {
+        assert_eq!(
+            [0, 1, 2, 3, 4, 5].map(|index| fortran_index(index, &[2, 3])),
+            [0, 2, 4, 1, 3, 5]
+        );
+    }
 }

@@ -1,4 +1,4 @@
-//! The geometry that GeoJSON and WKT have in common.
+//! The geometry that GeoJSON, WKT and DXF have in common.
 
 use crate::{Area, Error, Point, Result};
 
@@ -9,7 +9,7 @@ pub(super) enum Nested {
 }
 
 /// The parts of a geometry, by dimension.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Shape {
     pub(super) points: Vec<Point>,
     pub(super) lines: Vec<Vec<Point>>,
@@ -66,9 +66,36 @@ impl Shape {
         })
     }
 
-    fn add_areas(&mut self, areas: impl IntoIterator<Item = Area>) {
+    pub(super) fn add_areas(&mut self, areas: impl IntoIterator<Item = Area>) {
         let is_drawn = |area: &Area| area.shells.iter().any(|shell| !shell.is_empty());
         self.areas.extend(areas.into_iter().filter(is_drawn));
+    }
+
+    pub(super) fn extend(&mut self, other: Self) {
+        self.points.extend(other.points);
+        self.lines.extend(other.lines);
+        self.areas.extend(other.areas);
+    }
+
+    fn lists(&self) -> impl Iterator<Item = &Vec<Point>> {
+        self.lines.iter().chain(self.areas.iter().flat_map(Area::rings)).chain([&self.points])
+    }
+
+    pub(super) fn vertices(&self) -> impl Iterator<Item = Point> {
+        self.lists().flatten().copied()
+    }
+
+    pub(super) fn vertex_count(&self) -> usize {
+        self.lists().map(Vec::len).sum()
+    }
+
+    pub(super) fn transformed(mut self, transform: impl Fn(Point) -> Point) -> Self {
+        let rings =
+            self.areas.iter_mut().flat_map(|area| area.shells.iter_mut().chain(&mut area.holes));
+        for p in self.lines.iter_mut().chain(rings).flatten().chain(&mut self.points) {
+            *p = transform(*p);
+        }
+        self
     }
 
     pub(super) fn is_empty(&self) -> bool {

@@ -4,8 +4,9 @@ use super::arrangement::ArrangementInput;
 use super::boundary::{Boundary, Clash};
 use super::overlay::Overlay;
 use super::{Delaunay, Door, DoorId, DoorShape, Frame, Plan, Role, Scene, components, noding};
+use crate::formats::Crs;
 use crate::geometry::{Point, Rect, Segment, polyline, tolerance};
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, text};
 
 impl Scene {
     /// Checks the plan and finds its free space, doors and sites.
@@ -24,15 +25,11 @@ impl Scene {
 
 fn build(plan: &Plan, name: &str) -> Result<Scene> {
     check_numbers(plan)?;
-    let floor = floor_points(plan);
+    let floor = plan.floor_points();
     if floor.clone().next().is_none() {
-        return Err(Error::input("there is no polygon, so there is no floor"));
+        return Err(no_floor(plan));
     }
-    let frame = if plan.lonlat {
-        Frame::lonlat(floor.clone())
-    } else {
-        Frame::planar(Rect::around(floor.clone()))
-    };
+    let frame = plan.frame();
     let bounds = Rect::around(floor.map(|p| frame.to_local(p)));
     if bounds.diagonal() < 1.0 / limits::COORDINATE {
         return Err(Error::input("the floor has no area"));
@@ -69,7 +66,10 @@ fn build(plan: &Plan, name: &str) -> Result<Scene> {
     if let Some((index, (_, door))) =
         plan.doors().enumerate().find(|&(index, _)| !boundary.is_placed[index])
     {
-        return Err(astray(door, &doors[index].0, &boundary, frame));
+        return match without_stray_doors(plan, &boundary.is_placed) {
+            Some(tidy) => build(&tidy, name),
+            None => Err(astray(door, &doors[index].0, &boundary, frame)),
+        };
     }
 
     let mut notes = plan.notes.clone();
@@ -80,7 +80,13 @@ fn build(plan: &Plan, name: &str) -> Result<Scene> {
             frame.to_file(knot)
         ));
     }
-    if !plan.lonlat && may_be_degrees(plan) {
+    if plan.crs_kind() == Crs::WebMercator && !plan.is_web_mercator() {
+        notes.push(
+            "the crs is Web Mercator, but the plan lies at its origin, in the open sea; the coordinates are taken as a local frame in metres"
+                .into(),
+        );
+    }
+    if !plan.lonlat && plan.layers.is_empty() && may_be_degrees(plan) {
         notes.push(
             "the coordinates look like degrees; if they are longitude and latitude, mark the plan as lon/lat"
                 .into(),
@@ -88,7 +94,7 @@ fn build(plan: &Plan, name: &str) -> Result<Scene> {
     }
     if frame.distortion(extent) > tolerance::PROJECTION {
         notes.push(format!(
-            "the plan is so large that lengths from east to west are off by up to {:.1}% at its northern and \
+            "the plan is so large that lengths are off by up to {:.1}% at its northern and \
              southern edges; for better, project it yourself",
             100.0 * frame.distortion(extent)
         ));
@@ -114,20 +120,40 @@ fn node_and_triangulate(input: &mut ArrangementInput, snap: f64) -> Result<(Vec<
     Ok((knots, Delaunay::new(&input.points)?))
 }
 
-/// The points that the floor's bounding box is taken from.
-fn floor_points(plan: &Plan) -> impl Iterator<Item = Point> + Clone + '_ {
-    let (areas, walls) = if plan.domain.is_empty() {
-        (&plan.obstacles, &plan.walls[..])
-    } else {
-        (&plan.domain, &[][..])
-    };
-    areas.iter().flat_map(|area| &area.shells).chain(walls).flatten().copied()
+fn no_floor(plan: &Plan) -> Error {
+    if plan.layers.is_empty() {
+        return Error::input("there is no polygon, so there is no floor");
+    }
+    Error::input(format!(
+        "no layer outlines a floor; set a layer's role to domain. The layers are {}",
+        text::some_of(&plan.layers)
+    ))
+}
+
+/// The plan without the stray lines of a drawing, if they are all that `is_placed` lacks and each
+/// role keeps a door.
+fn without_stray_doors(plan: &Plan, is_placed: &[bool]) -> Option<Plan> {
+    let (mut tidy, mut is_placed, mut strays) = (plan.clone(), is_placed.iter(), Vec::new());
+    for doors in [&mut tidy.sources, &mut tidy.sinks] {
+        let count = doors.len();
+        strays.extend(doors.extract_if(.., |_| is_placed.next() == Some(&false)));
+        if count > 0 && doors.is_empty() {
+            return None;
+        }
+    }
+    let names =
+        strays.iter().filter_map(|door| door.name.as_ref()).map(|name| format!("\"{name}\""));
+    tidy.notes.push(format!(
+        "these lines neither lie on the boundary nor cross free space, and were left out: {}",
+        text::some_of(names)
+    ));
+    strays.iter().all(|door| door.may_be_stray).then_some(tidy)
 }
 
 /// Whether the plan lies within the range of degrees, away from zero, and is tiny or a raw export.
 fn may_be_degrees(plan: &Plan) -> bool {
     let (bounds, globe) = (
-        Rect::around(floor_points(plan)),
+        Rect::around(plan.floor_points()),
         Rect { min: Point::new(-180.0, -90.0), max: Point::new(180.0, 90.0) },
     );
     let is_typical = bounds.diagonal() < 1.0 || plan.domain.is_empty();
@@ -174,7 +200,7 @@ fn check_numbers(plan: &Plan) -> Result<()> {
                 "the point {p} is not a longitude and a latitude; do not mark the plan as lon/lat, or swap x and y"
             )
         } else if count >= limits::VERTICES {
-            format!("there are more than {} vertices; simplify the plan", limits::VERTICES)
+            return Err(limits::too_many_vertices());
         } else {
             continue;
         };

@@ -6,6 +6,17 @@ use crate::geometry::{Point, Rect};
 ///
 /// Shapes may overlap, touch, cross themselves and stick out of the domain. A
 /// [`Scene`](crate::Scene) is made from a plan.
+///
+/// ```
+/// use flowlanes::{Door, Plan, Point, Rect, Scene, Side};
+///
+/// let plan = Plan::default()
+///     .with_domain(Rect::around([Point::new(0.0, 0.0), Point::new(9.0, 4.0)]))
+///     .with_source(Side::Left)
+///     .with_sink(Door::line([[9.0, 1.0], [9.0, 2.5]]));
+/// assert_eq!(Scene::new(&plan)?.cut()?.capacity, 1.5);
+/// # Ok::<(), flowlanes::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Plan {
@@ -13,6 +24,9 @@ pub struct Plan {
     pub name: String,
     /// Whether points are longitude and latitude. Lengths are then metres.
     pub lonlat: bool,
+    /// The coordinate reference system that the file names, such as `EPSG:25832`. It is carried into
+    /// GeoJSON output. If it is Web Mercator, lengths are true metres.
+    pub crs: Option<String>,
     /// The floor is the union of these. With none, it is the obstacles' bounding box.
     pub domain: Vec<Area>,
     /// What is cut out of the floor.
@@ -27,6 +41,10 @@ pub struct Plan {
     pub notes: Vec<String>,
     /// The files that the plan was read from.
     pub files: Vec<std::path::PathBuf>,
+    /// The layers of the DXF drawing that it was read from.
+    pub layers: Vec<crate::Layer>,
+    /// The level of the Open-RMF building that it was read from.
+    pub level: Option<String>,
 }
 
 /// A part of the plane: the points that lie in more of its shells than of its holes.
@@ -51,6 +69,8 @@ pub struct Door {
     pub shape: DoorShape,
     /// The streams of traffic that use it. Other questions take no notice of them.
     pub streams: Vec<String>,
+    /// Whether it is a line from a drawing, which is left out if it turns out to open nothing.
+    pub(crate) may_be_stray: bool,
 }
 
 /// The ways to say where a door is.
@@ -128,6 +148,7 @@ impl Plan {
     /// The plan with every point moved by `transform`. Doors that name a side stay as they are.
     #[must_use]
     pub fn transformed(mut self, transform: impl Fn(Point) -> Point) -> Self {
+        let radii_are_metres = self.lonlat || self.is_web_mercator();
         let mut lines: Vec<&mut Vec<Point>> = self.walls.iter_mut().collect();
         let mut areas: Vec<&mut Area> = self.domain.iter_mut().chain(&mut self.obstacles).collect();
         for door in self.sources.iter_mut().chain(&mut self.sinks) {
@@ -136,7 +157,7 @@ impl Plan {
                 DoorShape::Disc { centre, radius } => {
                     let rim = transform(*centre + Point::new(*radius, 0.0));
                     *centre = transform(*centre);
-                    if !self.lonlat {
+                    if !radii_are_metres {
                         *radius = rim.distance(*centre);
                     }
                 }
@@ -150,6 +171,16 @@ impl Plan {
             *point = transform(*point);
         }
         self
+    }
+
+    /// The points that the floor's bounding box is taken from.
+    pub(crate) fn floor_points(&self) -> impl Iterator<Item = Point> + Clone + '_ {
+        let (areas, walls) = if self.domain.is_empty() {
+            (&self.obstacles, &self.walls[..])
+        } else {
+            (&self.domain, &[][..])
+        };
+        areas.iter().flat_map(|area| &area.shells).chain(walls).flatten().copied()
     }
 
     /// The sources and then the sinks.
@@ -202,7 +233,7 @@ impl Door {
 
 impl From<DoorShape> for Door {
     fn from(shape: DoorShape) -> Self {
-        Self { name: None, shape, streams: Vec::new() }
+        Self { name: None, shape, streams: Vec::new(), may_be_stray: false }
     }
 }
 

@@ -1,8 +1,9 @@
 //! GeoJSON: plans and lanes, in and out.
 
+mod antimeridian;
 mod object;
 mod read;
 mod write;
 
-pub use read::read_lanes;
-pub(super) use write::{collection, feature, geometry};
+pub(super) use read::lanes;
+pub(crate) use write::{collection, feature, geometry};

@@ -1,5 +1,6 @@
 //! The parts of a GeoJSON text that matter here, read without building a tree of all of it.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use rayon::prelude::*;
@@ -7,11 +8,12 @@ use serde::Deserialize;
 use serde::de::{Deserializer, Error as _, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 
+use crate::formats::features::Feature;
 use crate::formats::shape::{Nested, Shape};
 use crate::{Error, Point, Result};
 
-/// A text of fewer bytes than this is read on one core.
-const LONG_TEXT: usize = 1 << 18;
+/// What starts each record of a GeoJSON text sequence (RFC 8142).
+const RECORD_SEPARATOR: char = '\u{1e}';
 
 /// A collection, a feature or a geometry.
 #[derive(Default, Deserialize)]
@@ -151,62 +153,50 @@ impl<'de> Visitor<'de> for ItemVisitor {
     }
 }
 
-pub(super) struct Feature {
-    pub(super) role: Option<String>,
-    pub(super) name: Option<String>,
-    pub(super) streams: Vec<String>,
-    pub(super) shape: Shape,
-}
-
 impl Object {
-    /// A long collection, read in two halves at once. `None` for anything else, and on any error,
-    /// since the place of one in the whole text is not known here.
-    ///
-    /// The cut is a guess. It is right if the first half, closed with a mark, is JSON whose last
-    /// feature is that mark.
-    fn parse_halves(text: &str) -> Option<Self> {
-        const MARK: &str = "end of the first half";
-        let middle = text.ceil_char_boundary(text.len() / 2);
-        let is_between_objects = |&comma: &usize| {
-            text[..comma].trim_end().ends_with('}')
-                && text[comma + 1..].trim_start().starts_with('{')
+    /// The one object of a text; or as a collection, those of a sequence or of a bare array.
+    pub(super) fn parse(text: &str) -> Result<Self> {
+        let text = if text.contains(RECORD_SEPARATOR) {
+            Cow::Owned(text.replace(RECORD_SEPARATOR, " "))
+        } else {
+            Cow::Borrowed(text)
         };
-        let cut = text[middle..]
-            .match_indices(',')
-            .map(|(at, _)| middle + at)
-            .find(is_between_objects)?;
-        let parse = |parts: &[&str]| serde_json::from_str::<Self>(&parts.concat()).ok();
-        let (first, second) = rayon::join(
-            || parse(&[&text[..cut], r#",{"type":""#, MARK, r#""}]}"#]),
-            || parse(&[r#"{"features":["#, &text[cut + 1..]]),
-        );
-        let (first, second) = (first?, second?);
-        let mut features = first.features?;
-        features.pop()?.filter(|last| last.kind.as_deref() == Some(MARK))?;
-        features.extend(second.features?);
-        Some(Self { features: Some(features), crs: first.crs.or(second.crs), ..Self::default() })
+        let objects: serde_json::Result<Vec<Option<Self>>> = if text.trim_start().starts_with('[') {
+            serde_json::from_str(&text)
+        } else {
+            serde_json::Deserializer::from_str(&text).into_iter().collect()
+        };
+        match <[_; 1]>::try_from(objects.map_err(|error| explained(&error, &text))?) {
+            Ok([only]) => Ok(only.unwrap_or_default()),
+            Err(objects) => Self::collected(objects),
+        }
     }
 
-    pub(super) fn parse(text: &str) -> Result<Self> {
-        if text.len() >= LONG_TEXT
-            && let Some(collection) = Self::parse_halves(text)
-        {
-            return Ok(collection);
-        }
-        serde_json::from_str(text).map_err(|error| {
-            let rest = text
-                .lines()
-                .nth(error.line().saturating_sub(1))
-                .and_then(|line| line.get(error.column().saturating_sub(1)..));
-            let cure = match rest.unwrap_or("").to_ascii_lowercase() {
-                _ if error.is_eof() => "the file is cut off; save or copy it again",
-                rest if rest.starts_with("nan") || rest.starts_with("inf") => {
-                    "NaN and Infinity are not numbers in JSON; remove them"
+    /// One collection of the objects, and of the features of those that are collections.
+    fn collected(objects: Vec<Option<Self>>) -> Result<Self> {
+        let (mut features, mut crs) = (Vec::new(), None);
+        for mut object in objects.into_iter().map(Option::unwrap_or_default) {
+            match (&crs, object.crs.take()) {
+                (Some(first), Some(own)) if *first != own => {
+                    return Err(Error::input(format!(
+                        "feature {} has another crs than those before it; give all in one",
+                        features.len()
+                    )));
                 }
-                _ => "it is not GeoJSON there; mend that place, or export it again",
-            };
-            Error::input(format!("{error}: {cure}"))
-        })
+                (None, own) => crs = own,
+                _ => {}
+            }
+            match object.features.take_if(|_| object.properties.is_none()) {
+                Some(inner) => features.extend(inner),
+                None => features.push(Some(object)),
+            }
+        }
+        let is_geojson = features.is_empty() || features.iter().flatten().any(Self::has_content);
+        Ok(Self { features: is_geojson.then_some(features), crs, ..Self::default() })
+    }
+
+    fn has_content(&self) -> bool {
+        self.features.is_some() || self.geometry.is_some() || self.coordinates.is_some()
     }
 
     fn add_to(self, shape: &mut Shape) -> Result<()> {
@@ -224,25 +214,42 @@ impl Object {
         parts.into_iter().try_for_each(|part| part.add_to(shape))
     }
 
+    fn into_feature(mut self, place: usize) -> Result<Feature> {
+        let Properties { role, name, streams } = self.properties.take().unwrap_or_default();
+        let mut shape = Shape::default();
+        self.add_to(&mut shape).map_err(|error| error.within(format!("feature {place}")))?;
+        Ok(Feature { place, role: role.map(|role| role.to_lowercase()), name, streams, shape })
+    }
+
     pub(super) fn into_features(mut self) -> Result<Vec<Feature>> {
-        if self.features.is_none() && self.geometry.is_none() && self.coordinates.is_none() {
+        if !self.has_content() {
             return Err(Error::input(
                 "there are no \"features\" and no geometry, so this is JSON but not GeoJSON",
             ));
         }
         let objects = self.features.take().unwrap_or_else(|| vec![Some(self)]);
-        let feature = |(index, mut object): (usize, Option<Self>)| {
-            let Properties { role, name, streams } =
-                object.as_mut().and_then(|object| object.properties.take()).unwrap_or_default();
-            let (role, mut shape) = (role.map(|role| role.to_lowercase()), Shape::default());
-            object
-                .into_iter()
-                .try_for_each(|object| object.add_to(&mut shape))
-                .map_err(|error| error.within(format!("feature {index}")))?;
-            Ok(Feature { role, name, streams, shape })
-        };
-        let features: Vec<_> =
-            objects.into_par_iter().with_min_len(1000).enumerate().map(feature).collect();
+        let features: Vec<_> = objects
+            .into_par_iter()
+            .with_min_len(1000)
+            .enumerate()
+            .map(|(place, object)| object.unwrap_or_default().into_feature(place))
+            .collect();
+        // Collected in two steps, so that the error is the first in the file.
         features.into_iter().collect()
     }
+}
+
+fn explained(error: &serde_json::Error, text: &str) -> Error {
+    let rest = text
+        .lines()
+        .nth(error.line().saturating_sub(1))
+        .and_then(|line| line.get(error.column().saturating_sub(1)..));
+    let cure = match rest.unwrap_or("").to_ascii_lowercase() {
+        _ if error.is_eof() => "the file is cut off; save or copy it again",
+        rest if rest.starts_with("nan") || rest.starts_with("inf") => {
+            "NaN and Infinity are not numbers in JSON; remove them"
+        }
+        _ => "it is not GeoJSON there; mend that place, or export it again",
+    };
+    Error::input(format!("{error}: {cure}"))
 }

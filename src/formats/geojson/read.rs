@@ -1,136 +1,61 @@
 //! Plans and lanes from GeoJSON.
 
-use std::path::Path;
+use serde_json::Value;
 
-use super::object::{Feature, Object};
-use crate::formats::door;
-use crate::{Area, Door, Error, Plan, Point, Result, limits, text};
-
-const ROLES: [&str; 4] = ["domain", "obstacle", "source", "sink"];
+use super::antimeridian;
+use super::object::Object;
+use crate::formats::Crs;
+use crate::formats::features::{self, ROLES};
+use crate::{Error, Plan, Point, Result};
 
 impl Plan {
-    /// Reads GeoJSON. Each feature's `role` is `domain`, `obstacle`, `source` or `sink`; a polygon
-    /// with none is an obstacle.
+    /// Reads GeoJSON: a collection, a sequence or an array of features. Each feature's `role` is
+    /// `domain`, `obstacle`, `source` or `sink`; a polygon with none is an obstacle.
+    ///
+    /// ```
+    /// let plan = flowlanes::Plan::from_geojson(
+    ///     r#"{"type": "Feature", "properties": {"role": "domain"},
+    ///         "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [9, 0], [9, 4], [0, 0]]]}}"#,
+    /// )?;
+    /// assert_eq!((plan.domain.len(), plan.obstacles.len()), (1, 0));
+    /// # Ok::<(), flowlanes::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
     /// [`Error::Input`], with the line or the feature.
     pub fn from_geojson(text: &str) -> Result<Self> {
         let root = Object::parse(text)?;
-        let crs =
-            root.crs.as_ref().map_or_else(String::new, |crs| crs.to_string().to_ascii_uppercase());
-        let features = root.into_features()?;
-        let has_roles = features
-            .iter()
-            .any(|feature| feature.role.as_deref().is_some_and(|role| ROLES.contains(&role)));
-        let (mut plan, mut skipped, mut empty, mut strange_role) = (Self::default(), 0, 0, None);
-        for (index, Feature { role, name, streams, shape }) in features.into_iter().enumerate() {
-            let refuse = |problem: &str| Err(Error::input(format!("feature {index}: {problem}")));
-            match role.as_deref() {
-                Some(role @ ("domain" | "source" | "sink"))
-                    if shape.areas.is_empty() && shape.lines.is_empty() =>
-                {
-                    return refuse(&format!(
-                        "a {role} must be a polygon or a line; draw it with some length"
-                    ));
-                }
-                _ if shape.is_empty() => empty += 1,
-                Some("domain") if shape.lines.iter().any(|line| line.first() != line.last()) => {
-                    return refuse("a domain must be a polygon, and this line is not closed");
-                }
-                Some("domain") => plan
-                    .domain
-                    .extend(shape.areas.into_iter().chain(shape.lines.into_iter().map(Area::from))),
-                Some("obstacle") => {
-                    plan.obstacles.extend(shape.areas);
-                    plan.walls.extend(
-                        shape.lines.into_iter().chain(shape.points.into_iter().map(|p| vec![p])),
-                    );
-                }
-                Some("source") => plan.sources.extend(door::shapes(shape).map(|shape| Door {
-                    name: name.clone(),
-                    streams: streams.clone(),
-                    shape,
-                })),
-                Some("sink") => plan.sinks.extend(door::shapes(shape).map(|shape| Door {
-                    name: name.clone(),
-                    streams: streams.clone(),
-                    shape,
-                })),
-                Some(role) if has_roles => {
-                    return refuse(&format!(
-                        "the role \"{role}\" is not known; use {}",
-                        ROLES.join(", ")
-                    ));
-                }
-                _ => {
-                    skipped += shape.points.len() + shape.lines.len();
-                    strange_role = strange_role.or(role);
-                    plan.obstacles.extend(shape.areas);
-                }
-            }
+        let crs = root.crs.as_deref().and_then(crs_name);
+        let mut plan = features::plan(root.into_features()?, "feature")?;
+        if let Some(name) = crs {
+            plan.declare_crs(name);
         }
-
-        let is_in_degrees = |p: &Point| p.x.abs() <= 360.0 && p.y.abs() <= 90.0;
-        let says_degrees = ["CRS84", "4326", "4258", "4269", "4979"]
-            .iter()
-            .any(|code| crs.split(|c: char| !c.is_alphanumeric()).any(|word| word == *code));
-        plan.lonlat = says_degrees
-            && plan
-                .domain
-                .iter()
-                .chain(&plan.obstacles)
-                .flat_map(Area::rings)
-                .flatten()
-                .all(is_in_degrees);
-        let notes = [
-            (skipped > 0).then(|| format!("{skipped} point(s) and line(s) have no role and were left out; the role \"obstacle\" makes a wall of one")),
-            (empty > 0).then(|| format!("{empty} feature(s) have no geometry and were left out")),
-            strange_role.map(|role| format!("the role \"{role}\" is not one of {}, and was ignored", ROLES.join(", "))),
-            (says_degrees && !plan.lonlat).then(|| "the crs says longitude and latitude, but the numbers are too large; they are taken as planar".into()),
-            crs.contains("3857").then(|| "the crs is Web Mercator, whose lengths are too long away from the equator; they are taken as they are".into()),
-        ];
-        plan.notes.extend(notes.into_iter().flatten());
         Ok(plan)
     }
 }
 
-/// Reads the line strings of a GeoJSON file as lanes. Those with a role other than `lane`, such as
-/// a bottleneck or a door, are left out.
-///
-/// # Errors
-///
-/// [`Error::Io`], or [`Error::Input`] if the file is not GeoJSON or has shapes but no line.
-pub fn read_lanes(path: impl AsRef<Path>) -> Result<Vec<Vec<Point>>> {
-    let text = text::read(path.as_ref(), limits::FILE_BYTES)?;
-    let read = || {
-        let mut features = Object::parse(&text)?.into_features()?;
-        if !features.is_empty() && features.iter().all(|feature| feature.shape.lines.is_empty()) {
-            return Err(Error::input("there is no LineString; each lane must be one"));
-        }
-        features.retain(|feature| {
-            feature
-                .role
-                .as_deref()
-                .is_none_or(|role| role != "bottleneck" && !ROLES.contains(&role))
-        });
-        let lanes: Vec<Vec<Point>> =
-            features.into_iter().flat_map(|feature| feature.shape.lines).collect();
-        match lanes
-            .iter()
-            .position(|lane| lane.iter().any(|p| p.x.abs().max(p.y.abs()) > limits::COORDINATE))
-        {
-            Some(lane) => Err(Error::input(format!(
-                "lane {lane} has a coordinate beyond the limit of {:e}",
-                limits::COORDINATE
-            ))),
-            None if lanes.len() > limits::LANES => {
-                Err(Error::input(format!("there are more than {} lanes", limits::LANES)))
-            }
-            None => Ok(lanes),
-        }
-    };
-    read().map_err(|error| error.within(path.as_ref().display()))
+/// The name in a `crs` member. A link, a bare code or a whole definition gives its EPSG code.
+fn crs_name(crs: &Value) -> Option<String> {
+    match crs["properties"]["name"].as_str().or(crs.as_str()) {
+        Some(name) if name.len() <= Crs::LONGEST_NAME => Some(name.to_owned()),
+        _ => Crs::code(&crs.to_string()).map(Crs::epsg),
+    }
+}
+
+/// The line strings, but for those with the role of a bottleneck or of a part of a plan.
+pub(in crate::formats) fn lanes(text: &str) -> Result<Vec<Vec<Point>>> {
+    let mut features = Object::parse(text)?.into_features()?;
+    if !features.is_empty() && features.iter().all(|feature| feature.shape.lines.is_empty()) {
+        return Err(Error::input("there is no LineString; each lane must be one"));
+    }
+    features.retain(|feature| {
+        feature.role.as_deref().is_none_or(|role| role != "bottleneck" && !ROLES.contains(&role))
+    });
+    Ok(features
+        .into_iter()
+        .flat_map(|feature| antimeridian::rejoined(feature.shape.lines))
+        .collect())
 }
 
 #[cfg(test)]
@@ -148,5 +73,48 @@ mod tests {
         assert_eq!(plan.sinks[0].streams, ["in", "out"]);
         assert_eq!(Plan::from_geojson(&plan.to_geojson()?)?, plan);
         Ok(())
+    }
+
+    const POST: &str = r#"{"type": "Polygon", "coordinates": [[[7, 50], [7.1, 50], [7, 50.1]]]}"#;
+
+    #[test]
+    fn a_sequence_and_an_array_are_collections() -> Result<()> {
+        let collection = format!(r#"{{"features": [{POST}, {POST}]}}"#);
+        for text in [
+            format!("{POST}\r\n\r\n{POST}"),
+            format!("\u{1e}{POST}\n\u{1e}{POST}\n"),
+            format!(" [{POST}, {POST}]"),
+            format!("[{collection}]"),
+            format!(r#"{{"features": [{POST}]}} {POST}"#),
+        ] {
+            assert_eq!(Plan::from_geojson(&text)?, Plan::from_geojson(&collection)?, "{text}");
+        }
+        let error =
+            Plan::from_geojson(&format!("{POST}\n{}", &POST[..30])).unwrap_err().to_string();
+        assert!(error.contains("line 2") && error.contains("cut off"), "{error}");
+        Ok(())
+    }
+
+    #[test]
+    fn a_crs_is_known_in_its_old_forms_too() -> Result<()> {
+        for (crs, lonlat) in [
+            (r#"{"type": "name", "properties": {"name": "urn:ogc:def:crs:OGC:1.3:CRS84"}}"#, true),
+            (r#"{"type": "EPSG", "properties": {"code": 4283}}"#, true),
+            (
+                r#"{"type": "link", "properties": {"href": "http://example.org/epsg/4269/proj4/"}}"#,
+                true,
+            ),
+            (r#""epsg:25832""#, false),
+        ] {
+            let plan = Plan::from_geojson(&format!(r#"{{"crs": {crs}, "features": [{POST}]}}"#))?;
+            assert!(plan.lonlat == lonlat && plan.crs.is_some(), "{crs}");
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn a_point_is_no_door() {
+        let door = r#"{"properties": {"role": "sink"}, "geometry": {"type": "Point", "coordinates": [3, 4]}}"#;
+        assert!(Plan::from_geojson(door).unwrap_err().to_string().ends_with("such as 3,4,1"));
     }
 }

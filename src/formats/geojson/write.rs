@@ -2,95 +2,122 @@
 
 use serde_json::{Value, json};
 
-use crate::geometry::{Rect, polyline};
+use super::antimeridian;
+use crate::formats::Crs;
+use crate::geometry::polyline;
 use crate::scene::Frame;
 use crate::{Area, Door, DoorShape, Error, Lanes, Plan, Point, Result, Role};
 
 impl Plan {
     /// The plan as GeoJSON that [`from_geojson`](Self::from_geojson) reads back.
     ///
+    /// ```
+    /// use flowlanes::Plan;
+    ///
+    /// let plan = Plan::from_wkt("POLYGON ((0 0, 9 0, 9 4, 0 0))")?;
+    /// assert_eq!(Plan::from_geojson(&plan.to_geojson()?)?, plan);
+    /// # Ok::<(), flowlanes::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::Unsupported`] if a door is a side, which has no geometry.
     pub fn to_geojson(&self) -> Result<String> {
-        let areas = |role, areas: &[Area]| {
-            areas
-                .iter()
-                .map(|area| feature(json!({ "role": role }), polygons(area)))
-                .collect::<Vec<_>>()
-        };
-        let wall = |wall: &Vec<Point>| {
-            feature(
-                json!({ "role": "obstacle" }),
-                if let [p] = wall[..] {
-                    geometry("Point", p)
-                } else {
-                    geometry("LineString", wall)
-                },
-            )
-        };
-        let door = |(role, door): (Role, &Door)| {
-            let shape = match &door.shape {
-                DoorShape::Side(side) => {
-                    return Err(Error::Unsupported(format!(
-                        "the door \"{side}\" has no geometry that could be written"
-                    )));
-                }
-                DoorShape::Lines(lines) => geometry("MultiLineString", lines),
-                DoorShape::Zone(area) => polygons(area),
-                &DoorShape::Disc { centre, radius } => {
-                    let frame = if self.lonlat {
-                        Frame::lonlat([centre].into_iter())
-                    } else {
-                        Frame::planar(Rect::around([centre]).grown(radius))
-                    };
-                    polygons(
-                        &frame
-                            .line_to_file(&polyline::circle(frame.to_local(centre), radius))
-                            .into(),
-                    )
-                }
+        let mut features = Vec::new();
+        for (role, areas) in [("domain", &self.domain), ("obstacle", &self.obstacles)] {
+            features
+                .extend(areas.iter().map(|area| feature(json!({ "role": role }), polygons(area))));
+        }
+        for wall in &self.walls {
+            let shape = match wall[..] {
+                [p] => geometry("Point", p),
+                _ => geometry("LineString", wall),
             };
-            let mut properties = json!({ "role": role, "name": door.name });
-            match &door.streams[..] {
-                [] => {}
-                [stream] => properties["stream"] = json!(stream),
-                streams => properties["stream"] = json!(streams),
-            }
-            Ok(feature(properties, shape))
-        };
-        let doors: Vec<Value> = self.doors().map(door).collect::<Result<_>>()?;
-        let features = [
-            areas("domain", &self.domain),
-            areas("obstacle", &self.obstacles),
-            self.walls.iter().map(wall).collect(),
-            doors,
-        ];
-        let crs = json!({ "crs": { "type": "name", "properties": { "name": "urn:ogc:def:crs:OGC:1.3:CRS84" } } });
-        Ok(collection(if self.lonlat { crs } else { json!({}) }, features.concat()))
+            features.push(feature(json!({ "role": "obstacle" }), shape));
+        }
+        let frame = self.frame();
+        for (role, door) in self.doors() {
+            features.push(feature(door_properties(role, door), self.door_geometry(door, frame)?));
+        }
+        let crs = self.crs_name().or(self.lonlat.then_some(Crs::WGS_84));
+        Ok(collection(crs.map_or(json!({}), named_crs), features))
     }
+
+    fn door_geometry(&self, door: &Door, frame: Frame) -> Result<Value> {
+        match &door.shape {
+            DoorShape::Side(side) => Err(Error::Unsupported(format!(
+                "the door \"{side}\" has no geometry that could be written"
+            ))),
+            DoorShape::Lines(lines) => Ok(geometry("MultiLineString", lines)),
+            DoorShape::Zone(area) => Ok(polygons(area)),
+            &DoorShape::Disc { centre, radius } => {
+                // A plan of doors alone has no middle to take its scale from.
+                let is_bare = self.floor_points().next().is_none();
+                let frame =
+                    if is_bare { self.clone().with_domain(vec![centre]).frame() } else { frame };
+                let rim = polyline::circle(frame.to_local(centre), radius);
+                Ok(polygons(&frame.line_to_file(&rim).into()))
+            }
+        }
+    }
+}
+
+fn door_properties(role: Role, door: &Door) -> Value {
+    let mut properties = json!({ "role": role, "name": door.name });
+    match &door.streams[..] {
+        [] => {}
+        [stream] => properties["stream"] = json!(stream),
+        streams => properties["stream"] = json!(streams),
+    }
+    properties
 }
 
 impl Lanes {
     /// The lanes and the gates of the bottleneck as GeoJSON line strings, told apart by their `role`.
+    ///
+    /// The plan's `crs` is carried over, and lines in degrees are cut at the antimeridian.
     pub fn to_geojson(&self) -> String {
         let lanes = self.lanes.iter().enumerate().map(|(index, lane)| {
             let properties = json!({
                 "role": "lane", "lane": index, "length": lane.length, "radius": self.radius, "source": lane.source, "sink": lane.sink,
             });
-            feature(properties, geometry("LineString", &lane.points))
+            feature(properties, line_geometry(self.frame, &lane.points))
         });
         let gates = self.bottleneck.iter().map(|gate| {
             feature(
                 json!({ "role": "bottleneck", "lanes": gate.lanes, "width": gate.width }),
-                geometry("LineString", &gate.points),
+                line_geometry(self.frame, &gate.points),
             )
         });
-        let summary = json!({ "flowlanes": {
+        let mut members = crs_member(self.frame);
+        members["flowlanes"] = json!({
             "version": 1, "radius": self.radius, "tolerance": self.tolerance, "capacity": self.capacity, "count": self.count,
             "max_count": self.max_count, "total_length": self.total_length, "lower_bound": self.lower_bound,
-        } });
-        collection(summary, lanes.chain(gates).collect())
+        });
+        collection(members, lanes.chain(gates).collect())
+    }
+}
+
+/// An object with the `crs` member of the frame's coordinates. WGS 84 needs none.
+fn crs_member(frame: Frame) -> Value {
+    frame
+        .crs_name()
+        .filter(|name| Crs::code(name) != Crs::code(Crs::WGS_84))
+        .map_or(json!({}), named_crs)
+}
+
+fn named_crs(name: &str) -> Value {
+    json!({ "crs": { "type": "name", "properties": { "name": name } } })
+}
+
+/// A line in the file's coordinates, in several parts if it crosses the antimeridian.
+fn line_geometry(frame: Frame, points: &[Point]) -> Value {
+    if !frame.is_lonlat() {
+        return geometry("LineString", points);
+    }
+    match &antimeridian::cut(points)[..] {
+        [whole] => geometry("LineString", whole),
+        parts => geometry("MultiLineString", parts),
     }
 }
 
@@ -117,33 +144,14 @@ pub(crate) fn collection(members: Value, features: Vec<Value>) -> String {
     )
 }
 
-/// One polygon for each shell, with the holes whose innermost shell it is.
 fn polygons(area: &Area) -> Value {
-    use geo::Intersects;
-    let closed = |ring: &Vec<Point>| {
-        ring.iter()
-            .chain(ring.first().filter(|_| ring.first() != ring.last()))
-            .copied()
-            .collect::<Vec<Point>>()
-    };
-    let outline = |ring: &Vec<Point>| {
-        geo::Polygon::new(ring.iter().map(|p| (p.x, p.y)).collect(), Vec::new())
-    };
-    let mut polygons: Vec<Vec<Vec<Point>>> =
-        area.shells.iter().map(|shell| vec![closed(shell)]).collect();
-    for hole in &area.holes {
-        let holds = |&shell: &usize| {
-            let shell = outline(&area.shells[shell]);
-            area.shells.len() == 1
-                || hole.iter().all(|p| shell.intersects(&geo::Point::new(p.x, p.y)))
-        };
-        let size = |&shell: &usize| polyline::signed_area(&area.shells[shell]).abs();
-        if let Some(shell) =
-            (0..area.shells.len()).filter(holds).min_by(|a, b| size(a).total_cmp(&size(b)))
-        {
-            polygons[shell].push(closed(hole));
-        }
-    }
+    let polygons: Vec<Vec<Vec<Point>>> = geo::MultiPolygon::from(area)
+        .iter()
+        .map(|polygon| {
+            let rings = [polygon.exterior()].into_iter().chain(polygon.interiors());
+            rings.map(|ring| ring.points().map(Point::from).collect()).collect()
+        })
+        .collect();
     if let [polygon] = &polygons[..] {
         geometry("Polygon", polygon)
     } else {

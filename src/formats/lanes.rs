@@ -1,0 +1,62 @@
+//! Anyone's lanes, in any of the formats that ours are written in.
+
+use std::path::Path;
+
+use super::{geojson, nav2, rmf, yaml};
+use crate::{Error, Point, Result, limits, text};
+
+/// Reads lanes from GeoJSON, a Nav2 route graph or an Open-RMF navigation graph.
+///
+/// In GeoJSON each line string is a lane, unless its role is that of a bottleneck, a door or a part
+/// of a plan. In a graph each chain of edges is a lane, with Nav2's coordinates rounded to `f32`.
+///
+/// ```
+/// use flowlanes::{Point, read_lanes};
+///
+/// let lanes = read_lanes("fixtures/formats/hall.rmf.yaml")?;
+/// assert_eq!(lanes, [[Point::new(0.0, 1.0), Point::new(10.0, 1.0), Point::new(20.0, 2.0)]]);
+/// # Ok::<(), flowlanes::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Io`], or [`Error::Input`] if the file is in none of the formats, has shapes but no line,
+/// or is a graph that branches.
+pub fn read_lanes(path: impl AsRef<Path>) -> Result<Vec<Vec<Point>>> {
+    read_lanes_on(path, None)
+}
+
+/// As [`read_lanes`], for one level of an Open-RMF graph. The default is `L1`, or the only one.
+///
+/// # Errors
+///
+/// As for `read_lanes`; also [`Error::Input`] if the graph has no such level.
+pub fn read_lanes_on(path: impl AsRef<Path>, level: Option<&str>) -> Result<Vec<Vec<Point>>> {
+    let text = text::read(path.as_ref(), limits::FILE_BYTES)?;
+    let extension = path.as_ref().extension().unwrap_or_default().to_ascii_lowercase();
+    let is_yaml = extension == "yaml"
+        || extension == "yml"
+        || text.lines().any(|line| line.starts_with("levels:"));
+    let lanes = if is_yaml {
+        yaml::parse(&text).and_then(|graph| rmf::read_graph(&graph, level))
+    } else {
+        nav2::read(&text).unwrap_or_else(|| geojson::lanes(&text))
+    };
+    lanes.and_then(checked).map_err(|error| error.within(path.as_ref().display()))
+}
+
+fn checked(lanes: Vec<Vec<Point>>) -> Result<Vec<Vec<Point>>> {
+    let limit = limits::COORDINATE;
+    match lanes
+        .iter()
+        .position(|lane| !lane.iter().all(|p| p.x.abs() <= limit && p.y.abs() <= limit))
+    {
+        Some(lane) => {
+            Err(Error::input(format!("lane {lane} has a coordinate beyond the limit of {limit:e}")))
+        }
+        None if lanes.len() > limits::LANES => {
+            Err(Error::input(format!("there are more than {} lanes", limits::LANES)))
+        }
+        None => Ok(lanes),
+    }
+}
