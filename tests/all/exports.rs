@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use flowlanes::{
-    Door, Engine, Lanes, Map, MapKind, Picture, Plan, Point, Report, Scene, SceneReport,
+    Door, Engine, Lanes, Map, MapKind, Picture, Plan, Point, Report, Scene, SceneReport, read_lanes,
 };
 use serde_json::Value;
 
@@ -83,6 +83,108 @@ fn an_rmf_graph_loads_as_valid_lanes() {
         .map(|lane| (lane[0].as_u64().unwrap(), lane[1].as_u64().unwrap()))
         .collect();
     assert_chains(&scene, &lanes, &nodes, &edges);
+}
+
+/// The share of the lanes' length from which Nav2, which starts at the nearest node, would send a
+/// robot onto another lane. The robot may be `offset` to either side of its own.
+fn share_sent_across(lanes: &[Vec<Point>], offset: f64) -> f64 {
+    let nodes: Vec<(usize, Point)> = lanes
+        .iter()
+        .enumerate()
+        .flat_map(|(lane, nodes)| nodes.iter().map(move |&p| (lane, p)))
+        .collect();
+    let (mut astray, mut total) = (0.0, 0.0);
+    for (lane, points) in lanes.iter().enumerate() {
+        for (&a, &b) in points.iter().zip(&points[1..]) {
+            let (length, along) = (a.distance(b), b - a);
+            for (step, side) in (0..=16).flat_map(|step| [(step, -offset), (step, offset)]) {
+                let robot = a
+                    + along * (f64::from(step) / 16.0)
+                    + Point::new(-along.y, along.x) * (side / length);
+                let nearest =
+                    nodes.iter().min_by(|p, q| p.1.distance(robot).total_cmp(&q.1.distance(robot)));
+                astray += if nearest.unwrap().0 == lane { 0.0 } else { length };
+                total += length;
+            }
+        }
+    }
+    astray / total
+}
+
+#[test]
+fn nav2_snaps_every_robot_to_its_own_lane() {
+    let desk = Desk::new();
+    for name in ["racks", "boulders", "spiral"] {
+        let scene = fixture(&format!("builtin/{name}.geojson"));
+        let lanes = scene.lanes(0.5).unwrap();
+        let graph =
+            read_lanes(desk.write("a.nav2.geojson", lanes.to_nav2(&scene).unwrap())).unwrap();
+        assert_eq!((graph.len(), share_sent_across(&graph, 0.1)), (lanes.count, 0.0), "{name}");
+        assert!(name != "racks" || share_sent_across(&points(&lanes), 0.0) > 0.2);
+    }
+}
+
+/// How many edges Open-RMF's planner cannot tell the ends of, and how often robots stop to turn.
+fn short_edges_and_stops(lanes: &[Vec<Point>]) -> (usize, usize) {
+    let (mut short, mut stops) = (0, 0);
+    for lane in lanes {
+        let steps: Vec<Point> = lane.windows(2).map(|ends| ends[1] - ends[0]).collect();
+        short += steps.iter().filter(|step| step.x.hypot(step.y) < 0.1).count();
+        let headings: Vec<f64> = steps.iter().map(|step| step.y.atan2(step.x)).collect();
+        stops +=
+            headings.windows(2).filter(|h| (h[1] - h[0]).cos() < 1_f64.to_radians().cos()).count();
+    }
+    (short, stops)
+}
+
+#[test]
+fn the_note_on_an_rmf_graph_counts_what_its_planner_would_trip_on() {
+    let desk = Desk::new();
+    let said = desk.run("lanes fixtures/builtin/racks.geojson -r 0.5 -o a.rmf.yaml", 0).stderr;
+    let (short, stops) = short_edges_and_stops(&read_lanes(desk.path("a.rmf.yaml")).unwrap());
+    let said = String::from_utf8(said).unwrap();
+    for words in
+        [&format!(" {short} of the "), &format!("at {stops} turn"), "--min-edge", "--margin"]
+    {
+        assert!(said.contains(words), "{words}: {said}");
+    }
+    desk.write("hall.wkt", "POLYGON ((0 0, 9 0, 9 2, 0 2))");
+    assert_eq!(
+        desk.run("lanes hall.wkt --source left --sink right -r 0.5 -o a.rmf.yaml", 0).stderr,
+        b""
+    );
+}
+
+#[test]
+fn a_graph_is_written_for_its_frame_and_level_and_verified_as_it_stands() {
+    let desk = Desk::new();
+    let scene = "fixtures/formats/hall.building.yaml --level upper --source left --sink right";
+    let lanes =
+        desk.json(&format!("lanes {scene} -r 0.3 --frame site -o a.nav2.geojson -o a.rmf.yaml"), 0);
+    assert!(desk.read("a.nav2.geojson").contains(r#""frame":"site""#));
+    let graph: Value = serde_norway::from_str(&desk.read("a.rmf.yaml")).unwrap();
+    assert!(graph["levels"]["upper"]["lanes"].is_array());
+    for file in ["a.nav2.geojson", "a.rmf.yaml"] {
+        assert_eq!(
+            desk.json(&format!("verify {scene} -r 0.3 --lanes {file}"), 0)["count"],
+            lanes["count"]
+        );
+        assert_eq!(desk.json(&format!("verify {scene} -r 0.4 --lanes {file}"), 1)["ok"], false);
+    }
+}
+
+#[test]
+fn a_graph_in_degrees_or_without_nodes_is_not_written() {
+    let desk = Desk::new();
+    let streets =
+        "lanes fixtures/formats/blocks.geojson --lonlat --source left --sink right -r 2 -o a.csv";
+    desk.refuses(&format!("{streets} -o a.nav2.geojson"), "Nav2 reads a graph in metres");
+    desk.refuses(&format!("{streets} -o a.rmf.yaml"), "Open-RMF reads a graph in metres");
+    desk.refuses(
+        "lanes fixtures/builtin/racks.geojson -r 50 -o a.csv -o a.nav2.geojson",
+        "no lane",
+    );
+    assert_eq!(std::fs::read_dir(desk.path("")).unwrap().count(), 1);
 }
 
 #[test]

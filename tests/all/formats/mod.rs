@@ -1,5 +1,7 @@
 //! Files as people save them give the same result as clean ones.
 
+mod tools;
+
 use flowlanes::{Plan, Point, Scene, read_queries};
 use image::{DynamicImage, GrayImage};
 
