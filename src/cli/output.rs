@@ -39,29 +39,26 @@ impl Outputs {
         paths: &'p [PathBuf],
         endings: &[&'static str],
     ) -> Result<Vec<(&'p Path, &'static str)>> {
-        let format = |path: &'p PathBuf| {
-            self.check(path)?;
-            if !folder_of(path).is_dir() {
-                return Err(Error::Input(format!(
-                    "{}: there is no folder {}; make it first",
-                    path.display(),
-                    folder_of(path).display()
-                )));
-            }
-            let name = path.to_string_lossy().to_ascii_lowercase();
-            let unknown = || {
-                Error::Input(format!(
-                    "{}: the name chooses the format, and must end in one of {}",
-                    path.display(),
-                    endings.join(" ")
-                ))
-            };
-            Ok((
-                &**path,
-                *endings.iter().find(|ending| name.ends_with(*ending)).ok_or_else(unknown)?,
+        paths.iter().map(|path| Ok((&**path, self.format(path, endings)?))).collect()
+    }
+
+    fn format(&self, path: &Path, endings: &[&'static str]) -> Result<&'static str> {
+        self.check(path)?;
+        if !folder_of(path).is_dir() {
+            return Err(Error::Input(format!(
+                "{}: there is no folder {}; make it first",
+                path.display(),
+                folder_of(path).display()
+            )));
+        }
+        let name = path.to_string_lossy().to_ascii_lowercase();
+        endings.iter().copied().find(|ending| name.ends_with(ending)).ok_or_else(|| {
+            Error::Input(format!(
+                "{}: the name chooses the format, and must end in one of {}",
+                path.display(),
+                endings.join(" ")
             ))
-        };
-        paths.iter().map(format).collect()
+        })
     }
 
     fn check(&self, path: &Path) -> Result<()> {

@@ -30,14 +30,24 @@ impl Crs {
         format!("urn:ogc:def:crs:EPSG::{code}")
     }
 
-    /// The code in a name such as `EPSG:4326`, or in its URN or URL.
+    /// The code in a name such as `EPSG:4326`, or in its URN or URL. In a compound name the
+    /// horizontal system comes first.
     pub(crate) fn code(name: &str) -> Option<u32> {
-        name.rsplit(|c: char| !c.is_ascii_alphanumeric()).find_map(|word| {
+        let name = name.to_ascii_uppercase().replace(['_', '-'], " ");
+        if name.contains("WEB MERCATOR") || name.contains("PSEUDO MERCATOR") {
+            return Some(3857);
+        }
+        Self::codes(&name).next()
+    }
+
+    /// Every word of a text that could be a code.
+    pub(crate) fn codes(text: &str) -> impl Iterator<Item = u32> {
+        text.split(|c: char| !c.is_ascii_alphanumeric()).filter_map(|word| {
             match &*word.to_ascii_uppercase() {
                 "CRS84" | "CRS84H" => Some(4326),
                 "CRS83" => Some(4269),
                 "CRS27" => Some(4267),
-                digits => digits.parse().ok().filter(|&code| code >= 1000),
+                digits => digits.parse().ok().filter(|&code| code >= 2000),
             }
         })
     }
@@ -94,6 +104,8 @@ mod tests {
             ("urn:ogc:def:crs:EPSG:6.6:4283", Crs::Geographic),
             ("http://www.opengis.net/def/crs/OGC/1.3/CRS84", Crs::Geographic),
             ("epsg:3857", Crs::WebMercator),
+            ("WGS_1984_Web_Mercator_Auxiliary_Sphere", Crs::WebMercator),
+            ("EPSG:4326+5773", Crs::Geographic),
             ("EPSG:4647", Crs::Projected),
             ("IGNF:LAMB93", Crs::Projected),
         ] {

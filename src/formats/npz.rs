@@ -13,8 +13,12 @@ use crate::{Error, Map, Point, Result, limits};
 /// The most bytes that an array's header may have.
 const HEADER_BYTES: u64 = 1 << 16;
 
-/// An array's shape, and its values with the last index running fastest.
-type Array = (Vec<usize>, Vec<f64>);
+struct Array {
+    shape: Vec<usize>,
+    element: Element,
+    /// With the last index running fastest.
+    values: Vec<f64>,
+}
 
 impl Map {
     /// Writes `x`, `y`, `distance`, `parent` and `flow` as `numpy.savez` would.
@@ -56,7 +60,8 @@ impl Map {
     }
 
     /// Reads `x`, `y` and `distance`, in any of NumPy's integer and float types. With `with_vectors`,
-    /// also `parent` and `flow`. A distance of infinity becomes -1, for "not reached".
+    /// also `parent` and `flow`. A distance of infinity, or the largest of an unsigned type,
+    /// becomes -1, for "not reached".
     ///
     /// # Errors
     ///
@@ -64,50 +69,51 @@ impl Map {
     pub fn read_npz(path: impl AsRef<Path>, with_vectors: bool) -> Result<Self> {
         let path = path.as_ref();
         let file = BufReader::new(File::open(path).map_err(|error| Error::io(path, error))?);
-        let read = || {
-            let mut archive = ZipArchive::new(file).map_err(|error| {
-                Error::input(format!(
-                    "this is no whole .npz file ({error}); write it with numpy.savez"
-                ))
-            })?;
-            let mut shaped = |name: &str, wanted: Option<&[usize]>| {
-                let (shape, values) = array(&mut archive, name)
-                    .map_err(|error| error.within(format!("the array \"{name}\"")))?;
-                match wanted {
-                    None if shape.len() != 1 => Err(Error::input(format!(
-                        "\"{name}\" has the shape {shape:?}, but must be a plain list"
-                    ))),
-                    Some(wanted) if shape != wanted => Err(Error::input(format!(
-                        "\"{name}\" has the shape {shape:?}, but y and x make it {wanted:?}"
-                    ))),
-                    _ => Ok(values),
-                }
-            };
-            let (x, y) = (shaped("x", None)?, shaped("y", None)?);
-            let mut distance = shaped("distance", Some(&[y.len(), x.len()]))?;
-            distance
-                .iter_mut()
-                .filter(|value| **value == f64::INFINITY)
-                .for_each(|value| *value = -1.0);
-            let mut map = Self::from_distances(x, y, distance)?;
-            for (name, vectors) in [("parent", &mut map.parent), ("flow", &mut map.flow)]
-                .into_iter()
-                .filter(|_| with_vectors)
-            {
-                *vectors = bytemuck::cast_slice::<f64, Point>(&shaped(
-                    name,
-                    Some(&[map.y.len(), map.x.len(), 2]),
-                )?)
-                .to_vec();
-            }
-            Ok(map)
-        };
-        read().map_err(|error: Error| error.within(path.display()))
+        read_map(file, with_vectors).map_err(|error| error.within(path.display()))
     }
 }
 
+fn read_map(file: impl Read + Seek, with_vectors: bool) -> Result<Map> {
+    let archive = &mut ZipArchive::new(file).map_err(|error| {
+        Error::input(format!("this is no whole .npz file ({error}); write it with numpy.savez"))
+    })?;
+    let (x, y) = (shaped(archive, "x", None)?.values, shaped(archive, "y", None)?.values);
+    let (width, height) = (x.len(), y.len());
+    let distance = shaped(archive, "distance", Some(&[height, width]))?;
+    let unreached = distance.element.largest();
+    let distance =
+        distance.values.into_iter().map(|value| if value == unreached { -1.0 } else { value });
+    let mut map = Map::from_distances(x, y, distance.collect())?;
+    if with_vectors {
+        for (name, vectors) in [("parent", &mut map.parent), ("flow", &mut map.flow)] {
+            let values = shaped(archive, name, Some(&[height, width, 2]))?.values;
+            *vectors = bytemuck::cast_slice::<f64, Point>(&values).to_vec();
+        }
+    }
+    Ok(map)
+}
+
+/// An array that has the shape `wanted`, or with none is a plain list.
+fn shaped(
+    archive: &mut ZipArchive<impl Read + Seek>,
+    name: &str,
+    wanted: Option<&[usize]>,
+) -> Result<Array> {
+    let array =
+        array(archive, name).map_err(|error| error.within(format!("the array \"{name}\"")))?;
+    let fault = match wanted {
+        None if array.shape.len() != 1 => "must be a plain list".into(),
+        Some(wanted) if array.shape != wanted => format!("y and x make it {wanted:?}"),
+        _ => return Ok(array),
+    };
+    Err(Error::input(format!("\"{name}\" has the shape {:?}, but {fault}", array.shape)))
+}
+
+fn broken(error: io::Error) -> Error {
+    Error::input(format!("it cannot be read ({error})"))
+}
+
 fn array(archive: &mut ZipArchive<impl Read + Seek>, name: &str) -> Result<Array> {
-    let broken = |error: io::Error| Error::input(format!("it cannot be read ({error})"));
     let entry = archive.by_name(&format!("{name}.npy")).map_err(|_| {
         Error::input(
             "it is missing; a map needs x, y and distance, and to judge its vectors also parent and flow",
@@ -142,10 +148,10 @@ fn array(archive: &mut ZipArchive<impl Read + Seek>, name: &str) -> Result<Array
     let values: Vec<f64> =
         (0..count).map(|_| element.read(&mut data)).collect::<io::Result<_>>().map_err(broken)?;
     if header.order() == Order::C {
-        return Ok((shape, values));
+        return Ok(Array { shape, element, values });
     }
     let values = (0..count).map(|index| values[fortran_index(index, &shape)]).collect();
-    Ok((shape, values))
+    Ok(Array { shape, element, values })
 }
 
 /// Where the value with that index lies if the first index runs fastest, not the last.
@@ -171,6 +177,11 @@ impl Element {
         let size = str::from_utf8(size).ok()?.parse().ok()?;
         let is_real = matches!((kind, size), (b'i' | b'u', 1 | 2 | 4 | 8) | (b'f', 2 | 4 | 8 | 16));
         is_real.then_some(Self { kind, size, is_big_endian: order == b'>' })
+    }
+
+    /// What stands for "not reached" besides -1, which wraps round in an unsigned type.
+    fn largest(self) -> f64 {
+        if self.kind == b'u' { (u64::MAX >> (64 - 8 * self.size)) as f64 } else { f64::INFINITY }
     }
 
     fn read(self, data: &mut impl Read) -> io::Result<f64> {
@@ -225,6 +236,7 @@ mod tests {
         ] {
             assert_eq!(Element::of(description).unwrap().read(&mut bytes).unwrap(), value);
         }
+        assert_eq!(Element::of("'<u2'").unwrap().largest(), 65_535.0);
         assert!(Element::of("'<c16'").is_none() && Element::of("'|b1'").is_none());
     }
 

@@ -18,15 +18,24 @@ pub(super) fn parse(text: &str) -> Result<Value> {
     check_brackets(text)?;
     // OpenCV starts its files with a directive that is not YAML.
     let text = text.trim_start_matches("%YAML:1.0");
-    let not_yaml = |error| Error::input(format!("this is not YAML: {error}"));
+    // Text that is copied from a web page may have no-break spaces.
+    let text = text.replace(":\u{a0}", ": ");
+    document(&text).map_err(|error| {
+        let line =
+            error.location().and_then(|place| text.lines().nth(place.line().saturating_sub(1)));
+        let has_tab = line.is_some_and(|line| line.trim_start_matches(' ').starts_with('\t'));
+        let cure = if has_tab { "; indent with spaces, not tabs" } else { "" };
+        Error::input(format!("this is not YAML: {error}{cure}"))
+    })
+}
+
+fn document(text: &str) -> serde_norway::Result<Value> {
     if text.contains('*') {
         let mut budget = limits::YAML_BYTES as usize;
-        Budget(&mut budget)
-            .deserialize(serde_norway::Deserializer::from_str(text))
-            .map_err(not_yaml)?;
+        Budget(&mut budget).deserialize(serde_norway::Deserializer::from_str(text))?;
     }
-    let mut document: Value = serde_norway::from_str(text).map_err(not_yaml)?;
-    document.apply_merge().map_err(not_yaml)?;
+    let mut document: Value = serde_norway::from_str(text)?;
+    document.apply_merge()?;
     Ok(document)
 }
 
@@ -145,6 +154,12 @@ mod tests {
         assert_eq!(number(&parse("a: &x -2\nb: [*x, ~, true]").unwrap()["b"][0]), Some(-2.0));
         let text = format!("a: &x {}\nb: [{}]", "y".repeat(100_000), "*x, ".repeat(100_000));
         assert!(parse(&text).unwrap_err().to_string().contains("too large"));
+    }
+
+    #[test]
+    fn a_no_break_space_is_a_space_and_a_tab_is_named() {
+        assert_eq!(number(&parse("a:\u{a0}1\nb: 2").unwrap()["a"]), Some(1.0));
+        assert!(parse("a:\n\tb: 1").unwrap_err().to_string().ends_with("not tabs"));
     }
 
     #[test]

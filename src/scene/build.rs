@@ -130,7 +130,7 @@ fn no_floor(plan: &Plan) -> Error {
     ))
 }
 
-/// The plan without the stray lines of a drawing, if they are all that `is_placed` lacks and each
+/// The plan without the stray doors of a drawing, if they are all that `is_placed` lacks and each
 /// role keeps a door.
 fn without_stray_doors(plan: &Plan, is_placed: &[bool]) -> Option<Plan> {
     let (mut tidy, mut is_placed, mut strays) = (plan.clone(), is_placed.iter(), Vec::new());
@@ -144,7 +144,7 @@ fn without_stray_doors(plan: &Plan, is_placed: &[bool]) -> Option<Plan> {
     let names =
         strays.iter().filter_map(|door| door.name.as_ref()).map(|name| format!("\"{name}\""));
     tidy.notes.push(format!(
-        "these lines neither lie on the boundary nor cross free space, and were left out: {}",
+        "these doors open no free space, and were left out: {}",
         text::some_of(names)
     ));
     strays.iter().all(|door| door.may_be_stray).then_some(tidy)

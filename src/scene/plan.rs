@@ -69,7 +69,7 @@ pub struct Door {
     pub shape: DoorShape,
     /// The streams of traffic that use it. Other questions take no notice of them.
     pub streams: Vec<String>,
-    /// Whether it is a line from a drawing, which is left out if it turns out to open nothing.
+    /// Whether it is from a drawing, and so is left out if it turns out to open nothing.
     pub(crate) may_be_stray: bool,
 }
 

@@ -35,6 +35,7 @@ fn a_broken_file_is_named_with_the_place() {
         ("a.map", "type octile\nheight 2\nwidth 2\nmap\n..\n.".into(), "line 6"),
         ("a.dxf", "0\nSECTION\n2\nENTITIES\n0\nLINE\n8\nWall\n10\nnan".into(), "line 6: the LINE"),
         ("a.dxf", "0\nSECTION\n2\nENTITIES\n0\nTEXT\n8".into(), "cut off"),
+        ("a.json", "{}".repeat(5_000_000), "JSON but not GeoJSON"),
         ("a.csv", "x,y\n1,2".into(), "no row names a column of WKT"),
         ("a.wkt", format!("CURVEPOLYGON ({}", "COMPOUNDCURVE (".repeat(9999)), "nested"),
         (

@@ -43,7 +43,8 @@ pub struct Layer {
     pub name: String,
     /// The role that it was given, or else that its name suggests.
     pub role: Option<LayerRole>,
-    /// How many entities of each kind it holds. Those of a block count once.
+    /// How many entities of each kind it holds. Those of a block count once, unless they are on
+    /// layer `0`, which in a block stands for the layer of the reference.
     pub entities: BTreeMap<String, usize>,
 }
 

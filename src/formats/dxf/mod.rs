@@ -17,14 +17,14 @@ mod join;
 mod layers;
 mod spline;
 
-use geo::Intersects;
+use geo::{Area as _, BooleanOps, Contains};
 
 use self::drawing::Drawing;
 pub(super) use self::groups::BINARY_MARK;
 use self::join::Faces;
-use self::layers::Layers;
 pub(super) use self::layers::layer_key;
 pub use self::layers::{Layer, LayerRole};
+use self::layers::{LayerId, Layers};
 use super::shape::Shape;
 use crate::text::some_of;
 use crate::{Area, Door, DoorShape, Error, Plan, Point, Rect, Result, limits, text};
@@ -39,10 +39,12 @@ pub(super) fn read(bytes: Vec<u8>, roles: &[(String, LayerRole)]) -> Result<Plan
 
     let mut layers = drawing.layers.list.clone();
     let used_blocks = expanded.used_blocks.iter().map(|&name| &drawing.blocks[name]);
-    for block in used_blocks.chain([&drawing.model]) {
-        for ((layer, kind), count) in &block.kinds {
-            *layers[layer.0].entities.entry(kind.clone()).or_default() += count;
-        }
+    // What a block has on layer 0 goes with the reference, and is not left out with that layer.
+    let in_blocks = used_blocks
+        .flat_map(|block| &block.kinds)
+        .filter(|((layer, _), _)| *layer != LayerId::ZERO);
+    for ((layer, kind), count) in in_blocks.chain(&drawing.model.kinds) {
+        *layers[layer.0].entities.entry(kind.clone()).or_default() += count;
     }
     let (mut plan, mut gaps) = (Plan::default(), Vec::new());
     for (layer, shape) in layers.iter().zip(expanded.shapes) {
@@ -121,10 +123,9 @@ fn doors(
     zones: impl Iterator<Item = Area>,
     lines: Vec<Vec<Vec<Point>>>,
 ) -> Vec<Door> {
-    let lines = lines
-        .into_iter()
-        .map(|lines| Door { may_be_stray: true, ..DoorShape::Lines(lines).into() });
-    let doors: Vec<Door> = zones.map(Door::zone).chain(lines).collect();
+    let shapes = zones.map(DoorShape::Zone).chain(lines.into_iter().map(DoorShape::Lines));
+    let doors: Vec<Door> =
+        shapes.map(|shape| Door { may_be_stray: true, ..shape.into() }).collect();
     let is_alone = doors.len() == 1;
     let named = (1..).zip(doors).map(|(number, door)| {
         door.named(if is_alone { layer.name.clone() } else { format!("{} {number}", layer.name) })
@@ -139,32 +140,33 @@ fn bounds<'a>(areas: impl IntoIterator<Item = &'a Area>) -> Rect {
 /// An outline on an obstacle layer that goes round the whole floor is the building's outer wall.
 /// As a solid it would leave nothing.
 fn open_outer_walls(plan: &mut Plan) {
-    let Some(&corner) = plan.domain.iter().flat_map(|area| area.shells.iter().flatten()).next()
-    else {
+    if plan.domain.is_empty() {
         return;
-    };
+    }
     let floor = bounds(&plan.domain);
+    let gap = join::GAP * floor.diagonal();
     let outer = plan.obstacles.extract_if(.., |area| {
-        let own = bounds([&*area]).grown(join::GAP * floor.diagonal());
-        own.union(floor) == own && area.holes.is_empty() && covers(area, &plan.domain)
+        let own = bounds([&*area]).grown(gap);
+        own.union(floor) == own
+            && area.holes.is_empty()
+            && covers(area, &plan.domain, gap * floor.diagonal())
     });
     let rings: Vec<Vec<Point>> = outer.flat_map(|area| area.shells).collect();
     if !rings.is_empty() {
         plan.notes.push(format!(
-            "{} outline(s) on obstacle layers go round the whole floor at {corner}, and are taken as thin walls",
+            "{} outline(s) on obstacle layers go round the whole floor, and are taken as thin walls",
             rings.len()
         ));
     }
     plan.walls.extend(rings.into_iter().map(|ring| [&ring[..], &ring[..1]].concat()));
 }
 
-/// Whether the area holds a sample of the others' vertices, inside or on its rim.
-fn covers(area: &Area, others: &[Area]) -> bool {
-    const SAMPLES: usize = 256;
-    let polygons = geo::MultiPolygon::from(area);
-    let vertices = others.iter().flat_map(|other| other.shells.iter().flatten());
-    let step = vertices.clone().count().div_ceil(SAMPLES).max(1);
-    vertices.step_by(step).all(|&p| polygons.intersects(&geo::Point::from(p)))
+/// Whether the area leaves no more than `sliver` of each of the others.
+fn covers(area: &Area, others: &[Area], sliver: f64) -> bool {
+    let cover = geo::MultiPolygon::from(area);
+    others
+        .iter()
+        .all(|other| geo::MultiPolygon::from(other).difference(&cover).unsigned_area() <= sliver)
 }
 
 /// The floor is the union of its outlines, which surprises those who draw pillars on its layer.
@@ -174,8 +176,7 @@ fn note_inner_floors(plan: &mut Plan) {
     let outer = geo::MultiPolygon::from(&plan.domain[largest]);
     let inner = plan.domain.iter().enumerate().find(|&(index, area)| {
         let corners = bounds([area]).corners();
-        index != largest
-            && corners.into_iter().all(|p| geo::Contains::contains(&outer, &geo::Point::from(p)))
+        index != largest && corners.into_iter().all(|p| outer.contains(&geo::Point::from(p)))
     });
     if let Some((_, area)) = inner {
         plan.notes.push(format!(
@@ -260,7 +261,7 @@ mod tests {
             format!("0 BLOCK 2 B {SQUARE} 0 CIRCLE 8 Notes 10 0 20 0 40 1 {FLOOR} 0 ENDBLK");
         let plan = plan(&block, "0 INSERT 8 Exits 2 B")?;
         assert_eq!((plan.domain.len(), plan.obstacles.len(), plan.sinks.len()), (1, 0, 1));
-        assert!(plan.notes[0].contains("\"Notes\" (1 CIRCLE)"));
+        assert!(plan.notes[0].ends_with("role: \"Notes\" (1 CIRCLE)"));
         Ok(())
     }
 
@@ -302,6 +303,23 @@ mod tests {
         let scene = Scene::new(&plan("", &format!("{FLOOR} {walls} {doors}"))?)?;
         assert_eq!(scene.cut()?.capacity, 3.0);
         assert!(scene.notes().iter().any(|note| note.contains("\"Exit 2\"")));
+        Ok(())
+    }
+
+    #[test]
+    fn a_thick_wall_that_holds_the_floors_corners_stays_solid() -> Result<()> {
+        let wall = "0 LWPOLYLINE 8 Walls 70 1 10 0 20 0 10 9 20 0 10 9 20 1 10 1 20 1 10 1 20 3
+            10 9 20 3 10 9 20 4 10 0 20 4";
+        assert_eq!(plan("", &format!("{FLOOR} {wall}"))?.obstacles.len(), 1);
+        Ok(())
+    }
+
+    #[test]
+    fn a_zone_may_be_both_outlined_and_hatched() -> Result<()> {
+        let corners = "10 8 20 0 10 9 20 0 10 9 20 4 10 8 20 4";
+        let exit = format!("0 LWPOLYLINE 8 Exit 70 1 {corners} 0 HATCH 8 Exit 92 2 {corners}");
+        let plan = plan("", &format!("{FLOOR} {exit}"))?.with_source(crate::Side::Left);
+        assert_eq!(Scene::new(&plan)?.cut()?.capacity, 4.0);
         Ok(())
     }
 

@@ -164,12 +164,25 @@ impl Object {
         let objects: serde_json::Result<Vec<Option<Self>>> = if text.trim_start().starts_with('[') {
             serde_json::from_str(&text)
         } else {
-            serde_json::Deserializer::from_str(&text).into_iter().collect()
+            Self::sequence(&text)
         };
         match <[_; 1]>::try_from(objects.map_err(|error| explained(&error, &text))?) {
             Ok([only]) => Ok(only.unwrap_or_default()),
             Err(objects) => Self::collected(objects),
         }
+    }
+
+    /// The objects that follow each other in a text. One that is not GeoJSON at all ends the search.
+    fn sequence(text: &str) -> serde_json::Result<Vec<Option<Self>>> {
+        let mut objects = Vec::new();
+        for object in serde_json::Deserializer::from_str(text).into_iter::<Self>() {
+            let object = object?;
+            if !object.has_content() && object.kind.is_none() && object.properties.is_none() {
+                return Ok(vec![None]);
+            }
+            objects.push(Some(object));
+        }
+        Ok(objects)
     }
 
     /// One collection of the objects, and of the features of those that are collections.

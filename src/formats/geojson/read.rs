@@ -26,20 +26,25 @@ impl Plan {
     /// [`Error::Input`], with the line or the feature.
     pub fn from_geojson(text: &str) -> Result<Self> {
         let root = Object::parse(text)?;
-        let crs = root.crs.as_deref().and_then(crs_name);
+        let crs = root.crs.as_deref().map(crs_name);
         let mut plan = features::plan(root.into_features()?, "feature")?;
-        if let Some(name) = crs {
+        if crs.as_ref().is_some_and(|name| name.as_deref().and_then(Crs::code).is_none()) {
+            plan.notes
+                .push("the crs has no EPSG code; its coordinates are taken as lengths".into());
+        }
+        if let Some(name) = crs.flatten() {
             plan.declare_crs(name);
         }
         Ok(plan)
     }
 }
 
-/// The name in a `crs` member. A link, a bare code or a whole definition gives its EPSG code.
+/// The name in a `crs` member. A link, a bare code or a whole definition gives its EPSG code,
+/// which a definition has last.
 fn crs_name(crs: &Value) -> Option<String> {
     match crs["properties"]["name"].as_str().or(crs.as_str()) {
         Some(name) if name.len() <= Crs::LONGEST_NAME => Some(name.to_owned()),
-        _ => Crs::code(&crs.to_string()).map(Crs::epsg),
+        _ => Crs::codes(&crs.to_string()).last().map(Crs::epsg),
     }
 }
 
@@ -109,6 +114,9 @@ mod tests {
             let plan = Plan::from_geojson(&format!(r#"{{"crs": {crs}, "features": [{POST}]}}"#))?;
             assert!(plan.lonlat == lonlat && plan.crs.is_some(), "{crs}");
         }
+        let unknown =
+            Plan::from_geojson(&format!(r#"{{"crs": "site grid", "features": [{POST}]}}"#))?;
+        assert!(unknown.notes[0].contains("no EPSG code"));
         Ok(())
     }
 
