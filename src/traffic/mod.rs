@@ -27,7 +27,7 @@ mod export;
 mod floor;
 mod lags;
 mod layout;
-#[cfg_attr(not(test), allow(dead_code))]
+#[allow(dead_code, reason = "the sweep calls it")]
 mod random;
 mod schedule;
 mod stream;
@@ -41,7 +41,7 @@ pub use bound::Bottleneck;
 pub use check::{Departure, TrafficFault, TrafficVerdict};
 pub(crate) use floor::{edges, reframed};
 pub(crate) use lags::{IndexedLine, Interval};
-#[cfg_attr(not(test), allow(unused_imports))]
+#[allow(unused_imports, reason = "the sweep calls it")]
 pub(crate) use random::check_seed;
 pub use stream::Stream;
 pub use timetable::{Crossing, StreamFlow, TimedLane, TimedStream, Timetable, Traffic};

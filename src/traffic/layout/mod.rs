@@ -10,6 +10,8 @@ mod reroute;
 mod route;
 mod sidestep;
 
+use contact::Subject;
+use rayon::prelude::*;
 use reroute::Pair;
 pub(super) use route::Route;
 use route::{Bundle, Division};
@@ -25,7 +27,7 @@ use crate::{Options, progress};
 const MOST_PAIRS: usize = 4;
 
 /// How often every lane is offered a step aside.
-const SIDESTEP_ROUNDS: usize = 3;
+const SIDESTEP_ROUNDS: usize = contact::OWN_STREAM.len();
 
 /// In one round, lanes of at most this many widths in all are moved.
 const SIDESTEP_WIDTHS: f64 = 4000.0;
@@ -56,8 +58,12 @@ impl Planner<'_> {
         if bundles != own {
             layouts.push(rerouted);
         }
-        let moved: Vec<Layout> = layouts.iter().filter_map(|it| self.sidestepped(it)).collect();
-        layouts.extend(moved);
+        let boundaries: Vec<_> =
+            self.routes.iter().map(|it| Boundary::new(self.floor, it)).collect();
+        let parted = layouts.last().and_then(|layout| self.parted(&boundaries, &layout.streams));
+        layouts.extend(parted);
+        let moved = layouts.par_iter().filter_map(|layout| self.sidestepped(&boundaries, layout));
+        layouts.extend(moved.collect::<Vec<_>>());
         if self.routes.iter().any(|route| route.members.len() > 1) {
             layouts.push(self.divided(&bundles, Division::Dealt));
         }
@@ -110,7 +116,7 @@ impl Planner<'_> {
                 bundles: [&bundles[a], &bundles[b]],
                 is_opposed: alignment < 0.0,
             };
-            let (alternatives, joint) = progress::quietly(|| pair.alternatives());
+            let (alternatives, joint) = pair.alternatives();
             bottlenecks.extend(joint.map(|lanes| joint_bottleneck(pair.routes, &lanes)));
             for alternative in alternatives {
                 let mut trial = bundles.clone();
@@ -124,38 +130,73 @@ impl Planner<'_> {
         (bundles, best, bottlenecks)
     }
 
+    /// The layout in which a lane that is used both ways becomes two, each half a width to its right.
+    /// In a door that just holds two lanes, neither could step clear of the other alone.
+    fn parted(&self, boundaries: &[Boundary<'_>], streams: &[Vec<IndexedLine>]) -> Option<Layout> {
+        let (mut parted, mut has_moved) = (streams.to_vec(), false);
+        for (boundary, stream, lane) in self.movable(boundaries, streams) {
+            let backwards = streams[stream][lane].points.iter().rev();
+            if streams.iter().flatten().any(|other| other.points.iter().eq(backwards.clone())) {
+                let route = boundary.route;
+                let subject = Subject { streams, route, stream, lane, round: 0, keeps_right: true };
+                if let Some(moved) = boundary.sidestep(subject) {
+                    (parted[stream][lane], has_moved) = (moved, true);
+                }
+            }
+        }
+        has_moved.then(|| self.scheduled(parted, Effort::Estimate))
+    }
+
     /// The best layout of those after each round of steps aside, if any lane moves.
-    fn sidestepped(&self, layout: &Layout) -> Option<Layout> {
-        let boundaries: Vec<_> =
-            self.routes.iter().map(|route| Boundary::new(self.floor, route)).collect();
+    fn sidestepped(&self, boundaries: &[Boundary<'_>], layout: &Layout) -> Option<Layout> {
         let (mut streams, mut layouts) = (layout.streams.clone(), Vec::new());
         for round in 0..SIDESTEP_ROUNDS {
             progress::step("moving lanes apart", round, SIDESTEP_ROUNDS);
-            if !self.sidestep_all(&boundaries, &mut streams) {
+            if self.sidestep_all(boundaries, &mut streams, round) {
+                layouts.push(self.scheduled(streams.clone(), Effort::Estimate));
+            } else if round == 0 {
                 break;
             }
-            layouts.push(self.scheduled(streams.clone(), Effort::Estimate));
         }
         layouts.into_iter().reduce(Layout::or_better)
     }
 
     /// Returns whether any lane moved.
-    fn sidestep_all(&self, boundaries: &[Boundary<'_>], streams: &mut [Vec<IndexedLine>]) -> bool {
-        let (mut allowance, mut has_moved) = (SIDESTEP_WIDTHS * self.goal.width, false);
-        for (route, boundary) in self.routes.iter().zip(boundaries) {
-            for stream in route.members.iter().map(|member| member.stream) {
-                for lane in 0..streams[stream].len() {
-                    if streams[stream][lane].length() > allowance {
-                        continue;
-                    }
-                    allowance -= streams[stream][lane].length();
-                    if let Some(moved) = boundary.sidestep(streams, (stream, lane)) {
-                        (streams[stream][lane], has_moved) = (moved, true);
+    fn sidestep_all(
+        &self,
+        boundaries: &[Boundary<'_>],
+        streams: &mut [Vec<IndexedLine>],
+        round: usize,
+    ) -> bool {
+        let mut has_moved = false;
+        for (boundary, stream, lane) in self.movable(boundaries, streams) {
+            let route = boundary.route;
+            let subject = Subject { streams, route, stream, lane, round, keeps_right: false };
+            if let Some(moved) = boundary.sidestep(subject) {
+                (streams[stream][lane], has_moved) = (moved, true);
+            }
+        }
+        has_moved
+    }
+
+    /// The lanes that one round has time for: each one's boundary, stream and number.
+    fn movable<'b>(
+        &self,
+        boundaries: &'b [Boundary<'b>],
+        streams: &[Vec<IndexedLine>],
+    ) -> Vec<(&'b Boundary<'b>, usize, usize)> {
+        let (mut allowance, mut movable) = (SIDESTEP_WIDTHS * self.goal.width, Vec::new());
+        for boundary in boundaries {
+            for stream in boundary.route.members.iter().map(|member| member.stream) {
+                for (lane, line) in streams[stream].iter().enumerate() {
+                    if line.length() <= allowance {
+                        allowance -= line.length();
+                        movable.push((boundary, stream, lane));
                     }
                 }
             }
         }
-        has_moved
+        movable
     }
 }
 

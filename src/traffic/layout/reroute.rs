@@ -9,7 +9,7 @@ use crate::geometry::{Point, polyline};
 use crate::traffic::floor::Floor;
 use crate::traffic::stream::{Stream, is_among};
 use crate::traffic::tolerance::MOVED_CLEARANCE;
-use crate::{Door, Lanes, Options};
+use crate::{Door, Lanes, Options, Scene, progress};
 
 /// Two routes with the lanes that they have so far.
 pub(super) struct Pair<'a> {
@@ -31,8 +31,10 @@ impl Pair<'_> {
         let mut alternatives = Vec::new();
         alternatives
             .extend(joint.as_ref().map(|(lanes, is_opposed)| self.split(lanes, *is_opposed)));
-        alternatives.extend(self.laid_round(0, room));
-        alternatives.extend(self.laid_round(1, room).map(|[second, first]| [first, second]));
+        let (first_keeps, second_keeps) =
+            rayon::join(|| self.laid_round(0, room), || self.laid_round(1, room));
+        alternatives.extend(first_keeps);
+        alternatives.extend(second_keeps.map(|[second, first]| [first, second]));
         alternatives.retain(|bundles| bundles.iter().all(|lanes| !lanes.is_empty()));
         (alternatives, joint.map(|(lanes, _)| lanes))
     }
@@ -47,7 +49,12 @@ impl Pair<'_> {
             ..first.clone()
         };
         let scene = self.floor.scene_for(&joint, &[]).ok()?;
-        scene.lanes_with(self.routes[0].alone.radius, self.options).ok()
+        self.lanes_in(&scene)
+    }
+
+    /// A proposal that cannot be made is no failure: the routes still have their lanes.
+    fn lanes_in(&self, scene: &Scene) -> Option<Lanes> {
+        progress::quietly(|| scene.lanes_with(self.routes[0].alone.radius, self.options)).ok()
     }
 
     /// The lanes of the joint flow that each route can use.
@@ -75,7 +82,7 @@ impl Pair<'_> {
         let radius = other.alone.radius;
         let strips: Vec<_> = kept.iter().flat_map(|lane| strip(lane, radius)).collect();
         let scene = self.floor.scene_for(&other.stream, &strips).ok()?;
-        let lanes = bundle(self.floor, &scene.lanes_with(radius, self.options).ok()?);
+        let lanes = bundle(self.floor, &self.lanes_in(&scene)?);
         Some([kept.to_vec(), other.valid(self.floor, lanes)])
     }
 }

@@ -83,6 +83,15 @@ impl Route {
         self.weight() * self.alone.count as f64
     }
 
+    pub(super) fn member(&self, stream: usize) -> Option<&Member> {
+        self.members.iter().find(|member| member.stream == stream)
+    }
+
+    /// The width of a lane.
+    pub(super) fn width(&self) -> f64 {
+        2.0 * self.alone.radius
+    }
+
     fn weight(&self) -> f64 {
         self.members.iter().map(|member| member.weight).sum()
     }

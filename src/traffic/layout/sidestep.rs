@@ -5,7 +5,7 @@
 //! of offsets across it, and dynamic programming finds the cheapest chain of offsets, as in a state
 //! lattice planner. The lane as it was is always one of the chains, so an exact fit stays open.
 
-use super::contact::{Neighbours, touches};
+use super::contact::{Neighbours, Subject, touches};
 use super::route::Route;
 use crate::geometry::{Bvh, Point, Segment, polyline};
 use crate::traffic::floor::{Floor, edges};
@@ -21,20 +21,26 @@ const OFFSETS: usize = 2 * SIDE_OFFSETS + 1;
 /// From one station to the next the offset changes by at most this many steps: 37 degrees.
 const MOST_SHIFT: usize = 3;
 
-/// The cost of a bend for each square radian. A bend of `a` widens the headway by `a² / 8`, but only
-/// the sharpest bend of a lane counts.
-const BEND: f64 = 0.05;
+/// The cost of a bend of one radian. It goes with the fourth power, since only the sharpest bend of a
+/// lane sets its headway.
+const BEND: f64 = 0.2;
 
-/// The cost of each width of length, which keeps a lane short where nothing else matters.
+/// The cost of each width of length, and of each width of offset at a station. They keep a lane short
+/// and near its place where nothing else matters.
 const LENGTH: f64 = 0.002;
+const OFFSET: f64 = 0.001;
 
-/// A lane is left alone unless its contacts cost this much.
+/// The offset that a lane that keeps right aims at, and the cost of each width by which it misses.
+const RIGHT: usize = SIDE_OFFSETS - 2;
+const OFF_RIGHT: f64 = 0.04;
+
+/// A lane is left alone unless a move gains this much.
 const WORTH_MOVING: f64 = 0.01;
 
 /// The boundary of a route's free space, in the local frame.
 pub(super) struct Boundary<'a> {
     floor: &'a Floor<'a>,
-    route: &'a Route,
+    pub(super) route: &'a Route,
     walls: Vec<Segment>,
     wall_index: Bvh,
     doors: Vec<Segment>,
@@ -66,17 +72,9 @@ impl<'a> Boundary<'a> {
         Self { floor, route, walls, wall_index, doors: [sources, sinks].concat() }
     }
 
-    fn width(&self) -> f64 {
-        2.0 * self.route.alone.radius
-    }
-
-    /// A lane of a stream, moved to where it costs less, if there is such a place.
-    pub(super) fn sidestep(
-        &self,
-        streams: &[Vec<IndexedLine>],
-        (stream, number): (usize, usize),
-    ) -> Option<IndexedLine> {
-        let (lane, width) = (&streams[stream][number], self.width());
+    /// The lane, moved to where it costs less, if there is such a place.
+    pub(super) fn sidestep(&self, subject: Subject<'_>) -> Option<IndexedLine> {
+        let (lane, width) = (&subject.streams[subject.stream][subject.lane], self.route.width());
         let count = (lane.length() / width).ceil().max(2.0) as usize;
         let marks: Vec<f64> =
             (0..=count).map(|i| lane.length() * i as f64 / count as f64).collect();
@@ -85,24 +83,27 @@ impl<'a> Boundary<'a> {
         let reach = (2.0 + OFFSET_STEP * SIDE_OFFSETS as f64) * width;
         let neighbours: Vec<Neighbours> = (stretches.iter())
             .map(|points| Segment::new(points[0], points[points.len() - 1]))
-            .map(|chord| Neighbours::new(streams, (stream, number), (chord, reach), width))
+            .map(|chord| Neighbours::new(subject, chord, reach))
             .collect();
         let costs: Vec<f64> = neighbours
             .iter()
             .zip(&stretches)
             .map(|(near, points)| near.cost_along(points))
             .collect();
-        if costs.iter().sum::<f64>() < WORTH_MOVING {
+        if !subject.keeps_right && costs.iter().sum::<f64>() < WORTH_MOVING {
             return None;
         }
 
         let stations: Vec<Station> = marks.iter().map(|&mark| self.station(lane, mark)).collect();
         let mut layers: Vec<Vec<Chain>> = Vec::new();
         for ((ends, near), &cost) in stations.windows(2).zip(&neighbours).zip(&costs) {
-            layers.push(self.extend(layers.last(), ends, near, cost));
+            layers.push(self.extend(layers.last(), ends, near, cost, subject.keeps_right));
         }
         let chain = cheapest(&layers)?;
-        if chain.iter().all(|link| link.is_unmoved()) {
+
+        let unmoved = layers.iter().flatten().filter(|link| link.is_unmoved());
+        let present_cost = polyline_cost(unmoved.map(|link| link.step), &costs, width);
+        if !subject.keeps_right && chain[chain.len() - 1].cost > present_cost - WORTH_MOVING {
             return None;
         }
         let mut points = vec![chain[0].step.a];
@@ -112,20 +113,20 @@ impl<'a> Boundary<'a> {
             }
             points.push(link.step.b);
         }
-        self.checked(stream, polyline::simplified(&points, LAG_TIE * width))
+        self.checked(subject.stream, polyline::simplified(&points, LAG_TIE * width))
     }
 
     /// The lane, unless the lane checker finds a fault in it.
     fn checked(&self, stream: usize, points: Vec<Point>) -> Option<IndexedLine> {
         let mut forward = points.clone();
-        if self.route.members.iter().any(|member| member.stream == stream && member.is_reversed) {
+        if self.route.member(stream)?.is_reversed {
             forward.reverse();
         }
         (!self.route.valid(self.floor, vec![forward]).is_empty()).then(|| IndexedLine::new(points))
     }
 
     fn station(&self, lane: &IndexedLine, mark: f64) -> Station {
-        let (width, centre) = (self.width(), lane.point_at(mark));
+        let (width, centre) = (self.route.width(), lane.point_at(mark));
         let [behind, ahead] = [(mark - width).max(0.0), mark + width].map(|at| lane.point_at(at));
         let across = (ahead - behind).unit().left() * (OFFSET_STEP * width);
         let is_end = mark == 0.0 || mark >= lane.length() * (1.0 - f64::EPSILON);
@@ -133,12 +134,27 @@ impl<'a> Boundary<'a> {
             let p = centre + across * (offset as f64 - SIDE_OFFSETS as f64);
             match offset {
                 SIDE_OFFSETS => Some(centre),
-                _ if is_end => (self.doors.iter().map(|door| door.nearest(p)))
-                    .min_by(|a, b| a.distance(p).total_cmp(&b.distance(p))),
+                _ if is_end => self.door_point(p),
                 _ => is_free(&self.route.scene, self.floor.scene.frame.to_file(p)).then_some(p),
             }
         });
         Station { mark, offsets }
+    }
+
+    /// The nearest point of a door, slid along it to where it clears the nearest wall. A door that just
+    /// holds two lanes holds them only there.
+    fn door_point(&self, p: Point) -> Option<Point> {
+        let radius = self.route.width() / 2.0;
+        let door = self.doors.iter().min_by(|a, b| a.distance(p).total_cmp(&b.distance(p)))?;
+        let (p, along) = (door.nearest(p), door.vector().unit());
+        let is_clear = |&q: &Point| {
+            let mut walls = self.wall_index.search(|_, rect| rect.grown(radius).contains(q));
+            walls.all(|wall| self.walls[wall].distance(q) >= MOVED_CLEARANCE * radius)
+        };
+        let slid = [door.a + along * radius, door.b - along * radius].map(|q| door.nearest(q));
+        [p].into_iter()
+            .chain(slid.into_iter().filter(|q| q.distance(p) <= self.route.width()))
+            .find(is_clear)
     }
 
     /// The chains that reach the second of two stations. `unmoved` is the cost of the lane's own
@@ -149,7 +165,9 @@ impl<'a> Boundary<'a> {
         stations: &[Station],
         near: &Neighbours,
         unmoved: f64,
+        keeps_right: bool,
     ) -> Vec<Chain> {
+        let (aim, rate) = if keeps_right { (RIGHT, OFF_RIGHT) } else { (SIDE_OFFSETS, OFFSET) };
         let mut longer = Vec::new();
         for from in 0..OFFSETS {
             let arriving: Vec<(usize, &Chain)> =
@@ -166,7 +184,9 @@ impl<'a> Boundary<'a> {
                     continue;
                 }
                 let contact = if link.is_unmoved() { unmoved } else { near.cost(link.step) };
-                let cost = contact + LENGTH * link.step.length() / self.width();
+                let aside = OFFSET_STEP * to.abs_diff(aim) as f64;
+                let cost =
+                    (contact + LENGTH) * link.step.length() / self.route.width() + rate * aside;
                 longer.push(Chain { cost, ..link }.after_best(&arriving));
             }
         }
@@ -175,11 +195,11 @@ impl<'a> Boundary<'a> {
 
     /// Whether a disc can take the step without touching a wall or passing a door.
     fn is_clear(&self, step: Segment) -> bool {
-        let (clearance, bounds) = (MOVED_CLEARANCE * self.width() / 2.0, step.bounds());
+        let (clearance, bounds) = (MOVED_CLEARANCE * self.route.width() / 2.0, step.bounds());
         let mut walls = self.wall_index.search(|_, rect| step.nears(rect, clearance));
         // The first step starts on a door, and the last ends on one.
         let inner = Segment::new(step.at(0.01), step.at(0.99));
-        step.length() > OFFSET_STEP * self.width()
+        step.length() > OFFSET_STEP * self.route.width()
             && !walls.any(|wall| touches(step, bounds, self.walls[wall], clearance))
             && !self.doors.iter().any(|door| door.bounds().touches(bounds) && inner.crosses(*door))
     }
@@ -193,15 +213,25 @@ impl Chain {
     /// This one step, joined to the chain after which it is cheapest.
     fn after_best(self, arriving: &[(usize, &Self)]) -> Self {
         let joined = arriving.iter().map(|&(index, chain)| {
-            let bend = chain.step.vector().angle_to(self.step.vector());
-            Self {
-                cost: self.cost + chain.cost + BEND * bend * bend,
-                previous: Some(index),
-                ..self
-            }
+            let bend = bend_cost(chain.step, self.step);
+            Self { cost: self.cost + chain.cost + bend, previous: Some(index), ..self }
         });
         joined.min_by(|a, b| a.cost.total_cmp(&b.cost)).unwrap_or(self)
     }
+}
+
+fn bend_cost(before: Segment, after: Segment) -> f64 {
+    BEND * before.vector().angle_to(after.vector()).powi(4)
+}
+
+/// The cost of the lane as it is, from its steps and the cost of their contacts.
+fn polyline_cost(steps: impl Iterator<Item = Segment>, contacts: &[f64], width: f64) -> f64 {
+    let steps: Vec<Segment> = steps.collect();
+    let along = steps
+        .iter()
+        .zip(contacts)
+        .map(|(step, contact)| (contact + LENGTH) * step.length() / width);
+    along.chain(steps.windows(2).map(|pair| bend_cost(pair[0], pair[1]))).sum()
 }
 
 /// The steps of the cheapest chain that reaches the last station.
