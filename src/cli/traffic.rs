@@ -1,13 +1,13 @@
 //! `flowlanes traffic`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use flowlanes::traffic::{CrowdComparison, Stream, StreamFlow, TrafficOptions};
-use flowlanes::{Door, Error, GraphFile, GraphOptions, Picture, Plan, Result, Scene};
+use flowlanes::{Door, Error, GraphFile, Picture, Plan, Result};
 
 use super::console::{self, Answer, count, number};
 use super::output::Outputs;
-use super::scene_args::Doors;
+use super::scene_args::{Doors, GraphArgs, scene_of};
 
 const FORMATS: [&str; 9] =
     [".nav2.geojson", ".rmf.yaml", ".rmf.yml", ".geojson", ".json", ".csv", ".svg", ".png", ".gif"];
@@ -46,6 +46,8 @@ pub(super) struct Traffic {
     streams: StreamArgs,
     #[command(flatten)]
     doors: Doors,
+    #[command(flatten)]
+    graph: GraphArgs,
 }
 
 /// The flags that say which streams there are.
@@ -59,50 +61,6 @@ pub(super) struct StreamArgs {
     /// Add the way back for each stream, named NAME-back
     #[arg(long)]
     two_way: bool,
-    #[command(flatten)]
-    reading: Reading,
-}
-
-/// The values of the flags of [`Doors`], which makes a scene where a plan is needed here.
-struct Reading {
-    sources: Vec<Door>,
-    sinks: Vec<Door>,
-    lonlat: bool,
-}
-
-impl clap::FromArgMatches for Reading {
-    fn from_arg_matches(matches: &clap::ArgMatches) -> Result<Self, clap::Error> {
-        let [sources, sinks] = ["source", "sink"]
-            .map(|flag| matches.get_many::<Door>(flag).into_iter().flatten().cloned().collect());
-        Ok(Self { sources, sinks, lonlat: matches.get_flag("lonlat") })
-    }
-
-    fn update_from_arg_matches(&mut self, matches: &clap::ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|read| *self = read)
-    }
-}
-
-impl clap::Args for Reading {
-    fn augment_args(command: clap::Command) -> clap::Command {
-        command
-    }
-
-    fn augment_args_for_update(command: clap::Command) -> clap::Command {
-        command
-    }
-}
-
-impl Reading {
-    fn plan(&self, path: &Path) -> Result<Plan> {
-        let mut plan = Plan::read(path)?;
-        plan.lonlat |= self.lonlat;
-        for (own, given) in [(&mut plan.sources, &self.sources), (&mut plan.sinks, &self.sinks)] {
-            if !given.is_empty() {
-                own.clone_from(given);
-            }
-        }
-        Ok(plan)
-    }
 }
 
 impl StreamArgs {
@@ -110,20 +68,15 @@ impl StreamArgs {
         self.stream.is_empty() && !self.two_way
     }
 
-    /// Reads the floor and prints its notes. Returns it with the streams and the files that were read.
-    pub(super) fn load(&self, path: &Path) -> Result<(Scene, Vec<Stream>, Vec<PathBuf>)> {
-        let mut plan = self.reading.plan(path)?;
-        let own = Stream::take_from(&mut plan);
-        let mut streams = if self.stream.is_empty() { own } else { self.given()? };
+    /// The streams of the flags, or else of the plan. The plan is left with no doors.
+    pub(super) fn take_from(&self, plan: &mut Plan) -> Result<Vec<Stream>> {
+        let own = Stream::take_from(plan);
+        let streams = if self.stream.is_empty() { own } else { self.given()? };
         if self.two_way {
-            streams =
-                streams.iter().flat_map(|stream| [stream.clone(), stream.reversed()]).collect();
+            Ok(streams.iter().flat_map(|stream| [stream.clone(), stream.reversed()]).collect())
+        } else {
+            Ok(streams)
         }
-        let scene = Scene::new(&plan);
-        for note in scene.as_ref().map_or(&plan.notes[..], Scene::notes) {
-            console::tell("note", &format!("{}: {note}", plan.name));
-        }
-        Ok((scene?, streams, plan.files))
     }
 
     fn given(&self) -> Result<Vec<Stream>> {
@@ -159,8 +112,9 @@ fn parse_weight(text: &str) -> Result<(String, f64), &'static str> {
 
 impl Traffic {
     pub(super) fn run(self) -> Result<Answer> {
-        let (scene, mut streams, inputs) = self.streams.load(&self.scene)?;
-        let mut outputs = Outputs::new(inputs);
+        let mut plan = self.doors.plan(&self.scene)?;
+        let mut streams = self.streams.take_from(&mut plan)?;
+        let (scene, mut outputs) = (scene_of(&plan)?, Outputs::new(plan.files.clone()));
         let files = outputs.formats(&self.output, &FORMATS)?;
         if streams.is_empty() {
             return Err(Error::Input(format!(
@@ -174,7 +128,7 @@ impl Traffic {
         let traffic = scene.traffic(&streams, self.radius, &options)?;
         traffic.notes.iter().for_each(|note| console::tell("note", note));
 
-        let graph = GraphOptions::default();
+        let graph = self.graph.options(&plan);
         for (path, format) in files {
             match format {
                 ".nav2.geojson" => outputs.add(path, noted(traffic.to_nav2(&graph)?)),

@@ -8,7 +8,7 @@ use flowlanes::{Error, Map, MapKind, Options, Picture, Point, Result, Scene, Sta
 
 use super::console::{self, Answer, count, number};
 use super::output::{Outputs, PICTURES};
-use super::scene_args::Doors;
+use super::scene_args::{Doors, scene_of};
 use super::shader_checks::ShaderArgs;
 use super::traffic::StreamArgs;
 
@@ -148,8 +148,10 @@ impl Verify {
         let [path] = &self.scenes[..] else {
             return Err(Error::Input("--traffic takes one scene".into()));
         };
-        let (scene, streams, inputs) = self.streams.load(path)?;
-        let mut outputs = Outputs::new(inputs.into_iter().chain([file.to_owned()]));
+        let mut plan = self.doors.plan(path)?;
+        let streams = self.streams.take_from(&mut plan)?;
+        let scene = scene_of(&plan)?;
+        let mut outputs = Outputs::new(plan.files.into_iter().chain([file.to_owned()]));
         let files = outputs.formats(&self.output, &PICTURES)?;
         let (timetable, radius) = (Timetable::read(file)?, self.radius.unwrap_or_default());
         let verdict = scene.verify_traffic(&timetable, &streams, radius)?;

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::bound::{Bottleneck, route_bottlenecks};
+use super::bound::{Bottleneck, route_bottlenecks, tightest};
 use super::floor::Floor;
 use super::lags::IndexedLine;
 use super::layout::{Layout, Planner, Route};
 use super::schedule::Goal;
-use super::tolerance::{LAG_TIE, SHARE_TIE};
+use super::tolerance::LAG_TIE;
 use super::{Crossing, Stream, StreamFlow, TimedLane, TimedStream, Traffic, export};
 use crate::{Error, Options, Result, Scene, limits, progress};
 
@@ -78,9 +78,12 @@ impl Scene {
             flow.run(self, lanes, period);
         }
 
-        let bottlenecks = route_bottlenecks(&routes).into_iter().chain(joint_bottlenecks);
-        let (share_bound, bottleneck) =
-            tightest(bottlenecks, &demands(&flows, options.speed / goal.width));
+        let demands = demands(&flows, options.speed / goal.width);
+        let (overfull, bottlenecks): (Vec<Bottleneck>, Vec<Bottleneck>) =
+            (route_bottlenecks(&routes).into_iter())
+                .chain(joint_bottlenecks)
+                .partition(|cut| cut.is_overfull(&flows, options.speed / goal.width));
+        let (share_bound, bottleneck) = tightest(bottlenecks, &demands);
         let mut traffic = Traffic {
             radius,
             speed: options.speed,
@@ -89,6 +92,7 @@ impl Scene {
             least_share: least_share(&flows),
             share_bound,
             bottleneck,
+            overfull,
             streams: flows,
             crossings: self.crossings(&lanes),
             notes: Vec::new(),
@@ -194,17 +198,6 @@ fn least_share(flows: &[StreamFlow]) -> f64 {
         .min(1.0)
 }
 
-/// The least share that any of the bottlenecks allows, and that one if it allows less than all.
-fn tightest(
-    bottlenecks: impl Iterator<Item = Bottleneck>,
-    demands: &[f64],
-) -> (f64, Option<Bottleneck>) {
-    bottlenecks.fold((1.0, None), |tightest, bottleneck| match bottleneck.share(demands) {
-        share if share < tightest.0 - SHARE_TIE => (share, Some(bottleneck)),
-        _ => tightest,
-    })
-}
-
 fn used_lanes(layout: Layout, speed: f64, period: f64) -> Vec<Vec<UsedLane>> {
     let mut departures = layout.schedule.departures.into_iter().map(|distances| {
         // A hair below zero, one remainder rounds up to the period itself.
@@ -249,13 +242,13 @@ impl Traffic {
                 format!("the stream \"{}\" carries nothing: {reason}", flow.timetable.name)
             })
             .collect();
-        if self.least_share > self.share_bound + SHARE_TIE {
-            notes.push(
-                "the least share is above the bound for whole lanes, since discs pass the bottleneck \
-                 staggered, on lanes less than a width apart"
-                    .into(),
-            );
-        }
+        notes.extend(self.overfull.first().map(|cut| {
+            format!(
+                "discs pass the gap at {} staggered, more than its {} whole lane(s) would carry, so it \
+                 is left out of the bound",
+                cut.gates[0][0], cut.lanes
+            )
+        }));
         notes
     }
 }

@@ -2,8 +2,15 @@
 //!
 //! A lane carries at most one disc in `2r / v`. So the streams that a cut of `K` whole lanes parts
 //! from their sinks carry at most `K v / 2r` together, in whichever direction they pass it.
+//!
+//! That holds for lanes a width apart. Discs on lanes nearer than that can alternate, as in a hexagonal
+//! packing, and so use the part of a lane that a gap has to spare. A cut that the timetable is seen to
+//! pass in that way bounds nothing, and is set aside.
 
+use super::StreamFlow;
 use super::layout::Route;
+use super::tolerance::SHARE_TIE;
+use crate::geometry::tolerance;
 use crate::{Lanes, Point};
 
 /// Gates that several streams must all pass, or one.
@@ -27,11 +34,27 @@ impl Bottleneck {
         Self { streams, lanes: lanes.max_count, gates }
     }
 
+    /// Whether its streams carry more than its whole lanes would, each with a flow of `full_lane`.
+    pub(super) fn is_overfull(&self, flows: &[StreamFlow], full_lane: f64) -> bool {
+        let flow: f64 = self.streams.iter().map(|&stream| flows[stream].flow_per_second).sum();
+        flow > self.lanes as f64 * full_lane * (1.0 + tolerance::FIT)
+    }
+
     /// The largest share of their `demands`, in full lanes, that its streams can all have.
-    pub(super) fn share(&self, demands: &[f64]) -> f64 {
+    fn share(&self, demands: &[f64]) -> f64 {
         let demand: f64 = self.streams.iter().map(|&stream| demands[stream]).sum();
         if demand > 0.0 { self.lanes as f64 / demand } else { f64::INFINITY }
     }
+}
+
+/// The least share that any of the bottlenecks allows, and that one if it allows less than all.
+pub(super) fn tightest(bottlenecks: Vec<Bottleneck>, demands: &[f64]) -> (f64, Option<Bottleneck>) {
+    bottlenecks.into_iter().fold((1.0, None), |tightest, bottleneck| {
+        match bottleneck.share(demands) {
+            share if share < tightest.0 - SHARE_TIE => (share, Some(bottleneck)),
+            _ => tightest,
+        }
+    })
 }
 
 /// The bottleneck of two routes that were taken as one flow.

@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::tolerance::SHARE_TIE;
 use super::{Stream, Timetable, Traffic, TrafficOptions};
-use crate::geometry::{Point, Rect, tolerance};
+use crate::geometry::{Point, Rect, polyline, tolerance};
 use crate::{Door, Plan, Scene};
 
 /// How many moments the discs' places are compared at.
@@ -24,6 +24,7 @@ pub(crate) fn check_seed(seed: u64) -> Result<(), String> {
     let traffic = (scene.traffic(&streams, radius, &TrafficOptions { speed, period, seed }))
         .map_err(|error| error.to_string())?;
     check_figures(&traffic, period)?;
+    check_cuts(&traffic)?;
     check_moments(&scene, &traffic)?;
     check_round_trip(&scene, &traffic)
 }
@@ -89,26 +90,47 @@ fn check_figures(traffic: &Traffic, longest_period: f64) -> Result<(), String> {
     {
         return Err("lanes fit, and nothing moves".into());
     }
-    if traffic.least_share > traffic.share_bound + SHARE_TIE {
-        return Err(format!(
-            "the least share {} is above its bound {}",
-            traffic.least_share, traffic.share_bound
-        ));
+    Ok(())
+}
+
+/// Each lane of a cut's streams must pass it. If they carry more than its whole lanes, two of them
+/// must pass it less than a width apart.
+fn check_cuts(traffic: &Traffic) -> Result<(), String> {
+    let reach = (1.0 - tolerance::CLEARANCE) * traffic.radius;
+    let reported = traffic.bottleneck.iter().map(|cut| (cut, false));
+    for (cut, is_overfull) in reported.chain(traffic.overfull.iter().map(|cut| (cut, true))) {
+        let mut passes: Vec<Point> = Vec::new();
+        for lane in cut.streams.iter().flat_map(|&it| &traffic.streams[it].timetable.lanes) {
+            let gates = cut.gates.iter().flat_map(|gate| polyline::segments(gate));
+            let mut bridges = gates
+                .flat_map(|gate| polyline::segments(&lane.points).map(move |it| it.bridge(gate)));
+            passes
+                .push(bridges.find(|it| it.length() < reach).ok_or("a lane goes round its cut")?.a);
+        }
+        let width = 2.0 * traffic.radius * tolerance::CLEARANCE;
+        if is_overfull && near_pair(&passes, width).is_none() {
+            return Err(format!(
+                "{} lanes pass abreast through a cut of {}",
+                passes.len(),
+                cut.lanes
+            ));
+        }
     }
     Ok(())
+}
+
+/// One of two points that are nearer than `distance`.
+fn near_pair(points: &[Point], distance: f64) -> Option<Point> {
+    let mut numbered = points.iter().enumerate();
+    numbered.find(|&(i, p)| points[..i].iter().any(|q| p.distance(*q) < distance)).map(|it| *it.1)
 }
 
 fn check_moments(scene: &Scene, traffic: &Traffic) -> Result<(), String> {
     for second in (0..MOMENTS).map(|moment| traffic.period * f64::from(moment) / f64::from(MOMENTS))
     {
-        let discs = traffic.discs_at(scene, second);
-        for (index, &(_, p)) in discs.iter().enumerate() {
-            if discs[..index]
-                .iter()
-                .any(|&(_, q)| p.distance(q) < tolerance::CLEARANCE * 2.0 * traffic.radius)
-            {
-                return Err(format!("the checker missed two discs at {p} at {second} s"));
-            }
+        let discs: Vec<Point> = traffic.discs_at(scene, second).iter().map(|disc| disc.1).collect();
+        if let Some(p) = near_pair(&discs, tolerance::CLEARANCE * 2.0 * traffic.radius) {
+            return Err(format!("the checker missed two discs at {p} at {second} s"));
         }
     }
     Ok(())

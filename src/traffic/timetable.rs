@@ -25,11 +25,15 @@ pub struct Traffic {
     /// The least share of a stream that has any way through, each taken relative to its weight as a
     /// part of the largest weight.
     pub least_share: f64,
-    /// No timetable that passes gates in whole lanes has a larger least share.
+    /// No timetable that passes cuts in whole lanes has a larger least share. A cut that this one
+    /// passes with more, by staggering its discs, is left out with a note.
     pub share_bound: f64,
     /// The cut that gives the bound, unless that is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bottleneck: Option<Bottleneck>,
+    /// The cuts that discs pass staggered, in greater number than whole lanes would carry.
+    #[serde(skip)]
+    pub(super) overfull: Vec<Bottleneck>,
     /// The streams, in the order in which they were given.
     pub streams: Vec<StreamFlow>,
     /// Where lanes of different streams cross.
