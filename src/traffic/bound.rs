@@ -26,7 +26,8 @@ pub struct Bottleneck {
 }
 
 impl Bottleneck {
-    fn new<'a>(routes: impl IntoIterator<Item = &'a Route>, lanes: &Lanes) -> Self {
+    /// The bottleneck of some lanes, which all those routes must pass.
+    pub(super) fn new<'a>(routes: impl IntoIterator<Item = &'a Route>, lanes: &Lanes) -> Self {
         let members = routes.into_iter().flat_map(|route| &route.members);
         let mut streams: Vec<usize> = members.map(|member| member.stream).collect();
         streams.sort_unstable();
@@ -55,11 +56,6 @@ pub(super) fn tightest(bottlenecks: Vec<Bottleneck>, demands: &[f64]) -> (f64, O
             _ => tightest,
         }
     })
-}
-
-/// The bottleneck of two routes that were taken as one flow.
-pub(super) fn joint_bottleneck(routes: [&Route; 2], joint: &Lanes) -> Bottleneck {
-    Bottleneck::new(routes, joint)
 }
 
 /// The bottleneck of each route that has lanes, with every other route that it cuts too.

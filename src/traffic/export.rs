@@ -37,8 +37,13 @@ impl Traffic {
             "version": 1, "radius": self.radius, "speed": self.speed, "period": self.period,
             "least_share": self.least_share, "share_bound": self.share_bound,
         });
+        let frame = self.streams[0].scene.frame;
+        let crs =
+            frame.crs_name().filter(|_| !frame.is_lonlat()).map_or_else(String::new, |name| {
+                format!("\"crs\":{},", json!({ "type": "name", "properties": { "name": name } }))
+            });
         format!(
-            "{{\"type\":\"FeatureCollection\",\"flowlanes\":{summary},\"features\":[\n{}\n]}}\n",
+            "{{\"type\":\"FeatureCollection\",{crs}\"flowlanes\":{summary},\"features\":[\n{}\n]}}\n",
             features.join(",\n")
         )
     }

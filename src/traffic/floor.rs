@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::stream::{Stream, is_among};
-use crate::geometry::{Point, Rect, Segment, polyline};
+use crate::geometry::{Point, Segment, polyline};
 use crate::{Area, Door, DoorShape, Plan, Result, Role, Scene};
 
 /// A scene's free space with no door, and every door of every stream.
@@ -23,8 +23,8 @@ impl<'a> Floor<'a> {
         }
         let plan = Plan {
             name: scene.name().into(),
-            // Only a projection distorts lengths a thousand kilometres to the north.
-            lonlat: scene.frame.distortion(Rect::around([Point::new(0.0, 1e6)])) > 0.0,
+            lonlat: scene.frame.is_lonlat(),
+            crs: scene.frame.crs_name().map(Into::into),
             domain: scene.free_space(),
             walls: thin_walls(scene),
             ..Plan::default()

@@ -170,12 +170,18 @@ fn a_stream_with_no_way_or_no_turn_is_noted() {
 }
 
 #[test]
-fn lengths_in_lon_lat_are_metres() {
+fn lengths_on_a_map_are_metres() {
     let mut plan =
         floor(30.0, 4.5).transformed(|p| Point::new(11.0 + p.x / 74_625.0, 48.0 + p.y / 111_190.0));
     plan.lonlat = true;
     let traffic = traffic(&plan, &both_ways(Stream::new("in", Side::Left, Side::Right)));
     assert_eq!((traffic.least_share, traffic.flow_per_second), (0.5, 4.0));
+
+    // At 60 degrees north, a unit of Web Mercator is half a metre.
+    let mut plan = floor(60.0, 9.0).transformed(|p| Point::new(p.x, p.y + 8_399_738.0));
+    plan.crs = Some("EPSG:3857".into());
+    let traffic = self::traffic(&plan, &[Stream::new("in", Side::Left, Side::Right)]);
+    assert!(traffic.flow_per_second == 4.0 && traffic.to_geojson().contains("EPSG:3857"));
 }
 
 fn lane_faults(points: &[[f64; 2]], streams: &[Stream]) -> Vec<FaultKind> {
@@ -239,8 +245,10 @@ fn the_command_takes_streams_from_a_file_and_writes_every_format() {
     assert_eq!(desk.read("t.csv").lines().count(), 1 + departures.len());
     assert_eq!(desk.read("t.geojson").matches(r#""role":"lane""#).count(), lanes.len());
     assert_eq!(desk.read("t.rmf.yaml").matches("_start").count(), lanes.len());
-    let edges: usize = lanes.iter().map(|lane| lane.points.len() - 1).sum();
-    assert_eq!(desk.read("t.nav2.geojson").matches("startid").count(), edges);
+    // Each chain has one node more than it has edges.
+    let [nodes, edges] =
+        ["frame", "startid"].map(|key| desk.read("t.nav2.geojson").matches(key).count());
+    assert_eq!(nodes, edges + lanes.len());
     assert_eq!(desk.json("verify racks.geojson -r 0.5 --traffic t.json", 0)["ok"], true);
 }
 

@@ -17,7 +17,7 @@ pub(super) use route::Route;
 use route::{Bundle, Division};
 use sidestep::Boundary;
 
-use super::bound::{Bottleneck, joint_bottleneck};
+use super::bound::Bottleneck;
 use super::floor::Floor;
 use super::lags::IndexedLine;
 use super::schedule::{Effort, Goal, Schedule, schedule};
@@ -117,7 +117,7 @@ impl Planner<'_> {
                 is_opposed: alignment < 0.0,
             };
             let (alternatives, joint) = pair.alternatives();
-            bottlenecks.extend(joint.map(|lanes| joint_bottleneck(pair.routes, &lanes)));
+            bottlenecks.extend(joint.map(|lanes| Bottleneck::new(pair.routes, &lanes)));
             for alternative in alternatives {
                 let mut trial = bundles.clone();
                 [trial[a], trial[b]] = alternative;

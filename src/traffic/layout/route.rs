@@ -5,6 +5,7 @@ use crate::traffic::floor::Floor;
 use crate::traffic::lags::IndexedLine;
 use crate::traffic::schedule::{Effort, Goal, schedule};
 use crate::traffic::stream::Stream;
+use crate::traffic::tolerance::SHARE_TIE;
 use crate::{Error, Lanes, Options, Result, Scene};
 
 /// The most lanes of all streams together. The scheduler looks at every pair.
@@ -139,8 +140,7 @@ impl Route {
 fn blocks(quotas: &[f64]) -> Vec<(usize, usize)> {
     let (mut pairs, mut start) = (Vec::new(), 0.0_f64);
     for (member, quota) in quotas.iter().enumerate() {
-        let tie = crate::traffic::tolerance::SHARE_TIE;
-        let lanes = (start + tie) as usize..(start + quota - tie).ceil() as usize;
+        let lanes = (start + SHARE_TIE) as usize..(start + quota - SHARE_TIE).ceil() as usize;
         pairs.extend(lanes.map(|lane| (member, lane)));
         start += quota;
     }

@@ -147,14 +147,16 @@ impl<'a> Boundary<'a> {
         let radius = self.route.width() / 2.0;
         let door = self.doors.iter().min_by(|a, b| a.distance(p).total_cmp(&b.distance(p)))?;
         let (p, along) = (door.nearest(p), door.vector().unit());
-        let is_clear = |&q: &Point| {
-            let mut walls = self.wall_index.search(|_, rect| rect.grown(radius).contains(q));
-            walls.all(|wall| self.walls[wall].distance(q) >= MOVED_CLEARANCE * radius)
-        };
         let slid = [door.a + along * radius, door.b - along * radius].map(|q| door.nearest(q));
         [p].into_iter()
             .chain(slid.into_iter().filter(|q| q.distance(p) <= self.route.width()))
-            .find(is_clear)
+            .find(|&q| self.clears_walls(Segment::new(q, q)))
+    }
+
+    fn clears_walls(&self, step: Segment) -> bool {
+        let (clearance, bounds) = (MOVED_CLEARANCE * self.route.width() / 2.0, step.bounds());
+        let mut walls = self.wall_index.search(|_, rect| step.nears(rect, clearance));
+        !walls.any(|wall| touches(step, bounds, self.walls[wall], clearance))
     }
 
     /// The chains that reach the second of two stations. `unmoved` is the cost of the lane's own
@@ -195,12 +197,10 @@ impl<'a> Boundary<'a> {
 
     /// Whether a disc can take the step without touching a wall or passing a door.
     fn is_clear(&self, step: Segment) -> bool {
-        let (clearance, bounds) = (MOVED_CLEARANCE * self.route.width() / 2.0, step.bounds());
-        let mut walls = self.wall_index.search(|_, rect| step.nears(rect, clearance));
         // The first step starts on a door, and the last ends on one.
-        let inner = Segment::new(step.at(0.01), step.at(0.99));
+        let (inner, bounds) = (Segment::new(step.at(0.01), step.at(0.99)), step.bounds());
         step.length() > OFFSET_STEP * self.route.width()
-            && !walls.any(|wall| touches(step, bounds, self.walls[wall], clearance))
+            && self.clears_walls(step)
             && !self.doors.iter().any(|door| door.bounds().touches(bounds) && inner.crosses(*door))
     }
 }
