@@ -119,7 +119,7 @@ pub(super) fn door_text(door: &Door) -> String {
         DoorShape::Side(side) => side.to_string(),
         DoorShape::Disc { centre, radius } => format!("{},{},{radius}", centre.x, centre.y),
         DoorShape::Lines(lines) => {
-            format!("MULTILINESTRING {}", list(lines.iter().map(|it| points(it))))
+            format!("MULTILINESTRING {}", list(lines.iter().map(points)))
         }
         DoorShape::Zone(area) => {
             // A door's shells and holes are pooled as it is read, so any shell can carry the holes.
