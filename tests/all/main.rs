@@ -12,6 +12,7 @@ mod gl;
 mod known_answers;
 mod properties;
 mod regressions;
+mod released;
 mod shortening;
 mod snapshots;
 mod support;

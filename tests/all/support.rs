@@ -93,7 +93,9 @@ impl Desk {
     /// A folder with a copy of `fixtures`.
     pub(crate) fn new() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
-        for folder in ["fixtures/builtin", "fixtures/formats", "fixtures/scenes"] {
+        for folder in
+            ["fixtures/builtin", "fixtures/formats", "fixtures/released", "fixtures/scenes"]
+        {
             std::fs::create_dir_all(desk.path(folder)).unwrap();
             for file in files_in(folder) {
                 std::fs::copy(&file, desk.path(folder).join(file.file_name().unwrap())).unwrap();
