@@ -1,3 +1,3 @@
-// For the passes that write only depth or stencil.
+// For the pass that writes only depth.
 
 void main() {}

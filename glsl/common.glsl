@@ -11,9 +11,12 @@ vec4 fetch(sampler2D table, int index) {
     return texelFetch(table, ivec2(index & (TABLE_WIDTH - 1), index >> 10), 0);
 }
 
-// The entry of a table that a fragment stands for.
+// The entry of a list that a fragment stands for.
+// Entries run up the columns of strips four pixels high, so that pixels that are shaded side by side
+// hold entries that follow each other.
 int entry_at(vec2 fragment) {
-    return int(fragment.y) * TABLE_WIDTH + int(fragment.x);
+    ivec2 pixel = ivec2(fragment);
+    return 4 * ((pixel.y >> 2) * TABLE_WIDTH + pixel.x) + (pixel.y & 3);
 }
 
 float cross2(vec2 u, vec2 v) {

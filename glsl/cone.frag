@@ -12,8 +12,8 @@ out vec4 o_map; // The parent, the distance, and 1 for "reached".
 // Depth is distance over this power of two, which loses no bits.
 const float FAR = 4096.0;
 
-// Whether p is on the free side of a line through the generator. The floor's pixels may lie a
-// little behind it, by the rounding of its corners to the rasteriser's grid.
+// Whether p is on the free side of a line through the generator. A pixel on the line may lie a
+// little behind it, by rounding.
 bool is_in_front(vec2 direction, vec2 p) {
     return cross2(unit(direction), p - u_generator.xy) > -u_step / 160.0;
 }

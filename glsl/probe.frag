@@ -11,15 +11,15 @@ uniform int u_edge_count;
 uniform vec3 u_corner;      // The generator's own corner, as `ray_origin` takes it.
 uniform int u_opens_hairlines;
 
-out vec4 o_reading; // How far along the generator the parent is, the cone's height, 0, and 1 if lower.
+out vec4 o_reading; // How far along the generator the parent is, the cone's height, 0, and 1 if lower or else 0.5.
 
 void main() {
-    o_reading = vec4(0.0);
-    int index = entry_at(gl_FragCoord.xy);
+    o_reading = vec4(0.0, 0.0, 0.0, 0.5);
+    int index = min(entry_at(gl_FragCoord.xy), u_probe_count - 1);
     vec4 probe = fetch(u_probes, 2 * index);
     vec2 parent;
     float t;
-    if (index >= u_probe_count || !find_parent(probe.xy, parent, t) || u_label + cone(probe.xy, parent) >= probe.z) {
+    if (!find_parent(probe.xy, parent, t) || u_label + cone(probe.xy, parent) >= probe.z) {
         return;
     }
     vec4 ray = ray_between(u_generator, t, u_corner, probe.xyxy, 0.0, fetch(u_probes, 2 * index + 1).xyz);

@@ -1,64 +1,73 @@
 // Finds the gate that lowers a generator's label the most. One fragment for each generator.
+//
+// Two segments are nearest at an end of one, so each node gives two candidates: twice its number
+// for the gate from its start, and one more for the gate to the target's start.
 
 #include "tree.glsl"
 
-// Two entries each: its segment; then the value to beat, the node to start at, and its number.
-uniform sampler2D u_targets;
-uniform int u_target_count;
+// Three entries each: the target's segment; then its corner, as `ray_origin` takes it; then the search.
+uniform sampler2D u_tasks;
+uniform int u_task_count;
 uniform int u_opens_hairlines;
 
 // x: twice the other generator's number, plus 1 if the gate starts inside that one's segment and
-//    not inside the target's; or -1 if no gate is lower.
-// y: how far along that segment. z: the gate's length. w: the node to go on from.
+//    not inside the target's. y: how far along that segment. z: the gate's length.
+// w: FOUND or NOTHING. Or a suspended search.
 out vec4 o_gate;
 
-void main() {
-    int index = entry_at(gl_FragCoord.xy);
-    vec4 target = fetch(u_targets, 2 * index);
-    vec4 task = fetch(u_targets, 2 * index + 1);
-    vec3 corner = fetch(u_corners, int(task.z)).xyz;
-    float best = task.x;
-    int node = index < u_target_count ? int(task.y) : u_node_count;
-    int budget = BUDGET;
-    o_gate = vec4(-1.0, 0.0, 0.0, 0.0);
+// A candidate's two ends, and how far along its segment the one is that is not a start.
+vec4 gate_between(vec4 shape, vec4 target, int side, out float t) {
+    t = side == 0 ? foot(target, shape.xy) : foot(shape, target.xy);
+    return side == 0 ? vec4(shape.xy, point_on(target, t)) : vec4(point_on(shape, t), target.xy);
+}
 
-    while (node < u_node_count && budget > 0) {
-        vec4 shape;
-        vec4 entry;
+void main() {
+    // A fragment past the last task repeats it, and so reads nothing that was not written.
+    int index = min(entry_at(gl_FragCoord.xy), u_task_count - 1);
+    vec4 target = fetch(u_tasks, 3 * index);
+    vec3 corner = fetch(u_tasks, 3 * index + 1).xyz;
+    Search search = resumed(fetch(u_tasks, 3 * index + 2));
+    float t;
+
+    while (search.next < 2 * u_node_count && search.budget > 0) {
+        vec4 shape = vec4(0.0);
+        vec4 entry = vec4(0.0);
         bool is_candidate = false;
-        while (node < u_node_count && budget > 0 && !is_candidate) {
-            budget--;
+        while (search.next < 2 * u_node_count && search.budget > 0 && !is_candidate) {
+            search.budget -= NODE_COST;
+            int node = search.next >> 1;
             shape = fetch(u_shapes, node);
             entry = fetch(u_nodes, node);
-            bool may_win = lower_bound(shape, entry.x, target) < best;
+            bool may_win = lower_bound(shape, entry.x, target) < search.bound;
             is_candidate = may_win && entry.z >= 0.0;
-            node = is_candidate ? node : may_win ? node + 1 : int(entry.y);
+            search.next = is_candidate ? search.next : 2 * (may_win ? node + 1 : int(entry.y));
         }
-        // Two segments are nearest at an end of one.
-        int side = is_candidate ? 0 : 2;
-        for (; side < 2; side++) {
-            float t = side == 0 ? foot(target, shape.xy) : foot(shape, target.xy);
-            vec2 from = side == 0 ? shape.xy : point_on(shape, t);
-            vec2 to = side == 0 ? point_on(target, t) : target.xy;
-            float gate = distance(from, to);
-            float value = entry.x + gate - drop(shape.xy, from) - drop(from, to) - drop(to, target.xy);
-            if (t < 1.0 && value < best && (side == 0 || t > 0.0)) {
+        if (is_candidate) {
+            int side = search.next & 1;
+            vec4 gate = gate_between(shape, target, side, t);
+            float span = distance(gate.xy, gate.zw);
+            float value = entry.x + span - period_offset(shape.xy, gate.xy) - period_offset(gate.xy, gate.zw)
+                - period_offset(gate.zw, target.xy);
+            int verdict = BLOCKED;
+            if (t < 1.0 && value < search.bound && (side == 0 || t > 0.0)) {
                 vec3 other_corner = fetch(u_corners, int(entry.z)).xyz;
                 vec4 ray = ray_between(shape, side == 0 ? 0.0 : t, other_corner, target, side == 0 ? t : 0.0, corner);
-                int verdict = u_opens_hairlines == 1 && is_hairline(gate) ? CLEAR : sight(ray.xy, ray.zw, 0.0);
-                if (verdict == UNFINISHED) {
-                    break;
-                }
-                if (verdict == CLEAR) {
-                    best = value;
-                    o_gate.xyz = vec3(2.0 * entry.z + float(side), t, gate);
+                verdict = CLEAR;
+                if (u_opens_hairlines == 0 || !is_hairline(span)) {
+                    verdict = sight(ray.xy, ray.zw, 0.0, search);
                 }
             }
+            if (verdict == CLEAR) {
+                search.best = search.next;
+                search.bound = value;
+            }
+            search.next += int(verdict != UNFINISHED);
         }
-        if (side < 2) {
-            break;
-        }
-        node += int(is_candidate);
     }
-    o_gate.w = float(node);
+
+    int node = max(search.best, 0) >> 1;
+    vec4 gate = gate_between(fetch(u_shapes, node), target, search.best & 1, t);
+    float other = 2.0 * fetch(u_nodes, node).z + float(search.best & 1);
+    vec4 result = vec4(other, t, distance(gate.xy, gate.zw), search.best >= 0 ? FOUND : NOTHING);
+    o_gate = search.next < 2 * u_node_count ? suspended(search) : result;
 }

@@ -1,27 +1,29 @@
-// The visibility buffer (Appendix A.1): marks the stencil behind each edge that faces the generator.
+// The visibility buffer (Appendix A.1): covers what lies behind each edge that faces the generator.
+//
+// OpenGL need only place a vertex to a sixteenth of a pixel. So these triangles are a little too
+// large, and `shadow.frag` decides each pixel.
 
 #include "frame.glsl"
 #include "generator.glsl"
 
 uniform sampler2D u_edges;
 
-// A shadow is about this many pixels wider than it should be, so that no light falls between two.
-// What is lost beside a corner is lit again by that corner's own cone.
-const float OVERLAP = 1.0 / 64.0;
+flat out vec4 v_edge;
+flat out vec4 v_rays; // The directions in which light passes the edge's two ends.
 
-// It starts this many pixels behind its edge, so that the rasteriser's rounding leaves the edge lit.
-const float SETBACK = 1.0 / 160.0;
+// How many pixels too large.
+const float MARGIN = 0.25;
 
-const int END = 0;
+const int FRONT = 0;
 const int BESIDE = 1;
 const int INFINITE = 2;
 
 // Two triangles behind the edge and a strip on each side: for each vertex, its end and its kind.
 const ivec2 VERTICES[12] = ivec2[](
-    ivec2(0, END), ivec2(1, END), ivec2(1, INFINITE),
-    ivec2(0, END), ivec2(1, INFINITE), ivec2(0, INFINITE),
-    ivec2(0, END), ivec2(0, INFINITE), ivec2(0, BESIDE),
-    ivec2(1, END), ivec2(1, BESIDE), ivec2(1, INFINITE)
+    ivec2(0, FRONT), ivec2(1, FRONT), ivec2(1, INFINITE),
+    ivec2(0, FRONT), ivec2(1, INFINITE), ivec2(0, INFINITE),
+    ivec2(0, FRONT), ivec2(0, INFINITE), ivec2(0, BESIDE),
+    ivec2(1, FRONT), ivec2(1, BESIDE), ivec2(1, INFINITE)
 );
 
 // The direction in which light passes p.
@@ -45,14 +47,14 @@ void main() {
     vec4 edge = fetch(u_edges, number);
     ivec2 vertex = VERTICES[gl_VertexID % 12];
     vec2 end = vertex.x == 0 ? edge.xy : edge.zw;
-    vec2 beside = end + OVERLAP * u_step * (vertex.x == 0 ? -1.0 : 1.0) * left(ray(end));
+    vec2 outwards = vertex.y == BESIDE ? (vertex.x == 0 ? -1.0 : 1.0) * left(ray(end)) : left(unit(edge.zw - edge.xy));
+    v_edge = edge;
+    v_rays = vec4(ray(edge.xy), ray(edge.zw));
     if (!casts_shadow(edge)) {
         gl_Position = vec4(2.0, 2.0, 0.0, 1.0);
     } else if (vertex.y == INFINITE) {
         gl_Position = to_clip(ray(end), 0.0);
-    } else if (vertex.y == BESIDE) {
-        gl_Position = to_clip(beside, 1.0);
     } else {
-        gl_Position = to_clip(end - SETBACK * u_step * left(unit(edge.zw - edge.xy)), 1.0);
+        gl_Position = to_clip(end + MARGIN * u_step * (outwards - ray(end)), 1.0);
     }
 }

@@ -29,7 +29,11 @@ bool blocks(vec4 edge, vec2 from, vec2 to, float slop) {
     vec2 direction = unit(edge.zw - edge.xy);
     float before = cross2(direction, from - edge.xy);
     float after = cross2(direction, to - edge.xy);
-    bool straddles = (cross2(to - from, edge.xy - from) >= 0.0) != (cross2(to - from, edge.zw - from) >= 0.0);
+    // The products are compared and not subtracted. A compiler may fuse a product into a subtraction,
+    // and do so differently for the two edges that share an end.
+    vec2 ray = to - from;
+    bvec2 is_left = greaterThanEqual(ray.x * (edge.yw - from.y), ray.y * (edge.xz - from.x));
+    bool straddles = is_left.x != is_left.y;
     // The signs above are all noise for an edge that is in line with the ray, but then it is apart.
     vec2 reach = vec2(dot(edge.xy - from, to - from), dot(edge.zw - from, to - from));
     bool is_beside = max(reach.x, reach.y) >= 0.0 && min(reach.x, reach.y) <= dot(to - from, to - from);

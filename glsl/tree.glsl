@@ -4,9 +4,11 @@
 // to the first one that is not below this one. A node's shape is two opposite corners of its box,
 // which for a leaf are the ends of its segment.
 //
-// llvmpipe ends all loops without a word after 65,535 iterations. So every loop here can tell
-// whether it came to its own end, and a search that did not is taken up again by the next draw.
+// A GPU is reset if one draw takes seconds, and llvmpipe ends all loops without a word after 65,535
+// iterations. So every node that is visited is charged to a budget, and a search that runs out
+// writes where it stopped. The next draw takes it up there.
 
+#include "branch_cuts.glsl"
 #include "sight.glsl"
 
 uniform sampler2D u_shapes;
@@ -18,49 +20,32 @@ uniform sampler2D u_blockers; // Two entries each: the shape, then the node to s
 uniform int u_blocker_count;
 
 // How many nodes one draw may visit for one fragment.
-const int BUDGET = 30000;
+const int BUDGET = 2048;
 
 const int CLEAR = 0;
 const int BLOCKED = 1;
 const int UNFINISHED = 2;
 
-#ifdef SEAM
-uniform vec4 u_seam;
-uniform float u_drop; // What crossing the seam from its right to its left takes off a label.
+// What a finished search writes to w. Neither is zero, which is what a draw that never ran leaves.
+const float FOUND = 1.0;
+const float NOTHING = 0.5;
 
-bool is_left_of_seam(vec2 p) {
-    return cross2(u_seam.zw - u_seam.xy, p - u_seam.xy) >= 0.0;
-}
+struct Search {
+    int best;    // The best candidate so far, or a negative number.
+    float bound; // Its value, or the value to beat.
+    int next;    // The candidate or node to go on from.
+    int blocker; // The node that the test of that candidate's sight goes on from.
+    int budget;
+};
 
-bool splits_seam(vec2 from, vec2 to) {
-    return (cross2(to - from, u_seam.xy - from) > 0.0) != (cross2(to - from, u_seam.zw - from) > 0.0);
-}
-
-// What the straight way from one point to another takes off a label.
-float drop(vec2 from, vec2 to) {
-    float turn = float(is_left_of_seam(to)) - float(is_left_of_seam(from));
-    return splits_seam(from, to) ? turn * u_drop : 0.0;
-}
-
-// The most that any way from the box to the target's start, by way of the target, can take off.
-float largest_drop(vec4 box, vec4 target) {
-    vec2 centre = 0.5 * (box.xy + box.zw);
-    float reach = 0.5 * distance(box.xy, box.zw) + distance(target.xy, target.zw) + EPSILON;
-    vec2 across = sign(u_drop) * left(unit(u_seam.zw - u_seam.xy));
-    bool may_cross = dot(across, centre - u_seam.xy) <= reach && dot(across, target.xy - u_seam.xy) >= -EPSILON;
-    vec4 way = vec4(centre, target.xy);
-    float gap = min(distance_to(way, u_seam.xy), distance_to(way, u_seam.zw));
-    return may_cross && (splits_seam(centre, target.xy) || min(gap, distance_to(u_seam, centre)) <= reach) ? abs(u_drop) : 0.0;
-}
-#else
-float drop(vec2 from, vec2 to) {
-    return 0.0;
+// An unfinished search is kept in one texel, with w negative.
+vec4 suspended(Search search) {
+    return vec4(float(search.best), search.bound, float(search.next), -1.0 - float(search.blocker));
 }
 
-float largest_drop(vec4 box, vec4 target) {
-    return 0.0;
+Search resumed(vec4 state) {
+    return Search(int(state.x), state.y, int(state.z), -1 - int(state.w), BUDGET);
 }
-#endif
 
 // Where the way to p leaves a segment, as a fraction. The far end is another generator's start, so
 // 1 and more mean nowhere. Rounding must not move a way from a corner onto an edge that faces away.
@@ -72,15 +57,18 @@ float foot(vec4 segment, vec2 p) {
 // No generator below a node gives the target less than this.
 float lower_bound(vec4 box, float label, vec4 target) {
     vec2 gap = max(min(box.xy, box.zw) - max(target.xy, target.zw), min(target.xy, target.zw) - max(box.xy, box.zw));
-    return label + length(max(gap, 0.0)) - largest_drop(box, target);
+    return label + length(max(gap, 0.0)) - largest_offset(box, target);
 }
 
-int sight(vec2 from, vec2 to, float slop) {
+int sight(vec2 from, vec2 to, float slop, inout Search search) {
     vec2 middle = 0.5 * (from + to);
     vec2 half_ray = 0.5 * (to - from);
-    int node = 0;
+    int node = search.blocker;
     bool is_blocked = false;
-    while (node < u_blocker_count && !is_blocked) {
+    // At least one node is visited, so that every draw gets further.
+    int budget = max(search.budget, 1);
+    while (node < u_blocker_count && budget > 0 && !is_blocked) {
+        budget--;
         vec4 shape = fetch(u_blockers, 2 * node);
         int skip = int(fetch(u_blockers, 2 * node + 1).x);
         vec2 offset = 0.5 * (shape.xy + shape.zw) - middle;
@@ -90,5 +78,8 @@ int sight(vec2 from, vec2 to, float slop) {
         is_blocked = is_met && skip == node + 1 && blocks(shape, from, to, slop);
         node = is_met ? node + 1 : skip;
     }
-    return is_blocked ? BLOCKED : node < u_blocker_count ? UNFINISHED : CLEAR;
+    int verdict = is_blocked ? BLOCKED : node < u_blocker_count ? UNFINISHED : CLEAR;
+    search.budget = budget;
+    search.blocker = verdict == UNFINISHED ? node : 0;
+    return verdict;
 }

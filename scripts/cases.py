@@ -48,7 +48,9 @@ def faults(binary: str, folder: Path, row: dict[str, Any]) -> list[str]:
         file = f"{scratch}/lanes.geojson"
         lanes = ask(folder, [binary, "lanes", *scene, *radius, "-o", file])
         verdict = ask(folder, [binary, "verify", *scene, *radius, "--lanes", file])
-    found += [str(fault) for fault in verdict["faults"]] + lanes.get("notes", [])
+    # Lanes that leave a zone round its corner are valid, and only remarked on.
+    notes = [note for note in lanes.get("notes", []) if "in a straight line" not in note]
+    found += [str(fault) for fault in verdict["faults"]] + notes
     if not lanes["count"] == lanes["max_count"] == row.get("lanes", lanes["count"]):
         found.append(f"{lanes['count']} of {lanes['max_count']} lanes, not {row.get('lanes')}")
     if lanes["total_length"] > (1 + LENGTH_EXCESS) * row.get("total_length", math.inf):

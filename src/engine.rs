@@ -1,13 +1,13 @@
 //! The choice of engine.
 
-use crate::Result;
-use crate::geometry::Rect;
+use crate::geometry::{Rect, tolerance};
 #[cfg(feature = "gl")]
 use crate::gl;
 use crate::map::{Grid, Mapper};
 use crate::pipeline::Pipeline;
 use crate::reference::Reference;
 use crate::scene::Component;
+use crate::{Error, Result};
 
 /// What computes the distances.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
@@ -24,9 +24,23 @@ pub enum Engine {
     GlPaper,
 }
 
+/// Where `gl-paper` reads the distance at a vertex or at the end of a gate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum LabelReading {
+    /// From the cone at the point itself, so that labels do not depend on the resolution.
+    #[default]
+    Probe,
+    /// From the nearest pixel of the cone buffer, as section 4.2 does.
+    Buffer,
+}
+
 /// An engine that is ready for work.
 pub(crate) struct Backend {
     engine: Engine,
+    reading: LabelReading,
     #[cfg(feature = "gl")]
     context: Option<std::rc::Rc<gl::Context>>,
     /// The pixels of the scene's maps.
@@ -35,17 +49,27 @@ pub(crate) struct Backend {
 
 impl Backend {
     #[cfg(feature = "gl")]
-    pub(crate) fn open(engine: Engine, pipeline: &Pipeline, grid: Grid) -> Result<Self> {
+    pub(crate) fn open(
+        engine: Engine,
+        reading: LabelReading,
+        pipeline: &Pipeline,
+        grid: Grid,
+    ) -> Result<Self> {
         let context = if engine == Engine::Cpu { None } else { Some(gl::Context::open(pipeline)?) };
-        Ok(Self { engine, context, grid })
+        Ok(Self { engine, reading, context, grid })
     }
 
     #[cfg(not(feature = "gl"))]
-    pub(crate) fn open(engine: Engine, _: &Pipeline, grid: Grid) -> Result<Self> {
+    pub(crate) fn open(
+        engine: Engine,
+        reading: LabelReading,
+        _: &Pipeline,
+        grid: Grid,
+    ) -> Result<Self> {
         let reason = "OpenGL is not available: flowlanes was built without its feature `gl`";
         (engine == Engine::Cpu)
-            .then_some(Self { engine, grid })
-            .ok_or(crate::Error::GlUnavailable(reason.into()))
+            .then_some(Self { engine, reading, grid })
+            .ok_or(Error::GlUnavailable(reason.into()))
     }
 
     /// The engine, set up for a component whose maps have that grid.
@@ -54,11 +78,13 @@ impl Backend {
         &'a self,
         component: &'a Component,
         grid: Grid,
-    ) -> Result<Box<dyn Mapper<'a> + 'a>> {
+    ) -> Result<Box<dyn Mapper + 'a>> {
         #[cfg(feature = "gl")]
         if let Some(context) = &self.context {
             return Ok(match self.engine {
-                Engine::GlPaper => Box::new(gl::Paper::new(context, component, grid)?),
+                Engine::GlPaper => {
+                    Box::new(gl::Paper::new(context, component, grid, self.reading)?)
+                }
                 _ => Box::new(gl::Tuned::new(context, component, grid)?),
             });
         }
@@ -70,8 +96,21 @@ impl Backend {
         Grid::with_step(extent, self.grid.step)
     }
 
-    /// How far the lanes of this engine may be off, beyond what every lane is allowed.
-    pub(crate) fn lane_tolerance(&self) -> f64 {
-        if self.engine == Engine::Cpu { 0.0 } else { self.grid.step }
+    /// How far the lanes of this engine may be off, in a scene with that diagonal. Fails if that
+    /// is too far for lanes of that radius.
+    pub(crate) fn lane_tolerance(&self, radius: f64, diagonal: f64) -> Result<f64> {
+        let (pixel, rounding) = (self.grid.step, tolerance::GL_LANE_ROUNDING * diagonal);
+        match (self.engine, (1.0 - tolerance::CLEARANCE) * radius + rounding) {
+            (Engine::Cpu, _) => Ok(0.0),
+            (Engine::Gl, off_by) if off_by <= tolerance::GL_LANE * radius => Ok(off_by),
+            (Engine::Gl, _) => Err(Error::Unsupported(format!(
+                "in 32-bit floats, lanes in this scene are off by {rounding:.1e}, which is too much for a radius of {radius}; use the cpu engine"
+            ))),
+            (Engine::GlPaper, _) if pixel < radius => Ok(pixel),
+            (Engine::GlPaper, _) => Err(Error::Unsupported(format!(
+                "a pixel is {pixel:.4} wide, which is too coarse for a radius of {radius}; use a higher resolution, at least {}, or the gl engine",
+                (2.0 * self.grid.width.max(self.grid.height) as f64 * pixel / radius).ceil()
+            ))),
+        }
     }
 }

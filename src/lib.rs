@@ -58,26 +58,28 @@ mod shorten;
 mod simulate;
 #[cfg(feature = "report")]
 mod sweep;
+#[cfg(test)]
+mod testing;
 mod text;
 pub mod traffic;
 mod verify;
 
-pub use engine::Engine;
+pub use engine::{Engine, LabelReading};
 pub use error::{Error, Result};
 pub use formats::*;
 pub use gates::Contraction;
 pub use geometry::{Point, Rect};
 #[cfg(feature = "gl")]
-pub use gl::{Driver, drivers};
+pub use gl::{Driver, drivers, drivers_for};
 pub use harness::{Example, examples, shader_scenes};
 #[cfg(feature = "gl")]
-pub use harness::{GlCheck, Mutant, run_mutants, verify_shaders};
+pub use harness::{GlCheck, Mutant, ShaderVerdict, SkippedCheck, run_mutants, verify_shaders};
 pub use labels::Start;
 pub use lanes::{Method, Seeding};
 pub use map::{Map, MapKind};
 #[cfg(feature = "picture")]
 pub use picture::Picture;
-pub use pipeline::Pipeline;
+pub use pipeline::{Api, Pipeline};
 pub use query::{
     Cut, CutVerdict, DoorFlow, DoorLanes, Gate, Lane, Lanes, LanesComparison, LanesVerdict,
     Options, Path,

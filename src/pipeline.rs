@@ -10,8 +10,9 @@ macro_rules! embed {
     ($($name:literal),* $(,)?) => { [$(($name, include_str!(concat!("../glsl/", $name)))),*] };
 }
 
-const EMBEDDED: [(&str, &str); 14] = embed![
+const EMBEDDED: [(&str, &str); 19] = embed![
     "blank.frag",
+    "branch_cuts.glsl",
     "common.glsl",
     "cone.frag",
     "floor.vert",
@@ -19,30 +20,45 @@ const EMBEDDED: [(&str, &str); 14] = embed![
     "frame.glsl",
     "gather.frag",
     "generator.glsl",
+    "lookup.frag",
+    "lowest.glsl",
     "probe.frag",
     "relax.frag",
+    "sample.frag",
     "screen.vert",
+    "shadow.frag",
     "shadow.vert",
     "sight.glsl",
-    "tree.glsl",
+    "tree.glsl"
 ];
 
 /// A shader file larger than this is a mistake.
 const MOST_BYTES: u64 = 1 << 20;
 
-/// A fault that a driver of a pass can be made to have, to prove that the checks catch it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sabotage {
+/// Which OpenGL the engines speak. The shaders are the same for both.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Api {
+    /// Desktop OpenGL where there is one, and otherwise OpenGL ES.
+    #[default]
+    Auto,
+    /// Desktop OpenGL 3.3 core.
+    Gl,
+    /// OpenGL ES 3.0, with buffers of floats.
+    Gles,
+}
+
+/// A fault of the driver's, for the harness to prove that it is caught. It takes effect in one
+/// place, where a draw is sent. Every other planted fault is an edit of a shader.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum DriverFault {
     /// Later cones overwrite earlier ones, whatever their depth.
     NoDepthTest,
-    /// One critical point of each segment is left out.
-    DropCriticalPoint,
-    /// Section 4.2 stops after its second map.
-    StopIterating,
-    /// Distances are read at vertices, but not at the ends of gates.
-    SkipGateProbes,
-    /// Coordinates go to `f32` far from the origin.
-    LeaveUncentred,
+    /// The draws with these numbers do nothing.
+    #[cfg_attr(not(test), allow(dead_code))]
+    DropDraws(std::ops::Range<usize>),
 }
 
 /// The OpenGL driver and the shaders that the GL engines use.
@@ -53,14 +69,15 @@ pub struct Pipeline {
     pub(crate) driver: Option<usize>,
     /// The files that differ from the built-in ones.
     edited: BTreeMap<String, String>,
-    pub(crate) sabotage: Option<Sabotage>,
+    pub(crate) api: Api,
+    pub(crate) fault: Option<DriverFault>,
 }
 
 /// A shader ready to compile.
 pub(crate) struct Source {
     pub(crate) text: String,
     /// The names of the files, by the numbers that `#line` gives them.
-    files: Vec<String>,
+    pub(crate) files: Vec<String>,
 }
 
 impl Pipeline {
@@ -68,6 +85,18 @@ impl Pipeline {
     #[must_use]
     pub fn with_driver(self, number: usize) -> Self {
         Self { driver: Some(number), ..self }
+    }
+
+    /// Uses that kind of OpenGL.
+    ///
+    /// ```
+    /// use flowlanes::{Api, Pipeline};
+    ///
+    /// assert_eq!(Pipeline::default().with_api(Api::Auto), Pipeline::default());
+    /// ```
+    #[must_use]
+    pub fn with_api(self, api: Api) -> Self {
+        Self { api, ..self }
     }
 
     /// Uses the shaders in a folder, such as an edited copy of `glsl/`. A file that is not there is
@@ -102,8 +131,12 @@ impl Pipeline {
         EMBEDDED.into_iter()
     }
 
-    pub(crate) fn with_sabotage(self, sabotage: Sabotage) -> Self {
-        Self { sabotage: Some(sabotage), ..self }
+    pub(crate) fn with_fault(self, fault: DriverFault) -> Self {
+        Self { fault: Some(fault), ..self }
+    }
+
+    pub(crate) fn is_edited(&self) -> bool {
+        !self.edited.is_empty()
     }
 
     /// The same pipeline with a piece of one file replaced. Fails if the piece is not there.
@@ -123,13 +156,17 @@ impl Pipeline {
     }
 
     /// A file with a version, the definitions, and what it includes, each file once.
-    pub(crate) fn source(&self, name: &str, definitions: &[&str]) -> Result<Source> {
+    pub(crate) fn source(
+        &self,
+        name: &str,
+        definitions: &[&str],
+        is_embedded: bool,
+    ) -> Result<Source> {
+        let version = if is_embedded { ES_VERSION } else { "#version 330 core\n" };
         let definitions: String =
             definitions.iter().flat_map(|name| ["#define ", name, "\n"]).collect();
-        let mut source = Source {
-            text: format!("#version 330 core\n{definitions}"),
-            files: vec!["(preamble)".into()],
-        };
+        let mut source =
+            Source { text: format!("{version}{definitions}"), files: vec!["(preamble)".into()] };
         self.include(name, &mut source).map(|()| source)
     }
 
@@ -159,6 +196,9 @@ impl Pipeline {
     }
 }
 
+const ES_VERSION: &str =
+    "#version 300 es\nprecision highp float;\nprecision highp int;\nprecision highp sampler2D;\n";
+
 const LINES_PER_FILE: usize = 10_000;
 
 impl Source {
@@ -178,5 +218,19 @@ impl Source {
             .map(|message| explain(message).map_or(Cow::Borrowed(message), Cow::Owned))
             .collect::<Vec<_>>()
             .join("\n")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_is_included_once_and_errors_name_it() {
+        let source = Pipeline::default().source("probe.frag", &[], false).unwrap();
+        assert_eq!(source.text.matches("float cross2(").count(), 1);
+        let number = source.files.iter().position(|file| file == "sight.glsl").unwrap();
+        let log = format!("0:{}(3): error: no such name", number * LINES_PER_FILE + 7);
+        assert_eq!(source.explain(&log), "sight.glsl:7: error: no such name");
     }
 }

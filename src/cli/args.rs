@@ -1,19 +1,27 @@
 //! The flags that choose an engine and a kind of lanes.
 
 use clap::Args;
-use flowlanes::{Contraction, Engine, Method, Options, Pipeline, Seeding, Shorten, Start};
+use flowlanes::{
+    Api, Contraction, Engine, LabelReading, Method, Options, Pipeline, Seeding, Shorten, Start,
+};
 
 #[derive(Args)]
 pub(super) struct DriverArg {
     /// The OpenGL driver, by its number in `flowlanes doctor` [default: the first that works]
     #[arg(long, value_name = "N", env = "FLOWLANES_DRIVER")]
     pub(super) driver: Option<usize>,
+    /// Which OpenGL to speak
+    #[arg(long, value_enum, default_value_t, env = "FLOWLANES_API")]
+    pub(super) api: Api,
 }
 
 impl DriverArg {
     pub(super) fn options(&self) -> Options {
         let mut options = Options::default();
-        options.pipeline = self.driver.into_iter().fold(Pipeline::default(), Pipeline::with_driver);
+        options.pipeline = self
+            .driver
+            .into_iter()
+            .fold(Pipeline::default().with_api(self.api), Pipeline::with_driver);
         options
     }
 }
@@ -24,6 +32,9 @@ pub(super) struct EngineArgs {
     /// What computes the distances
     #[arg(long, value_enum, default_value_t)]
     engine: Engine,
+    /// Where gl-paper reads its labels
+    #[arg(long, value_enum, default_value_t)]
+    labels: LabelReading,
     /// Pixels along the longer side
     #[arg(long, value_name = "PIXELS", default_value_t = Options::default().resolution)]
     resolution: usize,
@@ -42,6 +53,7 @@ impl EngineArgs {
         let mut options = self.driver.options();
         (options.engine, options.resolution, options.start, options.seed) =
             (self.engine, self.resolution, self.start, self.seed);
+        options.labels = self.labels;
         options
     }
 }

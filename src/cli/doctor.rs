@@ -1,12 +1,14 @@
 //! `flowlanes doctor`
 
-use flowlanes::{Driver, Engine, Result, drivers, shader_scenes, verify_shaders};
+use flowlanes::{Driver, Engine, Result, ShaderVerdict, drivers_for, shader_scenes};
 
 use super::args::DriverArg;
 use super::console::Answer;
 
 /// The resolution of the self-test.
 const RESOLUTION: usize = 128;
+
+const SCENES: [&str; 2] = ["three-rocks", "hairpin"];
 
 /// List the OpenGL drivers, and test one against the reference
 #[derive(clap::Args)]
@@ -22,25 +24,26 @@ pub(super) struct Doctor {
 
 impl Doctor {
     pub(super) fn run(self) -> Result<Answer> {
-        let drivers = drivers()?;
+        let drivers = drivers_for(self.driver.api)?;
         let chosen = self
             .driver
             .driver
             .or_else(|| drivers.iter().position(|driver| driver.problem.is_none()));
-        let (mut options, mut checks) = (self.driver.options(), Vec::new());
-        for example in shader_scenes().into_iter().take(2) {
+        let (mut options, mut verdict) = (self.driver.options(), ShaderVerdict::default());
+        for example in
+            shader_scenes().into_iter().filter(|example| SCENES.contains(&example.scene.name()))
+        {
             for engine in [Engine::GlPaper, Engine::Gl] {
                 (options.engine, options.resolution, options.radius) =
                     (engine, RESOLUTION, Some(example.radius));
-                checks.extend(verify_shaders(&example.scene, &options)?);
+                verdict.add(&example.scene, &options)?;
             }
         }
         let describe = |driver: &Driver| {
-            let working = driver
-                .renderer
-                .as_ref()
-                .zip(driver.version.as_ref())
-                .map(|(renderer, version)| format!("{renderer}, OpenGL {version}"));
+            let working =
+                driver.renderer.as_ref().zip(driver.version.as_ref()).map(|(renderer, version)| {
+                    format!("{renderer}, OpenGL {}", version.trim_start_matches("OpenGL "))
+                });
             let tested = if chosen == Some(driver.number) { " (tested)" } else { "" };
             format!(
                 "driver {}{tested}: {}",
@@ -48,7 +51,7 @@ impl Doctor {
                 working.or_else(|| driver.problem.clone()).unwrap_or_default()
             )
         };
-        Ok(super::shader_checks::judged(&checks)
+        Ok(super::shader_checks::judged(&verdict)
             .with("driver", chosen)
             .with("drivers", &drivers)
             .lines(drivers.iter().map(describe)))

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use flowlanes::{Engine, Error, GlCheck, Picture, Result, Scene, shader_scenes, verify_shaders};
+use flowlanes::{Engine, Error, GlCheck, Picture, Result, Scene, ShaderVerdict, shader_scenes};
 
 use super::args::DriverArg;
 use super::console::Answer;
+use super::hints::with_flags;
 use super::verify::{Draw, MOST_FAULTS};
 
 #[derive(clap::Args)]
@@ -36,7 +37,7 @@ impl ShaderArgs {
             (options.pipeline.with_shaders(folder)?, self.resolution);
         let built_in = if scenes.is_empty() { shader_scenes() } else { Vec::new() };
         let given = scenes.into_iter().map(|scene| (scene, radius));
-        let (mut checks, mut is_drawn) = (Vec::new(), false);
+        let (mut verdict, mut is_drawn) = (ShaderVerdict::default(), false);
         for (scene, radius) in
             given.chain(built_in.into_iter().map(|example| (example.scene, Some(example.radius))))
         {
@@ -44,41 +45,66 @@ impl ShaderArgs {
                 self.engine.map_or(vec![Engine::GlPaper, Engine::Gl], |engine| vec![engine])
             {
                 (options.engine, options.radius) = (engine, radius);
-                for mut check in verify_shaders(&scene, &options)? {
+                verdict.add(&scene, &options)?;
+                for check in &mut verdict.checks {
                     if let Some((map, verdict)) = check.evidence.take().filter(|_| !is_drawn) {
                         draw(
                             Picture::new(&scene)
-                                .with_title(describe(&check))
+                                .with_title(describe(&check.scene, check.engine, check.check))
                                 .with_verdict(&map, &verdict),
                         )?;
                         is_drawn = true;
                     }
-                    checks.push(check);
                 }
             }
         }
-        Ok(judged(&checks))
+        Ok(judged(&verdict))
     }
 }
 
-fn describe(check: &GlCheck) -> String {
-    let engine = if check.engine == Engine::Gl { "gl" } else { "gl-paper" };
-    format!("{}, {engine}, {}", check.scene, check.check)
+fn describe(scene: &str, engine: Engine, check: &str) -> String {
+    format!("{scene}, {}, {check}", if engine == Engine::Gl { "gl" } else { "gl-paper" })
 }
 
 /// The answer for some checks of the GL engines.
-pub(super) fn judged(checks: &[GlCheck]) -> Answer {
+pub(super) fn judged(verdict: &ShaderVerdict) -> Answer {
+    let ShaderVerdict { checks, skipped, shaders_not_run, .. } = verdict;
     let failed: Vec<&GlCheck> = checks.iter().filter(|check| !check.ok).collect();
     let faults: Vec<_> = failed.iter().flat_map(|check| &check.faults).collect();
-    let headline = match failed.len() {
-        0 => format!("all {} checks against the reference pass", checks.len()),
-        count => format!("{count} of {} checks against the reference FAIL", checks.len()),
+    let headline = match (failed.len(), skipped.len()) {
+        (0, 0) => format!("all {} checks against the reference pass", checks.len()),
+        (0, skipped) => format!(
+            "{} of {} checks against the reference pass, and {skipped} did not run",
+            checks.len(),
+            checks.len() + skipped
+        ),
+        (count, _) => format!("{count} of {} checks against the reference FAIL", checks.len()),
     };
-    let answer = Answer::new(
-        serde_json::json!({ "ok": failed.is_empty(), "faults": faults, "checks": checks }),
-    );
-    answer.passed(failed.is_empty()).line(headline).some_lines(
-        MOST_FAULTS,
-        failed.iter().map(|check| format!("  {}: {}", describe(check), check.detail)),
-    )
+    let never_made = verdict.never_made();
+    let json = serde_json::json!({
+        "ok": verdict.is_ok(), "faults": faults, "checks": checks, "skipped": skipped, "shaders_not_run": shaders_not_run,
+    });
+    let failures = failed.iter().map(|check| {
+        format!("  {}: {}", describe(&check.scene, check.engine, check.check), check.detail)
+    });
+    let skips = skipped.iter().map(|check| {
+        format!(
+            "  skipped {}: {}",
+            describe(&check.scene, check.engine, check.check),
+            with_flags(&check.reason)
+        )
+    });
+    Answer::new(json)
+        .passed(verdict.is_ok())
+        .line(headline)
+        .some_lines(MOST_FAULTS, failures)
+        .some_lines(MOST_FAULTS, skips)
+        .lines(
+            (!never_made.is_empty())
+                .then(|| format!("NOT VERIFIED, on any scene: {}", never_made.join(", "))),
+        )
+        .lines(
+            (!shaders_not_run.is_empty())
+                .then(|| format!("shaders that never ran: {}", shaders_not_run.join(", "))),
+        )
 }

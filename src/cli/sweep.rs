@@ -66,7 +66,7 @@ impl Sweep {
         );
         let crowded = (found.crowded > 0).then(|| {
             format!(
-                "{} hold fewer lanes than their bottleneck, between several doors or round a zone",
+                "in {}, between several doors or round a zone, the count is below the bottleneck's and is only a lower bound",
                 found.crowded
             )
         });
@@ -75,6 +75,12 @@ impl Sweep {
             .line(headline)
             .lines(found.failures.iter().map(describe))
             .lines(crowded)
+            .lines((found.skipped > 0).then(|| {
+                format!(
+                    "{} checks did not run: gl-paper has no meaning for a door inside the floor",
+                    found.skipped
+                )
+            }))
             .wrote(outputs.commit()?))
     }
 }

@@ -10,9 +10,9 @@ use rayon::prelude::*;
 
 use super::outline::{Outline, shortest_of_each_pair};
 use crate::Result;
-use crate::geometry::{Rect, Segment};
+use crate::geometry::{Point, Rect, Segment};
 use crate::labels::{BoundaryPoint, Labels, Propagate, Step};
-use crate::scene::{Component, CornerId, HalfEdge, Layout, NodeId};
+use crate::scene::{Component, CornerId, HalfEdge, NodeId, Periods};
 
 /// Sites and door vertices, joined by gates.
 pub(crate) struct CriticalGraph<'a> {
@@ -20,28 +20,30 @@ pub(crate) struct CriticalGraph<'a> {
     graph: UnGraph<(), Step>,
 }
 
-/// The gates that lie within one triangle of the component's mesh, and so need no test of sight.
+/// The shortest of [`gates_in_triangles`] between each pair of nodes.
 pub(crate) fn neighbouring_gates(component: &Component) -> Vec<Step> {
+    shortest_of_each_pair(component, gates_in_triangles(component))
+}
+
+/// The gates that lie within one triangle of the component's mesh, and so need no test of sight:
+/// the mesh's edges, and the shortest way from each wall to the corner across from it.
+pub(super) fn gates_in_triangles(component: &Component) -> impl Iterator<Item = Step> + '_ {
+    component.mesh.half_edges().filter_map(|edge| gate_at(component, edge))
+}
+
+fn gate_at(component: &Component, edge: HalfEdge) -> Option<Step> {
     let mesh = &component.mesh;
-    let boundary_point =
-        |corner: CornerId| BoundaryPoint { corner, at: component.corners[corner].at };
-    let step =
-        |from: BoundaryPoint, to: BoundaryPoint| Step { from, to, length: from.at.distance(to.at) };
-    let gate = |edge: HalfEdge| {
-        let (corner, apex) = (mesh.origin(edge), boundary_point(mesh.origin(edge.previous())));
-        match (mesh.twin(edge), component.role(corner)) {
-            (Some(twin), _) if twin < edge => None,
-            (None, None) if component.edge(corner).nearest(apex.at) == component.edge(corner).b => {
-                None
-            }
-            (None, None) => Some(step(
-                BoundaryPoint { corner, at: component.edge(corner).nearest(apex.at) },
-                apex,
-            )),
-            _ => Some(step(boundary_point(corner), boundary_point(mesh.target(edge)))),
+    let [origin, target, apex] = [edge, edge.next(), edge.previous()]
+        .map(|side| BoundaryPoint { corner: mesh.origin(side), at: mesh.segment(side).a });
+    let (from, to) = match (mesh.twin(edge), component.role(origin.corner)) {
+        (Some(twin), _) if twin < edge => return None,
+        (None, None) => {
+            let at = Some(mesh.segment(edge).nearest(apex.at)).filter(|&at| at != target.at)?;
+            (BoundaryPoint { at, ..origin }, apex)
         }
+        _ => (origin, target),
     };
-    shortest_of_each_pair(component, mesh.half_edges().filter_map(gate))
+    Some(Step { from, to, length: from.at.distance(to.at) })
 }
 
 impl<'a> CriticalGraph<'a> {
@@ -72,7 +74,7 @@ impl<'a> CriticalGraph<'a> {
     }
 
     /// Lowers the labels along the gates. Nodes are taken in Dijkstra's order, so one pass is
-    /// enough, unless rounding or the seam make some gates cheaper than their length.
+    /// enough, unless rounding or branch cuts make some gates cheaper than their length.
     fn relax(&self, labels: &mut Labels<'_>) {
         let component = self.outline.component;
         let Some(seed) =
@@ -102,9 +104,6 @@ impl<'a> CriticalGraph<'a> {
                         }
                     }
                 }
-                if labels.tighter_loop().is_some() {
-                    return;
-                }
             }
         }
     }
@@ -115,8 +114,18 @@ impl<'a> CriticalGraph<'a> {
         let (outline, component) = (&self.outline, self.outline.component);
         let range = |corner: CornerId| {
             let (part, start) = (component.part(corner), labels.at_corner(corner));
-            let end = start - labels.rule.drop(component.turn(part.a, part.b));
-            (start.min(end), start.max(end))
+            // A long wall may cross several branch cuts, some up and some down.
+            let spread = largest_offset(
+                &labels.periods,
+                Rect::around([part.a]),
+                Segment::new(part.b, part.b),
+            );
+            let back = largest_offset(
+                &labels.periods,
+                Rect::around([part.b]),
+                Segment::new(part.a, part.a),
+            );
+            (start - spread, start + back)
         };
         let (nodes, items) = (&outline.index.nodes, &outline.index.items);
         let mut least = vec![f64::INFINITY; nodes.len()];
@@ -136,14 +145,15 @@ impl<'a> CriticalGraph<'a> {
             let rise = if label.is_finite() { range(to).1 - label } else { 0.0 };
             let to_beat = std::cell::Cell::new(label.min(ceiling) - outline.margin);
             let may_undercut = |index: usize, rect: Rect| {
-                least[index] + rect.distance(part.bounds()) - seam_gain(labels, rect, part)
+                least[index] + rect.distance(part.bounds())
+                    - largest_offset(&labels.periods, rect, part)
                     < to_beat.get() + rise
             };
             let mut best = None;
             for from in outline.index.search(may_undercut).map(CornerId::new) {
                 let step = outline.bridge(from, to);
                 let value = labels.value(component.corners[from].node) + step.length
-                    - labels.rule.drop(step.turns(component));
+                    - step.offset(component, &labels.periods);
                 if value < to_beat.get() && outline.is_gate(&step) {
                     to_beat.set(value);
                     best = Some(step);
@@ -160,28 +170,20 @@ impl<'a> CriticalGraph<'a> {
     }
 }
 
-/// The most that crossing the seam can take off a step from the box to the segment.
-fn seam_gain(labels: &Labels<'_>, from: Rect, to: Segment) -> f64 {
-    let Layout::Annulus { seam, .. } = labels.component.layout else { return 0.0 };
-    let side = |p| f64::from(labels.rule.orientation) * seam.vector().cross(p - seam.a);
-    let may_cross_its_line =
-        from.corners().into_iter().any(|p| side(p) <= 0.0) && side(to.a).max(side(to.b)) >= 0.0;
-    let passes_by = |sign: f64| {
-        let mut lines = from.corners().into_iter().flat_map(|p| [(p, to.a), (p, to.b)]);
-        lines.all(|(p, q)| {
-            [seam.a, seam.b].into_iter().all(|end| sign * (q - p).cross(end - p) > 0.0)
-        })
+/// No straight step from the box to the segment has a larger offset.
+fn largest_offset(periods: &Periods, from: Rect, to: Segment) -> f64 {
+    let to = to.bounds();
+    let may_cross = |&(anchor, period): &(Point, f64)| {
+        let (right, left) = if period > 0.0 { (from, to) } else { (to, from) };
+        left.min.x <= anchor.x && anchor.x <= right.max.x && anchor.y <= from.max.y.max(to.max.y)
     };
-    if may_cross_its_line && !passes_by(1.0) && !passes_by(-1.0) { labels.rule.period } else { 0.0 }
+    periods.cuts().filter(may_cross).fold(0.0, |sum, (_, period)| sum + period.abs())
 }
 
 impl Propagate for CriticalGraph<'_> {
     fn propagate(&mut self, labels: &mut Labels<'_>, goal: Option<NodeId>) -> Result<()> {
         loop {
             self.relax(labels);
-            if labels.tighter_loop().is_some() {
-                return Ok(());
-            }
             let gates =
                 self.undercuts(labels, goal.map_or(f64::INFINITY, |goal| labels.value(goal)));
             let lowered = gates.iter().filter_map(|&gate| labels.relax(gate)).count();

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::geometry::{Bvh, Point, Segment, orientation, tolerance};
 use crate::labels::{BoundaryPoint, Step};
-use crate::scene::{Component, CornerId};
+use crate::scene::{Component, CornerId, NodeId, Winding};
 
 /// The boundary edges of a component in a hierarchy. Item `i` is the edge that starts at corner `i`.
 pub(super) struct Outline<'a> {
@@ -118,21 +118,23 @@ impl<'a> Outline<'a> {
     }
 }
 
-/// Keeps, of the steps between the same two nodes with the same turns, the shortest.
+/// The two nodes that a step joins, and its winding: the same for the step reversed. A step from a
+/// node to itself has none, unless it goes round a ring with a door.
+pub(super) fn pair(component: &Component, step: Step) -> Option<([NodeId; 2], Winding)> {
+    let [forwards, backwards] = [step, step.reversed()]
+        .map(|step| (step.nodes(component), Step::winding(&[step], component)));
+    (forwards != backwards).then(|| forwards.min(backwards))
+}
+
+/// Keeps the shortest step of each [`pair`].
 pub(super) fn shortest_of_each_pair(
     component: &Component,
     steps: impl IntoIterator<Item = Step>,
 ) -> Vec<Step> {
     let mut shortest = BTreeMap::new();
     for step in steps {
-        let (from, to, turns) = (
-            component.corners[step.from.corner].node,
-            component.corners[step.to.corner].node,
-            step.turns(component),
-        );
-        if from != to || turns != 0 {
-            let kept: &mut Step =
-                shortest.entry((from, to, turns).min((to, from, -turns))).or_insert(step);
+        if let Some(pair) = pair(component, step) {
+            let kept: &mut Step = shortest.entry(pair).or_insert(step);
             if step.length < kept.length {
                 *kept = step;
             }
@@ -144,10 +146,10 @@ pub(super) fn shortest_of_each_pair(
 /// The full critical graph's gates. The work is quadratic in the number of corners.
 pub(crate) fn all_gates(component: &Component) -> Vec<Step> {
     let outline = Outline::new(component);
-    let has_seam = matches!(component.layout, crate::scene::Layout::Annulus { .. });
     let gates_from = |from: usize| {
-        let others = (0..from)
-            .filter(|&to| has_seam || component.corners[to].node != component.corners[from].node);
+        let others = (0..from).filter(|&to| {
+            !component.cuts.is_empty() || component.corners[to].node != component.corners[from].node
+        });
         let steps = others.map(|to| outline.bridge(CornerId::new(from), CornerId::new(to)));
         let is_taut = |step: &Step| {
             outline.is_nearest(step.from, step.to.at) && outline.is_nearest(step.to, step.from.at)

@@ -11,6 +11,7 @@ mod z_order;
 pub(crate) use bvh::Bvh;
 pub use point::Point;
 pub(crate) use point::orientation;
+pub(crate) use polyline::Polyline;
 pub use rect::Rect;
 pub(crate) use segment::Segment;
 pub(crate) use z_order::z_order;

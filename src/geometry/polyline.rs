@@ -4,6 +4,9 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::{Bvh, Point, Segment, tolerance};
 
+/// The points of an open polyline, in order.
+pub(crate) type Polyline = Vec<Point>;
+
 /// The segments of an open polyline.
 pub(crate) fn segments(points: &[Point]) -> impl Iterator<Item = Segment> + '_ {
     points.windows(2).map(|pair| Segment::new(pair[0], pair[1]))
@@ -16,6 +19,11 @@ pub(crate) fn ring_segments(ring: &[Point]) -> impl Iterator<Item = Segment> + '
 
 pub(crate) fn length(points: &[Point]) -> f64 {
     segments(points).fold(0.0, |sum, segment| sum + segment.length())
+}
+
+/// The distance from a point to the polyline.
+pub(crate) fn distance(points: &[Point], p: Point) -> f64 {
+    segments(points).map(|segment| segment.distance(p)).fold(f64::INFINITY, f64::min)
 }
 
 /// The lengths of the polylines added up.

@@ -17,12 +17,32 @@ pub(crate) const TIE: f64 = 1e-12;
 /// cover points this close to it. Well above [`TIE`], so that rounding opens no gap in the map.
 pub(crate) const COVER: f64 = 1e-10;
 
+/// A cycle of gates is negative only by more than this. Well above the rounding of the solver that
+/// gives the flows through the doors.
+pub(crate) const CYCLE: f64 = 1e-11;
+
+/// A gate undercuts a label that came from that solver only by more than this. Above [`CYCLE`], so
+/// that no gate is found twice.
+pub(crate) const VIOLATION: f64 = 4e-11;
+
 /// How far the tracer of level sets looks ahead when it leaves a triangle or a window. Well above
 /// [`COVER`].
 pub(crate) const PROBE: f64 = 2e-9;
 
+/// The smallest radius that the tolerances above leave room for.
+pub(crate) const LEAST_RADIUS: f64 = 1e-6;
+
 /// How far the GL engines' distances and capacities may be from the reference.
 pub(crate) const GL: f64 = 1e-4;
+
+/// What `f32` may add to the error of a lane from the tuned GL engine: four times [`GL_PRECISION`].
+pub(crate) const GL_LANE_ROUNDING: f64 = 4.0 * GL_PRECISION;
+
+/// A ray in a shader starts half this far inside free space: `EPSILON` in `common.glsl`.
+pub(crate) const GL_EPSILON: f64 = 2e-6;
+
+/// How far one length from a shader may be off: a few roundings of `f32`.
+pub(crate) const GL_PRECISION: f64 = 2.5e-7;
 
 // Fractions of a lane's width.
 
@@ -33,6 +53,9 @@ pub(crate) const FIT: f64 = 1e-6;
 /// on which the set touches itself; just above it, the set is a simple curve. Larger than [`FIT`].
 pub(crate) const LEVEL_SHIFT: f64 = 1e-5;
 
+/// A door that contraction has narrowed to less than this is closed.
+pub(crate) const LEAST_DOOR: f64 = 1e-3;
+
 // Fractions of the agent's radius.
 
 /// The share of its clearance that a lane of the CPU engine must keep.
@@ -42,10 +65,34 @@ pub(crate) const CLEARANCE: f64 = 0.999;
 /// what [`CLEARANCE`] allows.
 pub(crate) const SAGITTA: f64 = 7e-4;
 
+/// The most that a lane of the tuned GL engine may be off. A smaller radius than this allows is refused.
+pub(crate) const GL_LANE: f64 = 0.01;
+
 /// How far a lane may move when points are dropped from it.
 pub(crate) const SIMPLIFY: f64 = 1e-4;
 
 // Others.
+
+/// A gate that is read from the buffer is off by up to this many pixels: the furthest of the nine
+/// pixels round its end.
+pub(crate) const BUFFER_STEP: f64 = 1.5 * std::f64::consts::SQRT_2;
+
+/// How far the total length of the tuned GL engine's unshortened lanes may be from the reference's,
+/// as a share of that.
+pub(crate) const GL_LENGTH: f64 = 0.005;
+
+/// The share of [`GL_EPSILON`] that `f32` still resolves.
+pub(crate) const LEAST_EPSILON: f64 = 1.0 / 8.0;
+
+/// The share of a pixel by which a level set from a raster may move when points are dropped from it.
+pub(crate) const CONTOUR: f64 = 0.02;
+
+/// A taut path that turns this little, in radians, is straight.
+pub(crate) const STRAIGHT_PATH: f64 = 1e-9;
+
+/// A bend of less than this, in radians, at a vertex that also lies on its neighbours' line to
+/// within [`SNAP`], is no corner.
+pub(crate) const STRAIGHT_WALL: f64 = 1e-7;
 
 /// How far the chords of a curve in a plan stray from it, as a share of its radius.
 pub(crate) const CHORD: f64 = 1e-4;

@@ -1,12 +1,12 @@
 //! Drives `cone.frag`: the buffer of Appendix A, drawn one generator at a time.
 
+use super::critical_points;
 use super::device::{Draw, Mode, Target, Texture, Uniform, Uniforms};
 use super::floor::Floor;
 use super::flow::{self, Reading};
 use super::generator::Generator;
 use super::shadow::Shadows;
 use super::stage::Stage;
-use super::{Sabotage, critical_points};
 use crate::Result;
 use crate::geometry::{Bvh, Rect, Segment};
 use crate::map::{Grid, Raster};
@@ -77,10 +77,8 @@ impl<'a> Cones<'a> {
             .corner
             .into_iter()
             .flat_map(|edge| critical_points(component, &self.index, edge));
-        let kept = critical
-            .map(|(t, _)| t)
-            .skip(self.stage.context.suffers(Sabotage::DropCriticalPoint).into());
-        let cuts: Vec<f64> = [0.0].into_iter().chain(kept).chain([1.0]).collect();
+        let cuts: Vec<f64> =
+            [0.0].into_iter().chain(critical.map(|(t, _)| t)).chain([1.0]).collect();
         let reach = shape.vector().unit().left() * component.bounds.diagonal();
         for pair in cuts.windows(2) {
             let (a, b) = (shape.at(pair[0]), shape.at(pair[1]));
@@ -110,9 +108,15 @@ impl<'a> Cones<'a> {
         })
     }
 
+    /// The uniforms with which `lookup.frag` reads the buffer, if it has any pixels.
+    pub(super) fn bindings(&self) -> Option<Uniforms<'_>> {
+        let (grid, target) = self.buffer.as_ref()?;
+        Some([self.stage.frame(*grid), vec![("u_map", Uniform::Texture(&target.colour))]].concat())
+    }
+
     /// Copies what has been drawn so far into the raster.
-    pub(super) fn copy_out(&self, reading: Reading, raster: &mut Raster) -> Result<()> {
+    pub(super) fn copy_out(&self, reading: &Reading, raster: &mut Raster) -> Result<()> {
         let Some((grid, target)) = &self.buffer else { return Ok(()) };
-        flow::copy_out(self.stage, target, &target.read(grid.height), *grid, reading, raster)
+        flow::copy_out(self.stage, target, &target.read()?, *grid, reading, raster)
     }
 }

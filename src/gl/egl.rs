@@ -1,13 +1,18 @@
-//! A headless OpenGL 3.3 core context through EGL.
+//! A headless context through EGL: OpenGL 3.3 core, or OpenGL ES 3.0.
 #![allow(unsafe_code)]
+
+use std::ffi::{CStr, c_void};
 
 use glutin::api::egl::context::PossiblyCurrentContext;
 use glutin::api::egl::device::Device;
 use glutin::api::egl::display::Display;
 use glutin::config::{ConfigSurfaceTypes, ConfigTemplateBuilder};
-use glutin::context::{ContextApi, ContextAttributesBuilder, GlProfile, Version};
+use glutin::context::{ContextApi, ContextAttributesBuilder, GlProfile, Robustness, Version};
 use glutin::error::ErrorKind;
 use glutin::prelude::{GlDisplay, PossiblyCurrentGlContext};
+
+use super::angle;
+use crate::Api;
 
 const INSTALL: &str = "On Debian or Ubuntu: apt-get install libegl1 libegl-mesa0 libgl1-mesa-dri. On Fedora: dnf install \
                        mesa-libEGL mesa-dri-drivers. No GPU or display is needed";
@@ -30,62 +35,139 @@ fn devices() -> Result<Vec<Device>, String> {
 }
 
 pub(super) fn device_count() -> Result<usize, String> {
-    devices().map(|devices| devices.len())
+    if angle::library()?.is_some() { Ok(1) } else { devices().map(|devices| devices.len()) }
+}
+
+enum Handle {
+    Glutin(PossiblyCurrentContext, Display),
+    Angle(angle::Context),
 }
 
 /// A context. It is taken out only to be dropped.
-pub(super) struct Session(Option<PossiblyCurrentContext>);
+pub(super) struct Session {
+    handle: Option<Handle>,
+    /// `glGetGraphicsResetStatus`, if the driver tells of resets.
+    reset_status: Option<unsafe extern "system" fn() -> u32>,
+}
 
 impl Session {
     /// Opens a context on the device with that number, and makes it current.
-    pub(super) fn open(device: usize) -> Result<(Self, glow::Context), String> {
-        let device = devices()?
-            .into_iter()
-            .nth(device)
-            .ok_or("there is no such driver; see the list of drivers")?;
-        let broken = |error| format!("the driver does not start ({error}). {INSTALL}");
-        // SAFETY: no native display is passed, so there is no handle that could dangle.
-        let display = unsafe { Display::with_device(&device, None) }.map_err(broken)?;
-        let template =
-            ConfigTemplateBuilder::new().with_surface_type(ConfigSurfaceTypes::empty()).build();
-        // SAFETY: the template names no window.
-        let config = unsafe { display.find_configs(template) }.map_err(broken)?.next();
-        let config = config.ok_or_else(|| format!("the driver offers no OpenGL. {INSTALL}"))?;
-        let attributes = ContextAttributesBuilder::new()
-            .with_profile(GlProfile::Core)
-            .with_context_api(ContextApi::OpenGl(Some(Version::new(3, 3))))
-            .build(None);
-        let too_old = |error| {
-            format!(
-                "the driver's OpenGL is older than 3.3 core ({error}). Update it, unset MESA_GL_VERSION_OVERRIDE, or \
-                 choose another driver"
-            )
+    pub(super) fn open(device: usize, api: Api) -> Result<(Self, glow::Context), String> {
+        let missing = "there is no such driver; see the list of drivers";
+        let (handle, tells_of_resets) = match (angle::library()?, api) {
+            (Some(_), _) if device > 0 => return Err(missing.into()),
+            (Some(_), Api::Gl) => {
+                return Err("ANGLE offers only OpenGL ES; use the other API".into());
+            }
+            (Some(library), _) => {
+                library.open().map(|(context, is_robust)| (Handle::Angle(context), is_robust))?
+            }
+            (None, _) => {
+                let device = devices()?.into_iter().nth(device).ok_or(missing)?;
+                match api {
+                    Api::Auto => open_with(&device, false)
+                        .or_else(|first| open_with(&device, true).map_err(|_| first)),
+                    _ => open_with(&device, api == Api::Gles),
+                }?
+            }
         };
-        // SAFETY: the attributes name no window, and the config is this display's.
-        let context = unsafe { display.create_context(&config, &attributes) }.map_err(too_old)?;
-        let context = context.make_current_surfaceless().map_err(broken)?;
+        let address = |name: &CStr| match &handle {
+            Handle::Glutin(_, display) => display.get_proc_address(name),
+            Handle::Angle(context) => context.address(name),
+        };
         // SAFETY: the context is current, and the addresses are its display's.
-        let gl = unsafe {
-            glow::Context::from_loader_function_cstr(|name| display.get_proc_address(name))
-        };
-        Ok((Self(Some(context)), gl))
+        let gl = unsafe { glow::Context::from_loader_function_cstr(address) };
+        let reset_status = reset_function(&gl)
+            .filter(|_| tells_of_resets)
+            .map(address)
+            .filter(|address| !address.is_null());
+        // SAFETY: the extension that the context names gives the function this signature.
+        let reset_status = reset_status.map(|address| unsafe {
+            std::mem::transmute::<*const c_void, unsafe extern "system" fn() -> u32>(address)
+        });
+        Ok((Self { handle: Some(handle), reset_status }, gl))
     }
 
-    /// A thread may have several contexts, as when it takes on other work while it waits.
+    /// A thread may have several contexts, as when it takes on other work while it waits. If this
+    /// fails the context is lost, and the draws that follow are found missing.
     pub(super) fn make_current(&self) {
-        if let Some(context) = self.0.as_ref().filter(|context| !context.is_current()) {
-            context
-                .make_current_surfaceless()
-                .expect("a context that was current on this thread can be so again");
+        match &self.handle {
+            Some(Handle::Glutin(context, _)) if !context.is_current() => {
+                _ = context.make_current_surfaceless()
+            }
+            Some(Handle::Angle(context)) => context.make_current(),
+            _ => {}
         }
     }
+
+    /// Whether the driver says that the GPU was reset. The context must be current.
+    pub(super) fn was_reset(&self) -> bool {
+        // SAFETY: the function takes nothing, and only reads the current context.
+        self.reset_status.is_some_and(|status| unsafe { status() } != glow::NO_ERROR)
+    }
+}
+
+fn reset_function(gl: &glow::Context) -> Option<&'static CStr> {
+    let names = [
+        ("GL_ARB_robustness", c"glGetGraphicsResetStatusARB"),
+        ("GL_EXT_robustness", c"glGetGraphicsResetStatusEXT"),
+    ];
+    let extensions = glow::HasContext::supported_extensions(gl);
+    names.into_iter().find(|(extension, _)| extensions.contains(*extension)).map(|(_, name)| name)
+}
+
+/// A current context, and whether it tells of resets.
+fn open_with(device: &Device, is_embedded: bool) -> Result<(Handle, bool), String> {
+    let (name, wanted, api) = match is_embedded {
+        true => (
+            "OpenGL ES 3.0",
+            glutin::config::Api::GLES3,
+            ContextApi::Gles(Some(Version::new(3, 0))),
+        ),
+        false => (
+            "OpenGL 3.3 core",
+            glutin::config::Api::OPENGL,
+            ContextApi::OpenGl(Some(Version::new(3, 3))),
+        ),
+    };
+    let broken = |error| format!("the driver does not start ({error}). {INSTALL}");
+    // SAFETY: no native display is passed, so there is no handle that could dangle.
+    let display = unsafe { Display::with_device(device, None) }.map_err(broken)?;
+    let template = ConfigTemplateBuilder::new()
+        .with_api(wanted)
+        .with_surface_type(ConfigSurfaceTypes::empty())
+        .build();
+    // SAFETY: the template names no window.
+    let config =
+        unsafe { display.find_configs(template) }.ok().and_then(|mut configs| configs.next());
+    let config = config
+        .ok_or_else(|| format!("the driver offers no {name}; try the other API. {INSTALL}"))?;
+    let create = |robustness| {
+        let attributes =
+            ContextAttributesBuilder::new().with_context_api(api).with_robustness(robustness);
+        let attributes =
+            if is_embedded { attributes } else { attributes.with_profile(GlProfile::Core) };
+        // SAFETY: the attributes name no window, and the config is this display's.
+        unsafe { display.create_context(&config, &attributes.build(None)) }
+    };
+    let robust = create(Robustness::RobustLoseContextOnReset);
+    let tells_of_resets = robust.is_ok();
+    let context = robust.or_else(|_| create(Robustness::NotRobust)).map_err(|error| {
+        format!("the driver is older than {name} ({error}). Update it, unset MESA_GL_VERSION_OVERRIDE, or choose another driver")
+    })?;
+    Ok((
+        Handle::Glutin(context.make_current_surfaceless().map_err(broken)?, display),
+        tells_of_resets,
+    ))
 }
 
 impl Drop for Session {
     /// A context that is dropped while it is current keeps all its buffers.
     fn drop(&mut self) {
-        // Nothing can be done about a failure here, and it costs only memory.
         let _turn = super::lock::Turn::take();
-        let _ = self.0.take().map(|context| context.make_not_current_in_place());
+        if let Some(Handle::Glutin(context, _)) = self.handle.take() {
+            // Nothing can be done about a failure here, and it costs only memory.
+            let _ = context.make_not_current_in_place();
+        }
     }
 }

@@ -4,22 +4,23 @@ use super::device::{Draw, Mode, Target, Texel, Uniform};
 use super::stage::Stage;
 use crate::Result;
 use crate::geometry::Point;
-use crate::labels::Rule;
-use crate::map::{Grid, Raster};
+use crate::labels::Labels;
+use crate::map::{Fold, Grid, Raster};
 
 /// How a buffer's parents and distances are to be read.
-#[derive(Clone, Copy)]
 pub(super) struct Reading {
     /// The cosine and the sine of the turn from "away from the parent" to the flow.
     turn: [f32; 2],
-    period: f64,
+    fold: Fold,
 }
 
 impl Reading {
-    pub(super) const PATHS: Self = Self { turn: [-1.0, 0.0], period: 0.0 };
+    pub(super) fn paths() -> Self {
+        Self { turn: [-1.0, 0.0], fold: Fold::default() }
+    }
 
-    pub(super) fn flow(rule: Rule) -> Self {
-        Self { turn: [0.0, -rule.orientation as f32], period: rule.period }
+    pub(super) fn flow(labels: &Labels<'_>) -> Self {
+        Self { turn: [0.0, -labels.rule.orientation as f32], fold: Fold::new(labels) }
     }
 }
 
@@ -29,7 +30,7 @@ pub(super) fn copy_out(
     map: &Target<'_>,
     texels: &[Texel],
     tile: Grid,
-    reading: Reading,
+    reading: &Reading,
     raster: &mut Raster,
 ) -> Result<()> {
     let target = stage.context.target(tile.width, tile.height)?;
@@ -39,22 +40,21 @@ pub(super) fn copy_out(
         ("u_turn", Uniform::Vec2(reading.turn)),
     ]);
     target.draw(&Draw::screen("flow.frag", &[], uniforms, Mode::Plain))?;
+    let flows = target.read()?;
+    if flows.iter().any(|flow| flow[3] == 0.0) {
+        return Err(stage.context.wrote_nothing("flow.frag"));
+    }
 
     let corner = (tile.origin - raster.grid.origin) / tile.step;
     let first = corner.y.round() as usize * raster.grid.width + corner.x.round() as usize;
     for (row, (texels, flows)) in
-        texels.chunks(tile.width).zip(target.read(tile.height).chunks(tile.width)).enumerate()
+        texels.chunks(tile.width).zip(flows.chunks(tile.width)).enumerate()
     {
         for (index, (&[x, y, distance, flag], flow)) in
             (first + row * raster.grid.width..).zip(texels.iter().zip(flows))
         {
-            if flag > 0.0 {
-                let distance = stage.length_back(distance);
-                raster.distance[index] = if reading.period > 0.0 {
-                    distance.rem_euclid(reading.period)
-                } else {
-                    distance
-                };
+            if flag == 1.0 {
+                raster.distance[index] = reading.fold.stored(stage.length_back(distance));
                 raster.parent[index] = stage.point_back(x, y);
                 raster.flow[index] = Point::new(flow[0].into(), flow[1].into());
             }

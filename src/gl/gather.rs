@@ -3,10 +3,11 @@
 use super::device::{Draw, Mode, Target, Texel, Uniform};
 use super::floor::Floor;
 use super::flow::{self, Reading};
-use super::tree::Tree;
+use super::tasks::never_finishes;
+use super::tree::{BUDGET, Tree};
 use crate::geometry::Point;
 use crate::map::{Grid, Raster};
-use crate::{Error, Result, progress};
+use crate::{Result, progress};
 
 /// How many pixels wide a pixel of the coarse map is.
 const COARSENESS: usize = 8;
@@ -14,26 +15,10 @@ const COARSENESS: usize = 8;
 /// The side of the largest buffer that is drawn at once. Every OpenGL 3.3 driver allows this much.
 const TILE: usize = 1024;
 
-/// Sound shaders visit thousands of nodes in each draw, so they never need this many.
-const MOST_DRAWS: usize = 10_000;
-
-/// Fills the component's pixels from generators with these labels.
-pub(super) fn gather(
-    tree: &Tree<'_>,
-    labels: &[f64],
-    drop: f64,
-    reading: Reading,
-    raster: &mut Raster,
-) -> Result<()> {
+/// Fills the component's pixels from the tree's generators, with the labels that it was given.
+pub(super) fn gather(tree: &Tree<'_>, reading: &Reading, raster: &mut Raster) -> Result<()> {
     let stage = tree.stage;
-    tree.set_labels(|generator| labels[generator]);
-    let highest = labels.iter().copied().filter(|label| label.is_finite()).fold(0.0, f64::max);
-    let pass = Pass {
-        tree,
-        floor: Floor::new(stage)?,
-        drop,
-        ceiling: highest + drop.abs() + 2.5 * stage.unit,
-    };
+    let pass = Pass { tree, floor: Floor::new(stage)? };
     let tiles = stage.tiles(TILE);
     for (index, &tile) in tiles.iter().enumerate() {
         progress::step("drawing the map", index, tiles.len());
@@ -54,19 +39,17 @@ pub(super) fn gather(
 struct Pass<'a> {
     tree: &'a Tree<'a>,
     floor: Floor<'a>,
-    drop: f64,
-    ceiling: f64,
 }
 
 impl<'a> Pass<'a> {
     /// Draws until every pixel's search has finished. Returns the buffer and what it holds.
     fn run(&self, grid: Grid, coarse: Option<&Target<'_>>) -> Result<(Target<'a>, Vec<Texel>)> {
         let stage = self.tree.stage;
-        let nothing = stage.context.table(&[])?;
+        let nothing = stage.context.table(&[[0.0; 4]])?;
         let mut earlier: Option<(Target<'a>, Vec<Texel>)> = None;
-        for _ in 0..MOST_DRAWS {
+        for _ in 0..self.tree.most_draws() {
             let target = self.floor.target(grid)?;
-            let (definitions, mut uniforms) = self.tree.bindings(self.drop);
+            let (definitions, mut uniforms) = self.tree.bindings();
             uniforms.extend(stage.frame(grid));
             uniforms.extend([
                 ("u_coarse", Uniform::Texture(coarse.map_or(&nothing, |coarse| &coarse.colour))),
@@ -76,10 +59,16 @@ impl<'a> Pass<'a> {
                     Uniform::Texture(earlier.as_ref().map_or(&nothing, |(state, _)| &state.colour)),
                 ),
                 ("u_resumes", Uniform::Int(earlier.is_some().into())),
-                ("u_ceiling", Uniform::Float(stage.length(self.ceiling))),
+                ("u_ceiling", Uniform::Float(stage.length(self.tree.range().end))),
             ]);
-            target.draw(&Draw::screen("gather.frag", definitions, uniforms, Mode::OnFloor))?;
-            let texels = target.read(grid.height);
+            target.draw(&Draw {
+                work: BUDGET,
+                ..Draw::screen("gather.frag", definitions, uniforms, Mode::OnFloor)
+            })?;
+            let texels = target.read()?;
+            if texels.iter().all(|texel| texel[3] == 0.0) && self.floor.surely_covers(grid) {
+                return Err(stage.context.wrote_nothing("gather.frag"));
+            }
             if !texels.iter().any(|texel| texel[3] < 0.0) {
                 return Ok((target, texels));
             }
@@ -90,8 +79,6 @@ impl<'a> Pass<'a> {
             }
             earlier = Some((target, texels));
         }
-        Err(Error::Unverified(
-            "gather.frag: a search does not finish within the driver's limit on loops".into(),
-        ))
+        Err(never_finishes("gather.frag"))
     }
 }

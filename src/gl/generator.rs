@@ -4,12 +4,6 @@ use crate::geometry::{Point, Segment, tolerance};
 use crate::labels::BoundaryPoint;
 use crate::scene::{Component, CornerId, HalfEdge, Role};
 
-/// The `EPSILON` of `common.glsl`. As a share of the diagonal, it is twice as long as there.
-const EPSILON: f64 = 2e-6;
-
-/// The share of it that `f32` still resolves.
-const LEAST_EPSILON: f64 = 1.0 / 8.0;
-
 /// A corner with the edge that starts there, a corner alone, or a point of free space.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Generator {
@@ -39,8 +33,9 @@ impl Generator {
         let gap = facing
             .map(|side| component.mesh.segment(side).distance(edge.a))
             .fold(f64::INFINITY, f64::min);
-        let inward =
-            inward * (gap / (EPSILON * component.bounds.diagonal())).clamp(LEAST_EPSILON, 1.0);
+        let inward = inward
+            * (gap / (tolerance::GL_EPSILON * component.bounds.diagonal()))
+                .clamp(tolerance::LEAST_EPSILON, 1.0);
         let shape = if has_edge { edge } else { Segment::new(edge.a, edge.a) };
         Self {
             shape,

@@ -1,9 +1,12 @@
 //! The two OpenGL engines. Every distance that they use comes out of a shader in `glsl/`.
 //!
-//! `egl` finds a driver and `device` wraps the few GL calls that are needed; these two hold all the
-//! crate's unsafe code. The passes `floor` and `flow` serve both engines. `paper` drives the passes
-//! `shadow`, `cone` and `probe`; `tuned` drives `relax` and `gather` over the hierarchies of `tree`.
+//! `egl` and `angle` find a driver, and `device` wraps the few GL calls that are needed; these hold
+//! all the crate's unsafe code. The passes `floor` and `flow` serve both engines. `paper` drives the
+//! passes `shadow`, `cone` and `probe`. `tuned` drives `relax`, `gather` and `trace`, which search
+//! the hierarchies of `tree`.
 
+#[cfg(not(target_vendor = "apple"))]
+mod angle;
 mod cone;
 mod critical;
 mod device;
@@ -19,12 +22,13 @@ mod probe;
 mod relax;
 mod shadow;
 mod stage;
+mod tasks;
+mod trace;
 mod tree;
 mod tuned;
 
-pub(crate) use crate::pipeline::{Pipeline, Sabotage};
 pub(crate) use critical::critical_points;
 pub(crate) use device::Context;
-pub use device::{Driver, drivers};
+pub use device::{Driver, drivers, drivers_for};
 pub(crate) use paper::Paper;
 pub(crate) use tuned::Tuned;

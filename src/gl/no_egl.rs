@@ -7,8 +7,12 @@ pub(super) fn device_count() -> Result<usize, String> {
 }
 
 impl Session {
-    pub(super) fn open(_device: usize) -> Result<(Self, glow::Context), String> {
+    pub(super) fn open(_device: usize, _api: crate::Api) -> Result<(Self, glow::Context), String> {
         Err(device_count().unwrap_err())
+    }
+
+    pub(super) fn was_reset(&self) -> bool {
+        match *self {}
     }
 
     pub(super) fn make_current(&self) {

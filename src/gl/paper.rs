@@ -1,18 +1,17 @@
 //! The paper's engine: the SPM of Appendix A, and the iteration of section 4.2 that makes SPM0 of it.
 
-use super::Sabotage;
 use super::cone::Cones;
 use super::device::{Context, Texture};
 use super::flow::Reading;
 use super::generator::{self, Generator};
 use super::probe::{Probe, Probes};
-use super::stage::{PRECISION, Stage};
+use super::stage::Stage;
 use crate::gates::all_gates;
 use crate::geometry::{Point, Segment};
 use crate::labels::{BoundaryPoint, Labels, Propagate, Rule};
 use crate::map::{Contours, Grid, LevelSets, Mapper, Raster};
-use crate::scene::{Component, Layout, NodeId};
-use crate::{Error, Result, progress};
+use crate::scene::{Component, NodeId};
+use crate::{Error, LabelReading, Result, progress};
 
 /// `probe.frag` loops over all edges, and llvmpipe ends a loop after 65,535 iterations.
 const MOST_CORNERS: usize = 60_000;
@@ -30,6 +29,7 @@ const LONG_SECONDS: f64 = 10.0;
 pub(crate) struct Paper<'a> {
     stage: Stage<'a>,
     edges: Texture<'a>,
+    reading: LabelReading,
     /// The ends of the critical graph's gates that are not corners, once they are needed.
     gate_ends: Option<Vec<BoundaryPoint>>,
     /// The last flow map, with the rule and the labels that it was drawn for.
@@ -52,6 +52,7 @@ impl<'a> Spm<'a> {
         generators: Vec<Generator>,
         gate_ends: &[BoundaryPoint],
         is_flow: bool,
+        reading: LabelReading,
     ) -> Result<Self> {
         let gate_end = |boundary_point: &BoundaryPoint| {
             let normal = stage.component.edge(boundary_point.corner).vector().unit().left();
@@ -65,6 +66,7 @@ impl<'a> Spm<'a> {
             stage,
             generators.iter().copied().chain(gate_ends.iter().map(gate_end)),
             is_flow,
+            reading,
         )?;
         Ok(Self {
             cones: Cones::new(stage)?,
@@ -93,7 +95,7 @@ impl<'a> Spm<'a> {
         {
             progress::step("drawing elongated cones", done, sources.len());
             self.cones.draw_edge(&self.generators[index], label, edges)?;
-            self.probes.read(&self.generators[index], label, edges)?;
+            self.probes.read(&self.generators[index], label, edges, &self.cones)?;
             after_each(&self.cones)?;
         }
         // No shortest path bends at a corner that is not reflex, so its cone would change nothing.
@@ -116,14 +118,19 @@ impl<'a> Spm<'a> {
             let Probe { place: point, distance, .. } = self.probes.probes[index];
             self.apexes[index] = distance;
             self.cones.draw_point(&point, distance, edges)?;
-            self.probes.read(&point, distance, edges)?;
+            self.probes.read(&point, distance, edges, &self.cones)?;
             after_each(&self.cones)?;
         }
     }
 }
 
 impl<'a> Paper<'a> {
-    pub(crate) fn new(context: &'a Context, component: &'a Component, grid: Grid) -> Result<Self> {
+    pub(crate) fn new(
+        context: &'a Context,
+        component: &'a Component,
+        grid: Grid,
+        reading: LabelReading,
+    ) -> Result<Self> {
         let corners = component.corners.len();
         if corners > MOST_CORNERS {
             return Err(Error::Unsupported(format!(
@@ -149,7 +156,7 @@ impl<'a> Paper<'a> {
                 .map(|edge| stage.segment(component.edge(edge)))
                 .collect::<Vec<_>>(),
         )?;
-        Ok(Self { stage, edges, gate_ends: None, drawn: None })
+        Ok(Self { stage, edges, reading, gate_ends: None, drawn: None })
     }
 
     /// Section 4.2. `after_each` is called with the buffer after every iteration.
@@ -159,7 +166,7 @@ impl<'a> Paper<'a> {
         mut after_each: impl FnMut(&Cones<'_>) -> Result<()>,
     ) -> Result<()> {
         let (stage, component) = (self.stage, self.stage.component);
-        if matches!(component.layout, Layout::Annulus { .. }) {
+        if !component.cuts.is_empty() {
             return Err(Error::Unsupported(
                 "gl-paper has no meaning for a door inside the floor: the paper's map starts from a wall between the \
                  source and the sink, and there is none. Use the gl engine or the cpu engine"
@@ -178,64 +185,49 @@ impl<'a> Paper<'a> {
         }
         let gate_ends = self.gate_ends.get_or_insert_with(|| {
             let ends = all_gates(component).into_iter().flat_map(|gate| [gate.from, gate.to]);
-            ends.filter(|end| {
-                end.at != component.corners[end.corner].at
-                    && !stage.context.suffers(Sabotage::SkipGateProbes)
-            })
-            .collect()
+            ends.filter(|end| end.at != component.corners[end.corner].at).collect()
         });
-        let mut spm = Spm::new(stage, generator::of_sites(component), gate_ends, true)?;
+        let mut spm =
+            Spm::new(stage, generator::of_sites(component), gate_ends, true, self.reading)?;
 
-        let (mut lit, mut least) = (vec![f64::INFINITY; component.nodes.len()], values(labels));
-        let most = if stage.context.suffers(Sabotage::StopIterating) {
-            2
-        } else {
-            2 * component.nodes.len() + 2
-        };
-        for _ in 0..most {
+        // For each node, the label that it was last drawn with, and the least that has been read.
+        let (mut drawn, mut least) = (vec![f64::INFINITY; component.nodes.len()], values(labels));
+        // As in Bellman-Ford, each iteration settles at least one more site.
+        for _ in 0..2 * component.nodes.len() + 2 {
             let lowered: Vec<NodeId> = component
                 .node_ids()
-                .filter(|&node| least[node] < lit[node] - PRECISION * stage.unit)
+                .filter(|&node| least[node] < drawn[node] - stage.precision())
                 .collect();
             if lowered.is_empty() {
-                break;
+                self.drawn = Some((spm, labels.rule, values(labels)));
+                return Ok(());
             }
-            lowered.iter().for_each(|&node| lit[node] = least[node]);
-            let sources = lowered
-                .iter()
-                .flat_map(|&node| component.node_corners(node))
-                .map(|corner| (corner.index(), lit[component.corners[corner].node]));
-            spm.grow(component, &sources.collect::<Vec<_>>(), &self.edges, |_| Ok(()))?;
+            lowered.iter().for_each(|&node| drawn[node] = least[node]);
+            let corners = lowered.iter().flat_map(|&node| component.node_corners(node));
+            let sources: Vec<_> = corners
+                .map(|corner| (corner.index(), drawn[component.corners[corner].node]))
+                .collect();
+            spm.grow(component, &sources, &self.edges, |_| Ok(()))?;
             after_each(&spm.cones)?;
-            for probe in &spm.probes.probes {
-                if let Some(corner) =
-                    probe.place.corner.filter(|&corner| component.is_on_site(corner))
-                {
-                    let node = component.corners[corner].node;
-                    least[node] = least[node].min(labels.rule.round(probe.distance));
-                }
-            }
-            // A later reading at a probe hides an earlier one, so the steps are handed over now.
-            let mut readings: Vec<&Probe> = spm.probes.probes.iter().collect();
-            readings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-            while readings.iter().filter_map(|probe| labels.relax(probe.step?)).count() > 0 {}
+            take_readings(&spm.probes.probes, labels, &mut least);
         }
-        self.drawn = Some((spm, labels.rule, values(labels)));
-        Ok(())
+        Err(Error::Unverified("the iteration of section 4.2 does not settle".into()))
     }
 
     /// The flow map after each iteration of section 4.2, as in Figure 7.
     pub(crate) fn iterations(&mut self, labels: &mut Labels<'_>) -> Result<Vec<Raster>> {
-        let (mut rasters, grid, reading) =
-            (Vec::new(), self.stage.grid, Reading::flow(labels.rule));
-        self.iterate(labels, |cones| snapshot(cones, reading, grid, &mut rasters)).map(|()| rasters)
+        let (mut rasters, grid, reading) = (Vec::new(), self.stage.grid, Reading::flow(labels));
+        self.iterate(labels, |cones| snapshot(cones, &reading, grid, &mut rasters))
+            .map(|()| rasters)
     }
 
     /// The path map after each generator, as in Figure 17.
     pub(crate) fn path_steps(&self, targets: &[Point]) -> Result<Vec<Raster>> {
         let mut rasters = Vec::new();
-        self.paths(targets, |cones| snapshot(cones, Reading::PATHS, self.stage.grid, &mut rasters))
-            .map(|_| rasters)
+        self.paths(targets, |cones| {
+            snapshot(cones, &Reading::paths(), self.stage.grid, &mut rasters)
+        })
+        .map(|_| rasters)
     }
 
     fn paths(
@@ -246,14 +238,35 @@ impl<'a> Paper<'a> {
         let (generators, labels) = generator::of_paths(self.stage.component, targets);
         let sources: Vec<(usize, f64)> =
             labels.into_iter().enumerate().filter(|(_, label)| label.is_finite()).collect();
-        let mut spm = Spm::new(self.stage, generators, &[], false)?;
+        let mut spm = Spm::new(self.stage, generators, &[], false, self.reading)?;
         spm.grow(self.stage.component, &sources, &self.edges, after_each).map(|()| spm)
+    }
+}
+
+/// Lowers `least` to what was read on each site, and relaxes the labels with the steps that were
+/// read. That cannot wait, for a later reading at a probe hides an earlier one.
+fn take_readings(probes: &[Probe], labels: &mut Labels<'_>, least: &mut [f64]) {
+    let component = labels.component;
+    for probe in probes {
+        if let Some(corner) = probe.place.corner.filter(|&corner| component.is_on_site(corner)) {
+            let node = component.corners[corner].node;
+            least[node] = least[node].min(labels.rule.round(probe.distance));
+        }
+    }
+    let mut readings: Vec<&Probe> = probes.iter().collect();
+    readings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+    let mut is_lowered = true;
+    while is_lowered {
+        is_lowered = false;
+        for step in readings.iter().filter_map(|probe| probe.step) {
+            is_lowered |= labels.relax(step).is_some();
+        }
     }
 }
 
 fn snapshot(
     cones: &Cones<'_>,
-    reading: Reading,
+    reading: &Reading,
     grid: Grid,
     rasters: &mut Vec<Raster>,
 ) -> Result<()> {
@@ -267,25 +280,25 @@ impl Propagate for Paper<'_> {
     }
 
     fn precision(&self) -> f64 {
-        PRECISION * self.stage.unit
+        self.stage.precision()
     }
 }
 
-impl<'a> Mapper<'a> for Paper<'a> {
+impl<'a> Mapper for Paper<'a> {
     fn paint_flow(&mut self, labels: &mut Labels<'_>, raster: &mut Raster) -> Result<()> {
         self.propagate(labels, None)?;
         self.drawn
             .iter()
-            .try_for_each(|(spm, ..)| spm.cones.copy_out(Reading::flow(labels.rule), raster))
+            .try_for_each(|(spm, ..)| spm.cones.copy_out(&Reading::flow(labels), raster))
     }
 
     fn paint_paths(&mut self, targets: &[Point], raster: &mut Raster) -> Result<()> {
-        self.paths(targets, |_| Ok(()))?.cones.copy_out(Reading::PATHS, raster)
+        self.paths(targets, |_| Ok(()))?.cones.copy_out(&Reading::paths(), raster)
     }
 
-    fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + 'a>> {
+    fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + '_>> {
         let mut raster = Raster::new(self.stage.grid);
         self.paint_flow(labels, &mut raster)?;
-        Ok(Box::new(Contours::new(self.stage.component, &raster, labels.rule.period)))
+        Ok(Box::new(Contours::new(self.stage.component, &raster)))
     }
 }

@@ -1,12 +1,13 @@
-//! Drives `probe.frag`: the distances that the cones give at vertices and at the ends of gates.
+//! Drives `probe.frag` or `lookup.frag`: the distances that the cones give at vertices and at the
+//! ends of gates.
 
-use super::cone::describe;
-use super::device::{Draw, Mode, TABLE_WIDTH, Target, Texel, Texture, Uniform};
+use super::cone::{Cones, describe};
+use super::device::{Draw, Mode, Target, Texel, Texture, Uniform};
 use super::generator::Generator;
-use super::stage::{PRECISION, Stage};
-use crate::Result;
+use super::stage::Stage;
 use crate::geometry::Segment;
 use crate::labels::{BoundaryPoint, Step};
+use crate::{LabelReading, Result};
 
 /// A place to read, and the least that was read there.
 #[derive(Clone, Copy)]
@@ -24,6 +25,7 @@ pub(super) struct Probes<'a> {
     table: Texture<'a>,
     target: Target<'a>,
     opens_hairlines: bool,
+    reading: LabelReading,
 }
 
 impl<'a> Probes<'a> {
@@ -31,6 +33,7 @@ impl<'a> Probes<'a> {
         stage: Stage<'a>,
         places: impl Iterator<Item = Generator>,
         opens_hairlines: bool,
+        reading: LabelReading,
     ) -> Result<Self> {
         let point = |place: Generator| Generator {
             shape: Segment::new(place.shape.a, place.shape.a),
@@ -40,10 +43,8 @@ impl<'a> Probes<'a> {
             .map(|place| Probe { place: point(place), distance: f64::INFINITY, step: None })
             .collect();
         let table = stage.context.table(&vec![[0.0; 4]; 2 * probes.len()])?;
-        let target = stage
-            .context
-            .target(TABLE_WIDTH.min(probes.len()), probes.len().div_ceil(TABLE_WIDTH))?;
-        Ok(Self { stage, probes, table, target, opens_hairlines })
+        let target = stage.context.list_target(probes.len())?;
+        Ok(Self { stage, probes, table, target, opens_hairlines, reading })
     }
 
     /// Reads one generator's cone at every probe, and keeps what is lower.
@@ -52,6 +53,7 @@ impl<'a> Probes<'a> {
         generator: &Generator,
         label: f64,
         edges: &Texture<'_>,
+        cones: &Cones<'_>,
     ) -> Result<()> {
         let stage = self.stage;
         let entries = |probe: &Probe| -> [Texel; 2] {
@@ -68,13 +70,24 @@ impl<'a> Probes<'a> {
             ("u_corner", Uniform::Vec3(generator.opening)),
             ("u_opens_hairlines", Uniform::Int(self.opens_hairlines.into())),
         ]);
-        self.target.draw(&Draw::screen("probe.frag", &[], uniforms, Mode::Plain))?;
-        let readings = self.target.read(self.probes.len().div_ceil(TABLE_WIDTH));
+        let (pass, work) = match (self.reading, cones.bindings()) {
+            (LabelReading::Probe, _) => ("probe.frag", stage.component.corners.len()),
+            (LabelReading::Buffer, Some(buffer)) => {
+                uniforms.extend(buffer);
+                ("lookup.frag", 1)
+            }
+            (LabelReading::Buffer, None) => return Ok(()),
+        };
+        self.target.draw(&Draw { work, ..Draw::screen(pass, &[], uniforms, Mode::Plain) })?;
+        let readings = self.target.read()?;
         for (probe, [t, height, _, flag]) in self.probes.iter_mut().zip(readings) {
+            if flag == 0.0 {
+                return Err(stage.context.wrote_nothing(pass));
+            }
             let length = stage.length_back(height);
-            if flag > 0.0
+            if flag == 1.0
                 && length >= 0.0
-                && label + length < probe.distance - 0.1 * PRECISION * stage.unit
+                && label + length < probe.distance - 0.1 * stage.precision()
             {
                 let to = probe
                     .place

@@ -1,4 +1,4 @@
-//! Drives `shadow.vert`: the visibility buffer of one generator.
+//! Drives `shadow.vert` and `shadow.frag`: the visibility buffer of one generator.
 
 use std::ops::Range;
 
@@ -32,7 +32,14 @@ impl Shadows {
         uniforms.push(("u_edges", Uniform::Texture(edges)));
         target.draw(&Draw {
             within: Some(within),
-            ..Draw::shapes("shadow.vert", VERTICES * count, uniforms, Mode::Mark(self.mark))
+            // Most edges shade few pixels, or none.
+            work: count.div_ceil(4),
+            ..Draw::shapes(
+                ["shadow.vert", "shadow.frag"],
+                VERTICES * count,
+                uniforms,
+                Mode::Mark(self.mark),
+            )
         })?;
         Ok(self.mark)
     }

@@ -1,13 +1,9 @@
 //! A component as shaders see it: centred, scaled to a diagonal of 2, and in `f32`.
 
-use super::Sabotage;
 use super::device::{Context, Texel, Uniform, Uniforms};
-use crate::geometry::{Point, Segment};
+use crate::geometry::{Point, Segment, tolerance};
 use crate::map::Grid;
 use crate::scene::Component;
-
-/// How far a length from a shader may be off, in the shaders' units: a few roundings of `f32`.
-pub(super) const PRECISION: f64 = 5e-7;
 
 /// Stands for infinity in a table.
 pub(super) const UNREACHED: f32 = 1e30;
@@ -26,14 +22,12 @@ pub(super) struct Stage<'a> {
 impl<'a> Stage<'a> {
     pub(super) fn new(context: &'a Context, component: &'a Component, grid: Grid) -> Self {
         let unit = component.bounds.diagonal() / 2.0;
-        let astray = if context.suffers(Sabotage::LeaveUncentred) { 2e4 * unit } else { 0.0 };
-        Self {
-            context,
-            component,
-            grid,
-            centre: component.bounds.centre() - Point::new(astray, astray),
-            unit,
-        }
+        Self { context, component, grid, centre: component.bounds.centre(), unit }
+    }
+
+    /// How far a length from a shader may be off.
+    pub(super) fn precision(self) -> f64 {
+        tolerance::GL_PRECISION * self.component.bounds.diagonal()
     }
 
     pub(super) fn point(self, p: Point) -> [f32; 2] {

@@ -1,11 +1,17 @@
 //! The tables of `tree.glsl`: a hierarchy of generators, and one of the edges that block sight.
 
+use std::cell::Cell;
+use std::ops::Range;
+
 use super::device::{Texel, Texture, Uniform, Uniforms};
 use super::generator::Generator;
 use super::stage::{Stage, UNREACHED};
 use crate::Result;
 use crate::geometry::{Bvh, Segment};
-use crate::scene::Layout;
+use crate::scene::Periods;
+
+/// The `BUDGET` of `tree.glsl`: how many nodes one draw may visit for one fragment.
+pub(super) const BUDGET: usize = 2048;
 
 pub(super) struct Tree<'a> {
     pub(super) stage: Stage<'a>,
@@ -18,6 +24,11 @@ pub(super) struct Tree<'a> {
     corners: Texture<'a>,
     blockers: Texture<'a>,
     blocker_count: usize,
+    cuts: Texture<'a>,
+    /// How many branch cuts there are, and the largest offset of a step.
+    periods: Cell<(usize, f64)>,
+    /// The least and the greatest finite label.
+    extremes: Cell<(f64, f64)>,
 }
 
 /// For each node of a hierarchy with one segment in each leaf, its shape.
@@ -62,6 +73,9 @@ impl<'a> Tree<'a> {
             corners: context.table(&corners)?,
             blockers: context.table(&blockers.collect::<Vec<_>>())?,
             blocker_count: edge_index.nodes.len(),
+            cuts: context.table(&vec![[0.0; 4]; component.cuts.rings.len()])?,
+            periods: Cell::default(),
+            extremes: Cell::default(),
             generators,
             index,
         })
@@ -90,27 +104,51 @@ impl<'a> Tree<'a> {
             };
         }
         self.nodes.write(&entries);
+        let finite = (0..self.generators.len()).map(label).filter(|label| label.is_finite());
+        self.extremes
+            .set(finite.fold((0.0, 0.0), |(low, high), label| (label.min(low), label.max(high))));
     }
 
-    /// The definitions and the uniforms of `tree.glsl`. `drop` is what a turn takes off a label.
-    pub(super) fn bindings(&self, drop: f64) -> (&'static [&'static str], Uniforms<'_>) {
-        let mut uniforms = vec![
+    pub(super) fn set_periods(&self, periods: &Periods) {
+        let cuts = periods.cuts().map(|(anchor, period)| {
+            bytemuck::cast([self.stage.point(anchor), [self.stage.length(period), 0.0]])
+        });
+        let cuts: Vec<Texel> = cuts.collect();
+        self.cuts.write(&cuts);
+        self.periods.set((cuts.len(), periods.largest()));
+    }
+
+    /// From the least label to a value that the map does not reach.
+    pub(super) fn range(&self) -> Range<f64> {
+        let (low, high) = self.extremes.get();
+        low..high + self.periods.get().1 + 2.5 * self.stage.unit
+    }
+
+    /// A sound search takes fewer draws than this, even if it tests every generator's sight
+    /// against every edge for each raise of its bound.
+    pub(super) fn most_draws(&self) -> usize {
+        1000 + 64
+            * self
+                .index
+                .nodes
+                .len()
+                .saturating_mul(self.blocker_count.max(1 + 4 * self.periods.get().0))
+            / BUDGET
+    }
+
+    /// The definitions and the uniforms of `tree.glsl`.
+    pub(super) fn bindings(&self) -> (&'static [&'static str], Uniforms<'_>) {
+        let cuts = self.periods.get().0;
+        let uniforms = vec![
             ("u_shapes", Uniform::Texture(&self.shapes)),
             ("u_nodes", Uniform::Texture(&self.nodes)),
             ("u_node_count", Uniform::Int(self.index.nodes.len())),
             ("u_corners", Uniform::Texture(&self.corners)),
             ("u_blockers", Uniform::Texture(&self.blockers)),
             ("u_blocker_count", Uniform::Int(self.blocker_count)),
+            ("u_cuts", Uniform::Texture(&self.cuts)),
+            ("u_cut_count", Uniform::Int(cuts)),
         ];
-        match self.stage.component.layout {
-            Layout::Annulus { seam, .. } if drop != 0.0 => {
-                uniforms.extend([
-                    ("u_seam", Uniform::Vec4(self.stage.segment(seam))),
-                    ("u_drop", Uniform::Float(self.stage.length(drop))),
-                ]);
-                (&["SEAM"], uniforms)
-            }
-            _ => (&[], uniforms),
-        }
+        (if cuts > 0 { &["BRANCH_CUTS"] } else { &[] }, uniforms)
     }
 }

@@ -1,16 +1,17 @@
-//! The tuned engine: labels first, with no pixels involved, and then the map in one pass.
+//! The tuned engine: labels first, with no pixels involved, and then the map or its level sets.
 
 use super::device::Context;
 use super::flow::Reading;
 use super::gather::gather;
 use super::generator::{self, Generator};
 use super::relax::{Found, GeneratorLabels, relax};
-use super::stage::{PRECISION, Stage};
+use super::stage::Stage;
+use super::trace::Sampler;
 use super::tree::Tree;
 use crate::Result;
 use crate::geometry::Point;
 use crate::labels::{Labels, Propagate, Step};
-use crate::map::{Contours, Grid, LevelSets, Mapper, Raster};
+use crate::map::{Grid, LevelSets, Mapper, Raster};
 use crate::scene::{Component, CornerId, NodeId};
 
 /// The tuned engine, set up for one component.
@@ -50,14 +51,10 @@ impl GeneratorLabels for SiteLabels<'_, '_> {
         }
     }
 
-    fn drop_per_turn(&self) -> f64 {
-        self.labels.rule.drop(1)
-    }
-
     fn is_done(&self, horizon: f64) -> bool {
         let is_settled =
             |goal| self.labels.value(goal) + self.labels.rule.width.unwrap_or(0.0) < horizon;
-        self.labels.tighter_loop().is_some() || self.goal.is_some_and(is_settled)
+        self.goal.is_some_and(is_settled)
     }
 }
 
@@ -76,20 +73,19 @@ impl GeneratorLabels for PathLabels {
 
 impl Propagate for Tuned<'_> {
     fn propagate(&mut self, labels: &mut Labels<'_>, goal: Option<NodeId>) -> Result<()> {
+        self.sites.set_periods(&labels.periods);
         relax(&self.sites, &mut SiteLabels { labels, generators: &self.sites.generators, goal })
     }
 
     fn precision(&self) -> f64 {
-        PRECISION * self.sites.stage.unit
+        self.sites.stage.precision()
     }
 }
 
-impl<'a> Mapper<'a> for Tuned<'a> {
+impl<'a> Mapper for Tuned<'a> {
     fn paint_flow(&mut self, labels: &mut Labels<'_>, raster: &mut Raster) -> Result<()> {
         self.propagate(labels, None)?;
-        let at_corners: Vec<f64> =
-            labels.component.corner_ids().map(|corner| labels.at_corner(corner)).collect();
-        gather(&self.sites, &at_corners, labels.rule.drop(1), Reading::flow(labels.rule), raster)
+        gather(&self.sites, &Reading::flow(labels), raster)
     }
 
     fn paint_paths(&mut self, targets: &[Point], raster: &mut Raster) -> Result<()> {
@@ -97,12 +93,11 @@ impl<'a> Mapper<'a> for Tuned<'a> {
         let (generators, labels) = generator::of_paths(stage.component, targets);
         let (tree, mut store) = (Tree::new(stage, generators, false)?, PathLabels(labels));
         relax(&tree, &mut store)?;
-        gather(&tree, &store.0, 0.0, Reading::PATHS, raster)
+        gather(&tree, &Reading::paths(), raster)
     }
 
-    fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + 'a>> {
-        let mut raster = Raster::new(self.sites.stage.grid);
-        self.paint_flow(labels, &mut raster)?;
-        Ok(Box::new(Contours::new(self.sites.stage.component, &raster, labels.rule.period)))
+    fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + '_>> {
+        self.propagate(labels, None)?;
+        Ok(Box::new(Sampler::new(&self.sites, labels)))
     }
 }

@@ -9,8 +9,8 @@ mod mutants;
 pub(crate) use builtin::example;
 pub use builtin::{Example, examples, shader_scenes};
 #[cfg(feature = "gl")]
-pub(crate) use checks::gl_checks;
+pub use checks::{GlCheck, ShaderVerdict, SkippedCheck, verify_shaders};
 #[cfg(feature = "gl")]
-pub use checks::{GlCheck, verify_shaders};
+pub(crate) use checks::{Outcome, do_agree, gl_checks};
 #[cfg(feature = "gl")]
 pub use mutants::{Mutant, run_mutants};

@@ -1,7 +1,8 @@
 //! Plausible faults, put into the shaders and their drivers one at a time. Each must be caught.
 
-use super::{gl_checks, shader_scenes};
-use crate::gl::{Context, Sabotage};
+use super::{GlCheck, Outcome, gl_checks, shader_scenes};
+use crate::gl::Context;
+use crate::pipeline::DriverFault;
 use crate::{Engine, Options, Pipeline, Result, progress};
 
 /// The resolution at which the faults must show.
@@ -24,7 +25,7 @@ pub struct Mutant {
 enum Change {
     /// In a file, replace each first text by the second.
     Edit(&'static str, &'static [(&'static str, &'static str)]),
-    Driver(Sabotage),
+    Driver(DriverFault),
 }
 
 use Change::{Driver, Edit};
@@ -93,11 +94,36 @@ const MUTANTS: &[(&str, Engine, Change)] = &[
         Edit("probe.frag", &[("edge < u_edge_count", "edge < 0")]),
     ),
     ("flipped flow", Gl, Edit("flow.frag", &[("+ u_turn.y", "- u_turn.y")])),
-    ("no depth test", GlPaper, Driver(Sabotage::NoDepthTest)),
-    ("dropped critical point", GlPaper, Driver(Sabotage::DropCriticalPoint)),
-    ("iteration stops early", GlPaper, Driver(Sabotage::StopIterating)),
-    ("gates' ends are not read", GlPaper, Driver(Sabotage::SkipGateProbes)),
-    ("coordinates not centred", Gl, Driver(Sabotage::LeaveUncentred)),
+    ("no depth test", GlPaper, Driver(DriverFault::NoDepthTest)),
+    (
+        "critical points ignored",
+        GlPaper,
+        Edit("shadow.vert", &[("0.5 * (u_stretch.x + u_stretch.y)", "0.5")]),
+    ),
+    (
+        "later iterations are not read along edges",
+        GlPaper,
+        Edit(
+            "probe.frag",
+            &[("if (!find_parent(", "if ((u_label > 0.0 && !is_point()) || !find_parent(")],
+        ),
+    ),
+    (
+        "gates' ends are not read",
+        GlPaper,
+        Edit("probe.frag", &[("if (!find_parent(", "if (index >= u_edge_count || !find_parent(")]),
+    ),
+    (
+        "coordinates rounded as if not centred",
+        Gl,
+        Edit(
+            "common.glsl",
+            &[(
+                "return segment.xy + t * (segment.zw - segment.xy);",
+                "return round(512.0 * (segment.xy + t * (segment.zw - segment.xy))) / 512.0;",
+            )],
+        ),
+    ),
     (
         "nothing blocks sight",
         Gl,
@@ -111,7 +137,11 @@ const MUTANTS: &[(&str, Engine, Change)] = &[
             &[("label + length(max(gap, 0.0))", "label + 1.2 * length(max(gap, 0.0))")],
         ),
     ),
-    ("seam ignored by the bound", Gl, Edit("tree.glsl", &[(" - largest_drop(box, target)", "")])),
+    (
+        "branch cuts ignored by the bound",
+        Gl,
+        Edit("tree.glsl", &[(" - largest_offset(box, target)", "")]),
+    ),
     (
         "gates only between corners",
         Gl,
@@ -120,16 +150,19 @@ const MUTANTS: &[(&str, Engine, Change)] = &[
     (
         "segments run on past their end",
         Gl,
-        Edit("gather.frag", &[(" && t < 1.0", ""), ("may_win && entry.z", "entry.z")]),
+        Edit("lowest.glsl", &[(" && t < 1.0", ""), ("may_win && entry.z", "entry.z")]),
     ),
     (
         "loop cut off without a word",
         Gl,
         Edit(
-            "gather.frag",
+            "lowest.glsl",
             &[
-                ("budget = BUDGET", "budget = 40"),
-                ("-1.0 - float(node)", "float(o_map.x != NO_PARENT)"),
+                (
+                    "while (!is_finished && search.budget > 0)",
+                    "for (search.budget = 40; !is_finished && search.budget > 0;)",
+                ),
+                ("return is_finished;", "return true;"),
             ],
         ),
     ),
@@ -139,10 +172,20 @@ const MUTANTS: &[(&str, Engine, Change)] = &[
         Edit(
             "gather.frag",
             &[(
-                "    if (o_map.w < 0.0) {",
-                "    if (ivec2(gl_FragCoord.xy) == ivec2(9, 20)) o_map.z = uintBitsToFloat(0x7fc00000u);\n    if (o_map.w < 0.0) {",
+                "            o_map = vec4(point_on(",
+                "            if (ivec2(gl_FragCoord.xy) == ivec2(9, 20)) search.bound = uintBitsToFloat(0x7fc00000u);\n            o_map = vec4(point_on(",
             )],
         ),
+    ),
+    (
+        "shadows end at their edge's line",
+        GlPaper,
+        Edit("shadow.frag", &[("!is_between ||", "true ||")]),
+    ),
+    (
+        "samples name the corner for the edge",
+        Gl,
+        Edit("sample.frag", &[(" + float(foot(fetch(u_shapes, node), place.xy) > 0.0)", "")]),
     ),
 ];
 
@@ -154,8 +197,8 @@ const MUTANTS: &[(&str, Engine, Change)] = &[
 /// [`Error::GlUnavailable`](crate::Error::GlUnavailable), or [`Error::Shader`](crate::Error::Shader)
 /// if a fault cannot be put in or does not compile: that does not count as catching it.
 pub fn run_mutants(pipeline: &Pipeline) -> Result<Vec<Mutant>> {
-    let scenes = shader_scenes();
-    let run = |(index, &(fault, engine, ref change)): (usize, &(&'static str, Engine, Change))| {
+    let mut mutants = Vec::new();
+    for (index, &(fault, engine, ref change)) in MUTANTS.iter().enumerate() {
         progress::step("trying faults", index, MUTANTS.len());
         let (place, pipeline) = match *change {
             Edit(file, edits) => (
@@ -164,37 +207,30 @@ pub fn run_mutants(pipeline: &Pipeline) -> Result<Vec<Mutant>> {
                     pipeline.with_edit(file, old, new)
                 })?,
             ),
-            Driver(sabotage) => ("driver", pipeline.clone().with_sabotage(sabotage)),
+            Driver(ref fault) => ("driver", pipeline.clone().with_fault(fault.clone())),
         };
-        let _shared_context = Context::open(&pipeline)?;
-        for example in &scenes {
-            let options = Options {
-                engine,
-                pipeline: pipeline.clone(),
-                resolution: RESOLUTION,
-                radius: Some(example.radius),
-                ..Options::default()
-            };
-            if let Some(check) = gl_checks(&example.scene, &options)
-                .find(|check| !check.as_ref().is_ok_and(|check| check.ok))
+        let caught_by = first_failure(engine, pipeline)?.map(|check| {
+            let kinds: Vec<String> =
+                check.faults.iter().map(|fault| fault.kind.to_string()).collect();
+            format!("{} on {}: {}", check.check, check.scene, kinds.join(", "))
+        });
+        mutants.push(Mutant { fault, place, engine, caught_by });
+    }
+    Ok(mutants)
+}
+
+fn first_failure(engine: Engine, pipeline: Pipeline) -> Result<Option<GlCheck>> {
+    let _shared_context = Context::open(&pipeline)?;
+    let mut options = Options { engine, pipeline, resolution: RESOLUTION, ..Options::default() };
+    for example in shader_scenes() {
+        options.radius = Some(example.radius);
+        for outcome in gl_checks(&example.scene, &options) {
+            if let Outcome::Made(check) = outcome?
+                && !check.ok
             {
-                let check = check?;
-                let kinds: Vec<String> =
-                    check.faults.iter().map(|fault| fault.kind.to_string()).collect();
-                return Ok(Mutant {
-                    fault,
-                    place,
-                    engine,
-                    caught_by: Some(format!(
-                        "{} on {}: {}",
-                        check.check,
-                        check.scene,
-                        kinds.join(", ")
-                    )),
-                });
+                return Ok(Some(check));
             }
         }
-        Ok(Mutant { fault, place, engine, caught_by: None })
-    };
-    MUTANTS.iter().enumerate().map(run).collect()
+    }
+    Ok(None)
 }

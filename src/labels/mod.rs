@@ -1,18 +1,20 @@
-//! The labels of sites, and the bookkeeping that turns them into a min cut.
+//! The labels of sites, and the min cut that they give.
 //!
-//! Nothing here measures a distance. An engine finds steps between nodes and offers them to
-//! [`Labels`]; this module rounds them, matches walls and closes loops in the same way for all.
+//! Nothing here measures a distance. An engine finds straight steps between nodes and relaxes
+//! [`Labels`] with them. Between two walls, one propagation gives the min cut. Any other doors make
+//! a linear `program` over the `constraints` that the engine finds, whose dual is the `min_cut`.
 
-mod annulus;
+mod constraints;
 mod distance_labels;
 mod door_flow;
-mod matching;
+mod min_cut;
+mod program;
 mod solution;
 mod solve;
 
 pub(crate) use distance_labels::{BoundaryPoint, Labels, Rule, Step};
 pub(crate) use door_flow::door_flows;
-pub(crate) use solution::{Crossing, Solution};
+pub(crate) use solution::{CutGate, Solution};
 pub use solve::Start;
 pub(crate) use solve::solve;
 
@@ -21,8 +23,7 @@ use crate::scene::NodeId;
 
 /// A way to find the shortest steps between the nodes of one component.
 pub(crate) trait Propagate {
-    /// Offers steps until no label can be lowered, until that of `goal` cannot, or until the labels
-    /// have found a loop.
+    /// Relaxes the labels until none can be lowered, or until that of `goal` cannot.
     fn propagate(&mut self, labels: &mut Labels<'_>, goal: Option<NodeId>) -> Result<()>;
 
     /// How far a step's length may be off, beyond the rounding of `f64`.

@@ -1,38 +1,41 @@
 //! What solving a component gives.
 
-use super::{Labels, Step};
+use super::{Labels, Rule, Step};
 use crate::geometry::Point;
 
-/// One gate of a cut: from a site to a site, bending only round the corners of doors.
+/// One gate of a cut: from a site to a site, or in a loop, and bent only at door vertices.
 #[derive(Clone, Debug)]
-pub(crate) struct Crossing {
+pub(crate) struct CutGate {
     pub(crate) points: Vec<Point>,
     /// Its length, or the width of its whole lanes if labels are rounded.
-    pub(crate) carries: f64,
+    pub(crate) capacity: f64,
 }
 
-/// A component's min cut, and labels that a map with that flow can be grown from.
+/// A component's min cut, and the seeds of a map with that flow.
 #[derive(Clone, Debug)]
 pub(crate) struct Solution<'a> {
-    /// The capacity, or the width of the most lanes if labels are rounded.
+    /// The capacity. If labels are rounded, the width of as many lanes as they leave room for.
     pub(crate) flow: f64,
-    /// The gates in order, each from the right of the flow to its left. They carry the flow, or
-    /// round a door inside the floor possibly more whole lanes than fit.
-    pub(crate) gates: Vec<Crossing>,
-    /// Right for the walls. The other nodes may be too high until they are propagate again.
+    /// The gates in order, each from the right of the flow to its left. Together they carry the
+    /// flow, or with rounding and branch cuts possibly more.
+    pub(crate) gates: Vec<CutGate>,
+    /// Right for the walls. The other nodes may be too high until they are propagated.
     pub(crate) labels: Labels<'a>,
-    /// With more than two walls, the distance between each pair of them.
-    pub(crate) gaps: Vec<Vec<f64>>,
 }
 
-/// The gates of a chain or a loop.
-pub(super) fn crossings(labels: &Labels<'_>, steps: &[Step]) -> Vec<Crossing> {
-    let crossing = |gate: &[Step]| Crossing {
-        points: [gate[0].from.at].into_iter().chain(gate.iter().map(|step| step.to.at)).collect(),
-        carries: labels.rule.round(gate.iter().map(|step| step.length).sum()),
-    };
-    let mut gates: Vec<Crossing> = labels.gates(steps).map(crossing).collect();
-    if labels.rule.orientation < 0 {
+/// The gates of a cut, from their steps in the direction of rising labels.
+pub(super) fn cut_gates(rule: Rule, gates: &[Vec<Step>]) -> Vec<CutGate> {
+    let mut gates: Vec<CutGate> = gates
+        .iter()
+        .map(|steps| CutGate {
+            points: [steps[0].from.at]
+                .into_iter()
+                .chain(steps.iter().map(|step| step.to.at))
+                .collect(),
+            capacity: rule.capacity(steps),
+        })
+        .collect();
+    if rule.orientation < 0 {
         gates.reverse();
         gates.iter_mut().for_each(|gate| gate.points.reverse());
     }

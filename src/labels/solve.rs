@@ -1,9 +1,9 @@
 //! Finds the min cut of a component, whatever the layout of its doors.
 
-use super::annulus::round_a_zone;
-use super::solution::{Solution, crossings};
-use super::{Labels, Propagate, Rule, matching};
-use crate::scene::{Component, Layout, NodeId};
+use super::program::{Optimum, Program};
+use super::solution::{Solution, cut_gates};
+use super::{Labels, Propagate, Rule, Step, min_cut};
+use crate::scene::{Component, NodeId, Role};
 use crate::{Error, Result};
 
 /// The wall that a map's distances are measured from.
@@ -32,74 +32,164 @@ pub(crate) fn solve<'a>(
         orientation: if start == Start::Top { -1 } else { 1 },
         ..Rule::new(width, engine.precision())
     };
-    match (&component.layout, start) {
-        (Layout::Rim { walls, .. }, _) => {
-            let mut solution = match walls[..] {
-                [bottom, top] => between_two(component, engine, rule, bottom, top)?,
-                _ => between_many(component, engine, rule, walls)?,
-            };
-            if start == Start::All {
-                solution.labels = Labels::new(component, rule, walls.iter().map(|&wall| (wall, 0.0)));
-            }
-            Ok(solution)
-        }
-        (Layout::Annulus { .. }, Start::All) => Err(Error::Unsupported(
+    if start == Start::All && !component.cuts.is_empty() {
+        return Err(Error::Unsupported(
             "starting every wall at zero has no meaning round a door inside the floor, where there are no walls to start from".into(),
-        )),
-        (&Layout::Annulus { source_ring, sink_ring, .. }, _) => round_a_zone(component, engine, rule, [source_ring, sink_ring]),
-        (Layout::Still | Layout::Unsupported(_), _) => Err(Error::Unsupported("nothing flows in this component".into())),
+        ));
     }
+    let mut solution = match component.bottom_and_top() {
+        Some(walls) => between_two_walls(component, engine, rule, walls)?,
+        None => by_program(component, engine, rule)?,
+    };
+    if start == Start::All {
+        solution.labels = Labels::new(component, rule, component.walls().map(|wall| (wall, 0.0)));
+    }
+    Ok(solution)
 }
 
-fn reached(labels: &Labels<'_>, wall: NodeId) -> Result<f64> {
-    Some(labels.value(wall)).filter(|value| value.is_finite()).ok_or_else(|| {
-        Error::Unverified("the engine's wave did not get from one wall to the other; a higher resolution may help".into())
-    })
-}
-
-fn between_two<'a>(
+/// The paper's case. The program has one unknown, and its optimum is the top wall's label.
+fn between_two_walls<'a>(
     component: &'a Component,
     engine: &mut (impl Propagate + ?Sized),
     rule: Rule,
-    bottom: NodeId,
-    top: NodeId,
+    [bottom, top]: [NodeId; 2],
 ) -> Result<Solution<'a>> {
     let (first, last) = if rule.orientation > 0 { (bottom, top) } else { (top, bottom) };
     let mut labels = Labels::new(component, rule, [(first, 0.0)]);
     engine.propagate(&mut labels, Some(last))?;
-    let (flow, gates) = (reached(&labels, last)?, crossings(&labels, &labels.chain(last)));
-    Ok(Solution { flow, gates, labels, gaps: Vec::new() })
+    let flow = Some(labels.value(last)).filter(|flow| flow.is_finite()).ok_or_else(no_cut)?;
+    Ok(Solution { flow, gates: cut_gates(rule, &labels.gates_to(last)), labels })
 }
 
-fn between_many<'a>(
+fn no_cut() -> Error {
+    Error::Unverified("the engine found no gates that part the sources from the sinks; a higher resolution may help".into())
+}
+
+fn by_program<'a>(
     component: &'a Component,
     engine: &mut (impl Propagate + ?Sized),
     rule: Rule,
-    walls: &[NodeId],
 ) -> Result<Solution<'a>> {
-    let (mut gaps, mut cuts) = (Vec::new(), Vec::new());
-    for (index, &wall) in walls.iter().enumerate() {
-        crate::progress::step("measuring between walls", index, walls.len());
-        let mut labels = Labels::new(component, Rule { orientation: 1, ..rule }, [(wall, 0.0)]);
-        engine.propagate(&mut labels, None)?;
-        gaps.push(
-            walls.iter().map(|&other| reached(&labels, other)).collect::<Result<Vec<f64>>>()?,
-        );
-        cuts.push(
-            walls.iter().map(|&other| crossings(&labels, &labels.chain(other))).collect::<Vec<_>>(),
-        );
+    let mut program = Program::new(component, engine, rule)?;
+    let optimum = program.solve(engine)?;
+    let sources =
+        component.runs.iter().zip(&optimum.flows).filter(|(run, _)| run.role == Role::Source);
+    let flow = sources.fold(0.0, |sum, (_, flow)| sum + flow);
+    let gates = cut_gates(rule, &cut_of(&mut program, engine, &optimum.flows, flow)?);
+    // Unrounded, the two differ by the solver's rounding, and the gates' lengths are exact.
+    let flow = rule.width.map_or(gates.iter().fold(0.0, |sum, gate| sum + gate.capacity), |_| flow);
+    let labels = match rule.width {
+        _ if component.cuts.is_empty() => wall_seeds(&optimum.labels),
+        Some(_) => centred(&mut program, engine, &optimum)?,
+        None => optimum.labels,
+    };
+    Ok(Solution { flow, gates, labels })
+}
+
+/// The cheapest cut among the tight gates. If with whole lanes that holds more than the flow, the
+/// gates of the unrounded min cut are tried too.
+fn cut_of(
+    program: &mut Program<'_>,
+    engine: &mut (impl Propagate + ?Sized),
+    flows: &[f64],
+    flow: f64,
+) -> Result<Vec<Vec<Step>>> {
+    let (component, rule) = (program.constraints.component, program.constraints.rule);
+    let capacity =
+        |gates: &Vec<Vec<Step>>| gates.iter().map(|gate| rule.capacity(gate)).sum::<f64>();
+    let tight = min_cut::cheapest(program, &min_cut::tight_arcs(program, flows));
+    let Some(width) = rule.width else { return tight.ok_or_else(no_cut) };
+    if let Some(gates) = tight.clone().filter(|gates| capacity(gates) < flow + width / 2.0) {
+        return Ok(gates);
     }
-    let matching = matching::cheapest(&gaps);
-    let seeds = matching::duals(&gaps, &matching, rule.orientation)
+    let mut unrounded = Program::new(component, engine, Rule { width: None, ..rule })?;
+    let flows = unrounded.solve(engine)?.flows;
+    let shortest = min_cut::cheapest(&unrounded, &min_cut::tight_arcs(&unrounded, &flows));
+    shortest.iter().flatten().for_each(|gate| _ = program.constraints.add_gate(gate.clone()));
+    let of_all = min_cut::cheapest(program, &(0..program.constraints.arcs.len()).collect());
+    [tight, of_all, shortest]
         .into_iter()
-        .map(|label| rule.round(label));
-    Ok(Solution {
-        flow: matching.iter().map(|&(low, high)| gaps[low][high]).sum(),
-        gates: matching
-            .iter()
-            .flat_map(|&(low, high)| std::mem::take(&mut cuts[low][high]))
-            .collect(),
-        labels: Labels::new(component, rule, walls.iter().copied().zip(seeds)),
-        gaps,
-    })
+        .flatten()
+        .min_by(|a, b| capacity(a).total_cmp(&capacity(b)))
+        .ok_or_else(no_cut)
+}
+
+/// The walls' labels alone, shifted so that the least is zero.
+fn wall_seeds<'a>(labels: &Labels<'a>) -> Labels<'a> {
+    let (component, rule) = (labels.component, labels.rule);
+    let least = component.walls().map(|wall| labels.value(wall)).fold(0.0, f64::min);
+    Labels::new(
+        component,
+        rule,
+        component.walls().map(|wall| (wall, rule.round(labels.value(wall) - least))),
+    )
+}
+
+/// The greatest labels make lanes that wind round the zones as tightly as they can, and the least
+/// make them wind the other way. Half-way between, routes are more direct.
+fn centred<'a>(
+    program: &mut Program<'a>,
+    engine: &mut (impl Propagate + ?Sized),
+    optimum: &Optimum<'a>,
+) -> Result<Labels<'a>> {
+    let greatest = &optimum.labels;
+    let (component, rule) = (greatest.component, greatest.rule);
+    let reversed: Vec<f64> = optimum.flows.iter().map(|flow| -flow).collect();
+    let negated_least = program.labels_for(engine, &reversed)?;
+    let is_site = |node: NodeId| component.nodes[node].is_site;
+    // The corners of a zone take their labels from the wave, which then bends round them. As seeds,
+    // their cones would only touch their neighbours', and level sets could miss the change.
+    let seeds = component
+        .node_ids()
+        .filter(|&node| {
+            node == program.root
+                || is_site(node)
+                || !component.is_reflex(component.nodes[node].first)
+        })
+        .map(|node| (node, (greatest.value(node) - negated_least.value(node)) / 2.0))
+        .filter(|(_, middle)| middle.is_finite())
+        .map(|(node, middle)| (node, if is_site(node) { rule.round(middle) } else { middle }));
+    Ok(Labels::new(component, rule, seeds)
+        .with_periods(greatest.periods.clone())
+        .with_fixed(is_site))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reference::Reference;
+    use crate::testing::{assert_near, component, rect};
+    use crate::{Door, Plan, Side};
+
+    /// The flow, and what the cut's gates carry.
+    fn solved(plan: &Plan, width: Option<f64>) -> [f64; 2] {
+        let component = component(plan);
+        let solution =
+            solve(&component, &mut Reference::new(&component), width, Start::Bottom).unwrap();
+        [solution.flow, solution.gates.iter().map(|gate| gate.capacity).sum()]
+    }
+
+    #[test]
+    fn alternating_doors_carry_the_cheaper_matching_of_their_walls() {
+        let plan = Plan::default().with_domain(rect(0.0, 0.0, 7.0, 4.5));
+        let plan = plan
+            .with_source(Side::Left)
+            .with_source(Side::Right)
+            .with_sink(Side::Top)
+            .with_sink(Side::Bottom);
+        assert_eq!(solved(&plan, None), [9.0; 2]);
+        assert_eq!(solved(&plan, Some(1.0)), [8.0; 2]);
+    }
+
+    #[test]
+    fn zones_far_apart_carry_their_perimeters_and_near_ones_their_hull() {
+        let floor = Plan::default().with_domain(rect(0.0, 0.0, 40.0, 40.0)).with_sink(Side::Right);
+        let pair = |gap: f64| {
+            let zone = |x: f64| Door::zone(rect(x, 19.0, x + 2.1, 21.1));
+            floor.clone().with_source(zone(15.0)).with_source(zone(17.1 + gap))
+        };
+        assert_near(solved(&pair(5.0), None)[0], 16.8, 1e-9);
+        assert_near(solved(&pair(1.0), None)[0], 14.6, 1e-9);
+        assert_eq!(solved(&pair(5.0), Some(1.0)), [16.0; 2]);
+    }
 }

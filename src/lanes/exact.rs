@@ -1,114 +1,104 @@
 //! The most lanes: level sets of the map whose labels are rounded to whole lanes (Arkin, Mitchell
 //! and Polishchuk, "Maximum thick paths in static and dynamic environments").
+//!
+//! Every site has a whole label and the map rises at no more than unit rate. So the level sets at
+//! half a lane, one and a half, and so on keep half a lane from all sites, and a whole lane from
+//! those of other levels.
+//!
+//! With more than two runs of doors, two lanes can have the same level and opposite directions,
+//! and the labels do not keep those apart. Where two pass each other in a gap with no room for
+//! both, a post is set between them and the floor is solved again: each then turns back to the
+//! other's sink. Every lane is still checked against the floor as it is.
 
-use rayon::prelude::*;
-
-use super::Request;
-use super::chords::{self, Chord};
-use crate::Result;
-use crate::geometry::Point;
-use crate::labels::{Labels, Rule, Solution, Start};
-use crate::map::Mapper;
-use crate::scene::{Layout, NodeId};
+use super::{Request, without_faults};
+use crate::engine::Backend;
+use crate::geometry::{Point, Polyline};
+use crate::labels::{Solution, Start, solve};
+use crate::map::{Fold, Mapper};
+use crate::scene::{Component, scene_if_open};
+use crate::{FaultKind, Result};
 
 /// When few lanes are wanted of very many, only an even sample is traced to choose them from: this
 /// many for each that is wanted, and no fewer than the second number.
 const CHOICE: usize = 4;
 const LEAST_CHOICE: usize = 128;
 
+/// How often posts are added before the lanes that are left are taken.
+const MOST_ROUNDS: usize = 24;
+
 /// The lanes of a rounded solution that was found from `request.start`.
 pub(crate) fn exact(
-    mapper: &mut dyn Mapper<'_>,
+    backend: &Backend,
+    mapper: &mut dyn Mapper,
     solution: &Solution<'_>,
     request: Request<'_>,
-) -> Result<Vec<Vec<Point>>> {
-    let count = (solution.flow / request.width()).round() as usize;
-    let lanes = match &solution.labels.component.layout {
-        _ if count == 0 => Vec::new(),
-        Layout::Rim { walls, .. } if walls.len() > 2 && request.start != Start::All => {
-            by_bundles(mapper, solution, walls, request)?
-        }
-        _ => levels(mapper, solution.labels.clone(), 0..count, request)?
-            .into_iter()
-            .flatten()
-            .collect(),
-    };
-    Ok(request.valid(lanes))
-}
-
-/// How many lanes fit, by a rounded solution. With more than two walls that can be fewer than its
-/// bottleneck holds, for the matching lets two streams share a gap by passing in opposite directions.
-pub(crate) fn most_lanes(solution: &Solution<'_>, width: f64) -> Result<usize> {
-    if solution.gaps.is_empty() {
-        return Ok((solution.flow / width).round() as usize);
+) -> Result<Vec<Polyline>> {
+    let component = solution.labels.component;
+    let mut lines = level_lines(mapper, solution, request)?;
+    if !component.has_many_runs() || request.start == Start::All {
+        return Ok(request.valid(lines));
     }
-    Ok(bundles(solution, width)?.iter().map(|(_, size)| size).sum())
-}
-
-fn bundles(solution: &Solution<'_>, width: f64) -> Result<Vec<(Chord, usize)>> {
-    let lanes = |gap: &f64| (gap / width).round() as usize;
-    chords::most_lanes(
-        &solution.gaps.iter().map(|row| row.iter().map(lanes).collect()).collect::<Vec<_>>(),
-    )
-}
-
-/// For each of the lanes' levels, its flow lines from a source to a sink.
-fn levels(
-    mapper: &mut dyn Mapper<'_>,
-    mut labels: Labels<'_>,
-    lanes: std::ops::Range<usize>,
-    request: Request<'_>,
-) -> Result<Vec<Vec<Vec<Point>>>> {
-    let sets = mapper.level_sets(&mut labels)?;
-    let stride =
-        request.count.map_or(1, |count| lanes.len() / (CHOICE * count).max(LEAST_CHOICE)).max(1);
-    Ok(lanes
-        .into_par_iter()
-        .step_by(stride)
-        .map(|lane| request.flow_lines(&*sets, (lane as f64 + 0.5) * request.width()))
-        .collect())
-}
-
-/// With more than two walls, one map is not enough: two of its lanes can have the same level and
-/// pass each other in a gap that holds one. So the lanes are first shared out between pairs of
-/// doors, and each such bundle gets a map grown from the walls on one side of it, which start as
-/// far behind as there are other lanes in between.
-fn by_bundles(
-    mapper: &mut dyn Mapper<'_>,
-    solution: &Solution<'_>,
-    walls: &[NodeId],
-    request: Request<'_>,
-) -> Result<Vec<Vec<Point>>> {
-    let width = request.width();
-    let bundles = bundles(solution, width)?;
-    let (root, all) = (
-        usize::from(request.start == Start::Bottom),
-        bundles.iter().map(|(_, size)| size).sum::<usize>(),
-    );
-    let mut lanes = Vec::new();
-    for &(chord, size) in &bundles {
-        let is_behind = |chord: Chord, wall: usize| chord.separates(wall, root);
-        let behind: Vec<usize> = (0..walls.len()).filter(|&wall| is_behind(chord, wall)).collect();
-        let is_nested = |other: Chord| {
-            other != chord
-                && (0..walls.len()).all(|wall| !is_behind(other, wall) || is_behind(chord, wall))
-        };
-        let lead = |wall: usize| {
-            bundles
+    let wanted = request.lanes_in(solution.flow).min(request.count.unwrap_or(usize::MAX));
+    let (mut best, mut posts) = (Vec::new(), Vec::new());
+    for _ in 0..MOST_ROUNDS {
+        let (faults, known) = (request.checker.faults(&lines), posts.len());
+        best = std::cmp::max_by_key(without_faults(&lines, &faults), best, Vec::len);
+        posts.extend(
+            faults
                 .iter()
-                .filter(|(other, _)| is_nested(*other) && is_behind(*other, wall))
-                .map(|(_, size)| size)
-                .sum::<usize>()
-        };
-        let seeds = behind.iter().map(|&wall| (walls[wall], (all - lead(wall)) as f64 * width));
-        let labels = Labels::new(
-            solution.labels.component,
-            Rule { orientation: 1, ..solution.labels.rule },
-            seeds,
+                .filter(|fault| fault.kind == FaultKind::TooCloseToLane)
+                .map(|fault| fault.at),
         );
-        let start = if chord.has_on_right(root) { Start::Top } else { Start::Bottom };
-        let lines = levels(mapper, labels, all..all + size, Request { start, ..request })?;
-        lanes.extend(lines.into_iter().filter_map(|lines| lines.into_iter().next()));
+        // Posts only take room away, so with no more lines than lanes there is nothing to gain.
+        if best.len() >= wanted.min(lines.len()) || posts.len() == known {
+            break;
+        }
+        lines = level_lines_among_posts(backend, component, &posts, request)?;
     }
-    Ok(lanes)
+    Ok(best)
+}
+
+/// The flow lines from a source to a sink at every level of a lane. They are not checked.
+fn level_lines(
+    mapper: &mut dyn Mapper,
+    solution: &Solution<'_>,
+    request: Request<'_>,
+) -> Result<Vec<Polyline>> {
+    let (count, width) = (request.lanes_in(solution.flow), request.width());
+    if count == 0 {
+        return Ok(Vec::new());
+    }
+    let (mut labels, precision) = (solution.labels.clone(), mapper.precision());
+    let sets = mapper.level_sets(&mut labels)?;
+    let range = match request.start {
+        Start::All => 0.0..solution.flow,
+        _ => Fold::new(&labels).levels(&labels, request.entry()),
+    };
+    let stride =
+        request.count.map_or(1, |wanted| count / (CHOICE * wanted).max(LEAST_CHOICE)).max(1);
+    let lanes = (range.start / width).round() as i64..(range.end / width).round() as i64;
+    let levels: Vec<f64> = lanes.step_by(stride).map(|lane| (lane as f64 + 0.5) * width).collect();
+    Ok(request.flow_lines(&*sets, &levels, precision)?.concat())
+}
+
+fn level_lines_among_posts(
+    backend: &Backend,
+    component: &Component,
+    posts: &[Point],
+    request: Request<'_>,
+) -> Result<Vec<Polyline>> {
+    let mut plan = component.redrawn(|edge| Some(component.edge(edge)));
+    plan.walls.extend(posts.iter().map(|&post| vec![post]));
+    let Some(scene) = scene_if_open(&plan)? else { return Ok(Vec::new()) };
+    let mut lines = Vec::new();
+    for component in scene.flowing_components()? {
+        let mut mapper = backend.on(component, backend.grid_like(scene.extent))?;
+        let solution = solve(component, &mut *mapper, Some(request.width()), request.start)?;
+        lines.extend(
+            level_lines(&mut *mapper, &solution, request)?
+                .iter()
+                .map(|line| scene.frame.line_to_file(line)),
+        );
+    }
+    Ok(lines)
 }

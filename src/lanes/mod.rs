@@ -2,18 +2,18 @@
 //!
 //! Every lane that leaves this module has passed the checker, unless it was asked for as a draft.
 
-mod chords;
 mod exact;
 mod paper;
 
-pub(crate) use exact::{exact, most_lanes};
+pub(crate) use exact::exact;
 pub(crate) use paper::{contracted, insensitive};
 
-use crate::geometry::Point;
+use crate::Result;
+use crate::geometry::{Polyline, tolerance};
 use crate::labels::Start;
 use crate::map::LevelSets;
 use crate::scene::Role;
-use crate::verify::{Checker, LaneIndex};
+use crate::verify::{Checker, Fault};
 
 /// How lanes are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -21,7 +21,8 @@ use crate::verify::{Checker, LaneIndex};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
-    /// Level sets of the map with labels rounded to whole lanes. Always the most that fit.
+    /// Level sets of the map with labels rounded to whole lanes. Between two runs of doors, always
+    /// the most that fit.
     #[default]
     Exact,
     /// Section 5: contract the gates, then follow the flow from the min cut.
@@ -63,31 +64,63 @@ impl Request<'_> {
         2.0 * self.radius
     }
 
-    /// The flow lines at a level that join a source to a sink, each from its source.
-    fn flow_lines(&self, sets: &dyn LevelSets, level: f64) -> Vec<Vec<Point>> {
-        let level = level + crate::geometry::tolerance::LEVEL_SHIFT * self.width();
+    /// How many lanes a rounded flow or capacity stands for.
+    pub(crate) fn lanes_in(&self, flow: f64) -> usize {
+        (flow / self.width()).round() as usize
+    }
+
+    /// The doors that level sets leave with lower values on their right.
+    fn entry(&self) -> Role {
+        if self.start == Start::Top { Role::Sink } else { Role::Source }
+    }
+
+    /// For each level, the flow lines that join a source to a sink, each from its source. The
+    /// engine's lengths may be off by `precision`.
+    fn flow_lines(
+        &self,
+        sets: &dyn LevelSets,
+        levels: &[f64],
+        precision: f64,
+    ) -> Result<Vec<Vec<Polyline>>> {
+        let shift = (tolerance::LEVEL_SHIFT * self.width()).max(2.0 * precision);
+        let levels: Vec<f64> = levels.iter().map(|level| level + shift).collect();
         let radius = if self.is_draft { DRAFT * self.radius } else { self.radius };
-        let mut lines = if self.start == Start::Top {
-            Vec::new()
-        } else {
-            sets.crossings(level, Role::Source, radius)
+        let mut lines = match self.start {
+            Start::Top => vec![Vec::new(); levels.len()],
+            _ => sets.flow_lines(&levels, Role::Source, radius)?,
         };
         if self.start != Start::Bottom {
-            lines.extend(
-                sets.crossings(level, Role::Sink, radius)
-                    .into_iter()
-                    .map(|line| line.into_iter().rev().collect()),
-            );
+            for (lines, backwards) in
+                lines.iter_mut().zip(sets.flow_lines(&levels, Role::Sink, radius)?)
+            {
+                lines.extend(
+                    backwards.into_iter().map(|line| line.into_iter().rev().collect::<Polyline>()),
+                );
+            }
         }
-        lines
+        Ok(lines)
     }
 
     /// The lanes, less any that has a fault on its own or with one before it.
-    fn valid(&self, mut lanes: Vec<Vec<Point>>) -> Vec<Vec<Point>> {
-        if !self.is_draft && !self.checker.faults(&lanes).is_empty() {
-            let mut placed = LaneIndex::default();
-            lanes.retain(|lane| self.checker.admit(lane, &mut placed));
-        }
-        lanes
+    fn valid(&self, lanes: Vec<Polyline>) -> Vec<Polyline> {
+        if self.is_draft { lanes } else { without_faults(&lanes, &self.checker.faults(&lanes)) }
     }
+}
+
+fn without_faults(lanes: &[Polyline], faults: &[Fault]) -> Vec<Polyline> {
+    let mut is_kept = vec![true; lanes.len()];
+    let mut faults: Vec<&[usize]> = faults.iter().map(|fault| &fault.lanes[..]).collect();
+    faults.sort_by_key(|lanes| lanes.last());
+    for lanes in faults {
+        match *lanes {
+            [earlier, later] => is_kept[later] &= !is_kept[earlier],
+            _ => lanes.iter().for_each(|&lane| is_kept[lane] = false),
+        }
+    }
+    lanes
+        .iter()
+        .zip(is_kept)
+        .filter(|(_, is_kept)| *is_kept)
+        .map(|(lane, _)| lane.clone())
+        .collect()
 }

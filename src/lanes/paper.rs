@@ -1,129 +1,176 @@
-//! The paper's two ways to find lanes, both of which follow the flow of an unrounded map.
+//! The paper's two ways to find lanes, both of which follow the flow of an unrounded map: the scan
+//! along the source of section 4.3, and the lanes through a contracted min cut of section 5.1.
+//!
+//! Neither is helped by the exact method. A flow line that fails the checker is simply lost.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
 use super::{Request, Seeding};
 use crate::engine::Backend;
 use crate::gates::{self, Contraction};
-use crate::geometry::{Point, Segment, polyline};
-use crate::labels::{Crossing, Rule, Solution, Start, solve};
-use crate::map::{LevelSets, Mapper};
-use crate::scene::{Component, CornerId, Layout, Role};
+use crate::geometry::{Point, Polyline, Segment, polyline};
+use crate::labels::{CutGate, Labels, Rule, Solution, Start, solve};
+use crate::map::{Fold, LevelSets, Mapper};
+use crate::scene::{Component, CornerId, Role};
 use crate::verify::LaneIndex;
-use crate::{Result, progress};
+use crate::{Error, Result, progress};
+
+/// The scan tries at most this many places of the source side by side.
+const LARGEST_BATCH: usize = 64;
 
 /// The lanes of the plain max flow map. `pixel` is the step of the scan along the source.
 pub(crate) fn insensitive(
-    mapper: &mut dyn Mapper<'_>,
+    mapper: &mut dyn Mapper,
     flow: &Solution<'_>,
     seeding: Seeding,
     pixel: f64,
     request: Request<'_>,
-) -> Result<Vec<Vec<Point>>> {
-    let sets = mapper.level_sets(&mut flow.labels.clone())?;
-    Ok(match seeding {
-        Seeding::Source => scan(flow.labels.component, &*sets, pixel, request),
-        Seeding::MinCut => {
-            request.valid(from_cut(&*sets, &flow.gates, mapper.precision(), request))
-        }
-    })
+) -> Result<Vec<Polyline>> {
+    check_doors(flow.labels.component)?;
+    let map = FlowMap::new(mapper, flow.labels.clone(), request)?;
+    match seeding {
+        Seeding::Source => map.scan(flow.labels.component, pixel),
+        Seeding::MinCut => Ok(request.valid(map.through_cut(&flow.gates)?)),
+    }
 }
 
-/// The lanes of the map of the component with its gates contracted, checked against the component as it is.
+/// The lanes of the component with its gates contracted, checked against the component as it is.
 pub(crate) fn contracted(
     backend: &Backend,
     component: &Component,
     variant: Contraction,
     request: Request<'_>,
-) -> Result<Vec<Vec<Point>>> {
-    let Some(scene) = gates::contracted(component, request.width(), variant)? else {
+) -> Result<Vec<Polyline>> {
+    check_doors(component)?;
+    let Some(scene) = gates::contracted(component, request.width(), variant, request.start)? else {
         return Ok(Vec::new());
     };
     let mut lanes = Vec::new();
     for component in scene.flowing_components()? {
         let mut mapper = backend.on(component, backend.grid_like(scene.extent))?;
-        let Solution { gates, mut labels, .. } =
-            solve(component, &mut *mapper, None, request.start)?;
-        let lines =
-            from_cut(&*mapper.level_sets(&mut labels)?, &gates, mapper.precision(), request);
+        let Solution { gates, labels, .. } = solve(component, &mut *mapper, None, request.start)?;
+        let lines = FlowMap::new(&mut *mapper, labels, request)?.through_cut(&gates)?;
         lanes.extend(lines.iter().map(|line| scene.frame.line_to_file(line)));
     }
     Ok(request.valid(lanes))
 }
 
-/// The flow line through a point, if it joins a source to a sink.
-fn through(sets: &dyn LevelSets, p: Point, request: Request<'_>) -> Option<Vec<Point>> {
-    let gap = |line: &Vec<Point>| {
-        polyline::segments(line).map(|piece| piece.distance(p)).fold(f64::INFINITY, f64::min)
-    };
-    let lines =
-        request.flow_lines(sets, sets.value_at(p)?).into_iter().map(|line| (gap(&line), line));
-    lines
-        .filter(|(gap, _)| *gap < request.radius)
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, line)| line)
-}
-
-/// Section 5.1: flow lines through points that are spaced evenly along the gates of the min cut.
-fn from_cut(
-    sets: &dyn LevelSets,
-    gates: &[Crossing],
-    precision: f64,
-    request: Request<'_>,
-) -> Vec<Vec<Point>> {
-    let width = request.width();
-    let seeds = gates.iter().flat_map(|gate| {
-        let (count, length) = (
-            (Rule::new(Some(width), precision).round(gate.carries) / width).round(),
-            polyline::length(&gate.points),
-        );
-        let marks = (0..count as usize).map(move |lane| (lane as f64 + 0.5) * width);
-        marks.map(move |mark| {
-            polyline::point_at(
-                &gate.points,
-                if request.start == Start::Top { length - mark } else { mark },
-            )
-        })
-    });
-    seeds
-        .collect::<Vec<_>>()
-        .into_par_iter()
-        .filter_map(|seed| through(sets, seed, request))
-        .collect()
-}
-
-/// Section 4.3: walks along the source a pixel at a time, and a lane's width after each valid lane.
-///
-/// Each stretch of the source is tried from a radius past its start, where the first lane can be.
-fn scan(
-    component: &Component,
-    sets: &dyn LevelSets,
-    pixel: f64,
-    request: Request<'_>,
-) -> Vec<Vec<Point>> {
-    let (mut lanes, mut placed) = (Vec::new(), LaneIndex::default());
-    let stretches = source_stretches(component, request.start);
-    for (index, stretch) in stretches.iter().enumerate() {
-        progress::step("scanning the source", index, stretches.len());
-        let (length, mut mark) = (polyline::length(stretch), request.radius);
-        while mark < length {
-            let lane = through(sets, polyline::point_at(stretch, mark), request)
-                .filter(|lane| request.checker.admit(lane, &mut placed));
-            mark += if lane.is_some() { request.width() } else { pixel };
-            lanes.extend(lane);
-        }
+fn check_doors(component: &Component) -> Result<()> {
+    if component.has_many_runs() && !component.cuts.is_empty() {
+        return Err(Error::Unsupported(
+            "the paper's methods follow one map from one wall, and give no meaning to several doors inside the floor; use the exact method".into(),
+        ));
     }
-    lanes
+    Ok(())
+}
+
+/// A map whose flow is followed.
+struct FlowMap<'a> {
+    sets: Box<dyn LevelSets + 'a>,
+    fold: Fold,
+    /// The levels at which flow lines can start.
+    range: Range<f64>,
+    precision: f64,
+    request: Request<'a>,
+}
+
+impl<'a> FlowMap<'a> {
+    fn new(
+        mapper: &'a mut dyn Mapper,
+        mut labels: Labels<'_>,
+        request: Request<'a>,
+    ) -> Result<Self> {
+        let precision = mapper.precision();
+        let sets = mapper.level_sets(&mut labels)?;
+        let fold = Fold::new(&labels);
+        Ok(Self { sets, range: fold.levels(&labels, request.entry()), fold, precision, request })
+    }
+
+    /// For each point, the flow line through it, if that joins a source to a sink.
+    fn through(&self, points: &[Point]) -> Result<Vec<Option<Polyline>>> {
+        let values = self.sets.values_at(points)?;
+        let levels: Vec<Vec<f64>> = values
+            .iter()
+            .map(|value| value.map_or(Vec::new(), |value| self.fold.congruent(value, &self.range)))
+            .collect();
+        let mut lines =
+            self.request.flow_lines(&*self.sets, &levels.concat(), self.precision)?.into_iter();
+        let nearest = points.iter().zip(&levels).map(|(&p, levels)| {
+            let candidates = lines
+                .by_ref()
+                .take(levels.len())
+                .flatten()
+                .map(|line| (polyline::distance(&line, p), line));
+            let near = candidates.filter(|(gap, _)| *gap < self.request.radius);
+            near.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, line)| line)
+        });
+        Ok(nearest.collect())
+    }
+
+    /// Section 5.1: flow lines through points that are spaced evenly along the gates of the min cut.
+    fn through_cut(&self, gates: &[CutGate]) -> Result<Vec<Polyline>> {
+        let (width, mut seeds) = (self.request.width(), Vec::new());
+        for gate in gates {
+            let mut points = gate.points.clone();
+            if self.request.start == Start::Top {
+                points.reverse();
+            }
+            let count =
+                self.request.lanes_in(Rule::new(Some(width), self.precision).round(gate.capacity));
+            let marks = (0..count).map(|lane| (lane as f64 + 0.5) * width);
+            seeds.push(marks.map(|mark| polyline::point_at(&points, mark)).collect::<Vec<_>>());
+        }
+        if self.request.start == Start::Top {
+            seeds.reverse();
+        }
+        Ok(self.through(&seeds.concat())?.into_iter().flatten().collect())
+    }
+
+    /// Section 4.3: walks along the source a pixel at a time, and a lane's width after each valid lane.
+    ///
+    /// Each stretch of the source is tried from a radius past its start, where the first lane can be.
+    fn scan(&self, component: &Component, pixel: f64) -> Result<Vec<Polyline>> {
+        let (mut lanes, mut placed) = (Vec::new(), LaneIndex::default());
+        let stretches = source_stretches(component, self.request.start);
+        for (index, stretch) in stretches.iter().enumerate() {
+            progress::step("scanning the source", index, stretches.len());
+            let (length, mut start, mut batch) =
+                (polyline::length(stretch), self.request.radius, 1);
+            while start < length {
+                let marks: Vec<f64> = (0..batch)
+                    .map(|i| start + i as f64 * pixel)
+                    .filter(|&mark| mark < length)
+                    .collect();
+                let points: Vec<Point> =
+                    marks.iter().map(|&mark| polyline::point_at(stretch, mark)).collect();
+                let mut lines = marks
+                    .into_iter()
+                    .zip(self.through(&points)?)
+                    .filter_map(|(mark, line)| Some((mark, line?)));
+                match lines.find(|(_, line)| self.request.checker.admit(line, &mut placed)) {
+                    Some((mark, lane)) => {
+                        (start, batch) = (mark + self.request.width(), 1);
+                        lanes.push(lane);
+                    }
+                    None => {
+                        (start, batch) =
+                            (start + batch as f64 * pixel, LARGEST_BATCH.min(2 * batch))
+                    }
+                }
+            }
+        }
+        Ok(lanes)
+    }
 }
 
 /// The unbroken stretches of the sources as polylines, in order from the wall that the map starts at.
-fn source_stretches(component: &Component, start: Start) -> Vec<Vec<Point>> {
+fn source_stretches(component: &Component, start: Start) -> Vec<Polyline> {
     let mut edges: Vec<CornerId> = component.door_edges(Role::Source).collect();
-    if let Layout::Rim { walls, .. } = &component.layout {
-        let after_bottom = edges.partition_point(|&edge| edge < component.nodes[walls[0]].first);
+    if let Some(bottom) = component.walls().next() {
+        let after_bottom = edges.partition_point(|&edge| edge < component.nodes[bottom].first);
         edges.rotate_left(after_bottom);
     }
-    let mut stretches: Vec<Vec<Point>> = Vec::new();
+    let mut stretches: Vec<Polyline> = Vec::new();
     for Segment { a, b } in edges.into_iter().map(|edge| component.edge(edge)) {
         match stretches.last_mut().filter(|stretch| stretch.last() == Some(&a)) {
             Some(stretch) => stretch.push(b),

@@ -1,14 +1,14 @@
 //! Level sets read from a raster, by marching squares.
 
+use rayon::prelude::*;
+
 use super::{LevelSets, Raster};
-use crate::geometry::{Bvh, Point, Segment, polyline};
+use crate::Result;
+use crate::geometry::{Bvh, Point, Polyline, Segment, polyline, tolerance};
 use crate::scene::{Component, CornerId, Role};
 
 /// How many pixels the map is carried on beyond free space, so that level sets reach the doors.
 const RIM: usize = 2;
-
-/// The share of a pixel by which a level set may move when points are dropped from it.
-const SIMPLIFY: f64 = 0.02;
 
 /// A square between four pixel centres, by its lower left one.
 type Cell = (usize, usize);
@@ -21,14 +21,12 @@ pub(crate) struct Contours<'a> {
     width: usize,
     /// For each pixel its value and its parent, if it has them.
     pixels: Vec<Option<(f64, Point)>>,
-    /// Values repeat with this period, unless it is zero.
-    period: f64,
     doors: Vec<CornerId>,
     door_index: Bvh,
 }
 
 impl<'a> Contours<'a> {
-    pub(crate) fn new(component: &'a Component, raster: &Raster, period: f64) -> Self {
+    pub(crate) fn new(component: &'a Component, raster: &Raster) -> Self {
         let grid = raster.grid;
         let (width, height) = (grid.width + 2 * RIM + 2, grid.height + 2 * RIM + 2);
         let mut pixels = vec![None; width * height];
@@ -43,7 +41,7 @@ impl<'a> Contours<'a> {
         let door_index = Bvh::new(doors.iter().map(|&edge| component.edge(edge).bounds()), 2);
         let origin = grid.origin - Point::new(1.0, 1.0) * ((RIM + 1) as f64 * grid.step);
         let mut contours =
-            Self { component, origin, step: grid.step, width, pixels, period, doors, door_index };
+            Self { component, origin, step: grid.step, width, pixels, doors, door_index };
         let mut rim: Vec<Cell> =
             contours.doors.iter().flat_map(|&edge| contours.cells_along(edge, RIM)).collect();
         rim.retain(|&(column, row)| {
@@ -113,11 +111,8 @@ impl<'a> Contours<'a> {
         let mut heights = [0.0; 4];
         for (height, &corner) in heights.iter_mut().zip(&corners) {
             *height = self.pixel(corner)?.0 - level;
-            if self.period > 0.0 {
-                *height -= (*height / self.period).round() * self.period;
-            }
         }
-        // A map rises by no more than the distance, so a steeper cell spans a door or a whole turn.
+        // A map rises by no more than the distance, so a steeper cell spans a door.
         if heights.iter().any(|height| height.abs() > 3.0 * self.step) {
             return None;
         }
@@ -218,11 +213,17 @@ fn beyond((column, row): Cell, side: usize) -> Option<Cell> {
 }
 
 impl LevelSets for Contours<'_> {
-    fn value_at(&self, p: Point) -> Option<f64> {
-        self.carried_to(p).map(|(value, _)| value)
+    fn values_at(&self, points: &[Point]) -> Result<Vec<Option<f64>>> {
+        Ok(points.iter().map(|&p| self.carried_to(p).map(|(value, _)| value)).collect())
     }
 
-    fn crossings(&self, level: f64, entry: Role, _radius: f64) -> Vec<Vec<Point>> {
+    fn flow_lines(&self, levels: &[f64], entry: Role, _radius: f64) -> Result<Vec<Vec<Polyline>>> {
+        Ok(levels.par_iter().map(|&level| self.flow_lines_at(level, entry)).collect())
+    }
+}
+
+impl Contours<'_> {
+    fn flow_lines_at(&self, level: f64, entry: Role) -> Vec<Polyline> {
         let mut crossings = Vec::new();
         for edge in self.component.door_edges(entry) {
             for cell in self.cells_along(edge, RIM) {
@@ -233,7 +234,8 @@ impl LevelSets for Contours<'_> {
                     if let Some((points, _)) =
                         traced.filter(|(_, exit)| self.component.role(*exit) != Some(entry))
                     {
-                        crossings.push(polyline::simplified(&points, SIMPLIFY * self.step));
+                        crossings
+                            .push(polyline::simplified(&points, tolerance::CONTOUR * self.step));
                     }
                 }
             }

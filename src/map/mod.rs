@@ -1,20 +1,22 @@
 //! The raster that every engine fills, and what an engine must be able to do.
 
 mod contour;
+mod fold;
 mod raster;
 mod useful;
 
 pub(crate) use contour::Contours;
+pub(crate) use fold::Fold;
 pub(crate) use raster::{Grid, Raster};
 pub(crate) use useful::{lead_to_useful, useful_pixels};
 
 use crate::Result;
-use crate::geometry::Point;
+use crate::geometry::{Point, Polyline};
 use crate::labels::{Labels, Propagate};
 use crate::scene::{Frame, Role};
 
 /// An engine, set up for one component.
-pub(crate) trait Mapper<'a>: Propagate {
+pub(crate) trait Mapper: Propagate {
     /// Completes the labels, and fills the component's pixels with their map.
     fn paint_flow(&mut self, labels: &mut Labels<'_>, raster: &mut Raster) -> Result<()>;
 
@@ -23,17 +25,21 @@ pub(crate) trait Mapper<'a>: Propagate {
     fn paint_paths(&mut self, targets: &[Point], raster: &mut Raster) -> Result<()>;
 
     /// Completes the labels, and returns their map in a form that lanes can be read from.
-    fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + 'a>>;
+    fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + '_>>;
 }
 
 /// A map that level sets can be read from.
-pub(crate) trait LevelSets: Sync {
-    /// The map's value at a point of the component.
-    fn value_at(&self, p: Point) -> Option<f64>;
+///
+/// Values and levels are those of the sheet between the branch cuts. Many are asked for at once,
+/// so that an engine can work on them side by side.
+pub(crate) trait LevelSets {
+    /// The map's values at points of the component.
+    fn values_at(&self, points: &[Point]) -> Result<Vec<Option<f64>>>;
 
-    /// The pieces of a level set that run from a door of the role `entry` to one of the other role,
-    /// with lower values on their right. They are accurate enough for an agent of that radius.
-    fn crossings(&self, level: f64, entry: Role, radius: f64) -> Vec<Vec<Point>>;
+    /// For each level, the level sets that start with it on a door of the role `entry` and end on
+    /// one of the other role, with lower values on their right. They are accurate enough for an
+    /// agent of that radius.
+    fn flow_lines(&self, levels: &[f64], entry: Role, radius: f64) -> Result<Vec<Vec<Polyline>>>;
 }
 
 /// What a map measures.
@@ -61,8 +67,9 @@ pub struct Map {
     pub x: Vec<f64>,
     /// The y of each row's centres.
     pub y: Vec<f64>,
-    /// The distance at each pixel, or -1 outside free space or out of reach. Round a door inside
-    /// the floor, whole multiples of the flow are taken off.
+    /// The distance at each pixel, or -1 outside free space or out of reach. Between a source and
+    /// a sink on two rings, whole multiples of the flow are taken off. With doors on more rings,
+    /// the distance jumps by a ring's outflow across a ray that runs straight up from it.
     pub distance: Vec<f64>,
     /// Where the last straight stretch of each pixel's shortest way starts. Empty in a map that
     /// was made from distances alone.

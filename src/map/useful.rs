@@ -1,12 +1,16 @@
 //! The part of a flow map whose flow lines join a source to a sink (Figure 2).
 
-use rayon::prelude::*;
-
-use super::{Grid, LevelSets, Mapper, Raster};
+use super::{Fold, Grid, LevelSets, Mapper, Raster};
 use crate::Result;
 use crate::geometry::{Point, Segment, polyline};
 use crate::labels::Labels;
-use crate::scene::{Layout, Role};
+use crate::scene::Role;
+
+/// Level sets are traced as for an agent whose radius is this many pixels.
+const COARSENESS: f64 = 60.0;
+
+/// So many are traced at a time.
+const BATCH: usize = 256;
 
 /// Marks the pixels of one component that a flow line from a source to a sink passes.
 ///
@@ -16,34 +20,28 @@ pub(crate) fn useful_pixels(
     labels: &Labels<'_>,
     grid: Grid,
     is_useful: &mut [bool],
-) {
-    let highest = match &labels.component.layout {
-        Layout::Rim { walls, .. } => {
-            walls.iter().map(|&wall| labels.value(wall)).fold(0.0, f64::max)
-        }
-        _ => labels.rule.period,
-    };
+) -> Result<()> {
+    let entry = if labels.rule.orientation > 0 { Role::Source } else { Role::Sink };
+    let range = Fold::new(labels).levels(labels, entry);
     // With every wall at zero, flow lines run either way up to the ridges between the walls.
-    let (highest, entries): (f64, &[Role]) = match (highest > 0.0, labels.rule.orientation > 0) {
-        (true, true) => (highest, &[Role::Source]),
-        (true, false) => (highest, &[Role::Sink]),
-        (false, _) => (labels.component.bounds.diagonal() / 2.0, &[Role::Source, Role::Sink]),
+    let (range, entries) = match range.is_empty() {
+        true => (0.0..labels.component.bounds.diagonal() / 2.0, vec![Role::Source, Role::Sink]),
+        false => (range, vec![entry]),
     };
-    let count = (2.0 * highest / grid.step).ceil();
-    let passed = |index: usize| {
-        let level = highest * (index as f64 + 0.5) / count;
-        let lines: Vec<_> = entries
-            .iter()
-            .flat_map(|&entry| sets.crossings(level, entry, 100.0 * grid.step))
-            .collect();
-        let pieces = lines.iter().flat_map(|line| polyline::segments(line));
-        pieces.flat_map(|piece| pixels_along(grid, piece)).collect::<Vec<usize>>()
-    };
-    for batch in (0..count as usize).collect::<Vec<_>>().chunks(64) {
-        for index in batch.par_iter().flat_map_iter(|&index| passed(index)).collect::<Vec<_>>() {
-            is_useful[index] = true;
+    let count = (2.0 * (range.end - range.start) / grid.step).ceil();
+    let levels: Vec<f64> = (0..count as usize)
+        .map(|index| range.start + (range.end - range.start) * (index as f64 + 0.5) / count)
+        .collect();
+    for (batch, entry) in
+        levels.chunks(BATCH).flat_map(|batch| entries.iter().map(move |&entry| (batch, entry)))
+    {
+        for line in sets.flow_lines(batch, entry, COARSENESS * grid.step)?.iter().flatten() {
+            polyline::segments(line)
+                .flat_map(|piece| pixels_along(grid, piece))
+                .for_each(|index| is_useful[index] = true);
         }
     }
+    Ok(())
 }
 
 fn pixels_along(grid: Grid, piece: Segment) -> impl Iterator<Item = usize> {
@@ -53,7 +51,7 @@ fn pixels_along(grid: Grid, piece: Segment) -> impl Iterator<Item = usize> {
 
 /// Turns the flow of the component's other pixels along the shortest path to a useful pixel.
 pub(crate) fn lead_to_useful(
-    mapper: &mut dyn Mapper<'_>,
+    mapper: &mut dyn Mapper,
     raster: &mut Raster,
     is_useful: &[bool],
 ) -> Result<()> {

@@ -38,8 +38,8 @@ impl Scene {
     /// # Errors
     ///
     /// [`Error::Input`](crate::Error::Input) without a source or a sink, and
-    /// [`Error::Unsupported`](crate::Error::Unsupported) if the sources, or the sinks, of one
-    /// connected floor lie on more than one ring of its boundary.
+    /// [`Error::Unsupported`](crate::Error::Unsupported) if a door with no thickness stands free
+    /// in the floor.
     pub fn cut(&self) -> Result<Cut> {
         self.cut_with(&Options::default())
     }

@@ -1,33 +1,33 @@
 //! The lanes of each component as the chosen method gives them, before they are shortened.
 
-use super::shortening::Found;
 use crate::engine::Backend;
-use crate::labels::{Crossing, solve};
+use crate::geometry::Polyline;
+use crate::labels::{CutGate, solve};
 use crate::lanes::{self, Request};
 use crate::reference::Reference;
 use crate::scene::Component;
 use crate::{Error, Method, Options, Result, Scene, Start, limits, progress};
 
 /// What one component adds to the answer.
-pub(super) struct ComponentLanes<'a> {
+pub(super) struct Extracted<'a> {
+    pub(super) component: &'a Component,
     pub(super) capacity: f64,
-    /// How many lanes the rounded map has room for.
-    pub(super) levels: usize,
-    pub(super) bottleneck: Vec<Crossing>,
-    pub(super) found: Found<'a>,
+    /// How many lanes the rounded labels have room for. It is at most what the bottleneck holds.
+    pub(super) room: usize,
+    pub(super) bottleneck: Vec<CutGate>,
+    /// Lanes from the wall that was asked for, and perhaps from the other too.
+    pub(super) sets: Vec<Vec<Polyline>>,
 }
 
 impl Scene {
-    /// How many lanes fit, without finding them.
-    pub(crate) fn most_lanes(&self, radius: f64) -> Result<usize> {
-        let width = 2.0 * radius;
-        let most = |component| {
-            lanes::most_lanes(
-                &solve(component, &mut Reference::new(component), Some(width), Start::Bottom)?,
-                width,
-            )
-        };
-        self.flowing_components()?.into_iter().map(most).sum()
+    /// How many lanes the rounded labels have room for. Between two runs of doors, that many fit.
+    pub(crate) fn room_for_lanes(&self, radius: f64) -> Result<usize> {
+        let (width, mut flow) = (2.0 * radius, 0.0);
+        for component in self.flowing_components()? {
+            flow +=
+                solve(component, &mut Reference::new(component), Some(width), Start::Bottom)?.flow;
+        }
+        Ok((flow / width).round() as usize)
     }
 
     /// With `wants_both_sides`, also the lanes from the other wall, as a second start for the search.
@@ -38,23 +38,16 @@ impl Scene {
         options: &Options,
         request: Request<'_>,
         wants_both_sides: bool,
-    ) -> Result<ComponentLanes<'a>> {
+    ) -> Result<Extracted<'a>> {
         let (mut mapper, width) = (backend.on(component, backend.grid)?, 2.0 * request.radius);
         progress::step("finding the bottleneck", 0, 0);
         let flow = solve(component, &mut *mapper, None, request.start)?;
-        if flow.flow / width > limits::LANES as f64 {
-            return Err(Error::input(format!(
-                "{}: a radius of {} means about {:.0} lanes, and the limit is {}; give it in the scene's own units",
-                self.name(),
-                request.radius,
-                flow.flow / width,
-                limits::LANES
-            )));
-        }
+        self.check_count(flow.flow / width, request.radius)?;
         let rounded = solve(component, &mut *mapper, Some(width), request.start)?;
+        let room = request.lanes_in(rounded.flow);
         progress::step("tracing lanes", 0, 0);
         let mut sets = vec![match options.method {
-            Method::Exact => lanes::exact(&mut *mapper, &rounded, request)?,
+            Method::Exact => lanes::exact(backend, &mut *mapper, &rounded, request)?,
             Method::Contracted => {
                 lanes::contracted(backend, component, options.contraction, request)?
             }
@@ -66,19 +59,26 @@ impl Scene {
                 request,
             )?,
         }];
-        if wants_both_sides && request.start != Start::All {
+        // Where opposed lanes were in each other's way, the other wall's labels may part them.
+        let is_short = options.method == Method::Exact
+            && component.has_many_runs()
+            && sets[0].len() < room.min(request.count.unwrap_or(room));
+        if (wants_both_sides || is_short) && request.start != Start::All {
             let start = if request.start == Start::Top { Start::Bottom } else { Start::Top };
             let rounded = solve(component, &mut *mapper, Some(width), start)?;
-            sets.push(lanes::exact(&mut *mapper, &rounded, Request { start, ..request })?);
+            sets.push(lanes::exact(backend, &mut *mapper, &rounded, Request { start, ..request })?);
         }
-        // Lanes that each use up their tolerance can outnumber those that truly fit.
-        let levels = (rounded.flow / width).round() as usize;
-        sets[0].truncate(levels);
-        Ok(ComponentLanes {
-            levels,
-            capacity: flow.flow,
-            bottleneck: rounded.gates,
-            found: Found { component, sets },
-        })
+        Ok(Extracted { component, capacity: flow.flow, room, bottleneck: rounded.gates, sets })
+    }
+
+    fn check_count(&self, lanes: f64, radius: f64) -> Result<()> {
+        if lanes > limits::LANES as f64 {
+            return Err(Error::input(format!(
+                "{}: a radius of {radius} means about {lanes:.0} lanes, and the limit is {}; give it in the scene's own units",
+                self.name(),
+                limits::LANES
+            )));
+        }
+        Ok(())
     }
 }

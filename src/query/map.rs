@@ -1,10 +1,10 @@
 //! A distance map on a grid.
 
 use crate::labels::{Solution, solve};
-use crate::map::{Raster, lead_to_useful, useful_pixels};
+use crate::map::{Contours, LevelSets, Raster, lead_to_useful, useful_pixels};
 use crate::reference::path;
 use crate::scene::Component;
-use crate::{Error, Map, MapKind, Options, Point, Result, Role, Scene, progress};
+use crate::{Engine, Error, Map, MapKind, Options, Point, Result, Role, Scene, progress};
 
 /// A map in the local frame, with what else its run found.
 pub(crate) struct Drawing {
@@ -57,12 +57,13 @@ impl Scene {
             capacity += flow;
             mapper.paint_flow(&mut labels, &mut raster)?;
             if wants_useful {
-                useful_pixels(
-                    &*mapper.level_sets(&mut labels)?,
-                    &labels,
-                    backend.grid,
-                    &mut is_useful,
-                );
+                // OpenGL's pixels are at hand, and far quicker to trace thousands of level sets in.
+                let sets: Box<dyn LevelSets> =
+                    match options.engine != Engine::Cpu && component.cuts.is_empty() {
+                        true => Box::new(Contours::new(component, &raster)),
+                        false => mapper.level_sets(&mut labels)?,
+                    };
+                useful_pixels(&*sets, &labels, backend.grid, &mut is_useful)?;
             }
             if options.lead_to_useful {
                 lead_to_useful(&mut *mapper, &mut raster, &is_useful)?;

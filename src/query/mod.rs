@@ -3,6 +3,7 @@
 mod cut;
 mod extraction;
 mod judge;
+mod lane_notes;
 mod lane_set;
 mod lanes;
 mod map;

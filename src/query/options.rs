@@ -1,9 +1,11 @@
 //! How a question is to be answered.
 
 use crate::engine::Backend;
+use crate::geometry::tolerance;
 use crate::map::Grid;
 use crate::{
-    Contraction, Engine, Error, Method, Pipeline, Point, Result, Scene, Seeding, Shorten, Start,
+    Contraction, Engine, Error, LabelReading, Method, Pipeline, Point, Result, Scene, Seeding,
+    Shorten, Start,
 };
 
 /// The choices that the command line offers as flags. Each question reads those that apply to it.
@@ -12,6 +14,7 @@ use crate::{
 /// let mut options = flowlanes::Options::default();
 /// options.engine = flowlanes::Engine::Gl;
 /// options.resolution = 512;
+/// assert_eq!(options.method, flowlanes::Method::Exact);
 /// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -24,6 +27,8 @@ pub struct Options {
     pub start: Start,
     /// The driver and the shaders that the GL engines use.
     pub pipeline: Pipeline,
+    /// Where `gl-paper` reads its labels.
+    pub labels: LabelReading,
     /// How lanes are found.
     pub method: Method,
     /// How lanes are made shorter. With none, `Best` for the exact method and `Taut` for the others.
@@ -51,6 +56,7 @@ impl Default for Options {
             resolution: 1024,
             start: Start::default(),
             pipeline: Pipeline::default(),
+            labels: LabelReading::default(),
             method: Method::default(),
             shorten: None,
             count: None,
@@ -66,12 +72,19 @@ impl Default for Options {
 
 impl Options {
     pub(crate) fn backend(&self, scene: &Scene) -> Result<Backend> {
-        Backend::open(self.engine, &self.pipeline, Grid::new(scene.extent, self.resolution)?)
+        if self.labels == LabelReading::Buffer && self.engine != Engine::GlPaper {
+            return Err(Error::input(
+                "labels can be read from the buffer only by the gl-paper engine",
+            ));
+        }
+        Backend::open(
+            self.engine,
+            self.labels,
+            &self.pipeline,
+            Grid::new(scene.extent, self.resolution)?,
+        )
     }
 }
-
-/// The smallest radius, as a share of the scene's diagonal, that the tolerances leave room for.
-const LEAST_RADIUS: f64 = 1e-6;
 
 impl Scene {
     /// Fails unless lanes of this radius make sense in the scene.
@@ -81,7 +94,7 @@ impl Scene {
                 "the radius must be a positive number, not {radius}; it is half a lane's width"
             )));
         }
-        if radius < LEAST_RADIUS * self.diagonal() {
+        if radius < tolerance::LEAST_RADIUS * self.diagonal() {
             return Err(Error::input(format!(
                 "{}: a radius of {radius} is less than a millionth of the scene, which is {:.6} across; give it in the \
                  scene's own units",

@@ -1,5 +1,6 @@
 //! Applies a shortening to the lanes of every component, and checks what it gives.
 
+use super::extraction::Extracted;
 use crate::geometry::{polyline, tolerance};
 use crate::scene::Component;
 use crate::shorten::{self, Gauge};
@@ -7,12 +8,6 @@ use crate::verify::Checker;
 use crate::{Point, Shorten, progress};
 
 type Lanes = Vec<Vec<Point>>;
-
-/// Valid lanes of one component: from the wall that was asked for, and perhaps from the other too.
-pub(super) struct Found<'a> {
-    pub(super) component: &'a Component,
-    pub(super) sets: Vec<Lanes>,
-}
 
 #[derive(Clone, Copy)]
 pub(super) struct Shortener<'a> {
@@ -27,7 +22,7 @@ pub(super) struct Shortener<'a> {
 impl Shortener<'_> {
     /// The shortened lanes of all components, or the shortest `count` of them, and how many of those had
     /// to be left as they were.
-    pub(super) fn run(self, components: &[&Found<'_>], count: Option<usize>) -> (Lanes, usize) {
+    pub(super) fn run(self, components: &[Extracted<'_>], count: Option<usize>) -> (Lanes, usize) {
         progress::step("shortening and checking lanes", 0, 0);
         let most = count.unwrap_or(usize::MAX);
         let mut results: Vec<(Lanes, bool)> =
@@ -42,7 +37,7 @@ impl Shortener<'_> {
         for (index, result) in results.iter_mut().enumerate() {
             let share = lengths.iter().filter(|&&(_, component)| component == index).count();
             if share < result.0.len() {
-                *result = self.of_component(components[index], share);
+                *result = self.of_component(&components[index], share);
             }
         }
         let left: usize = results
@@ -54,7 +49,7 @@ impl Shortener<'_> {
     }
 
     /// Up to `count` lanes of one component, and whether the shortening worked.
-    fn of_component(self, found: &Found<'_>, count: usize) -> (Lanes, bool) {
+    fn of_component(self, found: &Extracted<'_>, count: usize) -> (Lanes, bool) {
         let count = found.sets.iter().map(Vec::len).max().unwrap_or(0).min(count);
         let starts: Vec<Lanes> = found
             .sets

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::window::{Generator, Piece};
 use crate::geometry::{Point, Segment, tolerance};
+use crate::map::Fold;
 use crate::scene::{Component, CornerId, Mesh};
 
 /// The generators of a wave, and the pieces that they swept.
@@ -21,8 +22,7 @@ pub(crate) struct Field<'a> {
     pieces: Vec<Piece>,
     /// Where each triangle's pieces start.
     starts: Vec<u32>,
-    /// What one turn across the seam takes off a value.
-    pub(super) drop: f64,
+    pub(crate) fold: Fold,
     /// How far outside a piece a point may lie and still be covered.
     pub(super) margin: f64,
 }
@@ -41,7 +41,7 @@ impl<'a> Field<'a> {
         mesh: Cow<'a, Mesh>,
         generators: Vec<Generator>,
         swept: Vec<Piece>,
-        drop: f64,
+        fold: Fold,
     ) -> Self {
         let mut starts = vec![0_u32; mesh.triangle_count() + 1];
         for piece in &swept {
@@ -61,7 +61,7 @@ impl<'a> Field<'a> {
             generators,
             pieces,
             starts,
-            drop,
+            fold,
             margin: tolerance::COVER * component.bounds.diagonal(),
         }
     }
@@ -73,10 +73,7 @@ impl<'a> Field<'a> {
             self.mesh.triangles_at(p, tolerance::PROBE * self.component.bounds.diagonal()).next()
         })?;
         let piece = self.best_piece(triangle, p)?;
-        Some(Sample {
-            value: self.folded(self.value(piece, p)),
-            parent: self.generator(piece).foot(p),
-        })
+        Some(Sample { value: self.value_on_sheet(piece, p), parent: self.generator(piece).foot(p) })
     }
 
     /// The least value on a boundary edge.
@@ -108,12 +105,6 @@ impl<'a> Field<'a> {
         self.component.bounds
     }
 
-    /// How far apart two values are, given that whole turns round the source do not count.
-    pub(crate) fn difference(&self, a: f64, b: f64) -> f64 {
-        let turns = if self.drop == 0.0 { 0.0 } else { ((a - b) / self.drop).round() };
-        (a - b - turns * self.drop).abs()
-    }
-
     pub(super) fn pieces(&self, triangle: usize) -> &[Piece] {
         &self.pieces[self.starts[triangle] as usize..self.starts[triangle + 1] as usize]
     }
@@ -126,9 +117,16 @@ impl<'a> Field<'a> {
         piece.base + self.generator(piece).distance(p)
     }
 
-    /// A value as maps store it: round a source inside the floor, less its whole turns.
-    pub(super) fn folded(&self, value: f64) -> f64 {
-        if self.drop == 0.0 { value.max(0.0) } else { value.rem_euclid(self.drop.abs()) }
+    /// The value on the sheet between the branch cuts, one of which may cross the piece's triangle.
+    pub(super) fn value_on_sheet(&self, piece: &Piece, p: Point) -> f64 {
+        self.value(piece, p) - self.offset_to(piece.triangle as usize, p)
+    }
+
+    /// The offset from a triangle's first vertex to a point.
+    #[inline]
+    pub(super) fn offset_to(&self, triangle: usize, p: Point) -> f64 {
+        let periods = &self.fold.periods;
+        if periods.is_empty() { 0.0 } else { periods.along(self.mesh.triangle(triangle)[0], p) }
     }
 
     /// The lowest of the pieces that cover a point of the triangle.

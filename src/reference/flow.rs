@@ -7,7 +7,7 @@ use super::{Field, path, refine};
 use crate::Result;
 use crate::geometry::Point;
 use crate::labels::{Labels, Propagate};
-use crate::map::{LevelSets, Mapper, Raster};
+use crate::map::{Fold, LevelSets, Mapper, Raster};
 use crate::scene::{Component, Mesh, NodeId, Role};
 
 /// In a component with fewer corners than this, a second core costs more than it saves.
@@ -26,9 +26,8 @@ impl<'a> Reference<'a> {
 
     /// Completes the labels, and returns the map that they make.
     pub(crate) fn field(&mut self, labels: &mut Labels<'_>) -> Result<Field<'a>> {
-        let drop = labels.rule.drop(1);
         let (generators, pieces) = self.on_mesh(|mesh| Front::new(labels, mesh, true).run(None))?;
-        Ok(Field::new(self.component, self.mesh.clone(), generators, pieces, drop))
+        Ok(Field::new(self.component, self.mesh.clone(), generators, pieces, Fold::new(labels)))
     }
 
     /// Does the work on the component's own mesh, or on a finer one once that has proved too slow.
@@ -44,7 +43,7 @@ impl<'a> Reference<'a> {
 
 impl Propagate for Reference<'_> {
     fn propagate(&mut self, labels: &mut Labels<'_>, goal: Option<NodeId>) -> Result<()> {
-        let is_plain = labels.rule.width.is_none() && labels.rule.period == 0.0;
+        let is_plain = labels.rule.width.is_none() && labels.periods.is_empty();
         let is_large = self.component.corners.len() >= MANY_CORNERS;
         self.on_mesh(|mesh| {
             let front = Front::new(labels, mesh, false);
@@ -56,7 +55,7 @@ impl Propagate for Reference<'_> {
     }
 }
 
-impl<'a> Mapper<'a> for Reference<'a> {
+impl<'a> Mapper for Reference<'a> {
     fn paint_flow(&mut self, labels: &mut Labels<'_>, raster: &mut Raster) -> Result<()> {
         let orientation = f64::from(labels.rule.orientation);
         self.field(labels)?.paint(raster, |uphill| uphill.right() * orientation);
@@ -68,7 +67,7 @@ impl<'a> Mapper<'a> for Reference<'a> {
         Ok(())
     }
 
-    fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + 'a>> {
+    fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + '_>> {
         Ok(Box::new(self.field(labels)?))
     }
 }

@@ -29,7 +29,7 @@ pub(super) struct Front<'a, 'h> {
 impl<'a, 'h> Front<'a, 'h> {
     pub(super) fn new(labels: &'a mut Labels<'h>, mesh: &'a Mesh, keeps_pieces: bool) -> Self {
         let component = labels.component;
-        let mut wave = Wave::new(component, mesh, labels.rule.drop(1), keeps_pieces);
+        let mut wave = Wave::new(component, mesh, labels.periods.clone(), keeps_pieces);
         for node in component.node_ids().filter(|&node| labels.value(node).is_finite()) {
             wave.wake(labels.value(node), node.index(), labels.value(node));
         }
@@ -37,14 +37,14 @@ impl<'a, 'h> Front<'a, 'h> {
         Self { wave, labels, may_give_up, reached: f64::NEG_INFINITY }
     }
 
-    /// Runs until no label can be lowered, until that of `goal` cannot, or until there is a loop.
+    /// Runs until no label can be lowered, or until that of `goal` cannot.
     pub(super) fn run(mut self, goal: Option<NodeId>) -> Result<Swept, Slivers> {
         self.advance(goal, usize::MAX)?;
         Ok((self.wave.generators, self.wave.pieces.unwrap_or_default()))
     }
 
     /// Like [`run`](Self::run), in half the time on two cores: a second wave comes from the goal to
-    /// meet this one. Labels must be plain distances, with no rounding and no seam.
+    /// meet this one. Labels must be plain distances, with no rounding and no branch cut.
     pub(super) fn run_from_both_ends(mut self, mesh: &Mesh, goal: NodeId) -> Result<(), Slivers> {
         let component = self.labels.component;
         let mut behind = Labels::new(component, self.labels.rule, [(goal, 0.0)]);
@@ -66,7 +66,7 @@ impl<'a, 'h> Front<'a, 'h> {
         while let Some(event) = self.wave.next(horizon) {
             self.handle(event, false)?;
         }
-        for step in other.labels.chain(self.meeting(other.labels).1).into_iter().rev() {
+        for step in other.labels.gates_to(self.meeting(other.labels).1).concat().into_iter().rev() {
             self.labels.relax(step.reversed());
         }
         Ok(())
@@ -87,9 +87,6 @@ impl<'a, 'h> Front<'a, 'h> {
                 return Ok(false);
             }
             self.handle(event, true)?;
-            if self.labels.tighter_loop().is_some() {
-                return Ok(false);
-            }
         }
         Ok(true)
     }

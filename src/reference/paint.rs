@@ -64,7 +64,7 @@ impl Field<'_> {
                             };
                             let (generator, index) =
                                 (self.generator(piece), (row - first_row) * grid.width + column);
-                            distance[index] = self.folded(self.value(piece, p));
+                            distance[index] = self.fold.stored(self.value_on_sheet(piece, p));
                             parent[index] = generator.foot(p);
                             flow[index] = direction(generator.ray(p).unit());
                         }

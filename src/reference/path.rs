@@ -7,7 +7,8 @@ use super::wave::{Event, Hit, Wave};
 use super::wedge::Wedge;
 use super::window::Generator;
 use crate::geometry::{Point, tolerance};
-use crate::scene::{Component, CornerId, Role};
+use crate::map::Fold;
+use crate::scene::{Component, CornerId, Periods, Role};
 
 /// The shortest way found so far to each corner.
 struct Routes<'a> {
@@ -107,7 +108,7 @@ pub(crate) fn across(component: &Component) -> Option<Vec<Point>> {
         return Some(vec![component.corners[meeting].at; 2]);
     }
     let (mut wave, mut routes) =
-        (Wave::new(component, &component.mesh, 0.0, false), Routes::new(component));
+        (Wave::new(component, &component.mesh, Periods::default(), false), Routes::new(component));
     wave.listens = |role| role == Some(Role::Source);
     routes.insert_doors(&mut wave, Role::Sink);
     let mut best: Option<Hit> = None;
@@ -131,7 +132,7 @@ pub(crate) fn across(component: &Component) -> Option<Vec<Point>> {
 /// The map of shortest paths to the targets, or to the doors of that role if there are none.
 pub(crate) fn field<'a>(component: &'a Component, role: Role, targets: &[Point]) -> Field<'a> {
     let (mut wave, mut routes) =
-        (Wave::new(component, &component.mesh, 0.0, true), Routes::new(component));
+        (Wave::new(component, &component.mesh, Periods::default(), true), Routes::new(component));
     wave.listens = |_| false;
     for &target in targets {
         wave.insert_point(target, &locate(component, target), reach(component));
@@ -147,7 +148,7 @@ pub(crate) fn field<'a>(component: &'a Component, role: Role, targets: &[Point])
         Cow::Borrowed(&component.mesh),
         wave.generators,
         wave.pieces.unwrap_or_default(),
-        0.0,
+        Fold::default(),
     )
 }
 
@@ -161,7 +162,7 @@ pub(crate) fn between(component: &Component, from: Point, to: Point) -> Option<V
         return Some(vec![from, to]);
     }
     let (mut wave, mut routes) =
-        (Wave::new(component, &component.mesh, 0.0, true), Routes::new(component));
+        (Wave::new(component, &component.mesh, Periods::default(), true), Routes::new(component));
     wave.listens = |_| false;
     wave.goal = Some(to);
     wave.insert_point(from, &starts, reach(component));

@@ -1,9 +1,12 @@
 //! Follows a level set of the exact map through the triangles, as straight pieces and arcs.
 
+use rayon::prelude::*;
+
 use super::Field;
 use super::curve::Curve;
 use super::window::Piece;
-use crate::geometry::{Point, Segment, polyline, tolerance};
+use crate::Result;
+use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 use crate::map::LevelSets;
 use crate::scene::{CornerId, HalfEdge, Role};
 
@@ -29,11 +32,17 @@ struct Stretch {
 }
 
 impl LevelSets for Field<'_> {
-    fn value_at(&self, p: Point) -> Option<f64> {
-        self.sample(p).map(|sample| sample.value)
+    fn values_at(&self, points: &[Point]) -> Result<Vec<Option<f64>>> {
+        Ok(points.iter().map(|&p| self.sample(p).map(|sample| sample.value)).collect())
     }
 
-    fn crossings(&self, level: f64, entry: Role, radius: f64) -> Vec<Vec<Point>> {
+    fn flow_lines(&self, levels: &[f64], entry: Role, radius: f64) -> Result<Vec<Vec<Polyline>>> {
+        Ok(levels.par_iter().map(|&level| self.flow_lines_at(level, entry, radius)).collect())
+    }
+}
+
+impl Field<'_> {
+    fn flow_lines_at(&self, level: f64, entry: Role, radius: f64) -> Vec<Polyline> {
         let mut starts: Vec<Tracer<'_>> = Vec::new();
         for tracer in self.component.door_edges(entry).flat_map(|edge| self.starts_on(edge, level))
         {
@@ -46,9 +55,7 @@ impl LevelSets for Field<'_> {
             traced.filter(|(_, exit)| self.component.role(*exit).is_some_and(|role| role != entry));
         through.map(|(stretches, _)| flattened(&stretches, radius)).collect()
     }
-}
 
-impl Field<'_> {
     fn probe(&self) -> f64 {
         tolerance::PROBE * self.component.bounds.diagonal()
     }
@@ -69,24 +76,20 @@ impl Field<'_> {
     fn starts_on(&self, edge: CornerId, level: f64) -> Vec<Tracer<'_>> {
         let (door, triangle) = (self.component.edge(edge), self.mesh.leaving(edge).triangle());
         let mut starts = Vec::new();
+        // A branch cut across the door puts its parts on different sheets.
+        let mut offsets: Vec<f64> =
+            self.fold.parts(door).map(|part| self.offset_to(triangle, part.at(0.5))).collect();
+        offsets.sort_by(f64::total_cmp);
+        offsets.dedup();
         for piece in self.pieces(triangle) {
-            let lowest = self.value(piece, self.generator(piece).nearest(door));
-            let highest = self.value(piece, door.a).max(self.value(piece, door.b));
-            let period = self.drop.abs();
-            let first = if period == 0.0 {
-                level
-            } else {
-                level + ((lowest - self.margin - level) / period).ceil() * period
-            };
-            let levels = std::iter::successors(Some(first), |level| {
-                (period > 0.0).then_some(level + period)
-            });
-            for level in levels.take_while(|&level| level <= highest + self.margin) {
+            for &offset in &offsets {
+                let level = level + offset;
                 let at = self
                     .curve(piece, level)
                     .and_then(|curve| curve.passes(door.a, door.vector().unit().left()));
                 let is_start = |&at: &Point| {
                     door.distance(at) <= self.margin
+                        && self.offset_to(triangle, at) == offset
                         && self.covers(piece, at)
                         && self
                             .best_piece(triangle, at)
@@ -191,8 +194,8 @@ impl Field<'_> {
                 self.mesh.triangle(next)[0],
                 self.mesh.segment(edge).a,
             ];
-            tracer.level -= self.drop
-                * f64::from(self.component.turn(here, shared) + self.component.turn(shared, there));
+            tracer.level -=
+                self.fold.periods.along(here, shared) + self.fold.periods.along(shared, there);
             triangle = next;
         }
         let landed = |piece| {

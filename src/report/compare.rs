@@ -169,7 +169,7 @@ impl SceneReport {
         let best = &ways[ways.len() - 1];
         self.max_count = best.max_count;
         self.notes.extend(best.notes.clone());
-        if best.count != scene.most_lanes(self.radius)? {
+        if best.count != scene.room_for_lanes(self.radius)? {
             self.problems
                 .push(format!("the exact method found {} of {} lanes", best.count, best.max_count));
         }
@@ -180,7 +180,7 @@ impl SceneReport {
                 .flat_map(|proof| &proof.faults)
                 .map(|fault| format!("a cut fails its check: {fault}")),
         );
-        if scene.components.iter().any(|component| component.has_many_walls())
+        if scene.components.iter().any(|component| component.has_many_runs())
             && let Ok(lanes) = scene.lanes_with(
                 self.radius,
                 &Options { start: Start::All, shorten: Some(Shorten::Taut), ..options.clone() },

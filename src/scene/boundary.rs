@@ -7,11 +7,7 @@ use super::arrangement::{Fill, Purpose};
 use super::overlay::Overlay;
 use super::{BATCH, CornerId, Delaunay, DoorId, HalfEdge, Mesh, Role, Side};
 use crate::Result;
-use crate::geometry::{Point, Rect, Segment};
-
-/// A bend of less than this, in radians, at a vertex that also lies on its neighbours' line to
-/// within the snapping distance, is no corner.
-const STRAIGHT: f64 = 1e-7;
+use crate::geometry::{Point, Rect, Segment, tolerance};
 
 /// What bounds free space along a half-edge.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -176,7 +172,8 @@ impl Boundary {
             let next = self.after(edge);
             let (s, t) = (mesh.segment(edge), mesh.segment(next));
             self.borders[edge] != self.borders[next]
-                || s.vector().cross(t.vector()).abs() > STRAIGHT * s.vector().dot(t.vector())
+                || s.vector().cross(t.vector()).abs()
+                    > tolerance::STRAIGHT_WALL * s.vector().dot(t.vector())
                 || Segment::new(s.a, t.b).distance(s.b) > snap
         };
         let edges: Vec<HalfEdge> = self.edges().collect();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{CornerId, DoorId, Mesh, NodeId, Role};
+use super::{BranchCuts, CornerId, DoorId, DoorRun, Mesh, NodeId, Role};
 use crate::geometry::{Bvh, Point, Rect, Segment, orientation};
 
 /// One connected piece of free space, in the scene's local frame.
@@ -15,7 +15,11 @@ pub(crate) struct Component {
     /// The stretch of `corners` that each ring takes up. The outer ring is the first.
     pub(crate) rings: Vec<Range<usize>>,
     pub(crate) nodes: Vec<Node>,
-    pub(crate) layout: Layout,
+    /// Empty unless there is both a source and a sink.
+    pub(crate) runs: Vec<DoorRun>,
+    pub(crate) cuts: BranchCuts,
+    /// A point of a door that stands free and has no thickness, so that no branch cut fits behind it.
+    pub(super) thin_door: Option<Point>,
     pub(crate) mesh: Mesh,
     pub(crate) bounds: Rect,
 }
@@ -30,8 +34,8 @@ pub(crate) struct Corner {
     pub(crate) door: Option<(DoorId, Role)>,
     /// The site that the corner lies on, or the door vertex that it is.
     pub(crate) node: NodeId,
-    /// The turns made on the way along the site from its first corner to this one.
-    pub(crate) sheet: i32,
+    /// The number of the winding along the site from its first corner to this one.
+    pub(crate) sheet: u32,
 }
 
 /// A part of the boundary that holds one label: a site or a door vertex.
@@ -42,30 +46,6 @@ pub(crate) struct Node {
     pub(crate) edges: usize,
     /// A site keeps lanes away. A door vertex is a corner of a door, which a cut may bend round.
     pub(crate) is_site: bool,
-}
-
-/// How the doors of a component lie.
-#[derive(Clone, Debug)]
-pub(crate) enum Layout {
-    /// There is no source or no sink, so nothing flows.
-    Still,
-    /// All the doors are on one ring.
-    Rim {
-        ring: usize,
-        /// The sites between a source and a sink, in the ring's order. Even ones are low walls,
-        /// with a source before them; odd ones are high. With two, they are the bottom and the top.
-        walls: Vec<NodeId>,
-    },
-    /// The sources are on one ring and the sinks on another, so labels gain the whole flow with
-    /// each turn round the source.
-    Annulus {
-        source_ring: usize,
-        sink_ring: usize,
-        /// From behind the source ring to behind the sink ring. It may cross anything on its way.
-        seam: Segment,
-    },
-    /// The doors lie in some other way. The text says so, and what would work.
-    Unsupported(String),
 }
 
 impl Component {
@@ -136,34 +116,50 @@ impl Component {
 
     /// Whether the component has both a source and a sink.
     pub(crate) fn flows(&self) -> bool {
-        !matches!(self.layout, Layout::Still)
+        !self.runs.is_empty()
     }
 
-    /// Whether sources and sinks take turns round the ring more than once.
-    pub(crate) fn has_many_walls(&self) -> bool {
-        matches!(&self.layout, Layout::Rim { walls, .. } if walls.len() > 2)
+    /// The number of the run that a door edge belongs to.
+    pub(crate) fn run_of(&self, edge: CornerId) -> usize {
+        let holds = |run: &DoorRun| {
+            let ring = &self.rings[run.ring];
+            ring.contains(&edge.index())
+                && (edge.index() + ring.len() - run.edges[0].index()) % ring.len() < run.edges.len()
+        };
+        self.runs
+            .iter()
+            .position(holds)
+            .expect("every door edge of a component that flows is in a run")
     }
 
-    /// How a straight step crosses the seam: 1 from its right to its left, -1 back, or 0.
-    ///
-    /// A point on the seam counts as left of it, so the turns of a chain of steps add up.
-    pub(crate) fn turn(&self, from: Point, to: Point) -> i32 {
-        let Layout::Annulus { seam, .. } = self.layout else { return 0 };
-        let left = |p: Point| i32::from(orientation(seam.a, seam.b, p) >= 0.0);
-        let turn = left(to) - left(from);
-        if turn != 0
-            && (orientation(from, to, seam.a) > 0.0) != (orientation(from, to, seam.b) > 0.0)
-        {
-            turn
-        } else {
-            0
+    /// The edges of a ring from one to another, both included.
+    pub(crate) fn edges_between(
+        &self,
+        first: CornerId,
+        last: CornerId,
+    ) -> impl Iterator<Item = CornerId> + '_ {
+        std::iter::successors(Some(first), move |&edge| {
+            (edge != last).then(|| self.corners[edge].next)
+        })
+    }
+
+    /// The sites between a source and a sink. On each ring they are low and high in turn: a low
+    /// wall has a source before it.
+    pub(crate) fn walls(&self) -> impl Iterator<Item = NodeId> + '_ {
+        self.runs.iter().filter_map(|run| Some(run.ends?[1]))
+    }
+
+    /// The two walls, if the doors lie as in the paper: one run of each role, on one ring.
+    pub(crate) fn bottom_and_top(&self) -> Option<[NodeId; 2]> {
+        match &self.runs[..] {
+            [source, _] => source.ends.map(|[top, bottom]| [bottom, top]),
+            _ => None,
         }
     }
 
-    /// The turns made on the way from a node's first corner, along the node to `corner`, and from
-    /// there straight to `to`.
-    pub(crate) fn sheet(&self, corner: CornerId, to: Point) -> i32 {
-        let corner = &self.corners[corner];
-        corner.sheet + self.turn(corner.at, to)
+    /// Whether there are more than two runs of doors. Neighbouring lanes may then run in opposite
+    /// directions.
+    pub(crate) fn has_many_runs(&self) -> bool {
+        self.runs.len() > 2
     }
 }

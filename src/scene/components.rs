@@ -4,10 +4,12 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::boundary::{Border, Boundary};
-use super::{Component, Corner, CornerId, Frame, HalfEdge, Layout, Mesh, Node, NodeId, layout};
+use super::{
+    BranchCuts, Component, Corner, CornerId, Frame, HalfEdge, Mesh, Node, NodeId, branch_cuts, runs,
+};
 use crate::geometry::{Point, Rect};
 
-pub(super) fn split(boundary: &Boundary, frame: Frame) -> Vec<Component> {
+pub(super) fn split(boundary: &Boundary, _: Frame) -> Vec<Component> {
     let (pieces, rings) = rayon::join(|| Pieces::new(boundary), || Rings::new(boundary));
     let mut rings_of = vec![Vec::new(); pieces.triangles.len()];
     for ring in &rings.ranges {
@@ -38,7 +40,7 @@ pub(super) fn split(boundary: &Boundary, frame: Frame) -> Vec<Component> {
             let (origins, twins) = rayon::join(origins, twins);
             Mesh::new(points, origins, twins)
         };
-        let (mesh, outline) = rayon::join(mesh, || rings.outline(boundary, &ranges, frame));
+        let (mesh, outline) = rayon::join(mesh, || rings.outline(boundary, &ranges));
         Component { mesh, ..outline }
     };
     let mut components: Vec<Component> =
@@ -143,7 +145,7 @@ impl Rings {
     }
 
     /// The component that has some of the rings, but for its mesh.
-    fn outline(&self, boundary: &Boundary, ranges: &[Range<usize>], frame: Frame) -> Component {
+    fn outline(&self, boundary: &Boundary, ranges: &[Range<usize>]) -> Component {
         let mut corners = Vec::with_capacity(ranges.iter().map(Range::len).sum());
         let mut rings = Vec::with_capacity(ranges.len());
         for ring in ranges.iter().map(|range| &self.borders[range.clone()]) {
@@ -163,11 +165,19 @@ impl Rings {
         }
         let bounds = Rect::around(corners[rings[0].clone()].iter().map(|corner| corner.at));
         let (nodes, mesh) = (Vec::new(), Mesh::default());
-        let mut component =
-            Component { corners, rings, nodes, layout: Layout::Still, mesh, bounds };
+        let mut component = Component {
+            corners,
+            rings,
+            nodes,
+            runs: Vec::new(),
+            cuts: BranchCuts::default(),
+            thin_door: None,
+            mesh,
+            bounds,
+        };
         find_nodes(&mut component);
-        component.layout = layout::of(&component, frame);
-        find_sheets(&mut component);
+        component.runs = runs::of(&component);
+        component.thin_door = branch_cuts::find(&mut component).err();
         component
     }
 }
@@ -202,18 +212,6 @@ fn find_nodes(component: &mut Component) {
         for _ in 0..=edges {
             component.corners[corner].node = NodeId::new(index);
             corner = component.corners[corner].next;
-        }
-    }
-}
-
-fn find_sheets(component: &mut Component) {
-    if !matches!(component.layout, Layout::Annulus { .. }) {
-        return;
-    }
-    for node in component.node_ids() {
-        for pair in component.node_corners(node).collect::<Vec<_>>().windows(2) {
-            component.corners[pair[1]].sheet =
-                component.sheet(pair[0], component.corners[pair[1]].at);
         }
     }
 }

@@ -2,30 +2,33 @@
 //!
 //! A [`Plan`] is drawn as segments (`arrangement`), which are split where they meet (`noding`) and
 //! triangulated (`delaunay`, `overlay`). The edges of the free triangles become walls and doors
-//! (`boundary`), and each connected piece becomes a [`Component`] (`components`, `layout`).
+//! (`boundary`), and each connected piece becomes a [`Component`] (`components`, `runs`, `branch_cuts`).
 
 mod arrangement;
 mod boundary;
+mod branch_cuts;
 mod build;
 mod component;
 mod components;
 mod delaunay;
 mod frame;
 mod ids;
-mod layout;
 mod mesh;
 mod noding;
 mod overlay;
 mod plan;
 mod redraw;
+mod runs;
 
-pub(crate) use component::{Component, Corner, Layout, Node};
+pub(crate) use branch_cuts::{BranchCuts, Periods, Winding};
+pub(crate) use component::{Component, Corner, Node};
 pub(crate) use delaunay::Delaunay;
 pub(crate) use frame::Frame;
 pub(crate) use ids::{CornerId, DoorId, HalfEdge, NodeId};
 pub(crate) use mesh::Mesh;
 pub use plan::{Area, Door, DoorShape, Plan, Role, Side};
 pub(crate) use redraw::scene_if_open;
+pub(crate) use runs::DoorRun;
 
 use crate::geometry::{Bvh, Point, Rect, Segment};
 use crate::{Error, Result};
@@ -94,7 +97,7 @@ impl Scene {
         }
         let Rect { min, max } = self.bounds();
         Err(Error::input(format!(
-            "{}: there is no {role}. Give a {role}: a side (left, right, top, bottom), a box x0,y0,x1,y1 \
+            "{}: there is no {role}. Give a {role}: a side (left, right, top, bottom), a box x0,y0,x1,y1, a disc x,y,radius \
              or a WKT line. Free space spans {min} to {max}; see a picture of the plan",
             self.name
         )))
@@ -104,10 +107,12 @@ impl Scene {
     pub(crate) fn flowing_components(&self) -> Result<Vec<&Component>> {
         self.require(Role::Source)?;
         self.require(Role::Sink)?;
-        for component in &self.components {
-            if let Layout::Unsupported(reason) = &component.layout {
-                return Err(Error::Unsupported(format!("{}: {reason}", self.name)));
-            }
+        if let Some(at) = self.components.iter().find_map(|component| component.thin_door) {
+            return Err(Error::Unsupported(format!(
+                "{}: the door at {} stands free in the floor and has no thickness; draw it as a zone, or from wall to wall",
+                self.name,
+                self.frame.to_file(at)
+            )));
         }
         Ok(self.components.iter().filter(|component| component.flows()).collect())
     }

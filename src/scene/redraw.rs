@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use geo::algorithm::buffer::{Buffer, BufferStyle, LineCap, LineJoin};
 
 use super::{Area, Component, CornerId, DoorShape, Plan, Role, Scene};
+use crate::Result;
 use crate::geometry::{Point, Segment};
 
 /// The angle, in radians, of one chord of a rounded corner. It cuts the corner by 0.2% of the radius.
@@ -39,7 +40,7 @@ impl Component {
         }
     }
 
-    /// The places where the centre of a disc of that radius can be, if any door is left.
+    /// The places where the centre of a disc of that radius can be, if any floor and door are left.
     pub(crate) fn eroded(&self, radius: f64) -> Option<Scene> {
         let outline = |node| {
             let corners: Vec<CornerId> = self.node_corners(node).collect();
@@ -63,11 +64,16 @@ impl Component {
             holes: polygon.interiors().iter().map(ring).collect(),
         };
         let obstacles = sites.buffer_with_style(style).iter().map(area).collect();
-        scene_if_open(&Plan { obstacles, ..self.redrawn(|edge| Some(self.edge(edge))) })
+        scene_if_open(&Plan { obstacles, ..self.redrawn(|edge| Some(self.edge(edge))) }).ok()?
     }
 }
 
-/// The scene of a redrawn component, unless the changes have covered its floor, its sources or its sinks.
-pub(crate) fn scene_if_open(plan: &Plan) -> Option<Scene> {
-    Scene::new(plan).ok().filter(|scene| scene.components.iter().any(Component::flows))
+/// The scene of a redrawn component, unless the changes have covered its sources or its sinks, or
+/// parted them. Fails if the changed floor itself makes no scene.
+pub(crate) fn scene_if_open(plan: &Plan) -> Result<Option<Scene>> {
+    match Scene::new(plan) {
+        Ok(scene) => Ok(Some(scene).filter(|scene| scene.components.iter().any(Component::flows))),
+        Err(_) => Scene::new(&Plan { sources: Vec::new(), sinks: Vec::new(), ..plan.clone() })
+            .map(|_| None),
+    }
 }

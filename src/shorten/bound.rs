@@ -1,7 +1,7 @@
 //! A length that no set of lanes can beat.
 
 use crate::geometry::{Point, polyline};
-use crate::labels::Crossing;
+use crate::labels::CutGate;
 use crate::reference::{Field, path};
 use crate::scene::{Component, Role};
 
@@ -33,7 +33,7 @@ impl<'a> ThinPaths<'a> {
 /// Every lane crosses the bottleneck. Cut each of its gates into stretches of one lane's width:
 /// no two lanes cross the same stretch, and a lane that crosses one is at least as long as the
 /// shortest thin path from a source to a sink through it.
-pub(crate) fn lower_bound(paths: &ThinPaths<'_>, gates: &[Crossing], width: f64) -> Vec<f64> {
+pub(crate) fn lower_bound(paths: &ThinPaths<'_>, gates: &[CutGate], width: f64) -> Vec<f64> {
     let ThinPaths { from_source, to_sink, shortest } = paths;
     let through = |p: Point| {
         from_source.sample(p).zip(to_sink.sample(p)).map_or(0.0, |(a, b)| a.value + b.value)
@@ -49,7 +49,7 @@ pub(crate) fn lower_bound(paths: &ThinPaths<'_>, gates: &[Crossing], width: f64)
         let count = ((end - start) / width + crate::geometry::tolerance::FIT).floor() + 1.0;
         (0..count.max(0.0) as usize).map(move |index| (gate, start + index as f64 * width, end))
     });
-    let least = |(gate, start, end): (&Crossing, f64, f64)| {
+    let least = |(gate, start, end): (&CutGate, f64, f64)| {
         let spacing = (end - start).clamp(0.0, width) / SAMPLES as f64;
         let samples = (0..SAMPLES).map(|index| {
             through(polyline::point_at(&gate.points, start + (index as f64 + 0.5) * spacing))

@@ -69,7 +69,7 @@ impl<'a> Doors<'a> {
             || self.are_crossed_by(Segment::new(component.corners[corner].at, p))
     }
 
-    /// A point that a string has strayed to behind a corner is not hidden: it must be pulled back.
+    /// A point that a path has strayed to behind a corner is not hidden: it must be pulled back.
     fn is_on_floor(&self, p: Point) -> bool {
         self.component.mesh.triangles_at(p, self.margin).next().is_some()
     }

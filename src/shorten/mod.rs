@@ -1,27 +1,25 @@
 //! Makes the lanes of one component shorter.
 //!
-//! `shortcut` is the paper's section 6. The rest follows Polishchuk and Mitchell, "Thick
-//! non-crossing paths and minimum-cost flows in polygonal domains". Lanes give each site a `place`
-//! among them, and each lane a `sleeve` of triangles; together these are a `routing`. A lane must
-//! keep from each site half a lane, and a whole one for each lane in between. Pulled `taut` under
-//! that rule alone, lanes keep apart by themselves. The `search` moves sites from one side of a
-//! lane to the other, as far as the `gaps` between them allow, starting among others from a
-//! `min_cost` flow.
+//! `shortcut` is the paper's section 6. The rest follows Polishchuk and Mitchell, "Thick non-crossing
+//! paths and minimum-cost flows in polygonal domains", in four stages. Each uses only those before it.
+//!
+//! | Stage | Takes | Hands on |
+//! |---|---|---|
+//! | `ranks` | The triangles that each lane passes | `Ranks`: for each site, how many lanes pass on its right |
+//! | `channel` | `Ranks` | A `Channel` for each lane: its own rank, and the triangles that the ranks lead it through |
+//! | `taut` | `Ranks` and a `Channel` | A `TautLane`: tangents and arcs round discs, whose radii are the differences in rank |
+//! | `search` | `TautLane`s | Other `Ranks`, with a site moved across a lane, if the lanes are then shorter |
+//!
+//! [`taut`](fn@taut) goes through the first three stages once. [`best`] repeats all four.
+//! A disc's size is set in one place, `ClearanceQuery::radius`.
+//! `bound` tells how far from the shortest the result can be.
 
 mod bound;
-mod descent;
-mod door_vertices;
+mod channel;
 mod doors;
-mod gaps;
-mod min_cost;
-mod network;
-mod place;
-mod routing;
+mod ranks;
 mod search;
 mod shortcut;
-mod sleeve;
-mod string;
-mod survey;
 mod taut;
 
 pub(crate) use bound::{ThinPaths, lower_bound};

@@ -2,8 +2,10 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::families::round_of;
 use crate::geometry::tolerance;
-use crate::harness::gl_checks;
+use crate::harness::{self, do_agree, gl_checks};
+use crate::scene::Component;
 use crate::{
     Contraction, Engine, Error, Lanes, Method, Options, Plan, Point, Scene, Seeding, Shorten, Start,
 };
@@ -35,7 +37,7 @@ pub(super) enum Outcome {
     Passed,
     /// The scene was refused with a reason, as when an obstacle hides a door.
     Refused,
-    /// Passed, and fewer lanes fit than the bottleneck holds.
+    /// Passed, and fewer lanes were found than the bottleneck holds.
     Crowded,
 }
 
@@ -48,7 +50,8 @@ fn answer<T>(check: &str, result: crate::Result<T>) -> Result<T, Failed> {
 }
 
 impl Trial<'_> {
-    pub(super) fn run(self, plan: &Plan) -> Result<Outcome, Failed> {
+    /// The outcome, and how many checks an engine refused.
+    pub(super) fn run(self, plan: &Plan) -> Result<(Outcome, u64), Failed> {
         catch_unwind(AssertUnwindSafe(|| self.run_all(plan))).unwrap_or_else(|panic| {
             let message = panic
                 .downcast_ref::<String>()
@@ -58,23 +61,23 @@ impl Trial<'_> {
         })
     }
 
-    fn run_all(self, plan: &Plan) -> Result<Outcome, Failed> {
+    fn run_all(self, plan: &Plan) -> Result<(Outcome, u64), Failed> {
         let scene = match Scene::new(plan)
             .and_then(|scene| scene.flowing_components().map(drop).map(|()| scene))
         {
-            Err(Error::Input(_) | Error::Unsupported(_)) => return Ok(Outcome::Refused),
+            Err(Error::Input(_) | Error::Unsupported(_)) => return Ok((Outcome::Refused, 0)),
             scene => answer("scene", scene)?,
         };
-        let mut outcome = Outcome::Passed;
+        let (mut outcome, mut skipped) = (Outcome::Passed, 0);
         for &engine in self.engines {
             if engine == Engine::Cpu {
                 self.check_cuts(plan, &scene)?;
-                outcome = self.check_lanes(&scene)?;
+                outcome = self.check_lanes(plan, &scene)?;
             } else {
-                self.check_gl(&scene, engine)?;
+                skipped += self.check_gl(&scene, engine)?;
             }
         }
-        Ok(outcome)
+        Ok((outcome, skipped))
     }
 
     fn options(self) -> Options {
@@ -118,11 +121,16 @@ impl Trial<'_> {
         let lines: Vec<Vec<Point>> = lanes.lanes.iter().map(|lane| lane.points.clone()).collect();
         let verdict = answer(&name, scene.verify_lanes(&lines, self.radius, lanes.tolerance))?;
         ensure(verdict.ok, &format!("{name} are valid"), || verdict.faults[0].to_string())?;
-        ensure(lanes.count <= lanes.max_count, &format!("{name} fit the bottleneck"), || {
-            format!("{} > {}", lanes.count, lanes.max_count)
-        })?;
-        let is_bounded =
-            lanes.lower_bound <= lanes.total_length + 4.0 * lanes.tolerance * lanes.count as f64;
+        // Lanes that each use up their tolerance can outnumber those that truly fit, and must say so.
+        let says_so = options.method != Method::Exact
+            && lanes.notes.iter().any(|note| note.contains("truly fit"));
+        ensure(
+            lanes.count <= lanes.max_count || says_so,
+            &format!("{name} fit the bottleneck"),
+            || format!("{} > {}", lanes.count, lanes.max_count),
+        )?;
+        let is_bounded = says_so
+            || lanes.lower_bound <= lanes.total_length + 4.0 * lanes.tolerance * lanes.count as f64;
         ensure(is_bounded, &format!("{name} keep the bound"), || {
             format!("{} > {}", lanes.lower_bound, lanes.total_length)
         })?;
@@ -133,92 +141,146 @@ impl Trial<'_> {
         Ok(lanes)
     }
 
-    fn check_lanes(self, scene: &Scene) -> Result<Outcome, Failed> {
-        // Each seed tries one of each set of choices, so that a range of seeds tries them all.
-        let pick = |count: u64| (self.seed / 8 % count) as usize;
-        let options = Options {
-            start: [Start::Bottom, Start::Top][pick(2)],
-            contraction: [Contraction::OneEnd, Contraction::BothEnds, Contraction::Hull][pick(3)],
-            seeding: [Seeding::Source, Seeding::MinCut][pick(4) / 2],
-            resolution: SCAN_RESOLUTION,
-            ..self.options()
-        };
-        let by = |method, shorten| {
-            self.valid_lanes(scene, &Options { method, shorten: Some(shorten), ..options.clone() })
-        };
-        let plain = by(Method::Exact, Shorten::None)?;
-        let verdict = scene.verify_bottleneck(&plain);
-        ensure(verdict.ok, "bottleneck separates", || verdict.faults[0].to_string())?;
-        let most = answer("most lanes", scene.most_lanes(self.radius))?;
-        ensure(plain.count == most, "exact finds the most", || {
-            format!("{} of {most}", plain.count)
-        })?;
-        let is_no_longer = |check: &str, lanes: &Lanes, than: &Lanes| {
-            let holds = lanes.count == than.count
-                && lanes.total_length <= than.total_length + than.tolerance * than.count as f64;
-            ensure(holds, check, || {
-                format!(
-                    "{} lanes of {} against {} of {}",
-                    lanes.count, lanes.total_length, than.count, than.total_length
-                )
-            })
-        };
-        let taut = || by(Method::Exact, Shorten::Taut);
-        match pick(17) {
-            0 => is_no_longer("best is no longer", &by(Method::Exact, Shorten::Best)?, &taut()?)?,
-            3..=6 => is_no_longer("taut is no longer", &taut()?, &plain)?,
-            1 => is_no_longer(
-                "shortcut is no longer",
-                &by(Method::Exact, Shorten::Shortcut)?,
-                &plain,
-            )?,
-            2 if most > 0 => {
-                let count = 1 + pick(most.min(3) as u64);
-                let some =
-                    self.valid_lanes(scene, &Options { count: Some(count), ..options.clone() })?;
-                ensure(some.count == count, "count is kept", || {
-                    format!("{} of {count}", some.count)
-                })?;
-            }
-            _ => {}
-        }
-        for method in [Method::Contracted, Method::Insensitive] {
-            by(method, if pick(17) == 7 { Shorten::Taut } else { Shorten::None })?;
-        }
-        Ok(if most < plain.max_count { Outcome::Crowded } else { Outcome::Passed })
+    /// Each seed tries one of each set of choices, so that a range of seeds tries them all.
+    fn pick(self, count: u64) -> usize {
+        (round_of(self.seed) % count) as usize
     }
 
-    fn check_gl(self, scene: &Scene, engine: Engine) -> Result<(), Failed> {
-        let options = Options { engine, radius: Some(self.radius), ..self.options() };
-        let mut checks = gl_checks(scene, &options).peekable();
-        let has_flow = checks.peek().is_some_and(|first| {
-            !first.as_ref().is_ok_and(|check| check.check.starts_with("path"))
-        });
-        for check in checks {
-            let check = answer("gl", check)?;
-            ensure(check.ok, &format!("{engine:?} {}", check.check).to_lowercase(), || {
-                check.detail.clone()
-            })?;
+    fn check_lanes(self, plan: &Plan, scene: &Scene) -> Result<Outcome, Failed> {
+        let options = Options {
+            start: [Start::Bottom, Start::Top][self.pick(2)],
+            contraction: [Contraction::OneEnd, Contraction::BothEnds, Contraction::Hull]
+                [self.pick(3)],
+            seeding: [Seeding::Source, Seeding::MinCut][self.pick(4) / 2],
+            resolution: SCAN_RESOLUTION,
+            shorten: Some(Shorten::None),
+            ..self.options()
+        };
+        let plain = self.valid_lanes(scene, &options)?;
+        let verdict = scene.verify_bottleneck(&plain);
+        ensure(verdict.ok, "bottleneck separates", || verdict.faults[0].to_string())?;
+        let room = answer("room for lanes", scene.room_for_lanes(self.radius))?;
+        // Opposed lanes can make the program's bound unreachable. The answer must then say so.
+        let says_so = scene.components.iter().any(Component::has_many_runs)
+            && plain.notes.iter().any(|note| note.contains("lower bound"));
+        ensure(plain.count == room || says_so, "exact finds the most", || {
+            format!("{} of {room}", plain.count)
+        })?;
+        self.check_shortening(scene, &plain, &options)?;
+
+        let mut found = vec![(plain.count, options.clone())];
+        for method in paper_methods(scene) {
+            let shorten = Some(if self.pick(17) == 7 { Shorten::Taut } else { Shorten::None });
+            let options = Options { method, shorten, ..options.clone() };
+            found.push((self.valid_lanes(scene, &options)?.count, options));
         }
-        if has_flow {
-            let method = [Method::Exact, Method::Exact, Method::Contracted, Method::Insensitive]
-                [(self.seed / 8 % 4) as usize];
-            let lanes = self.valid_lanes(
-                scene,
-                &Options {
-                    method,
-                    shorten: Some(Shorten::None),
-                    resolution: 2 * RESOLUTION,
-                    ..options
-                },
+        if self.pick(5) == 0
+            && scene
+                .components
+                .iter()
+                .all(|component| !component.flows() || component.bottom_and_top().is_some())
+        {
+            self.check_mirror_image(plan, found)?;
+        }
+        Ok(if plain.count < plain.max_count { Outcome::Crowded } else { Outcome::Passed })
+    }
+
+    fn check_shortening(
+        self,
+        scene: &Scene,
+        plain: &Lanes,
+        options: &Options,
+    ) -> Result<(), Failed> {
+        let by = |shorten| {
+            self.valid_lanes(scene, &Options { shorten: Some(shorten), ..options.clone() })
+        };
+        match self.pick(17) {
+            0 => is_no_longer("best is no longer", &by(Shorten::Best)?, &by(Shorten::Taut)?),
+            1 => is_no_longer("shortcut is no longer", &by(Shorten::Shortcut)?, plain),
+            2 if plain.count > 0 => {
+                let count = 1 + self.pick(plain.count.min(3) as u64);
+                let some = self.valid_lanes(
+                    scene,
+                    &Options { count: Some(count), shorten: None, ..options.clone() },
+                )?;
+                ensure(some.count == count, "count is kept", || {
+                    format!("{} of {count}", some.count)
+                })
+            }
+            3..=6 => is_no_longer("taut is no longer", &by(Shorten::Taut)?, plain),
+            _ => Ok(()),
+        }
+    }
+
+    /// In a mirror the bottom wall is the top, so each method must find as many lanes from there.
+    fn check_mirror_image(self, plan: &Plan, found: Vec<(usize, Options)>) -> Result<(), Failed> {
+        let mirrored =
+            answer("mirrored", Scene::new(&plan.clone().transformed(|p| Point::new(p.x, -p.y))))?;
+        for (count, options) in found {
+            let start = if options.start == Start::Top { Start::Bottom } else { Start::Top };
+            let other = self.valid_lanes(
+                &mirrored,
+                &Options { start, shorten: Some(Shorten::None), ..options },
             )?;
-            let most = answer("most lanes", scene.most_lanes(self.radius))?;
-            ensure(
-                method != Method::Exact || lanes.count == most,
-                &format!("{engine:?} finds the most").to_lowercase(),
-                || format!("{} of {most}", lanes.count),
-            )?;
+            let check = format!("{:?} does as well in a mirror", other.method).to_lowercase();
+            ensure(other.count == count, &check, || format!("{} against {count}", other.count))?;
         }
         Ok(())
     }
+
+    /// Returns how many checks the engine refused.
+    fn check_gl(self, scene: &Scene, engine: Engine) -> Result<u64, Failed> {
+        let (options, mut skipped) =
+            (Options { engine, radius: Some(self.radius), ..self.options() }, 0);
+        for outcome in gl_checks(scene, &options) {
+            match answer("gl", outcome)? {
+                harness::Outcome::Made(check) => {
+                    ensure(check.ok, &format!("{engine:?} {}", check.check).to_lowercase(), || {
+                        check.detail
+                    })?
+                }
+                harness::Outcome::Skipped(_) => skipped += 1,
+            }
+        }
+        if skipped > 0 {
+            return Ok(skipped + 1);
+        }
+        let method = paper_methods(scene).nth(self.pick(4)).unwrap_or(Method::Exact);
+        let options =
+            Options { method, shorten: Some(Shorten::None), resolution: 2 * RESOLUTION, ..options };
+        let drawn = self.valid_lanes(scene, &options)?;
+        let exact = answer(
+            "lanes",
+            scene.lanes_with(self.radius, &Options { engine: Engine::Cpu, ..options }),
+        )?;
+        let agrees = match engine {
+            Engine::Gl => do_agree(&drawn, &exact),
+            _ => method != Method::Exact || drawn.count >= exact.count,
+        };
+        let check = format!("{engine:?} {method:?} lanes agree").to_lowercase();
+        ensure(agrees, &check, || compared(&drawn, &exact)).map(|()| 0)
+    }
+}
+
+/// The paper's methods, if they have a meaning in the scene.
+fn paper_methods(scene: &Scene) -> impl Iterator<Item = Method> {
+    let has_meaning = scene
+        .components
+        .iter()
+        .all(|component| component.cuts.is_empty() || !component.has_many_runs());
+    [Method::Contracted, Method::Insensitive].into_iter().filter(move |_| has_meaning)
+}
+
+fn is_no_longer(check: &str, lanes: &Lanes, than: &Lanes) -> Result<(), Failed> {
+    let holds = lanes.count >= than.count
+        && (lanes.count > than.count
+            || lanes.total_length <= than.total_length + than.tolerance * than.count as f64);
+    ensure(holds, check, || compared(lanes, than))
+}
+
+fn compared(lanes: &Lanes, other: &Lanes) -> String {
+    format!(
+        "{} lanes of {} against {} of {}",
+        lanes.count, lanes.total_length, other.count, other.total_length
+    )
 }

@@ -23,7 +23,7 @@ pub struct RandomScene {
 
 type Family = fn(&mut Dice) -> Plan;
 
-const FAMILIES: [(&str, Family); 8] = [
+const FAMILIES: [(&str, Family); 11] = [
     ("scattered", scattered),
     ("grid", grid),
     ("winding", winding),
@@ -32,13 +32,32 @@ const FAMILIES: [(&str, Family); 8] = [
     ("zones", zones),
     ("bent-doors", bent_doors),
     ("thin-walls", thin_walls),
+    ("stations", stations),
+    ("touching-zones", touching_zones),
+    ("zones-and-doors", zones_and_doors),
 ];
+
+/// How often each family has had its turn before a seed.
+pub(super) fn round_of(seed: u64) -> u64 {
+    seed / FAMILIES.len() as u64
+}
 
 impl RandomScene {
     /// The scene for a seed. Consecutive seeds take the families in turn.
+    ///
+    /// ```
+    /// use flowlanes::RandomScene;
+    ///
+    /// assert_eq!(RandomScene::new(7).plan, RandomScene::new(7).plan);
+    /// assert_ne!(RandomScene::new(7).family, RandomScene::new(8).family);
+    /// ```
     pub fn new(seed: u64) -> Self {
-        let (family, draw) = FAMILIES[(seed % FAMILIES.len() as u64) as usize];
-        let mut dice = Dice(ChaCha8Rng::seed_from_u64(seed));
+        let number = seed % FAMILIES.len() as u64;
+        let (family, draw) = FAMILIES[number as usize];
+        // A family that is added leaves the others the same scenes, in the same order.
+        let mut dice =
+            Dice(ChaCha8Rng::seed_from_u64(round_of(seed).wrapping_mul(8).wrapping_add(number)));
+        dice.0.set_stream(number / 8);
         let plan = Plan { name: format!("seed {seed}"), ..draw(&mut dice) };
         let radius = if dice.0.random_bool(0.6) {
             0.5
@@ -257,4 +276,77 @@ fn thin_walls(dice: &mut Dice) -> Plan {
         );
     }
     plan
+}
+
+/// Gives the first zone to the sources, the second to the sinks, and the others to either.
+fn with_zones(dice: &mut Dice, plan: Plan, zones: Vec<Door>) -> Plan {
+    zones.into_iter().enumerate().fold(plan, |plan, (index, zone)| {
+        if index == 0 || (index > 1 && dice.0.random_bool(0.5)) {
+            plan.with_source(zone)
+        } else {
+            plan.with_sink(zone)
+        }
+    })
+}
+
+/// Some of the twelve cells of a floor 24 by 15, each 6 by 5, by their lower left corners.
+fn cells(dice: &mut Dice, count: usize) -> Vec<Point> {
+    let cells: Vec<Point> = (0..12)
+        .map(|cell| Point::new(f64::from(cell % 4) * 6.0, f64::from(cell / 4) * 5.0))
+        .collect();
+    cells.choose_multiple(&mut dice.0, count).copied().collect()
+}
+
+fn small_zones(dice: &mut Dice, least: usize, most: usize) -> Vec<Door> {
+    let count = dice.0.random_range(least..=most);
+    let zones = cells(dice, count).into_iter().map(|cell| {
+        let (centre, radius, corners) = (
+            cell + dice.point(rect(1.5, 1.5, 4.5, 3.5)),
+            dice.real(0.5, 1.5),
+            dice.0.random_range(3..=6),
+        );
+        Door::zone(dice.star(centre, radius, corners))
+    });
+    zones.collect()
+}
+
+/// Three to twelve zones among obstacles, which may overlap them.
+fn stations(dice: &mut Dice) -> Plan {
+    let (floor, zones) = (rect(0.0, 0.0, 24.0, 15.0), small_zones(dice, 3, 12));
+    let plan = with_zones(dice, Plan::default().with_domain(floor), zones);
+    dice.scatter(plan, floor, 14, 1.3)
+}
+
+/// Three to twelve whole-numbered zones, which touch the walls, the obstacles and each other.
+fn touching_zones(dice: &mut Dice) -> Plan {
+    let count = dice.0.random_range(3..=12);
+    let (mut plan, mut zones) =
+        (Plan::default().with_domain(rect(0.0, 0.0, 12.0, 9.0)), Vec::new());
+    for cell in cells(dice, count) {
+        let (x, y) = (cell.x / 2.0 + dice.whole(0, 1), cell.y * 0.6 + dice.whole(0, 1));
+        zones.push(Door::zone(rect(
+            x.round(),
+            y.round(),
+            x.round() + dice.whole(1, 2),
+            y.round() + dice.whole(1, 2),
+        )));
+    }
+    for _ in 0..dice.whole(0, 5) as u32 {
+        let (x, y) = (dice.whole(0, 11), dice.whole(0, 8));
+        plan = plan.with_obstacle(rect(x, y, x + 1.0, y + 1.0));
+    }
+    with_zones(dice, plan, zones)
+}
+
+/// A few zones, and doors of either role in the outer wall.
+fn zones_and_doors(dice: &mut Dice) -> Plan {
+    let (floor, mut doors) = (rect(0.0, 0.0, 24.0, 15.0), small_zones(dice, 1, 5));
+    for side in
+        crate::geometry::polyline::ring_segments(&floor.corners()).take(dice.0.random_range(2..=4))
+    {
+        let start = dice.real(0.05, 0.6);
+        doors.push(Door::line([side.at(start), side.at(start + dice.real(0.1, 0.35))]));
+    }
+    let plan = with_zones(dice, Plan::default().with_domain(floor), doors);
+    dice.scatter(plan, floor, 14, 1.5)
 }

@@ -15,18 +15,24 @@ use crate::{Engine, Options, Plan, Point, Result, progress};
 /// Only this many failures are shrunk and kept. More tell nothing new.
 const MOST_KEPT: usize = 20;
 
+/// A failure is shrunk for at most this many trials.
+const MOST_TRIALS: usize = 100;
+
 /// What a sweep found.
 #[derive(Clone, Debug, Default, serde::Serialize)]
 #[non_exhaustive]
 pub struct Sweep {
-    /// Whether no scene failed.
+    /// Whether some scene was checked, and none failed.
     pub ok: bool,
     /// How many scenes were drawn.
     pub scenes: u64,
     /// How many of them were refused with a reason, as when an obstacle hides a door.
     pub refused: u64,
-    /// How many truly hold fewer lanes than their bottleneck, between several doors or round a zone.
+    /// In how many, between several doors or round a zone, the count is below what the bottleneck
+    /// holds, and so is only a lower bound.
     pub crowded: u64,
+    /// How many checks did not run, because the engine gives the scene no meaning.
+    pub skipped: u64,
     /// How many failed a check.
     pub failed: u64,
     /// The first twenty failures.
@@ -72,11 +78,11 @@ pub fn sweep(seeds: Range<u64>, engines: &[Engine], options: &Options) -> Result
     // Each core has a pool of one thread, so that a scene's own parallel work stays where it is.
     let work = || {
         let (mut found, _shared_context) = (Sweep::default(), open());
-        while let done = next.fetch_add(1, Ordering::Relaxed)
-            && done < count
+        for done in std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+            .take_while(|&done| done < count)
         {
             progress::step("sweeping", done as usize, count as usize);
-            progress::quietly(|| found.add(seeds.start + done, engines, options));
+            found.add(seeds.start + done, engines, options);
         }
         found
     };
@@ -101,27 +107,41 @@ pub fn sweep(seeds: Range<u64>, engines: &[Engine], options: &Options) -> Result
     let total = |part: fn(&Sweep) -> u64| parts.iter().map(part).sum();
     let (refused, crowded, failed) =
         (total(|part| part.refused), total(|part| part.crowded), total(|part| part.failed));
+    let skipped = total(|part| part.skipped);
     let mut failures: Vec<SweepFailure> =
         parts.into_iter().flat_map(|part| part.failures).collect();
     failures.sort_by_key(|failure| failure.seed);
     failures.truncate(MOST_KEPT);
-    Ok(Sweep { ok: failed == 0, scenes: count, refused, crowded, failed, failures })
+    Ok(Sweep {
+        ok: failed == 0 && refused < count,
+        scenes: count,
+        refused,
+        crowded,
+        skipped,
+        failed,
+        failures,
+    })
 }
 
 impl Sweep {
     fn add(&mut self, seed: u64, engines: &[Engine], options: &Options) {
         let RandomScene { family, plan, radius } = RandomScene::new(seed);
         let trial = Trial { radius, seed, engines, options };
-        match trial.run(&plan) {
-            Ok(Outcome::Passed) => {}
-            Ok(Outcome::Refused) => self.refused += 1,
-            Ok(Outcome::Crowded) => self.crowded += 1,
+        let run = |plan: &Plan| progress::quietly(|| trial.run(plan));
+        match run(&plan) {
+            Ok((outcome, skipped)) => {
+                self.refused += u64::from(outcome == Outcome::Refused);
+                self.crowded += u64::from(outcome == Outcome::Crowded);
+                self.skipped += skipped;
+            }
             Err((check, detail)) => {
                 self.failed += 1;
                 if self.failures.len() < MOST_KEPT {
+                    // Shrinking can take long, and the rest of the sweep longer.
+                    progress::note(&format!("seed {seed} fails \"{check}\": {detail}"));
                     let plan =
-                        shrunk(plan, |plan| trial.run(plan).is_err_and(|failed| failed.0 == check));
-                    let detail = trial.run(&plan).map_or_else(|failed| failed.1, |_| detail);
+                        shrunk(plan, |plan| run(plan).is_err_and(|failed| failed.0 == check));
+                    let detail = run(&plan).map_or_else(|failed| failed.1, |_| detail);
                     self.failures.push(SweepFailure { seed, family, radius, check, detail, plan });
                 }
             }
@@ -131,7 +151,10 @@ impl Sweep {
 
 /// Takes away what the failure does not need: shapes, then corners, then decimals.
 fn shrunk(mut plan: Plan, fails: impl Fn(&Plan) -> bool) -> Plan {
-    while let Some(simpler) = simplifications(&plan).into_iter().find(&fails) {
+    let mut trials = 0..MOST_TRIALS;
+    while let Some(simpler) =
+        simplifications(&plan).into_iter().zip(trials.by_ref()).map(|(plan, _)| plan).find(&fails)
+    {
         plan = simpler;
     }
     plan

@@ -27,7 +27,7 @@ pub struct Fault {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum FaultKind {
-    /// A lane has fewer than two points, or one that is not finite.
+    /// A lane or a gate has fewer than two points, or one that is not finite.
     NotALine,
     /// A lane runs from a sink to a source.
     Backwards,
@@ -57,8 +57,10 @@ pub enum FaultKind {
     WrongParent,
     /// A pixel's flow does not run along the level set, or runs the wrong way.
     WrongFlow,
-    /// An engine came to no result.
+    /// An engine came to no result, or a check could not be made.
     NoAnswer,
+    /// An engine's lanes differ from the reference's in number or in length.
+    WrongLanes,
 }
 
 impl Fault {

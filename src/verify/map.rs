@@ -196,7 +196,7 @@ impl<'a> MapJudge<'a> {
         let is_reached = claim.distance != -1.0 && claim.distance >= -limits.error;
         let (finding, error) = match (self.sample(claim.at), is_reached) {
             (None, false) => (Ok(Pixel::Outside), 0.0),
-            (Some((field, exact)), true) => match field.difference(claim.distance, exact.value) {
+            (Some((field, exact)), true) => match self.error(claim, field, exact, limits) {
                 error if error > limits.error => (Err((FaultKind::WrongDistance, error)), error),
                 error => (self.examine_vectors(claim, field, exact, limits), error),
             },
@@ -209,6 +209,15 @@ impl<'a> MapJudge<'a> {
         }
     }
 
+    /// The error of the pixel's distance. A centre on a branch cut may be taken to lie on either side.
+    fn error(&self, claim: &Claim, field: &Field<'_>, exact: Sample, limits: Limits) -> f64 {
+        let errors = [-limits.edge, limits.edge].map(|aside| {
+            let offset = field.fold.periods.along(claim.at, claim.at + Point::new(aside, 0.0));
+            field.fold.difference(claim.distance, field.fold.stored(exact.value - offset))
+        });
+        errors[0].min(errors[1])
+    }
+
     /// Whether the pixel's centre is on the boundary, and its distance is right for either side.
     fn is_right_nearby(&self, claim: &Claim, is_reached: bool, limits: Limits) -> bool {
         if !self.floor.is_near_boundary(claim.at, limits.edge) {
@@ -216,7 +225,7 @@ impl<'a> MapJudge<'a> {
         }
         let fits = |p: Point| {
             self.sample(p).is_some_and(|(field, exact)| {
-                field.difference(claim.distance, exact.value) <= limits.error + 3.0 * limits.edge
+                self.error(claim, field, exact, limits) <= limits.error + 3.0 * limits.edge
             })
         };
         !is_reached || self.floor.beside_boundary(claim.at, limits.edge).any(fits)
@@ -248,8 +257,9 @@ impl<'a> MapJudge<'a> {
         let is_downhill = |share: f64| {
             let p = start.lerp(claim.at, share);
             let fits = |p: Point| {
-                let on_the_way = field.sample(p)?.value + p.distance(claim.at);
-                Some(field.difference(on_the_way, exact.value) <= 2.0 * limits.error)
+                let on_the_way = field.sample(p)?.value + p.distance(claim.at)
+                    - field.fold.periods.along(p, claim.at);
+                Some(field.fold.difference(on_the_way, exact.value) <= 2.0 * limits.error)
             };
             // A way along a thin wall may be on either of its faces.
             fits(p).unwrap_or_else(|| self.floor.is_near_boundary(p, limits.error))

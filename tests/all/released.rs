@@ -164,7 +164,7 @@ fn a_program_for_the_release_compiles_and_runs() -> Result<()> {
     let _ =
         || Pipeline::default().with_driver(0).with_shaders("glsl").map(|_| Pipeline::built_in());
     let _ = || (read_lanes("a"), read_queries("b"), Map::read_npz("c", true), Plan::read("d"));
-    let _ = || progress::observe(|event| drop(matches!(event, progress::Event::Note(_))));
+    let _ = || progress::observe(|event| _ = matches!(event, progress::Event::Note(_)));
     let _ = (Engine::Cpu, Engine::Gl, Engine::GlPaper, Start::Bottom, Start::Top, Start::All);
     let _ =
         (Method::Exact, Method::Contracted, Method::Insensitive, Seeding::Source, Seeding::MinCut);

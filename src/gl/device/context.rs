@@ -1,16 +1,16 @@
 //! A context, and the programs that it has compiled.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeSet, HashMap};
 use std::rc::{Rc, Weak};
 
 use glow::HasContext;
 
 use super::driver::unavailable;
+use super::receipt::{Receipt, dropped_draws};
 use crate::gl::egl::{self, Session};
 use crate::gl::lock::Turn;
-use crate::gl::{Pipeline, Sabotage};
-use crate::{Error, Result};
+use crate::{Error, Pipeline, Result};
 
 /// A pair of shaders, and the names that are defined for them.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -37,8 +37,13 @@ impl std::ops::Deref for Current<'_> {
 /// An OpenGL context with its compiled programs.
 pub(crate) struct Context {
     gl: glow::Context,
-    session: Session,
-    pipeline: Pipeline,
+    pub(super) session: Session,
+    pub(super) pipeline: Pipeline,
+    pub(super) receipt: Receipt,
+    /// How many draws have been sent.
+    pub(super) draws: Cell<usize>,
+    /// The shader files that those were made of.
+    files: RefCell<BTreeSet<String>>,
     programs: RefCell<HashMap<Shaders, glow::Program>>,
     /// The longest side that a texture may have.
     pub(in crate::gl) largest_side: usize,
@@ -62,9 +67,9 @@ impl Context {
     fn new(pipeline: &Pipeline) -> Result<Self> {
         let _turn = Turn::take();
         let count = egl::device_count().map_err(unavailable)?;
-        let mut opened = Session::open(pipeline.driver.unwrap_or(0));
+        let mut opened = Session::open(pipeline.driver.unwrap_or(0), pipeline.api);
         for number in (1..count).filter(|_| pipeline.driver.is_none()) {
-            opened = opened.or_else(|_| Session::open(number));
+            opened = opened.or_else(|_| Session::open(number, pipeline.api));
         }
         let (session, gl) = opened.map_err(unavailable)?;
         // SAFETY: the session is current. A core context draws only with a vertex array bound.
@@ -74,6 +79,9 @@ impl Context {
                 .min(gl.get_parameter_i32(glow::MAX_RENDERBUFFER_SIZE)) as usize
         };
         Ok(Self {
+            receipt: Receipt::new(&gl),
+            draws: Cell::new(0),
+            files: RefCell::default(),
             gl,
             session,
             pipeline: pipeline.clone(),
@@ -82,8 +90,9 @@ impl Context {
         })
     }
 
-    pub(in crate::gl) fn suffers(&self, fault: Sabotage) -> bool {
-        self.pipeline.sabotage == Some(fault)
+    /// Whether any draw so far has used a shader file.
+    pub(crate) fn has_run(&self, file: &str) -> bool {
+        self.files.borrow().contains(file)
     }
 
     pub(super) fn gl(&self) -> Current<'_> {
@@ -95,6 +104,7 @@ impl Context {
     pub(super) fn check(&self, doing: &str) -> Result<()> {
         match unsafe { self.gl().get_error() } {
             glow::NO_ERROR => Ok(()),
+            glow::CONTEXT_LOST => Err(dropped_draws()),
             glow::OUT_OF_MEMORY => Err(unavailable(format!(
                 "the driver ran out of memory {doing}; use a lower resolution"
             ))),
@@ -115,7 +125,7 @@ impl Context {
                 [(glow::VERTEX_SHADER, shaders.vertex), (glow::FRAGMENT_SHADER, shaders.fragment)]
             {
                 let (source, shader) = (
-                    self.pipeline.source(name, shaders.definitions)?,
+                    self.pipeline.source(name, shaders.definitions, gl.version().is_embedded)?,
                     gl.create_shader(kind).map_err(unavailable)?,
                 );
                 gl.shader_source(shader, &source.text);
@@ -123,6 +133,7 @@ impl Context {
                 if !gl.get_shader_compile_status(shader) {
                     return Err(Error::Shader(source.explain(&gl.get_shader_info_log(shader))));
                 }
+                self.files.borrow_mut().extend(source.files);
                 gl.attach_shader(program, shader);
                 gl.delete_shader(shader);
             }

@@ -37,6 +37,8 @@ pub(in crate::gl) struct Draw<'a> {
     pub(in crate::gl) uniforms: Uniforms<'a>,
     pub(in crate::gl) vertices: usize,
     pub(in crate::gl) mode: Mode,
+    /// The most that one pixel may cost, in nodes or edges that are visited for it.
+    pub(in crate::gl) work: usize,
     /// The columns and the rows that may change. With none, all.
     pub(in crate::gl) within: Option<(std::ops::Range<usize>, std::ops::Range<usize>)>,
 }
@@ -54,22 +56,24 @@ impl<'a> Draw<'a> {
             uniforms,
             vertices: 3,
             mode,
+            work: 1,
             within: None,
         }
     }
 
     /// Draws triangles that have no colour.
     pub(in crate::gl) fn shapes(
-        vertex: &'static str,
+        [vertex, fragment]: [&'static str; 2],
         vertices: usize,
         uniforms: Uniforms<'a>,
         mode: Mode,
     ) -> Self {
         Self {
-            shaders: Shaders { vertex, fragment: "blank.frag", definitions: &[] },
+            shaders: Shaders { vertex, fragment, definitions: &[] },
             uniforms,
             vertices,
             mode,
+            work: 1,
             within: None,
         }
     }

@@ -4,7 +4,7 @@ use glow::HasContext;
 
 use crate::gl::egl::{self, Session};
 use crate::gl::lock::Turn;
-use crate::{Error, Result};
+use crate::{Api, Error, Result};
 
 /// An OpenGL driver on this machine.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -25,9 +25,24 @@ pub struct Driver {
 /// # Errors
 ///
 /// [`Error::GlUnavailable`], with the cure, if there is none.
+///
+/// ```
+/// let drivers = flowlanes::drivers()?;
+/// assert!(drivers.iter().any(|driver| driver.renderer.is_some()));
+/// # Ok::<(), flowlanes::Error>(())
+/// ```
 pub fn drivers() -> Result<Vec<Driver>> {
+    drivers_for(Api::Auto)
+}
+
+/// Like [`drivers`], and tries each with that kind of OpenGL.
+///
+/// # Errors
+///
+/// As for [`drivers`].
+pub fn drivers_for(api: Api) -> Result<Vec<Driver>> {
     let _turn = Turn::take();
-    let describe = |number| match Session::open(number) {
+    let describe = |number| match Session::open(number, api) {
         Ok((_session, gl)) => {
             // SAFETY: the session is current and outlives the calls.
             let [renderer, version] = [glow::RENDERER, glow::VERSION]

@@ -8,11 +8,12 @@
 mod context;
 mod draw;
 mod driver;
+mod receipt;
 mod target;
 mod texture;
 
 pub(crate) use context::Context;
 pub(super) use draw::{Draw, Mode, Uniform, Uniforms};
-pub use driver::{Driver, drivers};
+pub use driver::{Driver, drivers, drivers_for};
 pub(super) use target::Target;
-pub(super) use texture::{TABLE_WIDTH, Texel, Texture};
+pub(super) use texture::{Texel, Texture};

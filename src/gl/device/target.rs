@@ -3,20 +3,38 @@
 use glow::HasContext;
 
 use super::context::{Context, Current};
-use super::draw::{Draw, Mode, Uniform};
+use super::draw::{Draw, Mode, Uniform, Uniforms};
 use super::driver::unavailable;
-use super::texture::{Texel, Texture};
+use super::texture::{TABLE_WIDTH, Texel, Texture};
 use crate::Result;
-use crate::gl::Sabotage;
+use crate::pipeline::DriverFault;
+
+/// One draw visits at most this many nodes or edges. That is a fraction of a second even in
+/// software, and desktop GPUs are reset after about two.
+const MOST_WORK: usize = 1 << 26;
+
+/// A list's entries run up the columns of strips this high, as `entry_at` in `common.glsl` has it.
+const STRIP: usize = 4;
 
 /// A buffer of RGBA floats with a depth and a stencil.
 pub(in crate::gl) struct Target<'a> {
     pub(in crate::gl) colour: Texture<'a>,
     id: glow::Framebuffer,
     depth: glow::Renderbuffer,
+    /// Whether its pixels stand for the entries of a list.
+    is_list: bool,
 }
 
 impl Context {
+    /// A buffer with a pixel for each entry of a list.
+    pub(in crate::gl) fn list_target(&self, entries: usize) -> Result<Target<'_>> {
+        let columns = entries.div_ceil(STRIP).max(1);
+        let mut target =
+            self.target(columns.min(TABLE_WIDTH), STRIP * columns.div_ceil(TABLE_WIDTH))?;
+        target.is_list = true;
+        Ok(target)
+    }
+
     /// A buffer to draw into. Its colour, depth and stencil start at zero.
     pub(in crate::gl) fn target(&self, width: usize, height: usize) -> Result<Target<'_>> {
         let gl = self.gl();
@@ -47,7 +65,7 @@ impl Context {
                 glow::RENDERBUFFER,
                 Some(depth),
             );
-            let target = Target { colour, id, depth };
+            let target = Target { colour, id, depth, is_list: false };
             self.check("making a buffer")?;
             if gl.check_framebuffer_status(glow::FRAMEBUFFER) != glow::FRAMEBUFFER_COMPLETE {
                 return Err(unavailable("the driver cannot draw into floats".into()));
@@ -75,7 +93,7 @@ impl Target<'_> {
             gl.disable(glow::SCISSOR_TEST);
             gl.color_mask(true, true, true, true);
             gl.depth_mask(true);
-            gl.clear_depth_f64(0.0);
+            gl.clear_depth(0.0);
             gl.clear(buffers);
         }
     }
@@ -84,83 +102,123 @@ impl Target<'_> {
         self.clear(glow::STENCIL_BUFFER_BIT);
     }
 
+    /// Draws in blocks of pixels, each of which is a bounded amount of work.
     pub(in crate::gl) fn draw(&self, draw: &Draw<'_>) -> Result<()> {
         let context = self.colour.context;
         let (program, gl) = (context.program(draw.shaders)?, self.bind());
-        let nearer =
-            if context.suffers(Sabotage::NoDepthTest) { glow::NOTEQUAL } else { glow::LESS };
-        let (has_colour, depth_test, writes_depth, stencil) = match draw.mode {
-            Mode::Plain => (true, None, false, None),
-            Mode::Depth => (false, Some(glow::ALWAYS), true, None),
-            Mode::Mark(mark) => (false, None, false, Some((glow::ALWAYS, mark, glow::REPLACE))),
-            Mode::OnFloor => (true, Some(glow::LESS), false, None),
-            Mode::Nearest(mark) => {
-                (true, Some(nearer), true, Some((glow::NOTEQUAL, mark, glow::KEEP)))
-            }
-        };
-        unsafe {
-            for (test, is_on) in [
-                (glow::DEPTH_TEST, depth_test.is_some()),
-                (glow::STENCIL_TEST, stencil.is_some()),
-                (glow::SCISSOR_TEST, draw.within.is_some()),
-            ] {
-                if is_on { gl.enable(test) } else { gl.disable(test) }
-            }
-            gl.color_mask(has_colour, has_colour, has_colour, has_colour);
-            gl.depth_func(depth_test.unwrap_or(glow::ALWAYS));
-            gl.depth_mask(writes_depth);
-            if let Some((test, mark, action)) = stencil {
-                gl.stencil_func(test, mark.into(), 0xff);
-                gl.stencil_op(glow::KEEP, glow::KEEP, action);
-            }
-            if let Some((columns, rows)) = &draw.within {
-                gl.scissor(
-                    columns.start as i32,
-                    rows.start as i32,
-                    columns.len() as i32,
-                    rows.len() as i32,
-                );
-            }
-            gl.use_program(Some(program));
-            let mut unit = 0;
-            for &(name, value) in &draw.uniforms {
-                let place = gl.get_uniform_location(program, name);
-                match value {
-                    Uniform::Int(value) => gl.uniform_1_i32(place.as_ref(), value as i32),
-                    Uniform::Float(value) => gl.uniform_1_f32(place.as_ref(), value),
-                    Uniform::Vec2(value) => gl.uniform_2_f32_slice(place.as_ref(), &value),
-                    Uniform::Vec3(value) => gl.uniform_3_f32_slice(place.as_ref(), &value),
-                    Uniform::Vec4(value) => gl.uniform_4_f32_slice(place.as_ref(), &value),
-                    Uniform::Texture(texture) => {
-                        gl.active_texture(glow::TEXTURE0 + unit);
-                        gl.bind_texture(glow::TEXTURE_2D, Some(texture.id));
-                        gl.uniform_1_i32(place.as_ref(), unit as i32);
-                        unit += 1;
-                    }
+        set_mode(&gl, draw.mode);
+        set_uniforms(&gl, program, &draw.uniforms);
+        let (columns, rows) =
+            draw.within.clone().unwrap_or((0..self.colour.width, 0..self.colour.height));
+        let pixels = (MOST_WORK / draw.work.max(1)).max(STRIP * STRIP);
+        let width = columns.len().clamp(1, pixels / STRIP);
+        let height = pixels / width / STRIP * STRIP;
+        for row in rows.clone().step_by(height) {
+            for column in columns.clone().step_by(width) {
+                let size = [width.min(columns.end - column), height.min(rows.end - row)];
+                unsafe { gl.scissor(column as i32, row as i32, size[0] as i32, size[1] as i32) };
+                context.send(&gl, draw);
+                if size != [columns.len(), rows.len()] {
+                    unsafe { gl.flush() };
                 }
             }
-            gl.draw_arrays(glow::TRIANGLES, 0, draw.vertices as i32);
         }
         context.check(&format!("drawing {} with {}", draw.shaders.vertex, draw.shaders.fragment))
     }
 
-    /// The first `rows` rows of the colours, from the bottom.
-    pub(in crate::gl) fn read(&self, rows: usize) -> Vec<Texel> {
-        assert!(rows <= self.colour.height);
-        let mut texels = vec![[0.0; 4]; self.colour.width * rows];
+    /// The colours: row by row from the bottom, or in the order of the list's entries.
+    pub(in crate::gl) fn read(&self) -> Result<Vec<Texel>> {
+        let Texture { context, width, height, .. } = self.colour;
+        let mut texels = vec![[0.0; 4]; width * height];
         let data = glow::PixelPackData::Slice(Some(bytemuck::cast_slice_mut(&mut texels)));
         unsafe {
             self.bind().read_pixels(
                 0,
                 0,
-                self.colour.width as i32,
-                rows as i32,
+                width as i32,
+                height as i32,
                 glow::RGBA,
                 glow::FLOAT,
                 data,
             )
         };
-        texels
+        context.check_draws()?;
+        context.check("reading a buffer")?;
+        let pixel = |entry: usize| {
+            (entry / STRIP / width * STRIP + entry % STRIP) * width + entry / STRIP % width
+        };
+        Ok(if self.is_list {
+            (0..texels.len()).map(|entry| texels[pixel(entry)]).collect()
+        } else {
+            texels
+        })
+    }
+}
+
+impl Context {
+    /// Sends one draw to the driver. This is where a [`DriverFault`] takes effect.
+    fn send(&self, gl: &glow::Context, draw: &Draw<'_>) {
+        let number = self.draws.replace(self.draws.get() + 1);
+        self.receipt.expect(gl, draw.vertices / 3);
+        match (&self.pipeline.fault, draw.mode) {
+            (Some(DriverFault::DropDraws(numbers)), _) if numbers.contains(&number) => return,
+            (Some(DriverFault::NoDepthTest), Mode::Nearest(_)) => unsafe {
+                gl.depth_func(glow::NOTEQUAL)
+            },
+            _ => {}
+        }
+        unsafe { gl.draw_arrays(glow::TRIANGLES, 0, draw.vertices as i32) };
+    }
+}
+
+fn set_mode(gl: &glow::Context, mode: Mode) {
+    let (has_colour, depth_test, writes_depth, stencil) = match mode {
+        Mode::Plain => (true, None, false, None),
+        Mode::Depth => (false, Some(glow::ALWAYS), true, None),
+        Mode::Mark(mark) => (false, None, false, Some((glow::ALWAYS, mark, glow::REPLACE))),
+        Mode::OnFloor => (true, Some(glow::LESS), false, None),
+        Mode::Nearest(mark) => {
+            (true, Some(glow::LESS), true, Some((glow::NOTEQUAL, mark, glow::KEEP)))
+        }
+    };
+    unsafe {
+        for (test, is_on) in [
+            (glow::DEPTH_TEST, depth_test.is_some()),
+            (glow::STENCIL_TEST, stencil.is_some()),
+            (glow::SCISSOR_TEST, true),
+        ] {
+            if is_on { gl.enable(test) } else { gl.disable(test) }
+        }
+        gl.color_mask(has_colour, has_colour, has_colour, has_colour);
+        gl.depth_func(depth_test.unwrap_or(glow::ALWAYS));
+        gl.depth_mask(writes_depth);
+        if let Some((test, mark, action)) = stencil {
+            gl.stencil_func(test, mark.into(), 0xff);
+            gl.stencil_op(glow::KEEP, glow::KEEP, action);
+        }
+    }
+}
+
+fn set_uniforms(gl: &glow::Context, program: glow::Program, uniforms: &Uniforms<'_>) {
+    let mut unit = 0;
+    unsafe {
+        gl.use_program(Some(program));
+        for &(name, value) in uniforms {
+            let place = gl.get_uniform_location(program, name);
+            match value {
+                Uniform::Int(value) => gl.uniform_1_i32(place.as_ref(), value as i32),
+                Uniform::Float(value) => gl.uniform_1_f32(place.as_ref(), value),
+                Uniform::Vec2(value) => gl.uniform_2_f32_slice(place.as_ref(), &value),
+                Uniform::Vec3(value) => gl.uniform_3_f32_slice(place.as_ref(), &value),
+                Uniform::Vec4(value) => gl.uniform_4_f32_slice(place.as_ref(), &value),
+                Uniform::Texture(texture) => {
+                    gl.active_texture(glow::TEXTURE0 + unit);
+                    gl.bind_texture(glow::TEXTURE_2D, Some(texture.id));
+                    gl.uniform_1_i32(place.as_ref(), unit as i32);
+                    unit += 1;
+                }
+            }
+        }
     }
 }
 

@@ -59,7 +59,12 @@ impl Context {
     /// A texture that shaders read as a list, with `fetch`.
     pub(in crate::gl) fn table(&self, entries: &[Texel]) -> Result<Texture<'_>> {
         let table = self.texture(TABLE_WIDTH, entries.len().div_ceil(TABLE_WIDTH).max(1))?;
-        table.write(entries);
+        // The last row is filled, so that no shader can read what was never written.
+        let whole = entries.len() / TABLE_WIDTH * TABLE_WIDTH;
+        let mut last_row = entries[whole..].to_vec();
+        last_row.resize(table.width * table.height - whole, [0.0; 4]);
+        table.write(&entries[..whole]);
+        table.write_from(whole / TABLE_WIDTH, &last_row);
         Ok(table)
     }
 }
@@ -67,11 +72,15 @@ impl Context {
 impl Texture<'_> {
     /// Replaces the first entries.
     pub(in crate::gl) fn write(&self, entries: &[Texel]) {
-        assert!(entries.len() <= self.width * self.height);
+        self.write_from(0, entries);
+    }
+
+    fn write_from(&self, row: usize, entries: &[Texel]) {
+        assert!(entries.len() <= self.width * (self.height - row));
         let (gl, rows) = (self.context.gl(), entries.len() / self.width);
         let (whole, rest) = entries.split_at(rows * self.width);
         for (first, width, height, texels) in
-            [(0, self.width, rows, whole), (rows, rest.len(), 1, rest)]
+            [(row, self.width, rows, whole), (row + rows, rest.len(), 1, rest)]
         {
             if !texels.is_empty() {
                 let data = glow::PixelUnpackData::Slice(Some(bytemuck::cast_slice(texels)));

@@ -10,7 +10,7 @@ use queue::{Queued, Task};
 use super::wedge::Wedge;
 use super::window::{Generator, Piece, along, pseudo_angle};
 use crate::geometry::{Point, Segment, tolerance};
-use crate::scene::{Component, CornerId, HalfEdge, Mesh, Role};
+use crate::scene::{Component, CornerId, HalfEdge, Mesh, Periods, Role};
 
 /// A ray's arrival at the boundary.
 #[derive(Clone, Copy, Debug)]
@@ -47,8 +47,7 @@ struct Window {
 pub(super) struct Wave<'a> {
     component: &'a Component,
     mesh: &'a Mesh,
-    /// What one turn across the seam takes off a label.
-    drop: f64,
+    periods: Periods,
     margin: f64,
     /// A point that the wave is steered towards, as in A*.
     pub(super) goal: Option<Point>,
@@ -75,13 +74,13 @@ impl<'a> Wave<'a> {
     pub(super) fn new(
         component: &'a Component,
         mesh: &'a Mesh,
-        drop: f64,
+        periods: Periods,
         keeps_pieces: bool,
     ) -> Self {
         Self {
             component,
             mesh,
-            drop,
+            periods,
             margin: tolerance::COVER * component.bounds.diagonal(),
             goal: None,
             listens: |role| role.is_none(),
@@ -205,11 +204,7 @@ impl<'a> Wave<'a> {
 
     /// A label that holds at `from`, as it holds at `to`.
     fn moved(&self, label: f64, from: Point, to: Point) -> f64 {
-        if self.drop == 0.0 {
-            label
-        } else {
-            label - self.drop * f64::from(self.component.turn(from, to))
-        }
+        label - self.periods.along(from, to)
     }
 
     /// Sends the rays of a cone that stands in a triangle out through one side of it.

@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use super::Document;
-use crate::scene::Layout;
 use crate::{Contraction, Method, Options, RandomScene, Result, Scene, Seeding, Shorten, progress};
 
 const SEEDS: u64 = 800;
@@ -41,10 +40,10 @@ impl Census {
             progress::step("random scenes", seed as usize, SEEDS as usize);
             let RandomScene { family, plan, radius } = RandomScene::new(seed);
             let is_plain = |scene: &Scene| {
-                scene.components.iter().all(|component| {
-                    matches!(&component.layout, Layout::Still | Layout::Rim { .. })
-                        && !component.has_many_walls()
-                })
+                scene
+                    .components
+                    .iter()
+                    .all(|component| !component.flows() || component.bottom_and_top().is_some())
             };
             let Some(scene) = Scene::new(&plan).ok().filter(is_plain) else { return Ok(None) };
             let count = |(_, method, seeding, contraction)| {
@@ -60,8 +59,14 @@ impl Census {
             let counts = VARIANTS.into_iter().map(count).collect::<Result<_>>()?;
             let graph_error =
                 (scene.graph_cut()?.capacity - scene.cut()?.capacity).abs() / scene.diagonal();
-            Ok(Some(Entry { seed, family, most: scene.most_lanes(radius)?, counts, graph_error })
-                .filter(|entry| entry.most > 0))
+            Ok(Some(Entry {
+                seed,
+                family,
+                most: scene.room_for_lanes(radius)?,
+                counts,
+                graph_error,
+            })
+            .filter(|entry| entry.most > 0))
         };
         (0..SEEDS)
             .into_par_iter()

@@ -11,10 +11,9 @@ use crate::labels::{Labels, Rule};
 use crate::map::Grid;
 use crate::picture::{Pen, Picture};
 use crate::report::{LaneSummary, plot};
-use crate::scene::Layout;
 use crate::{
-    Contraction, Engine, Example, Lanes, MapKind, Method, Options, Point, RandomScene, Result,
-    Role, Scene, Shorten, Start,
+    Contraction, Engine, Example, LabelReading, Lanes, MapKind, Method, Options, Point,
+    RandomScene, Result, Role, Scene, Shorten, Start,
 };
 
 /// The longer side of the floor in a picture, and the resolution of its map.
@@ -126,12 +125,15 @@ impl Figures<'_> {
         );
 
         let context = Context::open(&self.options.pipeline)?;
-        let Layout::Rim { walls, .. } = &component.layout else {
-            unreachable!("this scene has a bottom and a top")
-        };
-        let mut labels = Labels::new(component, Rule::new(None, 0.0), [(walls[0], 0.0)]);
-        let rasters = Paper::new(&context, component, Grid::new(scene.extent, RESOLUTION)?)?
-            .iterations(&mut labels)?;
+        let [bottom, _] = component.bottom_and_top().expect("this scene has a bottom and a top");
+        let mut labels = Labels::new(component, Rule::new(None, 0.0), [(bottom, 0.0)]);
+        let rasters = Paper::new(
+            &context,
+            component,
+            Grid::new(scene.extent, RESOLUTION)?,
+            LabelReading::Probe,
+        )?
+        .iterations(&mut labels)?;
         let pictures = (1..).zip(&rasters).map(|(number, raster): (u32, _)| {
             blank(&scene, format!("Iteration {number}")).with_raster(raster, MapKind::Flow)
         });
@@ -150,7 +152,8 @@ impl Figures<'_> {
         let mut changed = Vec::new();
         for (title, variant) in variants {
             changed.extend(
-                contracted(&scene.components[0], 0.8, variant)?.map(|scene| (title, scene)),
+                contracted(&scene.components[0], 0.8, variant, Start::Bottom)?
+                    .map(|scene| (title, scene)),
             );
         }
         let pictures: Result<Vec<_>> = changed
@@ -286,8 +289,13 @@ impl Figures<'_> {
     fn cones(&mut self) -> Result<()> {
         let (scene, context) = (example("one-block").scene, Context::open(&self.options.pipeline)?);
         let component = &scene.components[0];
-        let rasters = Paper::new(&context, component, Grid::new(scene.extent, RESOLUTION)?)?
-            .path_steps(&[Point::new(1.5, 2.0)])?;
+        let rasters = Paper::new(
+            &context,
+            component,
+            Grid::new(scene.extent, RESOLUTION)?,
+            LabelReading::Probe,
+        )?
+        .path_steps(&[Point::new(1.5, 2.0)])?;
         let pictures = (1..).zip(&rasters).map(|(number, raster): (u32, _)| {
             blank(&scene, format!("Generator {number}")).with_raster(raster, MapKind::Path)
         });

@@ -1,22 +1,23 @@
-//! A lane's route, as the edges of the mesh that it crosses.
+//! A lane's homotopy class, as the edges of the mesh that it crosses, and the shortest thin path in it
+//! (Lee and Preparata's funnel algorithm).
 
 use crate::geometry::{Point, orientation, tolerance};
 use crate::scene::{Component, CornerId, HalfEdge, Mesh, Role};
 
 /// The triangles that a lane passes.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Sleeve {
+pub(in crate::shorten) struct Sleeve {
     /// The half-edge by which it enters each triangle. The origin of each is on the lane's left.
     /// The first is an edge of a source.
-    pub(super) portals: Vec<HalfEdge>,
+    pub(in crate::shorten) portals: Vec<HalfEdge>,
     /// The edge of a sink by which it leaves the last.
-    pub(super) exit: HalfEdge,
+    pub(in crate::shorten) exit: HalfEdge,
 }
 
 impl Sleeve {
     /// Follows a route from a source edge. `goes_left` is asked at each portal whether the route
     /// passes on the left of the apex. `None` if it does not come to a sink.
-    pub(super) fn follow(
+    pub(in crate::shorten) fn follow(
         component: &Component,
         entry: CornerId,
         mut goes_left: impl FnMut(HalfEdge) -> bool,
@@ -37,7 +38,7 @@ impl Sleeve {
     }
 
     /// The route of a polyline from a source to a sink.
-    pub(super) fn of(component: &Component, lane: &[Point]) -> Option<Self> {
+    pub(in crate::shorten) fn of(component: &Component, lane: &[Point]) -> Option<Self> {
         let last = lane.len() - 1;
         Self::between(
             component,
@@ -50,7 +51,7 @@ impl Sleeve {
 
     /// The route of a polyline from one door edge to another, unless it leaves the floor by more
     /// than `slack`.
-    pub(super) fn between(
+    pub(in crate::shorten) fn between(
         component: &Component,
         entry: CornerId,
         exit: CornerId,
@@ -86,13 +87,26 @@ impl Sleeve {
     }
 
     /// The corners on the left and on the right of each edge that the lane crosses.
-    pub(super) fn gates<'a>(&'a self, mesh: &'a Mesh) -> impl Iterator<Item = [CornerId; 2]> + 'a {
+    pub(in crate::shorten) fn gates<'a>(
+        &'a self,
+        mesh: &'a Mesh,
+    ) -> impl Iterator<Item = [CornerId; 2]> + 'a {
         let portals = self.portals.iter().map(|&portal| [mesh.origin(portal), mesh.target(portal)]);
         portals.chain([[mesh.target(self.exit), mesh.origin(self.exit)]])
     }
 
+    /// For each triangle, whether the lane leaves it on the left of the apex.
+    pub(in crate::shorten) fn turns_left<'a>(
+        &'a self,
+        mesh: &'a Mesh,
+    ) -> impl Iterator<Item = bool> + 'a {
+        let exits =
+            self.portals[1..].iter().filter_map(|&portal| mesh.twin(portal)).chain([self.exit]);
+        self.portals.iter().zip(exits).map(|(portal, exit)| exit == portal.previous())
+    }
+
     /// A point far behind each door, from which a straight line meets it at a right angle.
-    pub(super) fn horizons(&self, component: &Component) -> [Point; 2] {
+    pub(in crate::shorten) fn horizons(&self, component: &Component) -> [Point; 2] {
         let doors = [self.portals[0], self.exit].map(|edge| component.mesh.segment(edge));
         doors.map(|door| {
             door.at(0.5) + door.vector().unit().right() * (1e4 * component.bounds.diagonal())
@@ -101,7 +115,7 @@ impl Sleeve {
 
     /// The bends of the shortest line through the sleeve between its horizons: for each,
     /// the number of the crossed edge and whether the corner is its left one.
-    pub(super) fn funnel(&self, component: &Component) -> Vec<(usize, bool)> {
+    pub(in crate::shorten) fn funnel(&self, component: &Component) -> Vec<(usize, bool)> {
         let (mesh, [start, end]) = (&component.mesh, self.horizons(component));
         let mut gates: Vec<[Point; 2]> =
             self.gates(mesh).map(|gate| gate.map(|corner| mesh.points[corner])).collect();
@@ -151,4 +165,38 @@ fn way_out(mesh: &Mesh, triangle: usize, from: Point, to: Point) -> Option<HalfE
         .into_iter()
         .filter(|&side| orientation(mesh.segment(side).a, mesh.segment(side).b, to) < 0.0);
     beyond.max_by_key(|&side| !is_left(mesh.segment(side).a) && is_left(mesh.segment(side).b))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{component, line, rect, room};
+
+    #[test]
+    fn the_funnel_bends_over_one_barrier_and_under_the_next() {
+        let slalom = room(20.0, 8.0)
+            .with_obstacle(rect(5.0, 0.0, 6.0, 5.0))
+            .with_obstacle(rect(12.0, 3.0, 13.0, 8.0));
+        let component = component(&slalom);
+        let sleeve =
+            Sleeve::of(&component, &line(&[[0.0, 7.0], [9.0, 7.0], [9.0, 1.0], [20.0, 1.0]]))
+                .unwrap();
+        let gates: Vec<_> = sleeve.gates(&component.mesh).collect();
+        let bends = sleeve.funnel(&component).into_iter();
+        let corners: Vec<Point> = bends
+            .map(|(gate, is_left)| component.corners[gates[gate][usize::from(!is_left)]].at)
+            .collect();
+        assert_eq!(corners, line(&[[5.0, 5.0], [6.0, 5.0], [12.0, 3.0], [13.0, 3.0]]));
+    }
+
+    #[test]
+    fn a_detour_that_goes_round_nothing_is_no_part_of_the_sleeve() {
+        let component = component(&room(20.0, 8.0).with_obstacle(rect(8.0, 2.5, 12.0, 5.0)));
+        let wandering =
+            line(&[[0.0, 1.0], [4.0, 7.0], [10.0, 7.0], [5.0, 6.0], [6.0, 1.0], [20.0, 1.0]]);
+        assert_eq!(
+            Sleeve::of(&component, &wandering),
+            Sleeve::of(&component, &line(&[[0.0, 1.0], [20.0, 1.0]]))
+        );
+    }
 }

@@ -1,0 +1,55 @@
+// Branch cuts: a ray straight up from behind each inner ring that has a door. A step that crosses
+// one from right to left takes that cut's period off its value. Without BRANCH_CUTS there are none.
+
+#include "common.glsl"
+
+#ifdef BRANCH_CUTS
+uniform sampler2D u_cuts; // Where each ray starts, and its period.
+uniform int u_cut_count;
+
+// What visiting one node of a hierarchy is charged.
+#define NODE_COST (1 + 4 * u_cut_count)
+
+// 1 if the step crosses the ray from right to left, -1 if back, and otherwise 0.
+float crossing(vec2 anchor, vec2 from, vec2 to) {
+    float leftwards = float(to.x <= anchor.x) - float(from.x <= anchor.x);
+    return leftwards * cross2(to - from, anchor - from) > 0.0 ? leftwards : 0.0;
+}
+
+// What the straight way from one point to another takes off a label.
+float period_offset(vec2 from, vec2 to) {
+    float sum = 0.0;
+    for (int i = 0; i < u_cut_count; i++) {
+        vec4 cut = fetch(u_cuts, i);
+        sum += cut.z * crossing(cut.xy, from, to);
+    }
+    return sum;
+}
+
+// The most that any way from the box to the target's start, by way of the target, can take off.
+float largest_offset(vec4 box, vec4 target) {
+    vec4 way = vec4(0.5 * (box.xy + box.zw), target.xy);
+    vec2 half_size = 0.5 * abs(box.zw - box.xy) + EPSILON;
+    float reach = length(half_size) + distance(target.xy, target.zw);
+    float sum = 0.0;
+    for (int i = 0; i < u_cut_count; i++) {
+        vec4 cut = fetch(u_cuts, i);
+        // Unless the ray meets the box or starts near the way, all ways cross it as this one does.
+        bool meets_box = abs(way.x - cut.x) <= half_size.x && way.y + half_size.y >= cut.y;
+        bool is_certain = !meets_box && distance_to(way, cut.xy) > reach;
+        bool may_gain = (cut.z > 0.0) == (target.x <= cut.x) && sign(cut.z) * (way.x - cut.x) >= -half_size.x;
+        sum += is_certain ? cut.z * crossing(cut.xy, way.xy, way.zw) : may_gain ? abs(cut.z) : 0.0;
+    }
+    return sum;
+}
+#else
+#define NODE_COST 1
+
+float period_offset(vec2 from, vec2 to) {
+    return 0.0;
+}
+
+float largest_offset(vec4 box, vec4 target) {
+    return 0.0;
+}
+#endif

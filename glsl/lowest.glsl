@@ -1,0 +1,50 @@
+// The search for the lowest generator that a point sees: the same as all the cones together.
+//
+// It is quick only below a tight bound. So it starts with a guess, which is raised by ever larger
+// steps while nothing is found under it. A bad guess costs only time. `best` is a node of the
+// hierarchy, or until one is found -1 less the number of raises.
+
+#include "tree.glsl"
+
+// The file that includes this one says which generators count. `t` is how far along the parent is.
+bool is_wanted(int generator, vec4 shape, float t);
+
+// Goes on with a search, and tells whether it is finished. The first raise is `raise`, no value is
+// above `ceiling`, and the point may lie `slop` outside the floor.
+bool find_lowest(vec2 p, float raise, float ceiling, float slop, inout Search search) {
+    bool is_finished = false;
+    while (!is_finished && search.budget > 0) {
+        vec4 shape = vec4(0.0);
+        vec4 entry = vec4(0.0);
+        float t = 0.0;
+        float value = 0.0;
+        bool is_candidate = false;
+        while (search.next < u_node_count && search.budget > 0 && !is_candidate) {
+            search.budget -= NODE_COST;
+            shape = fetch(u_shapes, search.next);
+            entry = fetch(u_nodes, search.next);
+            bool may_win = lower_bound(shape, entry.x, p.xyxy) < search.bound;
+            t = foot(shape, p);
+            vec2 parent = point_on(shape, t);
+            value = entry.x + distance(p, parent) - period_offset(shape.xy, parent) - period_offset(parent, p);
+            is_candidate = may_win && entry.z >= 0.0 && t < 1.0 && value < search.bound && is_wanted(int(entry.z), shape, t);
+            search.next = is_candidate ? search.next : may_win ? search.next + 1 : int(entry.y);
+        }
+        if (is_candidate) {
+            int verdict = sight(ray_origin(shape, t, fetch(u_corners, int(entry.z)).xyz, p), p, slop, search);
+            if (verdict == CLEAR) {
+                search.best = search.next;
+                search.bound = value;
+            }
+            search.next += int(verdict != UNFINISHED);
+        } else if (search.next >= u_node_count) {
+            is_finished = search.best >= 0 || search.bound >= ceiling;
+            if (!is_finished) {
+                search.bound += raise * exp2(float(-1 - search.best));
+                search.best--;
+                search.next = 0;
+            }
+        }
+    }
+    return is_finished;
+}

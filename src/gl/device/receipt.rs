@@ -1,0 +1,77 @@
+//! Proof that the driver ran every draw. After a GPU reset it drops them, and reports no error.
+//!
+//! There are three guards. The context asks to be told of resets. Where the driver can count
+//! primitives, the count is compared before each result is read. And no pass writes zero to mean
+//! "finished", since that is what a cleared buffer holds.
+
+use std::cell::Cell;
+
+use glow::HasContext;
+
+use super::context::Context;
+use super::driver::unavailable;
+use crate::{Error, Result};
+
+/// A count of the triangles drawn since the last result was read.
+pub(super) struct Receipt {
+    /// None before OpenGL ES 3.2, which cannot count.
+    query: Option<glow::Query>,
+    /// How many were sent, while the driver is counting.
+    sent: Cell<Option<u64>>,
+}
+
+impl Receipt {
+    pub(super) fn new(gl: &glow::Context) -> Self {
+        let version = gl.version();
+        let can_count = !version.is_embedded || (version.major, version.minor) >= (3, 2);
+        Self {
+            query: can_count.then(|| unsafe { gl.create_query().ok() }).flatten(),
+            sent: Cell::new(None),
+        }
+    }
+
+    /// Notes triangles that are about to be drawn.
+    pub(super) fn expect(&self, gl: &glow::Context, triangles: usize) {
+        let Some(query) = self.query else { return };
+        if self.sent.get().is_none() {
+            unsafe { gl.begin_query(glow::PRIMITIVES_GENERATED, query) };
+        }
+        self.sent.set(Some(self.sent.get().unwrap_or(0) + triangles as u64));
+    }
+
+    /// Whether the driver has drawn all that were noted.
+    fn is_complete(&self, gl: &glow::Context) -> bool {
+        let Some((query, sent)) = self.query.zip(self.sent.take()) else { return true };
+        unsafe {
+            gl.end_query(glow::PRIMITIVES_GENERATED);
+            u64::from(gl.get_query_parameter_u32(query, glow::QUERY_RESULT))
+                == sent.min(u32::MAX.into())
+        }
+    }
+}
+
+impl Context {
+    /// Fails if a draw since the last call is known to have been lost.
+    pub(super) fn check_draws(&self) -> Result<()> {
+        let gl = self.gl();
+        if self.receipt.is_complete(&gl) && !self.session.was_reset() {
+            Ok(())
+        } else {
+            Err(dropped_draws())
+        }
+    }
+
+    /// The error for a pass that left its buffer cleared. It is an edited shader's fault only if
+    /// the driver has counted the draw.
+    pub(in crate::gl) fn wrote_nothing(&self, pass: &str) -> Error {
+        if self.receipt.query.is_some() && self.pipeline.is_edited() {
+            Error::Unverified(format!("{pass} left its result unwritten: w must never be zero"))
+        } else {
+            dropped_draws()
+        }
+    }
+}
+
+pub(super) fn dropped_draws() -> Error {
+    unavailable("the driver has dropped draws, as it does after a GPU reset, so there is no result. Try again, or another driver".into())
+}

@@ -1,0 +1,186 @@
+//! Level sets of the tuned engine's map, traced from readings of `sample.frag`.
+//!
+//! A level set keeps its distance from one feature, a corner or an edge, until another is as low.
+//! So each `tracer` proposes some points ahead on its feature's line or circle, and the shader says
+//! which features are lowest there. Where one is lower, the two curves are intersected and the
+//! tracer changes over. All tracers advance together, one draw for each round.
+//!
+//! The labels, and which features are low and in sight, are all OpenGL's. Pixels play no part.
+
+mod doors;
+mod feature;
+mod tracer;
+
+use std::cell::RefCell;
+
+use self::doors::DoorProfile;
+use self::feature::Feature;
+use self::tracer::{Progress, Tracer};
+use super::tasks::{self, Task};
+use super::tree::Tree;
+use crate::Result;
+use crate::geometry::{Bvh, Point, Polyline, Segment, tolerance};
+use crate::labels::Labels;
+use crate::map::LevelSets;
+use crate::scene::{Component, CornerId, Periods, Role};
+
+/// The points that are read lie this many radii apart. A site that a lane keeps clear of is
+/// further away than that, so it shows in the readings before the level set meets it.
+const SPACING: f64 = 0.25;
+
+/// A finished map on the driver's side.
+pub(super) struct Sampler<'a> {
+    tree: &'a Tree<'a>,
+    component: &'a Component,
+    /// The label at each corner.
+    labels: Vec<f64>,
+    periods: Periods,
+    doors: Vec<CornerId>,
+    door_index: Bvh,
+    /// How far a label may be off.
+    precision: f64,
+    /// The profiles that have been read, each after its role and spacing.
+    profiles: RefCell<Vec<(Role, f64, DoorProfile)>>,
+}
+
+/// One question to the shader: which is the lowest feature in sight of a point?
+#[derive(Clone, Copy, Default)]
+struct Query {
+    at: Point,
+    /// Only features in this direction count, unless it is zero.
+    towards: Point,
+    /// A feature that does not count.
+    except: Option<Feature>,
+    /// Only features below this value count.
+    below: Option<f64>,
+}
+
+impl<'a> Sampler<'a> {
+    /// `tree` has been given these labels.
+    pub(super) fn new(tree: &'a Tree<'a>, labels: &Labels<'_>) -> Self {
+        let component = tree.stage.component;
+        let doors: Vec<CornerId> =
+            component.corner_ids().filter(|&edge| component.role(edge).is_some()).collect();
+        Self {
+            tree,
+            component,
+            labels: component.corner_ids().map(|corner| labels.at_corner(corner)).collect(),
+            periods: labels.periods.clone(),
+            door_index: Bvh::new(doors.iter().map(|&edge| component.edge(edge).bounds()), 2),
+            doors,
+            precision: tree.stage.precision(),
+            profiles: RefCell::default(),
+        }
+    }
+
+    fn feature(&self, corner: CornerId, is_edge: bool) -> Feature {
+        let edge = self.component.part(corner);
+        Feature {
+            corner,
+            shape: if is_edge { edge } else { Segment::new(edge.a, edge.a) },
+            label: self.labels[corner],
+        }
+    }
+
+    fn lowest(&self, queries: &[Query]) -> Result<Vec<Option<Feature>>> {
+        let (stage, range) = (self.tree.stage, self.tree.range());
+        let task = |query: &Query| -> Task {
+            let ([x, y], except) =
+                (stage.point(query.at), query.except.map_or(-1.0, |feature| feature.code() as f32));
+            let [first, ceiling] =
+                [range.start, range.end].map(|value| stage.length(query.below.unwrap_or(value)));
+            [
+                [x, y, query.towards.x as f32, query.towards.y as f32],
+                [except, FIRST_RAISE, ceiling, 0.0],
+                tasks::new_search(first),
+            ]
+        };
+        let found =
+            tasks::run(self.tree, "sample.frag", &Vec::new(), queries.iter().map(task).collect())?;
+        let codes = found.into_iter().map(|texel| {
+            texel.map(|texel| texel[0] as usize).filter(|code| code / 2 < self.labels.len())
+        });
+        Ok(codes
+            .map(|code| code.map(|code| self.feature(CornerId::new(code / 2), code % 2 == 1)))
+            .collect())
+    }
+
+    /// The door edges that come within `reach` of a point.
+    fn doors_near(&self, p: Point, reach: f64) -> impl Iterator<Item = CornerId> + '_ {
+        let near = self
+            .door_index
+            .search(move |_, rect| rect.grown(reach).contains(p))
+            .map(|door| self.doors[door]);
+        near.filter(move |&edge| self.component.edge(edge).distance(p) <= reach)
+    }
+
+    /// A point of a door, moved as far into the floor as the shaders need to tell its side.
+    fn inside(&self, edge: CornerId, p: Point) -> Point {
+        let (door, depth) =
+            (self.component.edge(edge), tolerance::GL_EPSILON * self.component.bounds.diagonal());
+        let clear = (16.0 * depth / door.length()).min(0.5);
+        door.at(door.project(p).clamp(clear, 1.0 - clear)) + door.vector().unit().left() * depth
+    }
+
+    /// The tracers that start at each level, after that level's number.
+    fn starts(&self, levels: &[f64], entry: Role, spacing: f64) -> Result<Vec<(usize, Tracer)>> {
+        let mut profiles = self.profiles.borrow_mut();
+        let known = profiles.iter().position(|profile| (profile.0, profile.1) == (entry, spacing));
+        if known.is_none() {
+            profiles.push((entry, spacing, DoorProfile::new(self, entry, spacing)?));
+        }
+        let (.., profile) = &profiles[known.unwrap_or(profiles.len() - 1)];
+        let mut tracers = Vec::new();
+        for (number, &level) in levels.iter().enumerate() {
+            let starts = profile.starts(level, &self.periods);
+            tracers.extend(starts.map(|(edge, at, feature)| {
+                (number, Tracer::new(self, edge, at, level, feature, spacing))
+            }));
+        }
+        Ok(tracers)
+    }
+}
+
+/// By how much the bound of a search with no guess is first raised, in the shaders' units.
+const FIRST_RAISE: f32 = 1.0 / 256.0;
+
+impl LevelSets for Sampler<'_> {
+    fn values_at(&self, points: &[Point]) -> Result<Vec<Option<f64>>> {
+        let reach = tolerance::GL_EPSILON * self.component.bounds.diagonal();
+        let off_doors = points
+            .iter()
+            .map(|&p| self.doors_near(p, reach).next().map_or(p, |edge| self.inside(edge, p)));
+        let features =
+            self.lowest(&off_doors.map(|at| Query { at, ..Query::default() }).collect::<Vec<_>>())?;
+        Ok(points
+            .iter()
+            .zip(features)
+            .map(|(&p, feature)| feature.map(|feature| feature.value(p, &self.periods)))
+            .collect())
+    }
+
+    fn flow_lines(&self, levels: &[f64], entry: Role, radius: f64) -> Result<Vec<Vec<Polyline>>> {
+        let mut tracers: Vec<_> =
+            self.starts(levels, entry, SPACING * radius)?.into_iter().enumerate().collect();
+        let mut finished = Vec::new();
+        while !tracers.is_empty() {
+            let queries: Vec<Query> =
+                tracers.iter_mut().flat_map(|(_, (_, tracer))| tracer.propose(self)).collect();
+            let mut answers = self.lowest(&queries)?.into_iter();
+            tracers.retain_mut(|(order, (level, tracer))| {
+                match tracer.review(self, &mut answers) {
+                    Progress::Going => true,
+                    Progress::Left(edge) if self.component.role(edge) != Some(entry) => {
+                        finished.push((*order, *level, tracer.polyline(radius)));
+                        false
+                    }
+                    Progress::Left(_) | Progress::Lost => false,
+                }
+            });
+        }
+        finished.sort_by_key(|line| line.0);
+        let mut lines = vec![Vec::new(); levels.len()];
+        finished.into_iter().for_each(|(_, level, line)| lines[level].push(line));
+        Ok(lines)
+    }
+}

@@ -1,0 +1,350 @@
+//! Follows one level set from a door to a door.
+//!
+//! Invariant: no reading at a vertex of the trail has shown a feature that is lower than the level
+//! there, or on the stretch that follows it.
+
+use super::feature::{Feature, last_before};
+use super::{Query, Sampler};
+use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
+use crate::scene::CornerId;
+
+/// How many points are proposed after a change of feature, and at most.
+const FEWEST_PROPOSED: usize = 4;
+const MOST_PROPOSED: usize = 128;
+
+/// On a small circle, points are at most this many radians apart.
+const LARGEST_TURN: f64 = 0.5;
+
+/// A lower feature is sought back along the trail for this many vertices.
+const MOST_STEPS_BACK: usize = 8;
+
+/// A tracer is lost after this many rounds in which its trail has not grown.
+const MOST_STALLS: usize = 64;
+
+pub(super) enum Progress {
+    Going,
+    /// It has come to this door edge.
+    Left(CornerId),
+    Lost,
+}
+
+/// A point of the level set, and the stretch that follows it.
+#[derive(Clone, Copy)]
+struct Vertex {
+    at: Point,
+    /// The level, on the sheet of this point.
+    level: f64,
+    feature: Feature,
+    length: f64,
+    /// The door edge that it lies on.
+    door: Option<CornerId>,
+}
+
+pub(super) struct Tracer {
+    trail: Vec<Vertex>,
+    /// The vertices from here on have not been read.
+    unread: usize,
+    spacing: f64,
+    proposed: usize,
+    /// The most vertices that the trail has had after a round, and the rounds since.
+    longest: (usize, usize),
+}
+
+impl Tracer {
+    pub(super) fn new(
+        sampler: &Sampler<'_>,
+        edge: CornerId,
+        at: Point,
+        level: f64,
+        feature: Feature,
+        spacing: f64,
+    ) -> Self {
+        let start = Vertex {
+            at,
+            level,
+            feature: sampler.serving(feature, at),
+            length: 0.0,
+            door: Some(edge),
+        };
+        Self { trail: vec![start], unread: 0, spacing, proposed: FEWEST_PROPOSED, longest: (0, 0) }
+    }
+
+    /// Extends the trail as if no other feature were near, and asks three things about each new
+    /// vertex: the lowest feature, the lowest other one, and the lowest across the level set. The
+    /// last is for exact fits, where a level set only just meets itself.
+    pub(super) fn propose(&mut self, sampler: &Sampler<'_>) -> Vec<Query> {
+        for _ in 0..self.proposed {
+            let last = self.trail.len() - 1;
+            if self.exit().is_none() {
+                let next = sampler.after(&mut self.trail[last], self.spacing);
+                self.trail.push(next);
+            }
+        }
+        let queries = self.trail[self.unread..].iter().flat_map(|vertex| {
+            let at = vertex.door.map_or(vertex.at, |edge| sampler.inside(edge, vertex.at));
+            let below = Some(vertex.level - sampler.periods.along(vertex.at, at) + self.spacing);
+            let any = Query { at, below, ..Query::default() };
+            [
+                any,
+                Query { except: Some(vertex.feature), ..any },
+                Query { towards: vertex.feature.uphill(at), ..any },
+            ]
+        });
+        queries.collect()
+    }
+
+    fn exit(&self) -> Option<CornerId> {
+        self.trail[1..].last()?.door
+    }
+
+    /// Takes the answers to [`propose`](Self::propose), and keeps the trail as far as they allow.
+    pub(super) fn review(
+        &mut self,
+        sampler: &Sampler<'_>,
+        answers: &mut impl Iterator<Item = Option<Feature>>,
+    ) -> Progress {
+        let readings: Vec<[Option<Feature>; 3]> = (self.unread..self.trail.len())
+            .map(|_| [(); 3].map(|()| answers.next().flatten()))
+            .collect();
+        let first = self.unread;
+        let change = (first..)
+            .zip(&readings)
+            .find_map(|(index, reading)| self.change_at(sampler, index, reading));
+        match change {
+            Some(Some((index, vertex))) => self.change_to(sampler, index, vertex),
+            Some(None) => return Progress::Lost,
+            None => match self.exit() {
+                Some(edge) => return Progress::Left(edge),
+                None => {
+                    (self.unread, self.proposed) =
+                        (self.trail.len() - 1, MOST_PROPOSED.min(2 * self.proposed))
+                }
+            },
+        }
+        self.longest = if self.trail.len() > self.longest.0 {
+            (self.trail.len(), 0)
+        } else {
+            (self.longest.0, self.longest.1 + 1)
+        };
+        // A level set passes each corner a few times at most, and is no longer than all of them allow.
+        let (corners, across) =
+            (sampler.labels.len() as f64, sampler.component.bounds.diagonal() / self.spacing);
+        let is_endless = self.trail.len() as f64 > 32.0 * corners + 16.0 * across * corners.sqrt();
+        if is_endless || self.longest.1 > MOST_STALLS { Progress::Lost } else { Progress::Going }
+    }
+
+    /// If the readings at a vertex show that the level set has left the trail: the vertex on whose
+    /// stretch it does, and the vertex that it goes on from. `Some(None)` if it cannot be followed.
+    fn change_at(
+        &self,
+        sampler: &Sampler<'_>,
+        index: usize,
+        reading: &[Option<Feature>; 3],
+    ) -> Option<Option<(usize, Vertex)>> {
+        let vertex = &self.trail[index];
+        let Some(lowest) = reading[0] else {
+            // Only a level set that runs close along a wall can step out of the floor.
+            return vertex.door.is_none().then_some(None);
+        };
+        let others = reading.iter().flatten().filter(|other| **other != vertex.feature);
+        let meetings = others.filter_map(|&other| self.meeting(sampler, index, other));
+        let first = meetings.min_by(|a, b| a.0.cmp(&b.0).then(self.run(a).total_cmp(&self.run(b))));
+        let is_hidden = sampler.height(lowest, vertex, vertex.at)
+            > tolerance::SIMPLIFY * self.spacing + 4.0 * sampler.precision;
+        first.or_else(|| is_hidden.then(|| self.hand_over(sampler, index, lowest))).map(Some)
+    }
+
+    /// How far along its stretch a change lies.
+    fn run(&self, (index, vertex): &(usize, Vertex)) -> f64 {
+        self.trail[*index].at.distance(vertex.at)
+    }
+
+    /// Where the trail first goes below another feature, on the stretches beside a vertex.
+    fn meeting(
+        &self,
+        sampler: &Sampler<'_>,
+        index: usize,
+        other: Feature,
+    ) -> Option<(usize, Vertex)> {
+        let vertex = &self.trail[index];
+        // Features on the same side touch where one takes over, so rounding must not count there.
+        let is_across = other.uphill(vertex.at).dot(vertex.feature.uphill(vertex.at)) < 0.0;
+        let noise = if is_across {
+            tolerance::TIE * sampler.component.bounds.diagonal()
+        } else {
+            2.0 * sampler.precision
+        };
+        let (mut index, mut end) = (index.saturating_sub(1)..=index).find_map(|index| {
+            let from = &self.trail[index];
+            let length = from.feature.dip(from.at, from.length, other.shape, |p| {
+                sampler.height(other, from, p) + noise
+            })?;
+            Some((index, length))
+        })?;
+        if sampler.passes_through(vertex.feature, other)
+            || sampler.passes_through(other, vertex.feature)
+        {
+            let is_lower_here = sampler.height(other, vertex, vertex.at) < -noise;
+            return is_lower_here
+                .then(|| self.hand_over(sampler, (index + 1).min(self.trail.len() - 1), other));
+        }
+        let earliest = index.saturating_sub(MOST_STEPS_BACK);
+        while index > earliest
+            && sampler.height(other, &self.trail[index], self.trail[index].at) < -noise
+        {
+            index -= 1;
+            end = self.trail[index].length;
+        }
+        let from = &self.trail[index];
+        let length = last_before(0.0, end, |length| {
+            sampler.height(other, from, from.feature.advance(from.at, length)) >= 0.0
+        });
+        Some((index, sampler.onto(other, from, from.feature.advance(from.at, length))))
+    }
+
+    /// The change to a feature where a door vertex begins or ceases to hide the other of the two.
+    /// Their curves touch there, straight behind the door vertex.
+    fn hand_over(&self, sampler: &Sampler<'_>, index: usize, other: Feature) -> (usize, Vertex) {
+        let vertex = &self.trail[index];
+        let own = vertex.feature;
+        let pair = [(own, other), (other, own)]
+            .into_iter()
+            .find(|&(parent, corner)| sampler.passes_through(parent, corner));
+        let Some((parent, corner)) = pair else {
+            return (index.saturating_sub(1), sampler.onto(other, vertex, vertex.at));
+        };
+        let radius = corner.shape.distance(vertex.at) - sampler.height(corner, vertex, vertex.at);
+        let at = corner.shape.a + parent.uphill(corner.shape.a) * radius.max(0.0);
+        let is_past = |index: &usize| {
+            let from = &self.trail[*index];
+            from.feature == own && own.run_to(from.at, at) < 0.0
+        };
+        let first_past = (1..=index).rev().take_while(is_past).last().unwrap_or(index + 1);
+        (first_past - 1, sampler.onto(other, vertex, at))
+    }
+
+    fn change_to(&mut self, sampler: &Sampler<'_>, index: usize, vertex: Vertex) {
+        self.trail.truncate(index + 1);
+        let from = &mut self.trail[index];
+        from.length = from.feature.run_to(from.at, vertex.at).max(0.0);
+        if from.at.distance(vertex.at) <= sampler.precision {
+            *from = Vertex { door: from.door.filter(|_| index == 0), ..vertex };
+        } else {
+            from.door = from.door.filter(|_| index == 0);
+            self.trail.push(vertex);
+        }
+        (self.unread, self.proposed) = (self.trail.len() - 1, FEWEST_PROPOSED);
+    }
+
+    /// The trail as a polyline that is accurate enough for an agent of that radius.
+    pub(super) fn polyline(&self, radius: f64) -> Polyline {
+        let mut points = vec![self.trail[0].at];
+        for stretch in self.trail.chunk_by(|a, b| a.feature == b.feature) {
+            let Vertex { at, feature, .. } = stretch[0];
+            let length: f64 = stretch.iter().map(|vertex| vertex.length).sum();
+            points.push(at);
+            if feature.is_edge() {
+                points.push(feature.advance(at, length));
+            } else if length > 0.0 {
+                polyline::push_arc(
+                    &mut points,
+                    feature.shape.a,
+                    at,
+                    -length / at.distance(feature.shape.a),
+                    tolerance::SAGITTA * radius,
+                );
+            }
+        }
+        polyline::simplified(&points, tolerance::SIMPLIFY * radius)
+    }
+}
+
+impl Sampler<'_> {
+    /// How far a feature's value at a point near a vertex is above the level.
+    fn height(&self, feature: Feature, near: &Vertex, p: Point) -> f64 {
+        feature.value(p, &self.periods) - near.level + self.periods.along(near.at, p)
+    }
+
+    /// Whether a feature is a door vertex that has its label straight from `parent`.
+    fn passes_through(&self, parent: Feature, corner: Feature) -> bool {
+        !self.component.is_on_site(corner.corner)
+            && parent.shape.distance(corner.shape.a) > 0.0
+            && (parent.value(corner.shape.a, &self.periods) - corner.label).abs()
+                <= 4.0 * self.precision
+    }
+
+    /// The feature itself, or the end of its edge if that is nearest to the point.
+    fn serving(&self, feature: Feature, p: Point) -> Feature {
+        match feature.shape.project(p) {
+            t if feature.is_edge() && t < 0.0 => self.feature(feature.corner, false),
+            t if feature.is_edge() && t >= 1.0 => {
+                self.feature(self.component.corners[feature.corner].next, false)
+            }
+            _ => feature,
+        }
+    }
+
+    /// The vertex on a feature's curve that is nearest to a point near another vertex.
+    fn onto(&self, feature: Feature, near: &Vertex, p: Point) -> Vertex {
+        let feature = self.serving(feature, p);
+        let at =
+            p - feature.uphill(p) * self.height(feature, near, p).min(feature.shape.distance(p));
+        Vertex {
+            at,
+            level: near.level - self.periods.along(near.at, at),
+            feature,
+            length: 0.0,
+            door: None,
+        }
+    }
+
+    /// Gives a vertex its stretch, and returns the vertex at the end of that: a step on, or where
+    /// the next part of the same site takes over, or on a door.
+    fn after(&self, vertex: &mut Vertex, spacing: f64) -> Vertex {
+        let Vertex { at: from, feature: own, .. } = *vertex;
+        let (mut length, mut feature) = (spacing, own);
+        let (end, successor) = if own.is_edge() {
+            (
+                own.run_to(from, own.shape.b).max(0.0),
+                self.feature(self.component.corners[own.corner].next, false),
+            )
+        } else {
+            length = length.min(LARGEST_TURN * from.distance(own.shape.a));
+            let edge = self.feature(own.corner, true);
+            let run = own.run_to(from, own.shape.a + edge.uphill(from));
+            // At a corner that is all but straight, the edge's start may lie a hair behind.
+            (if edge.is_edge() && run > -length { run.max(0.0) } else { f64::INFINITY }, edge)
+        };
+        if end <= length {
+            (length, feature) = (end, successor);
+        }
+        let exits = self
+            .doors_near(from, length + self.precision)
+            .filter_map(|edge| Some((self.exit_by(edge, vertex, length)?, edge)));
+        let exit = exits.min_by(|a, b| a.0.total_cmp(&b.0));
+        vertex.length = exit.map_or(length, |(length, _)| length);
+        let at = if vertex.length > 0.0 { own.advance(from, vertex.length) } else { from };
+        let level = vertex.level - self.periods.along(from, at);
+        Vertex {
+            at,
+            level,
+            feature: if exit.is_some() { own } else { feature },
+            length: 0.0,
+            door: exit.map(|(_, edge)| edge),
+        }
+    }
+
+    /// How far along a vertex's stretch it leaves the floor by a door edge, if it does.
+    fn exit_by(&self, edge: CornerId, vertex: &Vertex, length: f64) -> Option<f64> {
+        let (door, Vertex { at: from, feature, .. }) = (self.component.edge(edge), *vertex);
+        let margin = tolerance::COVER * self.component.bounds.diagonal();
+        let depth = |p: Point| door.vector().unit().cross(p - door.a) + margin;
+        // A circle goes furthest past the door's line straight out from its centre.
+        let furthest = feature.shape.a + door.vector().right();
+        let end = feature
+            .dip(from, length, Segment::new(furthest, furthest), depth)
+            .filter(|_| depth(from) >= -4.0 * self.precision)?;
+        let length = last_before(0.0, end, |length| depth(feature.advance(from, length)) >= 0.0);
+        (door.distance(feature.advance(from, length)) <= 4.0 * self.precision).then_some(length)
+    }
+}

@@ -1,0 +1,241 @@
+//! The maximum flow between any number of doors, as a linear program.
+//!
+//! There is one unknown for each run of doors: the flow through it. Each cycle of gates bounds the
+//! flows that pass it by its capacity. There are too many cycles to list, so they are generated:
+//!
+//! 1. Maximise the flow under the cycles found so far.
+//! 2. Seek labels for those flows on the gates found so far. A negative cycle joins the program.
+//! 3. Let the engine propagate from those labels. A gate that undercuts one joins the gates.
+//!
+//! When the engine finds no such gate, the labels are those of a feasible flow map. The program
+//! holds only true constraints, so that flow is a maximum. With whole lanes the unknowns are
+//! integers, and the optimum is an upper bound on the number of lanes.
+
+use std::collections::BTreeMap;
+
+use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions, Variable};
+
+use super::constraints::{Constraints, Cycle};
+use super::{Labels, Propagate, Rule, Step};
+use crate::geometry::tolerance;
+use crate::scene::{Component, NodeId, Periods, Role};
+use crate::{Error, Result, progress};
+
+/// The component's diagonal in the solver's units. Its own tolerances are then below ours.
+const DIAGONAL: f64 = 1e4;
+
+/// The weights that choose among maximum flows add up to this share of the flow's own.
+const TIE_BREAK: f64 = 1e-3;
+
+/// Sound engines need some tens of rounds, and some tens of programs for each unknown.
+const MOST_ROUNDS: usize = 1000;
+const MOST_PROGRAMS: usize = 100_000;
+
+/// The nodes of branch and bound after which an integer program is given up.
+const MOST_NODES: u64 = 20_000;
+
+pub(super) struct Program<'a> {
+    pub(super) constraints: Constraints<'a>,
+    /// The cycles that bound the flows.
+    pub(super) cycles: Vec<Cycle>,
+    /// The node whose label is zero.
+    pub(super) root: NodeId,
+}
+
+/// A maximum flow.
+pub(super) struct Optimum<'a> {
+    /// The flow through each run.
+    pub(super) flows: Vec<f64>,
+    /// The greatest labels that give it.
+    pub(super) labels: Labels<'a>,
+}
+
+impl<'a> Program<'a> {
+    /// The program, with the gates that join every site to the root.
+    pub(super) fn new(
+        component: &'a Component,
+        engine: &mut (impl Propagate + ?Sized),
+        rule: Rule,
+    ) -> Result<Self> {
+        let root = root(component);
+        let mut program =
+            Self { constraints: Constraints::new(component, rule), cycles: Vec::new(), root };
+        let mut labels = Labels::new(component, rule, [(root, 0.0)]).recording(0.0);
+        engine.propagate(&mut labels, None)?;
+        program.add_gates(labels.take_violations());
+        Ok(program)
+    }
+
+    /// Tells whether any of the gates is new.
+    pub(super) fn add_gates(&mut self, gates: Vec<Vec<Step>>) -> bool {
+        gates.into_iter().fold(false, |is_new, gate| self.constraints.add_gate(gate) | is_new)
+    }
+
+    pub(super) fn solve(&mut self, engine: &mut (impl Propagate + ?Sized)) -> Result<Optimum<'a>> {
+        for round in 0..MOST_ROUNDS {
+            progress::step("adding gates to the program", round, 0);
+            let (flows, values) = self.best_on_known_gates()?;
+            if let Some(labels) = self.tested(engine, &flows, &values)? {
+                return Ok(Optimum { flows, labels });
+            }
+        }
+        Err(unsettled())
+    }
+
+    /// The greatest labels for flows that are known to be feasible. For negated flows, they are
+    /// the least labels, negated.
+    pub(super) fn labels_for(
+        &mut self,
+        engine: &mut (impl Propagate + ?Sized),
+        flows: &[f64],
+    ) -> Result<Labels<'a>> {
+        for _ in 0..MOST_ROUNDS {
+            let values = self.constraints.labels(self.root, flows).map_err(|_| unsettled())?;
+            if let Some(labels) = self.tested(engine, flows, &values)? {
+                return Ok(labels);
+            }
+        }
+        Err(unsettled())
+    }
+
+    /// Steps 1 and 2: the flows, and the nodes' labels.
+    fn best_on_known_gates(&mut self) -> Result<(Vec<f64>, Vec<f64>)> {
+        for _ in 0..MOST_PROGRAMS {
+            let flows = self.maximise()?;
+            match self.constraints.labels(self.root, &flows) {
+                Ok(values) => return Ok((flows, values)),
+                Err(cycles) if self.add_cycles(&cycles) => {}
+                Err(_) => break,
+            }
+        }
+        Err(unsettled())
+    }
+
+    fn add_cycles(&mut self, cycles: &[Cycle]) -> bool {
+        let before = self.cycles.len();
+        for mut cycle in cycles.iter().cloned() {
+            cycle.sort_unstable();
+            if !self.cycles.contains(&cycle) {
+                self.cycles.push(cycle);
+            }
+        }
+        self.cycles.len() > before
+    }
+
+    /// Step 3: the labels, completed by the engine, unless it found new gates that undercut them.
+    fn tested(
+        &mut self,
+        engine: &mut (impl Propagate + ?Sized),
+        flows: &[f64],
+        values: &[f64],
+    ) -> Result<Option<Labels<'a>>> {
+        let Constraints { component, rule, .. } = self.constraints;
+        let periods = Periods::new(component, flows).scaled(rule.orientation.into());
+        let mut labels =
+            Labels::new(component, rule, component.node_ids().zip(values.iter().copied()));
+        if !periods.is_empty() {
+            // Were sites lowered, a negative cycle would lower all labels again and again.
+            labels = labels.with_periods(periods).with_fixed(|node| component.nodes[node].is_site);
+        }
+        labels =
+            labels.recording(tolerance::VIOLATION * component.bounds.diagonal() + rule.precision);
+        engine.propagate(&mut labels, None)?;
+        let is_undercut = self.add_gates(labels.take_violations());
+        Ok((!is_undercut).then_some(labels))
+    }
+
+    /// The length that is one of the solver's units.
+    pub(super) fn unit(&self) -> f64 {
+        self.constraints
+            .rule
+            .width
+            .unwrap_or(self.constraints.component.bounds.diagonal() / DIAGONAL)
+    }
+
+    fn maximise(&self) -> Result<Vec<f64>> {
+        let (Constraints { component, rule, .. }, unit) = (&self.constraints, self.unit());
+        let mut problem = Problem::new(OptimizationDirection::Maximize);
+        let mut flows: Vec<Variable> = Vec::new();
+        for (run, weight) in component.runs.iter().zip(tie_break(component, rule.orientation)) {
+            let weight = weight + f64::from(run.role == Role::Source);
+            // More than the run can pass, so that every bound that binds is the engine's finding.
+            let most = 1.01
+                * run.edges.iter().map(|&edge| component.edge(edge).length()).sum::<f64>()
+                / unit
+                + 1.0;
+            flows.push(match rule.width {
+                Some(_) => problem.add_integer_var(weight, (0, most as i32 + 1)),
+                None => problem.add_var(weight, (0.0, most)),
+            });
+        }
+        let balance =
+            flows.iter().zip(&component.runs).map(|(&flow, run)| (flow, f64::from(run.sign())));
+        problem.add_constraint(balance.collect::<Vec<_>>(), ComparisonOp::Eq, 0.0);
+        for cycle in &self.cycles {
+            let arcs = || cycle.iter().map(|&arc| &self.constraints.arcs[arc]);
+            let terms =
+                arcs().flat_map(|arc| &arc.coefficients).map(|&(run, count)| (flows[run], count));
+            let capacity = arcs().map(|arc| arc.capacity).sum::<f64>() / unit;
+            let capacity = if rule.width.is_some() { capacity.round() } else { capacity };
+            problem.add_constraint(summed(terms), ComparisonOp::Le, capacity);
+        }
+        let solution = optimum(&problem).ok_or_else(unsettled)?;
+        let values = flows.iter().map(|&flow| solution.var_value(flow).max(0.0));
+        Ok(values
+            .map(|value| if rule.width.is_some() { value.round() } else { value } * unit)
+            .collect())
+    }
+}
+
+/// The terms with each variable named once, as the solver wants them.
+pub(super) fn summed(terms: impl IntoIterator<Item = (Variable, i32)>) -> Vec<(Variable, f64)> {
+    let mut sums = BTreeMap::new();
+    for (variable, count) in terms {
+        *sums.entry(variable).or_insert(0) += count;
+    }
+    sums.into_iter()
+        .filter(|term| term.1 != 0)
+        .map(|(variable, count)| (variable, count.into()))
+        .collect()
+}
+
+/// The solution, if the solver has proved it best.
+pub(super) fn optimum(problem: &Problem) -> Option<microlp::Solution> {
+    let mut options = SolveOptions::default();
+    options.node_limit = Some(MOST_NODES);
+    let solution = problem.solve_with(options).ok()?.into_solution().ok()?;
+    (solution.status() == microlp::SolutionStatus::Optimal).then_some(solution)
+}
+
+fn unsettled() -> Error {
+    Error::Unverified(
+        "the flows through the doors do not settle on the gates that the engine finds".into(),
+    )
+}
+
+/// The first low wall, or with branch cuts the first corner of the first inner ring.
+fn root(component: &Component) -> NodeId {
+    match component.cuts.rings.iter().min() {
+        Some(&ring) => component.corners[component.rings[ring].start].node,
+        None => component.walls().next().unwrap_or(NodeId::new(0)),
+    }
+}
+
+/// Small weights for the runs' flows that make the optimum unique, so that every engine draws the
+/// same map. They favour high labels on the walls, measured from the first wall of their ring.
+fn tie_break(component: &Component, orientation: i32) -> Vec<f64> {
+    let runs = &component.runs;
+    // No sum of some of these numbers equals a sum of others.
+    let generic = |run: usize| 1.5 + 0.5 * (((run + 1) * (run + 1)) as f64).sin();
+    let weight = |run: usize| {
+        if run == 0 || runs[run - 1].ring != runs[run].ring {
+            return generic(run);
+        }
+        let later = (run..runs.len()).take_while(|&later| runs[later].ring == runs[run].ring);
+        -f64::from(runs[run].sign()) * later.map(generic).sum::<f64>()
+    };
+    let weights: Vec<f64> = (0..runs.len()).map(weight).collect();
+    let scale =
+        f64::from(orientation) * TIE_BREAK / weights.iter().map(|weight| weight.abs()).sum::<f64>();
+    weights.into_iter().map(|weight| weight * scale).collect()
+}

@@ -1,0 +1,88 @@
+//! Groups a component's door edges into runs.
+
+use super::{Component, CornerId, NodeId, Role};
+
+/// A longest stretch of a ring in which all doors have one role. Walls may lie inside it.
+#[derive(Clone, Debug)]
+pub(crate) struct DoorRun {
+    pub(crate) role: Role,
+    pub(crate) ring: usize,
+    /// Its edges in the ring's order, the walls between its doors among them.
+    pub(crate) edges: Vec<CornerId>,
+    /// The sites before and after it, which part it from doors of the other role. A run that goes
+    /// right round its ring has none.
+    pub(crate) ends: Option<[NodeId; 2]>,
+}
+
+impl DoorRun {
+    /// 1 if its flow enters the floor, and -1 if it leaves.
+    pub(crate) fn sign(&self) -> i32 {
+        if self.role == Role::Source { 1 } else { -1 }
+    }
+}
+
+/// The runs, ring by ring. On a ring with both roles the first is a source. There are none unless
+/// the component has both a source and a sink.
+pub(super) fn of(component: &Component) -> Vec<DoorRun> {
+    let runs: Vec<DoorRun> =
+        (0..component.rings.len()).flat_map(|ring| on_ring(component, ring)).collect();
+    if runs.iter().all(|run| run.role == runs[0].role) { Vec::new() } else { runs }
+}
+
+fn on_ring(component: &Component, ring: usize) -> Vec<DoorRun> {
+    let doors: Vec<(CornerId, Role)> =
+        component.ring(ring).filter_map(|edge| Some((edge, component.role(edge)?))).collect();
+    let after = |index: usize| doors[(index + 1) % doors.len()];
+    let mut lasts: Vec<usize> = (0..doors.len()).filter(|&i| doors[i].1 != after(i).1).collect();
+    if lasts.is_empty() {
+        let whole = |&(_, role): &(CornerId, Role)| DoorRun {
+            role,
+            ring,
+            edges: component.ring(ring).collect(),
+            ends: None,
+        };
+        return doors.first().map(whole).into_iter().collect();
+    }
+    if doors[lasts[0]].1 == Role::Sink {
+        lasts.rotate_left(1);
+    }
+    let befores = lasts.iter().cycle().skip(lasts.len() - 1);
+    let runs = befores.zip(&lasts).map(|(&before, &last)| {
+        let (first, (last, role)) = (after(before).0, doors[last]);
+        let ends = [first, component.corners[last].next].map(|end| component.corners[end].node);
+        DoorRun {
+            role,
+            ring,
+            edges: component.edges_between(first, last).collect(),
+            ends: Some(ends),
+        }
+    });
+    runs.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{component, rect, room};
+    use crate::{Door, Point, Role};
+
+    #[test]
+    fn the_bottom_wall_follows_the_source() {
+        let component = component(&room(10.0, 4.0));
+        let first = |node: crate::scene::NodeId| component.corners[component.nodes[node].first].at;
+        assert_eq!(
+            component.bottom_and_top().unwrap().map(first),
+            [Point::new(0.0, 0.0), Point::new(10.0, 4.0)]
+        );
+    }
+
+    #[test]
+    fn a_zone_is_one_run_with_no_ends() {
+        let component = component(&room(10.0, 4.0).with_sink(Door::zone(rect(4.0, 1.0, 5.0, 2.0))));
+        let runs: Vec<_> = component
+            .runs
+            .iter()
+            .map(|run| (run.role, run.edges.len(), run.ends.is_some()))
+            .collect();
+        assert_eq!(runs, [(Role::Source, 1, true), (Role::Sink, 1, true), (Role::Sink, 4, false)]);
+    }
+}
