@@ -85,7 +85,9 @@ pub use query::{
     Options, Path,
 };
 #[cfg(feature = "report")]
-pub use report::{ErrorSample, LaneSummary, RadiusSample, Report, SceneReport, paper_report};
+pub use report::{
+    EngineLanes, ErrorSample, LaneSummary, RadiusSample, Report, SceneReport, paper_report,
+};
 pub use scene::{Area, Door, DoorShape, Plan, Role, Scene, Side};
 pub use shorten::Shorten;
 #[cfg(feature = "simulate")]

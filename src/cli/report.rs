@@ -94,9 +94,13 @@ impl Report {
     }
 }
 
+const METHODS: [&str; 3] = ["insensitive", "contracted", "exact"];
+
 fn summary(scene: &SceneReport) -> Vec<String> {
-    let counts = ["insensitive", "contracted", "exact"]
-        .map(|method| format!("{method} {}", scene.lanes[method].count));
+    let counts: Vec<String> = METHODS
+        .iter()
+        .filter_map(|&method| Some(format!("{method} {}", scene.lanes.get(method)?.count)))
+        .collect();
     let pixels = if scene.pixels_by_engine.is_empty() {
         String::new()
     } else {
@@ -110,5 +114,23 @@ fn summary(scene: &SceneReport) -> Vec<String> {
         scene.radius,
         counts.join(", ")
     );
-    [line].into_iter().chain(scene.problems.iter().map(|problem| format!("  {problem}"))).collect()
+    let engines = scene.lanes_by_engine.iter().map(|(engine, methods)| {
+        let found =
+            METHODS.iter().filter_map(|&method| methods.get(method).map(|lanes| (method, lanes)));
+        let cells = found.map(|(method, lanes)| {
+            let invalid = if lanes.invalid > 0 {
+                format!(", {} collide", lanes.invalid)
+            } else {
+                String::new()
+            };
+            format!("{method} {} ({:.1} long{invalid})", lanes.count, lanes.total_length)
+        });
+        format!("  {engine:<8} unshortened: {}", cells.collect::<Vec<_>>().join(", "))
+    });
+    let problems = scene.problems.iter().map(|problem| format!("  FAIL: {problem}"));
+    let skipped = scene
+        .skipped
+        .iter()
+        .map(|reason| format!("  did not run: {}", super::hints::with_flags(reason)));
+    [line].into_iter().chain(engines).chain(problems).chain(skipped).collect()
 }

@@ -49,6 +49,10 @@ fn load(&(name, radius, text): &(&str, f64, &str)) -> Example {
 }
 
 /// The scenes of the default report.
+///
+/// ```
+/// assert_eq!(flowlanes::examples()[1].scene.name(), "racks");
+/// ```
 pub fn examples() -> Vec<Example> {
     REPORTED.iter().map(load).collect()
 }
@@ -56,6 +60,10 @@ pub fn examples() -> Vec<Example> {
 /// The small scenes that shaders are checked on by default.
 pub fn shader_scenes() -> Vec<Example> {
     FOR_SHADERS.iter().map(load).collect()
+}
+
+pub(crate) fn all_examples() -> Vec<Example> {
+    FOR_FIGURES.iter().chain(REPORTED).chain(FOR_SHADERS).map(load).collect()
 }
 
 /// Any built-in scene, by a name that the caller knows to exist.

@@ -6,8 +6,8 @@ mod checks;
 #[cfg(feature = "gl")]
 mod mutants;
 
-pub(crate) use builtin::example;
 pub use builtin::{Example, examples, shader_scenes};
+pub(crate) use builtin::{all_examples, example};
 #[cfg(feature = "gl")]
 pub use checks::{GlCheck, ShaderVerdict, SkippedCheck, verify_shaders};
 #[cfg(feature = "gl")]

@@ -142,7 +142,7 @@ impl<'a> Labels<'a> {
             tie: tolerance::TIE * component.bounds.diagonal(),
         };
         for (node, value) in seeds {
-            labels.seed(node, value);
+            labels.values[node] = labels.values[node].min(value);
         }
         labels
     }
@@ -166,16 +166,6 @@ impl<'a> Labels<'a> {
     /// The gates and loops that were kept.
     pub(crate) fn take_violations(&mut self) -> Vec<Vec<Step>> {
         self.violations.take().map(|violations| violations.gates).unwrap_or_default()
-    }
-
-    /// Sets a label without a gate that attains it, if that lowers it. Returns whether it did.
-    pub(crate) fn seed(&mut self, node: NodeId, value: f64) -> bool {
-        let is_lower = value < self.values[node] - self.tie;
-        if is_lower {
-            (self.values[node], self.steps[node]) = (value, None);
-            self.last_gates.get_mut(node.index()).into_iter().for_each(Vec::clear);
-        }
-        is_lower
     }
 
     /// A node's label, as it holds at the node's first corner.

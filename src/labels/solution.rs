@@ -16,6 +16,8 @@ pub(crate) struct CutGate {
 pub(crate) struct Solution<'a> {
     /// The capacity. If labels are rounded, the width of as many lanes as they leave room for.
     pub(crate) flow: f64,
+    /// The flow through each run of doors.
+    pub(crate) flows: Vec<f64>,
     /// The gates in order, each from the right of the flow to its left. Together they carry the
     /// flow, or with rounding and branch cuts possibly more.
     pub(crate) gates: Vec<CutGate>,

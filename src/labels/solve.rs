@@ -58,7 +58,12 @@ fn between_two_walls<'a>(
     let mut labels = Labels::new(component, rule, [(first, 0.0)]);
     engine.propagate(&mut labels, Some(last))?;
     let flow = Some(labels.value(last)).filter(|flow| flow.is_finite()).ok_or_else(no_cut)?;
-    Ok(Solution { flow, gates: cut_gates(rule, &labels.gates_to(last)), labels })
+    Ok(Solution {
+        flow,
+        flows: vec![flow; 2],
+        gates: cut_gates(rule, &labels.gates_to(last)),
+        labels,
+    })
 }
 
 fn no_cut() -> Error {
@@ -81,9 +86,9 @@ fn by_program<'a>(
     let labels = match rule.width {
         _ if component.cuts.is_empty() => wall_seeds(&optimum.labels),
         Some(_) => centred(&mut program, engine, &optimum)?,
-        None => optimum.labels,
+        None => optimum.labels.clone(),
     };
-    Ok(Solution { flow, gates, labels })
+    Ok(Solution { flow, flows: optimum.flows, gates, labels })
 }
 
 /// The cheapest cut among the tight gates. If with whole lanes that holds more than the flow, the

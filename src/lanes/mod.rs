@@ -6,7 +6,7 @@ mod exact;
 mod paper;
 
 pub(crate) use exact::exact;
-pub(crate) use paper::{contracted, insensitive};
+pub(crate) use paper::{contracted, insensitive, suits_paper};
 
 use crate::Result;
 use crate::geometry::{Polyline, tolerance};

@@ -55,8 +55,13 @@ pub(crate) fn contracted(
     Ok(request.valid(lanes))
 }
 
+/// Whether the paper's methods have a meaning for the component's doors.
+pub(crate) fn suits_paper(component: &Component) -> bool {
+    !component.has_many_runs() || component.cuts.is_empty()
+}
+
 fn check_doors(component: &Component) -> Result<()> {
-    if component.has_many_runs() && !component.cuts.is_empty() {
+    if !suits_paper(component) {
         return Err(Error::Unsupported(
             "the paper's methods follow one map from one wall, and give no meaning to several doors inside the floor; use the exact method".into(),
         ));

@@ -46,7 +46,7 @@ impl Pen {
         [1, 3, 5].map(|at| u8::from_str_radix(&self.colour[at..at + 2], 16).unwrap_or(0))
     }
 
-    pub(super) const fn new(colour: &'static str, width: f64, dashes: &'static str) -> Self {
+    pub(crate) const fn new(colour: &'static str, width: f64, dashes: &'static str) -> Self {
         Self { colour, width, dashes }
     }
 

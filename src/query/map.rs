@@ -12,11 +12,22 @@ pub(crate) struct Drawing {
     /// For each pixel, whether its flow joins a source to a sink. Empty unless that was wanted.
     pub(crate) is_useful: Vec<bool>,
     /// Zero for a path map.
-    capacity: f64,
+    pub(crate) capacity: f64,
 }
 
 impl Scene {
     /// A map of that kind, by the engine and at the resolution that the options choose.
+    ///
+    /// ```
+    /// use flowlanes::{MapKind, Options, Plan, Scene, Side};
+    ///
+    /// let room = Plan::from_wkt("POLYGON ((0 0, 8 0, 8 4, 0 4))")?;
+    /// let scene = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// let map = scene.map(MapKind::Flow, &Options::default())?;
+    /// // With no obstacle, the map is the height above the bottom wall.
+    /// assert_eq!(map.distance[5000], map.centre(5000).y);
+    /// # Ok::<(), flowlanes::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -24,12 +35,6 @@ impl Scene {
     /// [`Options::radius`], or a path map with neither a sink nor [`Options::targets`].
     pub fn map(&self, kind: MapKind, options: &Options) -> Result<Map> {
         Ok(Map::from_raster(self.draw(kind, options, false)?.raster, self.frame))
-    }
-
-    /// The capacity and the flow map, from one run of the engine.
-    pub(crate) fn capacity_and_map(&self, options: &Options) -> Result<(f64, Map)> {
-        let Drawing { capacity, raster, .. } = self.draw(MapKind::Flow, options, false)?;
-        Ok((capacity, Map::from_raster(raster, self.frame)))
     }
 
     /// Runs the engine once.

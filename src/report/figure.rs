@@ -4,25 +4,55 @@ use maud::html;
 
 use super::{SMALL, name};
 use crate::gates::all_gates;
+use crate::map::Raster;
 use crate::picture::{Pen, Picture};
-use crate::{Cut, Lanes, Map, MapKind, MapVerdict, Method, Options, Result, Scene};
+use crate::{Cut, Engine, Lanes, Map, MapKind, MapVerdict, Method, Options, Result, Scene};
 
 /// The longer side of the floor in a page's pictures, in pixels.
 const SIDE: f64 = 640.0;
+const SMALL_SIDE: f64 = 300.0;
 
 /// A picture as it stands in the page.
 #[derive(Clone, Debug)]
 pub(super) struct Figure(pub(super) String);
 
 impl Figure {
-    /// Where a map is wrong.
-    pub(super) fn of_verdict(
+    /// A GL engine's map, the reference's, and the verdict on each pixel.
+    pub(super) fn of_maps(
         scene: &Scene,
-        title: String,
+        options: &Options,
+        raster: &Raster,
         map: &Map,
         verdict: &MapVerdict,
-    ) -> Self {
-        Self::plain(&Picture::sized(scene, SIDE).with_title(title).with_verdict(map, verdict))
+    ) -> Result<[Self; 3]> {
+        let exact = scene
+            .draw(MapKind::Flow, &Options { engine: Engine::Cpu, ..options.clone() }, false)?
+            .raster;
+        let titled = |title: String| Picture::sized(scene, SMALL_SIDE).with_title(title);
+        let pictures = [
+            titled(format!("{} at {} pixels", name(options.engine), options.resolution))
+                .with_raster(raster, MapKind::Flow),
+            titled("The reference".into()).with_raster(&exact, MapKind::Flow),
+            titled(format!("Error mask: {} wrong", verdict.pixels.wrong))
+                .with_verdict(map, verdict),
+        ];
+        Ok(pictures.each_ref().map(Self::plain))
+    }
+
+    /// An engine's lanes, drawn over the reference's.
+    pub(super) fn over_reference(scene: &Scene, drawn: &Lanes, exact: &Lanes) -> Self {
+        let lines: Vec<_> =
+            drawn.lanes.iter().map(|lane| scene.frame.line_to_local(&lane.points)).collect();
+        let picture = Picture::sized(scene, SMALL_SIDE)
+            .with_title(format!("{}, {}", name(drawn.engine), name(drawn.method)))
+            .with_lane_set(&format!("cpu ({})", exact.count), exact, Pen::LANE)
+            .with_lines(
+                &format!("{} ({})", name(drawn.engine), drawn.count),
+                &lines,
+                Pen::THIRD_LANE,
+                true,
+            );
+        Self::plain(&picture)
     }
 
     /// The scene with all its layers, and then the exact lanes before and after shortening. `ways`
@@ -35,9 +65,9 @@ impl Figure {
     ) -> Result<[Self; 3]> {
         let ends = |method: Method| {
             let mut own = ways.iter().filter(|lanes| lanes.method == method);
-            own.next().zip(own.next_back()).expect("each method is shortened in some way")
+            own.next().zip(own.next_back())
         };
-        let (plain, best) = ends(Method::Exact);
+        let (plain, best) = ends(Method::Exact).expect("the exact method takes every scene");
         let options = Options { resolution: options.resolution.min(1024), ..options.clone() };
         let with = |picture, lanes: &Lanes, how: &str, pen| {
             let label = format!("{}, {how} ({})", name(lanes.method), lanes.count);
@@ -47,8 +77,13 @@ impl Figure {
         let mut picture = with(map.with_cut(cut), best, "best", Pen::LANE);
         let shown = picture.layers.len();
         picture = with(picture, plain, "unshortened", Pen::OTHER_LANE);
-        picture = with(picture, ends(Method::Contracted).1, "taut", Pen::THIRD_LANE);
-        picture = with(picture, ends(Method::Insensitive).1, "taut", Pen::FOURTH_LANE);
+        for (method, pen) in
+            [(Method::Contracted, Pen::THIRD_LANE), (Method::Insensitive, Pen::FOURTH_LANE)]
+        {
+            picture = ends(method)
+                .into_iter()
+                .fold(picture, |picture, (_, taut)| with(picture, taut, "taut", pen));
+        }
         let components = scene
             .components
             .iter()

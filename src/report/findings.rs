@@ -6,7 +6,7 @@ use super::figure::Figure;
 use crate::{Engine, Lanes, Method, PixelCounts, Shorten};
 
 /// The comparisons on one scene.
-#[derive(Clone, Debug, serde::Serialize)]
+#[derive(Clone, Debug, Default, serde::Serialize)]
 #[non_exhaustive]
 pub struct SceneReport {
     /// The scene's name.
@@ -24,18 +24,50 @@ pub struct SceneReport {
     /// The lanes of each method with its default shortening. With several doors, `start-all` holds
     /// those of the paper's map with every wall at zero.
     pub lanes: BTreeMap<String, LaneSummary>,
+    /// For each engine and method, its own lanes at the report's resolution, before any shortening.
+    pub lanes_by_engine: BTreeMap<String, BTreeMap<String, EngineLanes>>,
+    /// The same at every resolution that was tried.
+    pub lanes_by_resolution: Vec<EngineLanes>,
     /// The lanes of each method with each shortening.
     pub lengths: Vec<LaneSummary>,
     /// The number of lanes against the radius.
     pub staircase: Vec<RadiusSample>,
     /// The GL engines' errors against the resolution.
     pub errors: Vec<ErrorSample>,
+    /// The errors of `gl-paper` when it reads its labels from the buffer. Those in `errors` are from probes.
+    pub buffer_errors: Vec<ErrorSample>,
+    /// The comparisons that did not run, and so have not passed, each with its reason.
+    pub skipped: Vec<String>,
     /// The comparisons that failed.
     pub problems: Vec<String>,
     /// What was left out and why, and what the scene's reader remarked.
     pub notes: Vec<String>,
     #[serde(skip)]
     pub(super) figures: Vec<Figure>,
+    #[serde(skip)]
+    pub(super) map_figures: Vec<Figure>,
+    #[serde(skip)]
+    pub(super) lane_figures: Vec<Figure>,
+}
+
+/// One engine's lanes by one method, before any shortening.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct EngineLanes {
+    /// The engine.
+    pub engine: Engine,
+    /// The method.
+    pub method: Method,
+    /// The pixels along the longer side. For every engine, one is the step of the insensitive scan.
+    pub resolution: usize,
+    /// How many lanes there are.
+    pub count: usize,
+    /// Their lengths added up.
+    pub total_length: f64,
+    /// The tolerance with which the engine accepted them.
+    pub tolerance: f64,
+    /// How many of them fail the checker when it allows a hundredth of the radius.
+    pub invalid: usize,
 }
 
 /// The count and the lengths of a set of lanes.
@@ -82,6 +114,12 @@ pub struct ErrorSample {
     pub capacity: f64,
     /// The largest error in the flow map.
     pub map: f64,
+}
+
+impl SceneReport {
+    pub(super) fn own_lanes(&self, engine: Engine, method: Method) -> Option<&EngineLanes> {
+        self.lanes_by_engine.get(&super::name(engine))?.get(&super::name(method))
+    }
 }
 
 impl From<&Lanes> for LaneSummary {

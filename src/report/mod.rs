@@ -1,19 +1,23 @@
 //! Reports: the GL engines beside the reference, and the paper's methods beside the exact one.
 
 mod compare;
+mod engines;
 mod figure;
 mod findings;
 mod page;
 mod paper;
 mod plot;
 
-pub use findings::{ErrorSample, LaneSummary, RadiusSample, SceneReport};
+pub use findings::{EngineLanes, ErrorSample, LaneSummary, RadiusSample, SceneReport};
 pub use paper::paper_report;
 
-use crate::Method;
+use crate::{Engine, Method};
 
 /// The methods in the order of a report's columns.
 const METHODS: [Method; 3] = [Method::Insensitive, Method::Contracted, Method::Exact];
+
+/// The engines in the order of a report's columns.
+const ENGINES: [Engine; 3] = [Engine::Cpu, Engine::Gl, Engine::GlPaper];
 
 /// A scene with more corners than this is large: it gets no picture of the full critical graph, and
 /// fewer samples.
@@ -31,6 +35,17 @@ pub struct Report {
 
 impl Report {
     /// Puts the scenes' reports together.
+    ///
+    /// ```
+    /// use flowlanes::{Engine, Options, Report, SceneReport};
+    ///
+    /// let (scene, mut options) = (&flowlanes::shader_scenes()[0].scene, Options::default());
+    /// options.resolution = 64;
+    /// let report = Report::new(vec![SceneReport::new(scene, Some(0.5..=0.5), Some(&[Engine::Gl]), &options)?]);
+    /// let lanes = &report.scenes[0].lanes_by_engine;
+    /// assert!(report.ok && lanes["gl"]["exact"].count == lanes["cpu"]["exact"].count);
+    /// # Ok::<(), flowlanes::Error>(())
+    /// ```
     pub fn new(scenes: Vec<SceneReport>) -> Self {
         Self { ok: scenes.iter().all(|scene| scene.problems.is_empty()), scenes }
     }

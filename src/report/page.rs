@@ -2,7 +2,10 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::{METHODS, Report, SceneReport, name, plot};
+use super::figure::Figure;
+use super::plot::Measure;
+use super::{ENGINES, METHODS, Report, SceneReport, name, plot};
+use crate::Engine;
 use crate::picture::printable;
 
 const ROUTES: [&str; 4] = ["cpu", "graph", "gl-paper", "gl"];
@@ -29,6 +32,7 @@ pub(super) fn page(report: &Report) -> Markup {
                 h1 { "flowlanes report" }
                 (verdict(report))
                 (summary(report))
+                (engine_lanes(report))
                 @for (index, scene) in report.scenes.iter().enumerate() { (section(index, scene)) }
             }
         }
@@ -38,9 +42,16 @@ pub(super) fn page(report: &Report) -> Markup {
 fn verdict(report: &Report) -> Markup {
     let (scenes, total) = (&report.scenes, report.scenes.len());
     let failed = scenes.iter().filter(|scene| !scene.problems.is_empty()).count();
+    let skipped: usize = scenes.iter().map(|scene| scene.skipped.len()).sum();
     let with_gl = scenes.iter().filter(|scene| !scene.pixels_by_engine.is_empty()).count();
+    let with_lanes = scenes.iter().filter(|scene| scene.lanes_by_engine.contains_key("gl")).count();
     let reaches = |method| {
-        scenes.iter().filter(|scene| scene.lanes[&name(method)].count == scene.max_count).count()
+        scenes
+            .iter()
+            .filter(|scene| {
+                scene.lanes.get(&name(method)).is_some_and(|lanes| lanes.count == scene.max_count)
+            })
+            .count()
     };
     html! {
         p.verdict.failed[!report.ok] {
@@ -48,9 +59,11 @@ fn verdict(report: &Report) -> Markup {
                 strong { "✓ Passed. " }
                 "The reference and the critical graph agree on " (total) " of " (total) " scenes. "
                 @if with_gl > 0 { "OpenGL ran on " (with_gl) ", with the same capacities and no wrong pixel. " } @else { "OpenGL was not run. " }
+                @if with_lanes > 0 { "The tuned engine's lanes match the reference's on " (with_lanes) ". " }
             } @else {
                 strong { "✗ Failed. " } "A comparison fails on " (failed) " of " (total) " scenes; each says which. "
             }
+            @if skipped > 0 { (skipped) " comparison(s) did not run; each scene says which. " }
             "Scenes on which a method fills the bottleneck: "
             (METHODS.map(|method| format!("{} {}", name(method), reaches(method))).join(", ")) "."
         }
@@ -79,7 +92,7 @@ fn summary(report: &Report) -> Markup {
                             @for route in ROUTES { td { @if let Some(capacity) = scene.capacity.get(route) { (format!("{capacity:.4}")) } } }
                             td { @if !scene.pixels_by_engine.is_empty() { (scene.pixels.wrong) } }
                             td { (scene.radius) }
-                            @for method in METHODS { @let lanes = scene.lanes[&name(method)]; td { (format!("{} ({:.1})", lanes.count, lanes.total_length)) } }
+                            @for method in METHODS { td { @if let Some(lanes) = scene.lanes.get(&name(method)) { (format!("{} ({:.1})", lanes.count, lanes.total_length)) } } }
                             td { (scene.max_count) }
                         }
                     }
@@ -89,7 +102,7 @@ fn summary(report: &Report) -> Markup {
         p.small {
             "cpu is the exact wavefront, graph is Dijkstra on the critical graph, gl-paper is the paper's pipeline and gl the tuned one. "
             "An empty cell means that the engine was not run; the scene's section says why. "
-            "insensitive and contracted are the paper's methods, pulled taut; exact is shortened by the search. "
+            "insensitive and contracted are the paper's methods, pulled taut; exact is shortened by the search. Those lanes are the reference's. gl-paper reads its labels by probes. "
             "Most is what the bottleneck holds."
         }
     }
@@ -110,15 +123,66 @@ fn section(index: usize, scene: &SceneReport) -> Markup {
                 }
             }
             @for note in &scene.notes { p.small { "Note: " (printable(note)) "." } }
+            @for reason in &scene.skipped { p.small { "Did not run: " (printable(reason)) "." } }
             @if let [main, others @ ..] = &scene.figures[..] {
                 (PreEscaped(&main.0))
-                div.figures { @for figure in others { (PreEscaped(&figure.0)) } }
+                (row(others))
             }
             div.figures {
                 (plot(plot::staircase(&scene.staircase), "Lanes against radius, for each method."))
                 (plot(plot::lengths(&scene.lengths), "Lane lengths for each method and shortening, with the number of lanes."))
-                @if !scene.errors.is_empty() { (plot(plot::errors(&scene.errors), "GL error against resolution. Distances come from parents, not from pixels.")) }
             }
+            @if !scene.errors.is_empty() {
+                h3 { "Maps from OpenGL" }
+                (row(&scene.map_figures))
+                div.figures {
+                    (plot(plot::errors(&scene.errors, &scene.buffer_errors), "GL error against resolution. Only labels that are read from the buffer depend on the pixels."))
+                }
+            }
+            @if !scene.lane_figures.is_empty() {
+                h3 { "Lanes from OpenGL, before shortening" }
+                (row(&scene.lane_figures))
+                div.figures {
+                    @for measure in [Measure::Count, Measure::Length] {
+                        (plot(plot::by_engine(scene, measure), &format!("The {} by engine and method.", measure.label())))
+                    }
+                    @for measure in [Measure::Count, Measure::Length] {
+                        (plot(plot::by_resolution(&scene.lanes_by_resolution, measure), &format!("The {} against resolution, less the reference's.", measure.label())))
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn row(figures: &[Figure]) -> Markup {
+    html! { div.figures { @for figure in figures { (PreEscaped(&figure.0)) } } }
+}
+
+/// Each engine's own lanes, side by side.
+fn engine_lanes(report: &Report) -> Markup {
+    html! {
+        h2 { "Lanes by engine" }
+        div.scroll tabindex="0" {
+            table {
+                thead { tr { th { "Scene" } th { "Method" } @for engine in ENGINES { th { (name(engine)) } } th { "gl-paper lanes that collide" } } }
+                tbody {
+                    @for scene in &report.scenes {
+                        @for method in METHODS {
+                            tr {
+                                th scope="row" { @if method == METHODS[0] { (printable(&scene.name)) } }
+                                td { (name(method)) }
+                                @for engine in ENGINES { td { @if let Some(lanes) = scene.own_lanes(engine, method) { (format!("{} ({:.1})", lanes.count, lanes.total_length)) } } }
+                                td { @if let Some(lanes) = scene.own_lanes(Engine::GlPaper, method) { (lanes.invalid) } }
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        p.small {
+            "The number of lanes and their total length, before any shortening. gl must match cpu in number, and in length to 0.5%. "
+            "gl-paper accepts lanes that are off by a pixel; the last column counts those that fail when a hundredth of the radius is allowed."
         }
     }
 }

@@ -5,16 +5,20 @@ use std::error::Error;
 use plotters::coord::ranged1d::Ranged;
 use plotters::prelude::*;
 
-use super::{ErrorSample, LaneSummary, METHODS, RadiusSample, name};
+use super::{
+    ENGINES, EngineLanes, ErrorSample, LaneSummary, METHODS, RadiusSample, SceneReport, name,
+};
 use crate::Engine;
 
 const SIZE: (u32, u32) = (440, 320);
 const FONT: (&str, u32) = ("sans-serif", 15);
-const COLOURS: [RGBColor; 5] = [
+const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 122),
     RGBColor(180, 90, 0),
     RGBColor(11, 87, 208),
     RGBColor(130, 60, 160),
+    RGBColor(190, 0, 90),
+    RGBColor(70, 120, 0),
     RGBColor(90, 90, 90),
 ];
 
@@ -58,6 +62,8 @@ where
             &[(0, -5), (4, 3), (-4, 3), (0, -5)],
             &[(-2, 0), (0, -2), (2, 0), (0, 2), (-2, 0), (2, 0)],
             &[(-4, -4), (4, 4), (0, 0), (-4, 4), (4, -4)],
+            &[(-5, 0), (5, 0), (0, 0), (0, -5), (0, 5)],
+            &[(0, 5), (4, -3), (-4, -3), (0, 5)],
             &[(0, 0)],
         ][index % COLOURS.len()];
         chart.draw_series(LineSeries::new(points.clone(), colour))?;
@@ -123,7 +129,7 @@ pub(super) fn staircase(samples: &[RadiusSample]) -> String {
 }
 
 /// The errors of the GL engines against the resolution.
-pub(super) fn errors(samples: &[ErrorSample]) -> String {
+pub(super) fn errors(samples: &[ErrorSample], from_buffer: &[ErrorSample]) -> String {
     let resolutions = || samples.iter().map(|sample| sample.resolution as f64);
     let series = |engine: Engine, what: &str, error: fn(&ErrorSample) -> f64| {
         let points = samples
@@ -134,7 +140,7 @@ pub(super) fn errors(samples: &[ErrorSample]) -> String {
     };
     svg(|area| {
         let across = (0.8 * resolutions().fold(f64::INFINITY, f64::min)
-            ..5.0 * resolutions().fold(0.0, f64::max))
+            ..24.0 * resolutions().fold(0.0, f64::max))
             .log_scale()
             .base(2.0);
         let up = (LEAST_ERROR / 2.0..1.0).log_scale();
@@ -157,6 +163,13 @@ pub(super) fn errors(samples: &[ErrorSample]) -> String {
                 [series(engine, "map", |s| s.map), series(engine, "capacity", |s| s.capacity)]
             })
             .collect();
+        let buffer = |error: fn(&ErrorSample) -> f64| {
+            from_buffer.iter().map(|s| (s.resolution as f64, error(s).max(LEAST_ERROR))).collect()
+        };
+        all.extend([
+            ("buffer map".into(), buffer(|s| s.map)),
+            ("buffer capacity".into(), buffer(|s| s.capacity)),
+        ]);
         all.push(("one pixel".into(), series(samples[0].engine, "", |sample| sample.pixel).1));
         lines(&mut chart, all, SeriesLabelPosition::UpperRight)
     })
@@ -198,5 +211,101 @@ pub(super) fn lengths(rows: &[LaneSummary]) -> String {
             chart.draw_series([Circle::new((row.mean_length, place), 4, colour.filled())])?;
         }
         Ok(())
+    })
+}
+
+/// What is plotted of a set of lanes.
+#[derive(Clone, Copy)]
+pub(super) enum Measure {
+    Count,
+    Length,
+}
+
+impl Measure {
+    pub(super) fn label(self) -> &'static str {
+        match self {
+            Self::Count => "number of lanes",
+            Self::Length => "total length",
+        }
+    }
+
+    fn of(self, lanes: &EngineLanes) -> f64 {
+        match self {
+            Self::Count => lanes.count as f64,
+            Self::Length => lanes.total_length,
+        }
+    }
+}
+
+/// A bar for each method and engine.
+pub(super) fn by_engine(scene: &SceneReport, measure: Measure) -> String {
+    let rows: Vec<&EngineLanes> = METHODS
+        .iter()
+        .flat_map(|&method| ENGINES.map(|engine| scene.own_lanes(engine, method)))
+        .flatten()
+        .collect();
+    let most = rows.iter().map(|lanes| measure.of(lanes)).fold(1.0, f64::max);
+    let label = |place: &i32| {
+        let row = usize::try_from(-place).ok().and_then(|index| rows.get(index));
+        row.map_or_else(String::new, |row| format!("{}, {}", name(row.method), name(row.engine)))
+    };
+    svg(|area| {
+        let mut chart = ChartBuilder::on(area)
+            .margin(12)
+            .x_label_area_size(40)
+            .y_label_area_size(150)
+            .build_cartesian_2d(0.0..1.05 * most, -(rows.len() as i32)..1)?;
+        let mut mesh = chart.configure_mesh();
+        mesh.light_line_style(TRANSPARENT)
+            .disable_y_mesh()
+            .x_labels(5)
+            .y_labels(rows.len() + 2)
+            .y_label_formatter(&label)
+            .label_style(FONT);
+        mesh.x_desc(measure.label()).draw()?;
+        chart.draw_series((0..).zip(&rows).map(|(index, row): (i32, _)| {
+            let colour =
+                COLOURS[ENGINES.iter().position(|&engine| engine == row.engine).unwrap_or(0)];
+            PathElement::new([(0.0, -index), (measure.of(row), -index)], colour.stroke_width(12))
+        }))?;
+        Ok(())
+    })
+}
+
+/// For each GL engine and method, its difference from the reference against the resolution.
+pub(super) fn by_resolution(samples: &[EngineLanes], measure: Measure) -> String {
+    let difference = |lanes: &EngineLanes| {
+        let exact = samples.iter().find(|other| {
+            (other.engine, other.method, other.resolution)
+                == (Engine::Cpu, lanes.method, lanes.resolution)
+        })?;
+        Some((lanes.resolution as f64, measure.of(lanes) - measure.of(exact)))
+    };
+    let series: Vec<(String, Vec<(f64, f64)>)> = ENGINES[1..]
+        .iter()
+        .flat_map(|&engine| METHODS.map(|method| (engine, method)))
+        .map(|(engine, method)| {
+            let own =
+                samples.iter().filter(|lanes| (lanes.engine, lanes.method) == (engine, method));
+            (format!("{} {}", name(engine), name(method)), own.filter_map(difference).collect())
+        })
+        .collect();
+    let points = || series.iter().flat_map(|(_, points)| points);
+    let (lowest, highest) =
+        points().fold((f64::INFINITY, 1.0_f64), |(low, high), p| (low.min(p.0), high.max(p.0)));
+    let reach = 1.15 * points().map(|p| p.1.abs()).fold(1.0, f64::max);
+    svg(|area| {
+        let across = (0.8 * lowest.min(highest)..40.0 * highest).log_scale().base(2.0);
+        let mut chart = ChartBuilder::on(area)
+            .margin(12)
+            .x_label_area_size(40)
+            .y_label_area_size(64)
+            .build_cartesian_2d(across, -reach..reach)?;
+        let pixels =
+            |value: &f64| if *value <= highest { format!("{value:.0}") } else { String::new() };
+        let mut mesh = chart.configure_mesh();
+        mesh.light_line_style(TRANSPARENT).x_label_formatter(&pixels).y_labels(7).label_style(FONT);
+        mesh.x_desc("resolution").y_desc(format!("{}, less cpu's", measure.label())).draw()?;
+        lines(&mut chart, series.clone(), SeriesLabelPosition::UpperRight)
     })
 }

@@ -1,6 +1,6 @@
 //! Groups a component's door edges into runs.
 
-use super::{Component, CornerId, NodeId, Role};
+use super::{Component, CornerId, DoorId, NodeId, Role};
 
 /// A longest stretch of a ring in which all doors have one role. Walls may lie inside it.
 #[derive(Clone, Debug)]
@@ -24,16 +24,38 @@ impl DoorRun {
 /// The runs, ring by ring. On a ring with both roles the first is a source. There are none unless
 /// the component has both a source and a sink.
 pub(super) fn of(component: &Component) -> Vec<DoorRun> {
-    let runs: Vec<DoorRun> =
-        (0..component.rings.len()).flat_map(|ring| on_ring(component, ring)).collect();
+    let runs = grouped(component, |(_, role)| role);
     if runs.iter().all(|run| run.role == runs[0].role) { Vec::new() } else { runs }
 }
 
-fn on_ring(component: &Component, ring: usize) -> Vec<DoorRun> {
+impl Component {
+    /// The same floor with its runs split wherever the door changes. A door vertex there becomes a
+    /// site, which changes no distance.
+    pub(crate) fn with_a_run_for_each_door(&self) -> Self {
+        let mut split = Self { runs: grouped(self, |door| door), ..self.clone() };
+        for end in split.runs.iter().flat_map(|run| run.ends).flatten() {
+            split.nodes[end].is_site = true;
+        }
+        split
+    }
+}
+
+/// The longest stretches of each ring in which all doors have the same key.
+fn grouped<K: PartialEq>(component: &Component, key: fn((DoorId, Role)) -> K) -> Vec<DoorRun> {
+    (0..component.rings.len()).flat_map(|ring| on_ring(component, ring, key)).collect()
+}
+
+fn on_ring<K: PartialEq>(
+    component: &Component,
+    ring: usize,
+    key: fn((DoorId, Role)) -> K,
+) -> Vec<DoorRun> {
     let doors: Vec<(CornerId, Role)> =
         component.ring(ring).filter_map(|edge| Some((edge, component.role(edge)?))).collect();
+    let key_of = |edge: CornerId| component.corners[edge].door.map(key);
     let after = |index: usize| doors[(index + 1) % doors.len()];
-    let mut lasts: Vec<usize> = (0..doors.len()).filter(|&i| doors[i].1 != after(i).1).collect();
+    let mut lasts: Vec<usize> =
+        (0..doors.len()).filter(|&i| key_of(doors[i].0) != key_of(after(i).0)).collect();
     if lasts.is_empty() {
         let whole = |&(_, role): &(CornerId, Role)| DoorRun {
             role,

@@ -264,10 +264,7 @@ impl Trial<'_> {
 
 /// The paper's methods, if they have a meaning in the scene.
 fn paper_methods(scene: &Scene) -> impl Iterator<Item = Method> {
-    let has_meaning = scene
-        .components
-        .iter()
-        .all(|component| component.cuts.is_empty() || !component.has_many_runs());
+    let has_meaning = scene.components.iter().all(crate::lanes::suits_paper);
     [Method::Contracted, Method::Insensitive].into_iter().filter(move |_| has_meaning)
 }
 

@@ -1,10 +1,14 @@
 //! Follows one level set from a door to a door.
 //!
+//! A feature that is lower than the tracer's own is met where their curves intersect. A door vertex
+//! takes over without any such crossing, where it begins to hide a feature or ceases to. That place
+//! is found by reading ever closer points.
+//!
 //! Invariant: no reading at a vertex of the trail has shown a feature that is lower than the level
-//! there, or on the stretch that follows it.
+//! there, or on the stretches beside it.
 
 use super::feature::{Feature, last_before};
-use super::{Query, Sampler};
+use super::{Query, SPACING, Sampler};
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 use crate::scene::CornerId;
 
@@ -15,8 +19,9 @@ const MOST_PROPOSED: usize = 128;
 /// On a small circle, points are at most this many radians apart.
 const LARGEST_TURN: f64 = 0.5;
 
-/// A lower feature is sought back along the trail for this many vertices.
-const MOST_STEPS_BACK: usize = 8;
+/// A stretch is read again in this many parts, down to this share of the usual spacing.
+const PARTS: usize = 8;
+const FINEST: f64 = 1e-5;
 
 /// A tracer is lost after this many rounds in which its trail has not grown.
 const MOST_STALLS: usize = 64;
@@ -40,11 +45,22 @@ struct Vertex {
     door: Option<CornerId>,
 }
 
+/// What a reading shows to be wrong with the trail.
+enum Change {
+    /// On the stretch of the vertex with that number, the level set goes over to this vertex.
+    Junction(usize, Vertex),
+    /// Something happens on that stretch, and closer readings must tell what.
+    Unclear(usize),
+    Lost,
+}
+
 pub(super) struct Tracer {
     trail: Vec<Vertex>,
     /// The vertices from here on have not been read.
     unread: usize,
     spacing: f64,
+    /// The spacing for the next proposal, which is less while a change is being narrowed down.
+    step: f64,
     proposed: usize,
     /// The most vertices that the trail has had after a round, and the rounds since.
     longest: (usize, usize),
@@ -66,17 +82,25 @@ impl Tracer {
             length: 0.0,
             door: Some(edge),
         };
-        Self { trail: vec![start], unread: 0, spacing, proposed: FEWEST_PROPOSED, longest: (0, 0) }
+        Self {
+            trail: vec![start],
+            unread: 0,
+            spacing,
+            step: spacing,
+            proposed: FEWEST_PROPOSED,
+            longest: (0, 0),
+        }
     }
 
     /// Extends the trail as if no other feature were near, and asks three things about each new
     /// vertex: the lowest feature, the lowest other one, and the lowest across the level set. The
     /// last is for exact fits, where a level set only just meets itself.
     pub(super) fn propose(&mut self, sampler: &Sampler<'_>) -> Vec<Query> {
+        let jump = self.jump(sampler);
         for _ in 0..self.proposed {
             let last = self.trail.len() - 1;
             if self.exit().is_none() {
-                let next = sampler.after(&mut self.trail[last], self.spacing);
+                let next = sampler.after(&mut self.trail[last], self.step, jump);
                 self.trail.push(next);
             }
         }
@@ -91,6 +115,11 @@ impl Tracer {
             ]
         });
         queries.collect()
+    }
+
+    /// The tracer may step over to a feature that is this near the level, and so this far past a door.
+    fn jump(&self, sampler: &Sampler<'_>) -> f64 {
+        tolerance::SIMPLIFY / SPACING * self.spacing / 2.0 + 4.0 * sampler.precision
     }
 
     fn exit(&self) -> Option<CornerId> {
@@ -110,17 +139,19 @@ impl Tracer {
         let change = (first..)
             .zip(&readings)
             .find_map(|(index, reading)| self.change_at(sampler, index, reading));
-        match change {
-            Some(Some((index, vertex))) => self.change_to(sampler, index, vertex),
-            Some(None) => return Progress::Lost,
-            None => match self.exit() {
-                Some(edge) => return Progress::Left(edge),
-                None => {
-                    (self.unread, self.proposed) =
-                        (self.trail.len() - 1, MOST_PROPOSED.min(2 * self.proposed))
-                }
-            },
+        (self.step, self.proposed) = (self.spacing, MOST_PROPOSED.min(2 * self.proposed));
+        match (change, self.exit()) {
+            (Some(Change::Junction(index, vertex)), _) => self.change_to(sampler, index, vertex),
+            (Some(Change::Unclear(index)), _) => {
+                (self.step, self.proposed) = (self.trail[index].length / PARTS as f64, PARTS + 1);
+                self.trail.truncate(index + 1);
+                self.trail[index].length = 0.0;
+            }
+            (Some(Change::Lost), _) => return Progress::Lost,
+            (None, Some(edge)) => return Progress::Left(edge),
+            (None, None) => {}
         }
+        self.unread = self.trail.len() - 1;
         self.longest = if self.trail.len() > self.longest.0 {
             (self.trail.len(), 0)
         } else {
@@ -133,39 +164,48 @@ impl Tracer {
         if is_endless || self.longest.1 > MOST_STALLS { Progress::Lost } else { Progress::Going }
     }
 
-    /// If the readings at a vertex show that the level set has left the trail: the vertex on whose
-    /// stretch it does, and the vertex that it goes on from. `Some(None)` if it cannot be followed.
+    /// What the readings at a vertex say against the trail up to the next one.
     fn change_at(
         &self,
         sampler: &Sampler<'_>,
         index: usize,
         reading: &[Option<Feature>; 3],
-    ) -> Option<Option<(usize, Vertex)>> {
+    ) -> Option<Change> {
         let vertex = &self.trail[index];
-        let Some(lowest) = reading[0] else {
-            // Only a level set that runs close along a wall can step out of the floor.
-            return vertex.door.is_none().then_some(None);
-        };
         let others = reading.iter().flatten().filter(|other| **other != vertex.feature);
         let meetings = others.filter_map(|&other| self.meeting(sampler, index, other));
-        let first = meetings.min_by(|a, b| a.0.cmp(&b.0).then(self.run(a).total_cmp(&self.run(b))));
-        let is_hidden = sampler.height(lowest, vertex, vertex.at)
-            > tolerance::SIMPLIFY * self.spacing + 4.0 * sampler.precision;
-        first.or_else(|| is_hidden.then(|| self.hand_over(sampler, index, lowest))).map(Some)
+        let first = meetings.min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let junction = first.map(|(index, _, vertex)| Change::Junction(index, vertex));
+        let height = reading[0].map(|lowest| sampler.height(lowest, vertex, vertex.at));
+        let jump = self.jump(sampler);
+        let is_sound = height.map_or(vertex.door.is_some(), |height| {
+            (-2.0 * sampler.precision..jump / 2.0).contains(&height)
+        });
+        if is_sound || first.is_some_and(|first| first.0 < index) {
+            return junction;
+        }
+        let may_narrow = index > 0 && self.trail[index - 1].length > FINEST * self.spacing;
+        Some(match reading[0].zip(height) {
+            Some((lowest, height)) if height.abs() <= jump => {
+                Change::Junction(index, sampler.onto(lowest, vertex, vertex.at))
+            }
+            _ if may_narrow => Change::Unclear(index - 1),
+            // A stretch may have no length, where one part of a site hands on to the next.
+            _ if index > 1 && self.trail[index - 1].length < sampler.precision => {
+                Change::Unclear(index - 2)
+            }
+            _ => Change::Lost,
+        })
     }
 
-    /// How far along its stretch a change lies.
-    fn run(&self, (index, vertex): &(usize, Vertex)) -> f64 {
-        self.trail[*index].at.distance(vertex.at)
-    }
-
-    /// Where the trail first goes below another feature, on the stretches beside a vertex.
+    /// Where the trail goes below another feature on the stretches beside a vertex: the stretch,
+    /// how far along it, and the vertex there.
     fn meeting(
         &self,
         sampler: &Sampler<'_>,
         index: usize,
         other: Feature,
-    ) -> Option<(usize, Vertex)> {
+    ) -> Option<(usize, f64, Vertex)> {
         let vertex = &self.trail[index];
         // Features on the same side touch where one takes over, so rounding must not count there.
         let is_across = other.uphill(vertex.at).dot(vertex.feature.uphill(vertex.at)) < 0.0;
@@ -174,66 +214,33 @@ impl Tracer {
         } else {
             2.0 * sampler.precision
         };
-        let (mut index, mut end) = (index.saturating_sub(1)..=index).find_map(|index| {
+        (index.saturating_sub(1)..=index).find_map(|index| {
             let from = &self.trail[index];
-            let length = from.feature.dip(from.at, from.length, other.shape, |p| {
-                sampler.height(other, from, p) + noise
-            })?;
-            Some((index, length))
-        })?;
-        if sampler.passes_through(vertex.feature, other)
-            || sampler.passes_through(other, vertex.feature)
-        {
-            let is_lower_here = sampler.height(other, vertex, vertex.at) < -noise;
-            return is_lower_here
-                .then(|| self.hand_over(sampler, (index + 1).min(self.trail.len() - 1), other));
-        }
-        let earliest = index.saturating_sub(MOST_STEPS_BACK);
-        while index > earliest
-            && sampler.height(other, &self.trail[index], self.trail[index].at) < -noise
-        {
-            index -= 1;
-            end = self.trail[index].length;
-        }
-        let from = &self.trail[index];
-        let length = last_before(0.0, end, |length| {
-            sampler.height(other, from, from.feature.advance(from.at, length)) >= 0.0
-        });
-        Some((index, sampler.onto(other, from, from.feature.advance(from.at, length))))
-    }
-
-    /// The change to a feature where a door vertex begins or ceases to hide the other of the two.
-    /// Their curves touch there, straight behind the door vertex.
-    fn hand_over(&self, sampler: &Sampler<'_>, index: usize, other: Feature) -> (usize, Vertex) {
-        let vertex = &self.trail[index];
-        let own = vertex.feature;
-        let pair = [(own, other), (other, own)]
-            .into_iter()
-            .find(|&(parent, corner)| sampler.passes_through(parent, corner));
-        let Some((parent, corner)) = pair else {
-            return (index.saturating_sub(1), sampler.onto(other, vertex, vertex.at));
-        };
-        let radius = corner.shape.distance(vertex.at) - sampler.height(corner, vertex, vertex.at);
-        let at = corner.shape.a + parent.uphill(corner.shape.a) * radius.max(0.0);
-        let is_past = |index: &usize| {
-            let from = &self.trail[*index];
-            from.feature == own && own.run_to(from.at, at) < 0.0
-        };
-        let first_past = (1..=index).rev().take_while(is_past).last().unwrap_or(index + 1);
-        (first_past - 1, sampler.onto(other, vertex, at))
+            let height = |p: Point| sampler.height(other, from, p);
+            let end = from
+                .feature
+                .dip(from.at, from.length, other.shape, |p| height(p) + noise)
+                .filter(|_| height(from.at) >= -noise)?;
+            let length = last_before(0.0, end, |length| {
+                height(from.feature.advance(from.at, length)) >= 0.0
+            });
+            let at = from.feature.advance(from.at, length);
+            (!sampler.is_door_between(other.shape.nearest(at), at))
+                .then(|| (index, length, sampler.onto(other, from, at)))
+        })
     }
 
     fn change_to(&mut self, sampler: &Sampler<'_>, index: usize, vertex: Vertex) {
         self.trail.truncate(index + 1);
         let from = &mut self.trail[index];
         from.length = from.feature.run_to(from.at, vertex.at).max(0.0);
-        if from.at.distance(vertex.at) <= sampler.precision {
+        if from.length <= sampler.precision {
             *from = Vertex { door: from.door.filter(|_| index == 0), ..vertex };
         } else {
             from.door = from.door.filter(|_| index == 0);
             self.trail.push(vertex);
         }
-        (self.unread, self.proposed) = (self.trail.len() - 1, FEWEST_PROPOSED);
+        self.proposed = FEWEST_PROPOSED;
     }
 
     /// The trail as a polyline that is accurate enough for an agent of that radius.
@@ -265,12 +272,11 @@ impl Sampler<'_> {
         feature.value(p, &self.periods) - near.level + self.periods.along(near.at, p)
     }
 
-    /// Whether a feature is a door vertex that has its label straight from `parent`.
-    fn passes_through(&self, parent: Feature, corner: Feature) -> bool {
-        !self.component.is_on_site(corner.corner)
-            && parent.shape.distance(corner.shape.a) > 0.0
-            && (parent.value(corner.shape.a, &self.periods) - corner.label).abs()
-                <= 4.0 * self.precision
+    fn is_door_between(&self, from: Point, to: Point) -> bool {
+        let line = Segment::new(from, to);
+        let near = self.door_index.search(|_, rect| line.nears(rect, self.precision));
+        near.map(|door| self.component.edge(self.doors[door]))
+            .any(|door| door.crosses(line) && door.distance(to) > self.precision)
     }
 
     /// The feature itself, or the end of its edge if that is nearest to the point.
@@ -299,8 +305,8 @@ impl Sampler<'_> {
     }
 
     /// Gives a vertex its stretch, and returns the vertex at the end of that: a step on, or where
-    /// the next part of the same site takes over, or on a door.
-    fn after(&self, vertex: &mut Vertex, spacing: f64) -> Vertex {
+    /// the next part of the same site takes over, or on a door that it is at most `reach` past.
+    fn after(&self, vertex: &mut Vertex, spacing: f64, reach: f64) -> Vertex {
         let Vertex { at: from, feature: own, .. } = *vertex;
         let (mut length, mut feature) = (spacing, own);
         let (end, successor) = if own.is_edge() {
@@ -319,8 +325,8 @@ impl Sampler<'_> {
             (length, feature) = (end, successor);
         }
         let exits = self
-            .doors_near(from, length + self.precision)
-            .filter_map(|edge| Some((self.exit_by(edge, vertex, length)?, edge)));
+            .doors_near(from, length + reach)
+            .filter_map(|edge| Some((self.exit_by(edge, vertex, length, reach)?, edge)));
         let exit = exits.min_by(|a, b| a.0.total_cmp(&b.0));
         vertex.length = exit.map_or(length, |(length, _)| length);
         let at = if vertex.length > 0.0 { own.advance(from, vertex.length) } else { from };
@@ -335,7 +341,7 @@ impl Sampler<'_> {
     }
 
     /// How far along a vertex's stretch it leaves the floor by a door edge, if it does.
-    fn exit_by(&self, edge: CornerId, vertex: &Vertex, length: f64) -> Option<f64> {
+    fn exit_by(&self, edge: CornerId, vertex: &Vertex, length: f64, reach: f64) -> Option<f64> {
         let (door, Vertex { at: from, feature, .. }) = (self.component.edge(edge), *vertex);
         let margin = tolerance::COVER * self.component.bounds.diagonal();
         let depth = |p: Point| door.vector().unit().cross(p - door.a) + margin;
@@ -343,8 +349,8 @@ impl Sampler<'_> {
         let furthest = feature.shape.a + door.vector().right();
         let end = feature
             .dip(from, length, Segment::new(furthest, furthest), depth)
-            .filter(|_| depth(from) >= -4.0 * self.precision)?;
+            .filter(|_| depth(from) >= -reach)?;
         let length = last_before(0.0, end, |length| depth(feature.advance(from, length)) >= 0.0);
-        (door.distance(feature.advance(from, length)) <= 4.0 * self.precision).then_some(length)
+        (door.distance(feature.advance(from, length)) <= reach).then_some(length)
     }
 }

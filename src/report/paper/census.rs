@@ -8,18 +8,20 @@ use crate::{Contraction, Method, Options, RandomScene, Result, Scene, Seeding, S
 const SEEDS: u64 = 800;
 
 /// Each variant of each method.
-pub(super) const VARIANTS: [(&str, Method, Seeding, Contraction); 6] = [
+pub(super) const VARIANTS: [(&str, Method, Seeding, Contraction); 7] = [
     ("insensitive, scan", Method::Insensitive, Seeding::Source, Contraction::OneEnd),
     ("insensitive, min cut", Method::Insensitive, Seeding::MinCut, Contraction::OneEnd),
     ("contracted, one end", Method::Contracted, Seeding::MinCut, Contraction::OneEnd),
     ("contracted, both ends", Method::Contracted, Seeding::MinCut, Contraction::BothEnds),
     ("contracted, hull", Method::Contracted, Seeding::MinCut, Contraction::Hull),
+    ("contracted, literal", Method::Contracted, Seeding::MinCut, Contraction::Literal),
     ("exact", Method::Exact, Seeding::Source, Contraction::OneEnd),
 ];
 
 /// The numbers of the variants that the verdicts are about.
 pub(super) const SCAN: usize = 0;
 pub(super) const ONE_END: usize = 2;
+pub(super) const LITERAL: usize = 5;
 
 /// What was found on one scene.
 pub(super) struct Entry {

@@ -3,8 +3,10 @@
 mod census;
 mod claims;
 mod figures;
+mod glossary;
+mod throughput;
 
-use crate::harness::example;
+use crate::harness::{all_examples, example};
 use crate::{Options, Pipeline, Result, Simulation, run_mutants};
 
 const SCENARIOS: [&str; 3] = ["scenario-1", "scenario-2", "scenario-3"];
@@ -57,11 +59,15 @@ pub fn paper_report(pipeline: &Pipeline) -> Result<Vec<(String, Vec<u8>)>> {
          beside what this crate measures. The paper's scenes are not published, so ours are drawn in their spirit. \
          `flowlanes paper -o reports` makes this file and its figures.",
     );
-    claims::verdicts(&mut document, &census, &scenarios);
+    let throughput = throughput::Throughput::measure(&all_examples(), &options)?;
+    claims::verdicts(&mut document, &census, &scenarios, &throughput);
     claims::table_one(&mut document, &scenarios);
+    throughput.describe(&mut document);
     census.describe(&mut document);
     document.paragraph("## The figures");
     figures::all(&mut document, &census, &scenarios, &options)?;
+
+    document.files.extend(glossary::figures()?);
 
     document.paragraph("## Faults that the harness catches");
     document.paragraph("Each fault was put into the pipeline on its own. The last column is the first check that failed.");
