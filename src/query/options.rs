@@ -35,6 +35,12 @@ pub struct Options {
     pub shorten: Option<Shorten>,
     /// How many lanes are wanted. With none, all that fit.
     pub count: Option<usize>,
+    /// The extra clearance that lanes keep wherever there is room. It never costs a lane.
+    pub margin: f64,
+    /// No lane bends more tightly than this. Lanes that cannot keep to it are left out.
+    pub turn_radius: f64,
+    /// No segment of a lane is shorter than this, wherever there is room.
+    pub min_edge: f64,
     /// Where the insensitive method starts its lanes.
     pub seeding: Seeding,
     /// How the contracted method narrows its gates.
@@ -60,6 +66,9 @@ impl Default for Options {
             method: Method::default(),
             shorten: None,
             count: None,
+            margin: 0.0,
+            turn_radius: 0.0,
+            min_edge: 0.0,
             seeding: Seeding::default(),
             contraction: Contraction::default(),
             seed: 0,
