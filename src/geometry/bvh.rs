@@ -123,3 +123,43 @@ fn split(
     nodes[index].skip = nodes.len() as u32;
     rect
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::rect;
+
+    /// Forty boxes in a jumbled order, of which some overlap and two are the same.
+    fn boxes() -> Vec<Rect> {
+        let corners = (0..40).map(|i| (f64::from(i % 39 * 7 % 13), f64::from(i % 39 * 5 % 9)));
+        corners.map(|(x, y)| rect(x, y, x + 1.5, y + 1.0)).collect()
+    }
+
+    #[test]
+    fn a_search_finds_just_the_boxes_that_a_scan_does() {
+        let (boxes, query) = (boxes(), rect(3.2, 2.2, 6.1, 4.4));
+        let index = Bvh::new(boxes.iter().copied(), 1);
+        let mut found: Vec<usize> = index.search(|_, rect| rect.touches(query)).collect();
+        found.sort_unstable();
+        assert!(!found.is_empty());
+        assert_eq!(found, (0..40).filter(|&i| boxes[i].touches(query)).collect::<Vec<_>>());
+        assert_eq!(Bvh::new([], 1).search(|_, _| true).count(), 0);
+    }
+
+    #[test]
+    fn each_pair_of_touching_boxes_is_met_once() {
+        let boxes = boxes();
+        let pairs = (0..40).flat_map(|i| (i + 1..40).map(move |j| (i, j)));
+        let expected: Vec<_> = pairs.filter(|&(i, j)| boxes[i].touches(boxes[j])).collect();
+        for leaf_size in [1, 4] {
+            let mut met = Vec::new();
+            let done: Result<(), ()> =
+                Bvh::new(boxes.iter().copied(), leaf_size).try_pairs(|i, j| {
+                    met.extend(boxes[i].touches(boxes[j]).then_some((i.min(j), i.max(j))));
+                    Ok(())
+                });
+            met.sort_unstable();
+            assert_eq!((done, &met), (Ok(()), &expected));
+        }
+    }
+}

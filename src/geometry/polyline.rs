@@ -130,6 +130,36 @@ pub(crate) fn point_at(points: &[Point], mut distance: f64) -> Point {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::testing::{assert_near, line};
+
+    #[test]
+    fn a_right_triangle_has_its_area_and_its_marks() {
+        let triangle = line(&[[1.0, 1.0], [5.0, 1.0], [5.0, 4.0]]);
+        assert_eq!((signed_area(&triangle), marks(&triangle)), (6.0, vec![0.0, 4.0, 7.0]));
+        assert_eq!(
+            [5.5, 9.0].map(|mark| point_at(&triangle, mark)),
+            [Point::new(5.0, 2.5), triangle[2]]
+        );
+        assert_eq!(distance(&triangle, Point::new(7.0, 3.0)), 2.0);
+    }
+
+    #[test]
+    fn an_arc_has_the_fewest_chords_that_keep_its_sagitta() {
+        // A chord over 30 degrees of a circle of radius 2 strays by 0.068.
+        for (sagitta, count) in [(0.069, 3), (0.068, 4)] {
+            let mut points = Vec::new();
+            push_arc(&mut points, Point::new(1.0, 1.0), Point::new(3.0, 1.0), -FRAC_PI_2, sagitta);
+            assert_eq!(points.len(), count);
+            assert_near(points[count - 1].distance(Point::new(1.0, -1.0)), 0.0, 1e-15);
+        }
+    }
+
+    #[test]
+    fn simplifying_keeps_what_is_further_off_than_the_accuracy() {
+        let points =
+            line(&[[0.0, 0.0], [1.0, 0.05], [2.0, 0.0], [3.0, 0.3], [4.0, 0.0], [4.0, 5.0]]);
+        assert_eq!(simplified(&points, 0.1), [&points[..1], &points[2..]].concat());
+    }
 
     #[test]
     fn a_loop_is_cut_out_at_its_crossing() {

@@ -24,10 +24,12 @@ impl Rect {
     }
 
     /// The distance between opposite corners.
+    #[inline]
     pub fn diagonal(self) -> f64 {
         self.size().length()
     }
 
+    #[inline]
     pub(crate) fn union(self, other: Self) -> Self {
         Self {
             min: Point::new(self.min.x.min(other.min.x), self.min.y.min(other.min.y)),
@@ -35,15 +37,18 @@ impl Rect {
         }
     }
 
+    #[inline]
     pub(crate) fn grown(self, margin: f64) -> Self {
         let margin = Point::new(margin, margin);
         Self { min: self.min - margin, max: self.max + margin }
     }
 
+    #[inline]
     pub(crate) fn size(self) -> Point {
         self.max - self.min
     }
 
+    #[inline]
     pub(crate) fn centre(self) -> Point {
         self.min.lerp(self.max, 0.5)
     }
@@ -54,10 +59,12 @@ impl Rect {
         [min, Point::new(max.x, min.y), max, Point::new(min.x, max.y)]
     }
 
+    #[inline]
     pub(crate) fn contains(self, p: Point) -> bool {
         self.touches(Self { min: p, max: p })
     }
 
+    #[inline]
     pub(crate) fn touches(self, other: Self) -> bool {
         self.min.x <= other.max.x
             && other.min.x <= self.max.x
@@ -66,13 +73,33 @@ impl Rect {
     }
 
     /// The least distance between a point of each box.
+    #[inline]
     pub(crate) fn distance(self, other: Self) -> f64 {
         self.square_distance(other).sqrt()
     }
 
+    #[inline]
     pub(crate) fn square_distance(self, other: Self) -> f64 {
         let x = (self.min.x - other.max.x).max(other.min.x - self.max.x).max(0.0);
         let y = (self.min.y - other.max.y).max(other.min.y - self.max.y).max(0.0);
         x * x + y * y
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::rect;
+
+    #[test]
+    fn boxes_are_as_far_apart_as_their_nearest_corners_or_sides() {
+        let own = rect(1.0, 2.0, 3.0, 5.0);
+        for (other, distance) in
+            [(rect(6.0, 9.0, 7.0, 11.0), 5.0), (rect(2.0, -3.0, 9.0, 0.5), 1.5)]
+        {
+            assert_eq!((own.distance(other), other.distance(own)), (distance, distance));
+            assert!(!own.touches(other) && !other.touches(own));
+        }
+        assert!(own.touches(rect(3.0, 5.0, 4.0, 6.0)) && own.contains(own.min));
+        assert_eq!(own.distance(own.grown(1.0)), 0.0);
     }
 }

@@ -10,28 +10,34 @@ pub(crate) struct Segment {
 }
 
 impl Segment {
+    #[inline]
     pub(crate) const fn new(a: Point, b: Point) -> Self {
         Self { a, b }
     }
 
+    #[inline]
     pub(crate) fn vector(self) -> Point {
         self.b - self.a
     }
 
+    #[inline]
     pub(crate) fn length(self) -> f64 {
         self.vector().length()
     }
 
     /// The point a fraction `t` of the way along.
+    #[inline]
     pub(crate) fn at(self, t: f64) -> Point {
         self.a.lerp(self.b, t)
     }
 
+    #[inline]
     pub(crate) fn bounds(self) -> Rect {
         Rect::around([self.a, self.b])
     }
 
     /// How far along the line the foot of `p` lies, as a fraction that may leave `0..=1`.
+    #[inline]
     pub(crate) fn project(self, p: Point) -> f64 {
         let v = self.vector();
         let square = v.dot(v);
@@ -39,6 +45,7 @@ impl Segment {
     }
 
     /// The point of the segment nearest to `p`. An end is returned exactly.
+    #[inline]
     pub(crate) fn nearest(self, p: Point) -> Point {
         match self.project(p) {
             t if t <= 0.0 => self.a,
@@ -47,11 +54,13 @@ impl Segment {
         }
     }
 
+    #[inline]
     pub(crate) fn distance(self, p: Point) -> f64 {
         self.nearest(p).distance(p)
     }
 
     /// Whether the two cross at a point inside both. Touching is not crossing. Exact.
+    #[inline]
     pub(crate) fn crosses(self, other: Self) -> bool {
         let splits = |s: Self, t: Self| {
             let (a, b) = (orientation(s.a, s.b, t.a), orientation(s.a, s.b, t.b));
@@ -61,6 +70,7 @@ impl Segment {
     }
 
     /// How far along `self` the two lines meet, as a fraction. Not finite if they are parallel.
+    #[inline]
     pub(crate) fn meet(self, other: Self) -> f64 {
         (other.a - self.a).cross(other.vector()) / self.vector().cross(other.vector())
     }
@@ -84,10 +94,64 @@ impl Segment {
     }
 
     /// Whether the segment comes within about `margin` of the box. Never wrongly `false`.
+    #[inline]
     pub(crate) fn nears(self, rect: Rect, margin: f64) -> bool {
         let rect = rect.grown(margin);
         let (v, half) = (self.vector(), rect.size() * 0.5);
         let reach = v.x.abs() * half.y + v.y.abs() * half.x;
         rect.touches(self.bounds()) && v.cross(rect.centre() - self.a).abs() <= reach
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{line, rect};
+
+    fn segment(x0: f64, y0: f64, x1: f64, y1: f64) -> Segment {
+        Segment::new(Point::new(x0, y0), Point::new(x1, y1))
+    }
+
+    #[test]
+    fn touching_and_overlapping_are_not_crossing() {
+        let own = segment(0.0, 0.0, 4.0, 0.0);
+        let across = segment(1.0, -1.0, 1.0, 3.0);
+        assert!(own.crosses(across) && across.crosses(own));
+        assert_eq!((own.meet(across), across.meet(own)), (0.25, 0.25));
+        for [x0, y0, x1, y1] in [
+            [1.0, 0.0, 1.0, 3.0],
+            [1.0, 0.0, 1.0, -3.0],
+            [2.0, 0.0, 6.0, 0.0],
+            [5.0, -1.0, 5.0, 1.0],
+        ] {
+            for other in [segment(x0, y0, x1, y1), segment(x1, y1, x0, y0)] {
+                assert!(!own.crosses(other) && !other.crosses(own), "{other:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_nearest_point_is_the_foot_or_an_end() {
+        let own = segment(1.0, 1.0, 5.0, 1.0);
+        let nearest =
+            line(&[[2.0, 3.0], [-2.0, 5.0], [9.0, 1.0]]).into_iter().map(|p| own.nearest(p));
+        assert_eq!(nearest.collect::<Vec<_>>(), [Point::new(2.0, 1.0), own.a, own.b]);
+        assert_eq!(Segment::new(own.a, own.a).distance(Point::new(4.0, 5.0)), 5.0);
+    }
+
+    #[test]
+    fn a_bridge_runs_from_the_first_segment_to_the_second() {
+        let (floor, leaning) = (segment(0.0, 0.0, 8.0, 0.0), segment(1.0, 5.0, 3.0, 2.0));
+        assert_eq!(floor.bridge(leaning), segment(3.0, 0.0, 3.0, 2.0));
+        assert_eq!(leaning.bridge(floor), segment(3.0, 2.0, 3.0, 0.0));
+        assert_eq!(floor.bridge(segment(2.0, -1.0, 2.0, 1.0)), segment(2.0, 0.0, 2.0, 0.0));
+    }
+
+    #[test]
+    fn a_diagonal_misses_a_box_in_a_corner_of_its_bounds() {
+        let (diagonal, corner) = (segment(1.0, 1.0, 11.0, 21.0), rect(7.0, 2.0, 10.0, 7.0));
+        // Grown by 2, the box has a corner at (5, 9), on the segment.
+        assert!(!diagonal.nears(corner, 1.9) && diagonal.nears(corner, 2.0));
+        assert!(!diagonal.nears(rect(12.0, 23.0, 13.0, 25.0), 0.0));
     }
 }

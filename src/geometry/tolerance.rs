@@ -29,6 +29,14 @@ pub(crate) const VIOLATION: f64 = 4e-11;
 /// [`COVER`].
 pub(crate) const PROBE: f64 = 2e-9;
 
+/// How closely two exact routes agree on a capacity: a few times [`SNAP`].
+pub(crate) const AGREEMENT: f64 = 16.0 * SNAP;
+
+/// Ends of lines on a DXF layer that are this close, for the layer's own diagonal, are one. The end
+/// of an arc is computed from an angle, and files round both that and their coordinates to five or
+/// six digits.
+pub(crate) const DXF_GAP: f64 = 1e-5;
+
 /// The smallest radius that the tolerances above leave room for.
 pub(crate) const LEAST_RADIUS: f64 = 1e-6;
 
@@ -68,6 +76,9 @@ pub(crate) const SAGITTA: f64 = 7e-4;
 /// The most that a lane of the tuned GL engine may be off. A smaller radius than this allows is refused.
 pub(crate) const GL_LANE: f64 = 0.01;
 
+/// A simulated disc enters this far inside the door, where the path map is defined.
+pub(crate) const ENTRY_DEPTH: f64 = 1e-6;
+
 /// How far a lane may move when points are dropped from it.
 pub(crate) const SIMPLIFY: f64 = 1e-4;
 
@@ -93,6 +104,12 @@ pub(crate) const STRAIGHT_PATH: f64 = 1e-9;
 /// A bend of less than this, in radians, at a vertex that also lies on its neighbours' line to
 /// within [`SNAP`], is no corner.
 pub(crate) const STRAIGHT_WALL: f64 = 1e-7;
+
+/// An arc that lacks less than this many radians is a whole turn: files round 2π to six decimals.
+pub(crate) const WHOLE_TURN: f64 = 1e-5;
+
+/// To close a [`DXF_GAP`], an end never moves by more than this share of its line's length.
+pub(crate) const DXF_SHIFT: f64 = 1e-2;
 
 /// How far the chords of a curve in a plan stray from it, as a share of its radius.
 pub(crate) const CHORD: f64 = 1e-4;

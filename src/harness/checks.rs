@@ -20,6 +20,9 @@ pub struct GlCheck {
     pub check: &'static str,
     /// Whether the two agree.
     pub ok: bool,
+    /// The largest difference: as a share of the scene's diagonal, or for lanes of their total
+    /// length. It is infinite if the engine gave no answer.
+    pub error: f64,
     /// The figures, or the worst fault, in words.
     pub detail: String,
     /// What is wrong.
@@ -188,9 +191,10 @@ fn run(scene: &Scene, check: &'static str, subject: Subject, options: &Options) 
             capacity(scene, &Options { labels: LabelReading::Buffer, ..options.clone() })
         }
     };
-    let Finding { detail, faults, evidence } = match finding {
+    let Finding { error, detail, faults, evidence } = match finding {
         Err(Error::Unsupported(reason)) => return skipped(reason, true),
         Err(Error::Unverified(detail)) => Finding {
+            error: f64::INFINITY,
             detail,
             faults: vec![Fault::new(FaultKind::NoAnswer, scene.bounds().centre(), 0.0)],
             evidence: None,
@@ -202,6 +206,7 @@ fn run(scene: &Scene, check: &'static str, subject: Subject, options: &Options) 
         engine,
         check,
         ok: faults.is_empty(),
+        error,
         detail,
         faults,
         evidence,
@@ -209,6 +214,7 @@ fn run(scene: &Scene, check: &'static str, subject: Subject, options: &Options) 
 }
 
 struct Finding {
+    error: f64,
     detail: String,
     faults: Vec<Fault>,
     evidence: Option<(Map, MapVerdict)>,
@@ -230,6 +236,7 @@ fn capacity(scene: &Scene, options: &Options) -> Result<Finding> {
     let at = exact.cut.first().map_or(scene.bounds().centre(), |gate| gate[0]);
     let faults = Vec::from_iter((!ok).then(|| Fault::new(FaultKind::WrongCapacity, at, error)));
     Ok(Finding {
+        error: error / scene.diagonal(),
         detail: format!("{:.6} against {:.6}", drawn.capacity, exact.capacity),
         faults,
         evidence: None,
@@ -247,6 +254,7 @@ fn map(scene: &Scene, kind: MapKind, options: &Options) -> Result<Finding> {
         ),
     };
     Ok(Finding {
+        error: verdict.max_error / scene.diagonal(),
         detail,
         faults: verdict.faults.clone(),
         evidence: (!verdict.ok).then_some((map, verdict)),
@@ -266,7 +274,12 @@ fn lanes(scene: &Scene, radius: f64, options: &Options) -> Result<Finding> {
         "{} of length {:.4} against {} of length {:.4}",
         drawn.count, drawn.total_length, exact.count, exact.total_length
     );
-    Ok(Finding { detail, faults, evidence: None })
+    Ok(Finding {
+        error: error / exact.total_length.max(f64::MIN_POSITIVE),
+        detail,
+        faults,
+        evidence: None,
+    })
 }
 
 /// Whether the tuned engine's unshortened lanes are as many as the reference's, and as long.

@@ -89,3 +89,29 @@ fn in_order(mut arcs: Vec<&Arc>) -> Vec<Vec<Step>> {
     }
     ordered.into_iter().map(|arc| arc.steps.clone()).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{rect, room};
+    use crate::{Door, Point, Scene};
+
+    #[test]
+    fn the_cut_round_a_zone_in_a_pen_is_the_loop_through_its_two_gaps() {
+        // Two brackets face each other round the zone, 1.25 apart at the bottom and at the top.
+        let bracket = |side: f64| {
+            let points = [[0.625, 5.0], [5.0, 5.0], [5.0, -5.0], [0.625, -5.0]];
+            points.map(|[x, y]| Point::new(10.0 + side * x, 10.0 + y)).to_vec()
+        };
+        let mut plan = room(20.0, 20.0);
+        plan.sources = vec![Door::zone(rect(8.0, 8.0, 12.0, 12.0))];
+        plan.walls = vec![bracket(1.0), bracket(-1.0)];
+        let cut = Scene::new(&plan).unwrap().cut().unwrap();
+        assert_eq!((cut.capacity, cut.cut.len()), (2.5, 2));
+        assert!(
+            cut.cut
+                .iter()
+                .flatten()
+                .all(|p| (p.x - 10.0).abs() == 0.625 && (p.y - 10.0).abs() == 5.0)
+        );
+    }
+}

@@ -102,3 +102,26 @@ fn level_lines_among_posts(
     }
     Ok(lines)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{assert_near, rect, room};
+    use crate::{Options, Scene, Shorten};
+
+    #[test]
+    fn lanes_are_half_a_width_from_the_wall_and_a_width_apart() {
+        let options = Options { shorten: Some(Shorten::None), ..Options::default() };
+        let lanes = Scene::new(&room(10.0, 3.7)).unwrap().lanes_with(0.5, &options).unwrap();
+        assert_eq!(lanes.count, 3);
+        for (lane, height) in lanes.lanes.iter().zip([0.5, 1.5, 2.5]) {
+            lane.points.iter().for_each(|p| assert_near(p.y, height, 1e-4));
+        }
+    }
+
+    #[test]
+    fn two_gaps_of_one_and_a_half_lanes_hold_two_and_not_three() {
+        let scene = Scene::new(&room(10.0, 5.0).with_obstacle(rect(4.0, 1.5, 6.0, 3.5))).unwrap();
+        let lanes = scene.lanes(0.5).unwrap();
+        assert_eq!((lanes.capacity, lanes.count, lanes.max_count), (3.0, 2, 2));
+    }
+}

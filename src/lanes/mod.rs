@@ -124,3 +124,20 @@ fn without_faults(lanes: &[Polyline], faults: &[Fault]) -> Vec<Polyline> {
         .map(|(lane, _)| lane.clone())
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{FaultKind, Point};
+
+    #[test]
+    fn a_lane_that_is_dropped_costs_its_neighbour_nothing() {
+        let lanes: Vec<Polyline> = (0..4).map(|y| vec![Point::new(0.0, f64::from(y))]).collect();
+        let fault = |lanes: &[usize]| Fault {
+            lanes: lanes.to_vec(),
+            ..Fault::new(FaultKind::TooCloseToLane, Point::default(), 0.0)
+        };
+        let kept = without_faults(&lanes, &[fault(&[1, 2]), fault(&[0, 1]), fault(&[3])]);
+        assert_eq!(kept, [lanes[0].clone(), lanes[2].clone()]);
+    }
+}

@@ -32,9 +32,6 @@ const WALL_OVERLAP: f32 = 0.02;
 /// A preferred velocity is turned at random by up to this angle, which breaks symmetric deadlocks.
 const HEADING_NOISE: f64 = 0.15;
 
-/// A disc enters this share of its radius inside the door, where the path map is defined.
-const ENTRY_DEPTH: f64 = 1e-6;
-
 /// Threads take agents in batches of at least this many.
 const BATCH: usize = 64;
 
@@ -285,7 +282,7 @@ fn entry_points(component: &Component, role: Role, radius: f64) -> Vec<Point> {
     let mut points = Vec::new();
     for door in component.door_edges(role).map(|edge| component.edge(edge)) {
         let count = (4.0 * door.length() / radius).ceil();
-        let inward = door.vector().unit().left() * (ENTRY_DEPTH * radius);
+        let inward = door.vector().unit().left() * (tolerance::ENTRY_DEPTH * radius);
         points.extend((0..=count as u32).map(|index| door.at(f64::from(index) / count) + inward));
     }
     points

@@ -13,9 +13,6 @@ use crate::{
 /// A check that failed, and how.
 pub(super) type Failed = (String, String);
 
-/// How closely the exact routes agree, as a share of the diagonal: a few times the snapping.
-const AGREEMENT: f64 = 16.0 * tolerance::SNAP;
-
 /// The resolution of the GL checks.
 const RESOLUTION: usize = 128;
 
@@ -87,9 +84,11 @@ impl Trial<'_> {
     fn check_cuts(self, plan: &Plan, scene: &Scene) -> Result<(), Failed> {
         let cut = answer("cut", scene.cut())?;
         let agrees = |check: &str, other: f64| {
-            ensure((other - cut.capacity).abs() <= AGREEMENT * scene.diagonal(), check, || {
-                format!("{other} is not {}", cut.capacity)
-            })
+            ensure(
+                (other - cut.capacity).abs() <= tolerance::AGREEMENT * scene.diagonal(),
+                check,
+                || format!("{other} is not {}", cut.capacity),
+            )
         };
         agrees("graph agrees", answer("graph", scene.graph_cut())?.capacity)?;
         agrees(

@@ -213,3 +213,36 @@ impl Floor {
             .any(|edge| meeting([p, q], [edge.a, edge.b]).is_some_and(|(_, crosses)| crosses))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_near, line, rect, room};
+
+    #[test]
+    fn a_point_in_an_obstacle_or_level_with_its_corner_is_told_apart() {
+        let floor = Floor::new(
+            &Scene::new(&room(10.0, 6.0).with_obstacle(rect(4.0, 2.0, 6.0, 4.0))).unwrap(),
+        );
+        let points = line(&[[1.0, 3.0], [5.0, 3.0], [8.0, 2.0], [8.0, 4.0], [11.0, 3.0]]);
+        let inside: Vec<bool> = points.iter().map(|&p| floor.contains(p)).collect();
+        assert_eq!(inside, [true, false, true, true, false]);
+        assert_eq!(floor.nearest_door(points[0], Role::Sink).unwrap().1, 9.0);
+        assert!(floor.is_near_boundary(points[0], 1.0) && !floor.is_near_boundary(points[0], 0.99));
+    }
+
+    #[test]
+    fn the_quick_test_never_parts_segments_that_are_near() {
+        let first = [[1.0, 1.0], [5.0, 4.0]].map(Point::from);
+        // The end at (1.8, 4.1) is 2 from the first segment, whose direction is (0.8, 0.6).
+        let second = [[1.8, 4.1], [0.0, 9.0]].map(Point::from);
+        assert!(are_apart(first, second, 1.99) && within(first, second, 1.99).is_none());
+        assert!(!are_apart(first, second, 2.01));
+        assert_near(
+            within(first, second, 2.01).unwrap()[0].distance(Point::new(3.0, 2.5)),
+            0.0,
+            1e-12,
+        );
+        assert!(!are_apart(first, [[0.0, 9.0], [6.0, -4.0]].map(Point::from), 0.1));
+    }
+}

@@ -274,3 +274,53 @@ impl<'a> MapJudge<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Options;
+    use crate::testing::room;
+
+    /// The faults of an empty room's map with pixels of side 1, after a change to the pixel at (2.5, 1.5).
+    fn faults(change: impl FnOnce(&mut Map, usize)) -> Vec<(FaultKind, Point)> {
+        let scene = Scene::new(&room(8.0, 4.0)).unwrap();
+        let options = Options { resolution: 8, ..Options::default() };
+        let mut map = scene.map(MapKind::Flow, &options).unwrap();
+        assert_eq!((map.distance[10], map.parent[10]), (1.5, Point::new(2.5, 0.0)));
+        change(&mut map, 10);
+        let verdict = scene.verify_map(&map, MapKind::Flow, &options, None).unwrap();
+        assert_eq!(
+            (verdict.ok, verdict.pixels.wrong),
+            (verdict.faults.is_empty(), verdict.faults.len())
+        );
+        verdict.faults.iter().map(|fault| (fault.kind, fault.at)).collect()
+    }
+
+    const AT: Point = Point::new(2.5, 1.5);
+
+    #[test]
+    fn a_distance_may_be_off_by_half_a_pixel() {
+        for sign in [-1.0, 1.0] {
+            assert_eq!(faults(|map, i| map.distance[i] += sign * 0.49), []);
+            assert_eq!(
+                faults(|map, i| map.distance[i] += sign * 0.51),
+                [(FaultKind::WrongDistance, AT)]
+            );
+        }
+    }
+
+    #[test]
+    fn each_kind_of_wrong_pixel_is_named() {
+        assert_eq!(faults(|map, i| map.distance[i] = -1.0), [(FaultKind::WrongCoverage, AT)]);
+        assert_eq!(faults(|map, i| map.distance[i] = f64::NAN), [(FaultKind::NotANumber, AT)]);
+        assert_eq!(faults(|map, i| map.flow[i].x = f64::NAN), [(FaultKind::NotANumber, AT)]);
+        assert_eq!(faults(|map, i| map.flow[i] = -map.flow[i]), [(FaultKind::WrongFlow, AT)]);
+    }
+
+    #[test]
+    fn a_parent_on_the_way_to_the_true_one_is_wrong_and_so_is_one_on_another_wall() {
+        assert_eq!(faults(|map, i| map.parent[i].y = 1.25), [(FaultKind::WrongParent, AT)]);
+        let above = |map: &mut Map, i: usize| (map.parent[i].y, map.flow[i]) = (4.0, -map.flow[i]);
+        assert_eq!(faults(above), [(FaultKind::WrongParent, AT)]);
+    }
+}

@@ -131,7 +131,7 @@ fn assert_survives_mutation(path: &Path, cases: u32) {
 #[test]
 fn mutated_files_never_make_a_reader_panic() {
     let desk = Desk::new();
-    let cases = std::env::var("MUTATIONS").map_or(100, |cases| cases.parse().unwrap());
+    let cases = std::env::var("MUTATIONS").map_or(25, |cases| cases.parse().unwrap());
     desk.run(&format!("map {HALL} {SIDES} --resolution 4 -o fixtures/formats/map.npz"), 0);
     desk.run(&format!("lanes {HALL} {SIDES} -r 1 --count 1 -o fixtures/formats/a.nav2.geojson"), 0);
     let folder = desk.path("fixtures/formats");

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use flowlanes::{Door, Error, MapKind, Plan, Point, Scene, Shorten, Side, Start};
+use flowlanes::{Door, MapKind, Plan, Point, Scene, Shorten, Side, Start};
 
 use crate::support::*;
 
@@ -109,11 +109,23 @@ fn a_square_with_four_open_sides_carries_two_of_them() {
 }
 
 #[test]
-fn two_separate_zones_as_sources_are_refused() {
-    let plan = zone_in_a_room(Side::Right.into()).with_source(Door::zone(rect(2.0, 2.0, 4.0, 4.0)));
-    assert!(
-        matches!(Scene::new(&plan).unwrap().cut(), Err(Error::Unsupported(reason)) if reason.contains("one zone round"))
-    );
+fn two_zones_far_apart_each_carry_their_perimeter() {
+    let zone = |x: f64| Door::zone(rect(x, 14.0, x + 2.0, 16.0));
+    let plan = Plan::default().with_domain(rect(0.0, 0.0, 40.0, 30.0)).with_sink(Side::Right);
+    let plan = plan.with_source(zone(8.0)).with_source(zone(22.0));
+    let lanes = assert_carries(&plan, 16.0, 0.5, 16);
+    assert_eq!(lanes.doors.iter().map(|door| door.lanes).collect::<Vec<_>>(), [8, 8, 16]);
+    let level_sets = Scene::new(&plan).unwrap().lanes_with(0.5, &shortened(Shorten::None)).unwrap();
+    assert!(level_sets.notes[0].contains("start less than 2r apart in a straight line"));
+}
+
+#[test]
+fn a_disc_carries_its_circumference() {
+    let plan = Plan::default().with_domain(rect(0.0, 0.0, 20.0, 20.0)).with_sink(Side::Right);
+    let scene = Scene::new(&plan.with_source(Door::disc([8.0, 10.0], 1.0))).unwrap();
+    assert_near(scene.cut().unwrap().capacity, TAU, 1e-3);
+    let lanes = scene.lanes_with(0.5, &shortened(Shorten::Taut)).unwrap();
+    assert!(lanes.count == 6 && lanes.total_length < 1.1 * lanes.lower_bound, "{lanes:?}");
 }
 
 #[test]
@@ -168,6 +180,6 @@ fn a_loop_of_two_turns_can_hold_fewer_lanes_than_any_cut() {
     let scene = Scene::new(&plan).unwrap();
     let lanes = scene.lanes_with(0.5, &shortened(Shorten::None)).unwrap();
     assert_eq!((lanes.count, lanes.max_count), (16, 17));
-    assert!(lanes.notes[0].contains("more than once"), "{:?}", lanes.notes);
+    assert!(lanes.notes[0].contains("lower bound"), "{:?}", lanes.notes);
     assert_eq!(scene.verify_bottleneck(&lanes).faults, []);
 }

@@ -105,5 +105,10 @@ fn a_report_has_its_figures_and_its_json() {
             && pen["lanes"]["exact"]["count"] == 3
             && pen["pixels"]["wrong"] == 0
     );
-    assert_eq!(desk.read("out/index.html").matches("<figure").count(), 12);
+    assert_eq!(desk.read("out/index.html").matches("<figure").count(), 38);
+    let by_engine = &rocks["lanes_by_engine"];
+    for method in ["insensitive", "contracted", "exact"] {
+        assert_eq!(by_engine["gl"][method]["count"], by_engine["cpu"][method]["count"]);
+    }
+    assert!(by_engine["gl-paper"]["exact"]["total_length"].is_f64());
 }

@@ -1,7 +1,7 @@
 //! The GL engines against the reference. With no driver these fail, and say how to get one.
 
 use flowlanes::{
-    Engine, Options, Pipeline, Plan, Scene, Shorten, run_mutants, shader_scenes, sweep,
+    Engine, Method, Options, Pipeline, Plan, Scene, Shorten, run_mutants, shader_scenes, sweep,
     verify_shaders,
 };
 
@@ -48,26 +48,26 @@ fn both_engines_agree_with_the_reference_on_every_fixture() {
 fn random_scenes_pass_every_check_on_gl() {
     // The later seeds have pixels on a grazed wall, lanes that use up their tolerance, and a pixel
     // square to the tip of a thin wall.
-    for seeds in [0..8, 22..25, 95..96] {
-        let found = or_say(sweep(seeds, &[Engine::Gl, Engine::GlPaper], &Options::default()));
+    for seeds in [0..11, 28..30, 33..34, 128..129] {
+        let found = or_say(sweep(seeds, &[Engine::Gl, Engine::GlPaper], &options(|_| ())));
         assert!(found.ok, "{found:#?}");
     }
 }
 
 #[test]
 fn no_ray_or_shadow_leaks_past_a_thin_wall() {
-    let tuned = [271, 319, 367, 375, 607, 671, 685, 847].map(|seed| (Engine::Gl, seed));
+    let tuned = [370, 436, 502, 513, 832, 920, 940, 1162].map(|seed| (Engine::Gl, seed));
     for (engine, seed) in
-        tuned.into_iter().chain([154, 191, 359].map(|seed| (Engine::GlPaper, seed)))
+        tuned.into_iter().chain([211, 260, 491].map(|seed| (Engine::GlPaper, seed)))
     {
-        let found = or_say(sweep(seed..seed + 1, &[engine], &Options::default()));
+        let found = or_say(sweep(seed..seed + 1, &[engine], &options(|_| ())));
         assert!(found.ok && found.refused == 0, "{:#?}", found.failures);
     }
 }
 
 #[test]
 fn a_parent_at_the_far_end_of_a_grazed_thin_wall_is_as_good() {
-    let found = or_say(sweep(1439..1440, &[Engine::Gl], &Options::default()));
+    let found = or_say(sweep(1976..1977, &[Engine::Gl], &options(|_| ())));
     assert!(found.ok && found.refused == 0, "{:#?}", found.failures);
 }
 
@@ -83,22 +83,74 @@ fn gl_lanes_are_as_many_as_fit_and_can_be_shortened() {
             0.5,
             &options(|o| (o.engine, o.resolution, o.shorten) = (engine, 300, Some(shorten))),
         ));
-        assert_eq!((lanes.count, &lanes.notes), (scene.lanes(0.5).unwrap().count, &Vec::new()));
-        assert_near(lanes.tolerance, 0.1, 1e-12);
+        assert_eq!(lanes.count, scene.lanes(0.5).unwrap().count);
+        assert!(lanes.tolerance <= if engine == Engine::Gl { 0.005 } else { 0.1 + 1e-12 });
+        // Only the best shortening takes the routes out of OpenGL's hands, and it says so.
+        let rerouted: Vec<bool> =
+            lanes.notes.iter().map(|note| note.contains("on the CPU")).collect();
+        assert_eq!(rerouted, Vec::from_iter((shorten == Shorten::Best).then_some(true)));
     }
 }
 
 #[test]
+fn gl_finds_the_lanes_of_the_reference_by_every_method_at_any_resolution() {
+    for example in flowlanes::examples() {
+        for method in [Method::Insensitive, Method::Contracted, Method::Exact] {
+            let [drawn, exact] = [Engine::Gl, Engine::Cpu].map(|engine| {
+                let mut options = shortened(Shorten::None);
+                (options.engine, options.method, options.resolution) = (engine, method, 96);
+                or_say(example.scene.lanes_with(example.radius, &options))
+            });
+            assert_eq!(drawn.count, exact.count, "{} {method:?}", example.scene.name());
+            assert_near(drawn.total_length, exact.total_length, 0.005 * exact.total_length);
+            let verdict =
+                example.scene.verify_lanes(&points(&drawn), example.radius, 0.01 * example.radius);
+            assert_eq!(verdict.unwrap().faults, []);
+        }
+    }
+}
+
+/// The built-in shaders, with a piece of one file rewritten.
+fn edited(file: &str, edit: impl FnOnce(&str) -> String) -> Pipeline {
+    let (desk, (_, text)) = (Desk::new(), Pipeline::built_in().find(|own| own.0 == file).unwrap());
+    let edited = edit(text);
+    assert_ne!(edited, text);
+    desk.write(file, edited);
+    options(|_| ()).pipeline.with_shaders(desk.path("")).unwrap()
+}
+
+#[test]
 fn a_search_that_is_cut_short_is_taken_up_again() {
-    let desk = Desk::new();
-    let (name, text) = Pipeline::built_in().find(|file| file.0 == "tree.glsl").unwrap();
-    assert!(text.contains("BUDGET = 30000"));
-    desk.write(name, text.replace("BUDGET = 30000", "BUDGET = 16"));
-    let pipeline = Pipeline::default().with_shaders(desk.path("")).unwrap();
+    let pipeline = edited("tree.glsl", |text| text.replace("BUDGET = 2048", "BUDGET = 64"));
     assert_agrees(
         &shader_scenes()[1].scene,
         &options(|o| (o.engine, o.resolution, o.pipeline) = (Engine::Gl, 64, pipeline)),
     );
+}
+
+#[test]
+fn four_bits_below_the_pixel_are_enough() {
+    let pipeline = edited("frame.glsl", |text| {
+        let snapped = "pixels = w > 0.0 ? round(16.0 * pixels) / 16.0 : pixels; return vec4(2.0 *";
+        text.replace("return vec4(2.0 *", snapped)
+    });
+    for example in shader_scenes() {
+        for engine in [Engine::Gl, Engine::GlPaper] {
+            let mut options = options(|o| (o.engine, o.pipeline) = (engine, pipeline.clone()));
+            (options.resolution, options.radius) = (128, Some(example.radius));
+            assert_agrees(&example.scene, &options);
+        }
+    }
+}
+
+#[test]
+fn shaders_that_never_ran_have_not_passed() {
+    let desk = Desk::new();
+    desk.run("shaders copy", 0);
+    let words = "verify fixtures/builtin/pen.geojson --shaders copy --engine gl-paper -r 0.5 --resolution 64";
+    let verdict = desk.json(words, 1);
+    assert!(verdict["skipped"].as_array().unwrap().len() >= 3);
+    assert!(verdict["shaders_not_run"].as_array().unwrap().contains(&"relax.frag".into()));
 }
 
 #[test]
@@ -109,7 +161,7 @@ fn a_map_larger_than_a_tile_has_no_seams() {
 
 #[test]
 fn every_fault_that_is_put_in_is_caught() {
-    let mutants = or_say(run_mutants(&Pipeline::default()));
+    let mutants = or_say(run_mutants(&options(|_| ()).pipeline));
     let survivors: Vec<_> = mutants.iter().filter(|mutant| mutant.caught_by.is_none()).collect();
     assert!(mutants.len() >= 15 && survivors.is_empty(), "{survivors:#?}");
 }

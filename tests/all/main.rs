@@ -2,6 +2,7 @@
 //! that they are linked once.
 
 mod bad_input;
+mod brute_force;
 mod checker;
 mod closed_forms;
 mod command;

@@ -13,7 +13,7 @@ fn random_scenes_pass_every_check_on_the_cpu() {
 
 #[test]
 fn a_rounded_cut_may_pass_one_corner_of_a_door_twice() {
-    let found = sweep(5166..5167, &[Engine::Cpu], &Options::default()).unwrap();
+    let found = sweep(7101..7102, &[Engine::Cpu], &Options::default()).unwrap();
     assert!(found.ok && found.refused == 0, "{found:#?}");
 }
 
@@ -26,27 +26,27 @@ fn assert_fills_the_bottleneck(seeds: &[u64], shorten: Shorten) {
         let options = options(|o| (o.shorten, o.start, o.seed) = (Some(shorten), start, seed));
         let scene = Scene::new(&plan).unwrap();
         let lanes = scene.lanes_with(radius, &options).unwrap();
-        assert_eq!((lanes.count, &lanes.notes), (lanes.max_count, &Vec::new()), "seed {seed}");
+        assert_eq!((lanes.count, complaints(&lanes)), (lanes.max_count, Vec::new()), "seed {seed}");
         assert_eq!(scene.verify_bottleneck(&lanes).faults, [], "seed {seed}");
     }
 }
 
 #[test]
 fn a_level_set_changes_cone_where_a_ray_grazes_a_door() {
-    assert_fills_the_bottleneck(&[3517, 177_061], Shorten::None);
+    assert_fills_the_bottleneck(&[4834, 243_457], Shorten::None);
 }
 
 #[test]
 fn a_bottleneck_goes_round_a_zone_once_although_the_tightest_loop_goes_twice() {
-    assert_fills_the_bottleneck(&[313_405, 327_813], Shorten::None);
+    assert_fills_the_bottleneck(&[430_930, 450_741], Shorten::None);
 }
 
 #[test]
 fn lanes_that_wind_round_a_door_are_pulled_taut() {
     let seeds = [
-        1501, 2765, 3549, 11_421, 16_325, 21_629, 23_437, 27_149, 28_605, 28_749, 28_997, 30_109,
-        32_829, 34_309, 53_997, 56_285, 79_653, 87_454, 100_565, 122_261, 132_126, 193_653,
-        225_269, 245_277,
+        2062, 3800, 4878, 15_702, 22_445, 29_738, 32_224, 37_328, 39_330, 39_528, 39_869, 41_398,
+        45_138, 47_173, 74_244, 77_390, 109_521, 120_247, 138_275, 168_107, 181_671, 266_271,
+        309_743, 337_254,
     ];
     assert_fills_the_bottleneck(&seeds, Shorten::Taut);
 }

@@ -1,18 +1,57 @@
-//! Snapshots of the reference's results. They show change; `known_answers` and the certificates
-//! that are checked here show truth.
+//! Snapshots of cuts, lanes, maps and verdicts. They show change; `known_answers`, and the
+//! certificates and comparisons that are checked here, show truth.
+//!
+//! The tests whose names begin with `gl_` must hold on every driver, so they keep no float of OpenGL's.
 
 use std::fmt::Write;
 
-use flowlanes::{Method, Plan, Scene, Shorten};
+use flowlanes::{Engine, Example, MapKind, Method, Picture, Plan, Scene, ShaderVerdict, Shorten};
+use insta::internals::SnapshotContents;
+use insta::{Comparator, Settings, Snapshot};
 
 use crate::support::*;
 
-fn assert_snapshot(name: &str, text: &str) {
-    let mut settings = insta::Settings::clone_current();
+const METHODS: [Method; 3] = [Method::Insensitive, Method::Contracted, Method::Exact];
+
+fn settings() -> Settings {
+    let mut settings = Settings::clone_current();
     settings.set_snapshot_path(root("snapshots"));
     settings.set_prepend_module_to_snapshot(false);
     settings.set_omit_expression(true);
-    settings.bind(|| insta::assert_snapshot!(name, text));
+    settings
+}
+
+fn assert_snapshot(name: &str, text: &str) {
+    settings().bind(|| insta::assert_snapshot!(name, text));
+}
+
+fn assert_picture(name: &str, picture: &Picture<'_>) {
+    let mut settings = settings();
+    settings.set_comparator(Box::new(SameButForEdges));
+    settings.bind(|| insta::assert_binary_snapshot!(&format!("{name}.png"), picture.to_png()));
+}
+
+/// Pictures are the same if no channel of any pixel differs by more than a quarter of its range.
+/// That is what the edge of a line gains by moving a quarter of a pixel, which is 0.01 r here.
+#[derive(Clone)]
+struct SameButForEdges;
+
+impl Comparator for SameButForEdges {
+    fn matches(&self, stored: &Snapshot, new: &Snapshot) -> bool {
+        let pixels = |snapshot: &Snapshot| match snapshot.contents() {
+            SnapshotContents::Binary(Some(png)) => {
+                Some(image::load_from_memory(png).ok()?.into_rgb8())
+            }
+            _ => None,
+        };
+        pixels(stored).zip(pixels(new)).is_some_and(|(a, b)| {
+            a.dimensions() == b.dimensions() && a.iter().zip(&*b).all(|(a, &b)| a.abs_diff(b) <= 64)
+        })
+    }
+
+    fn dyn_clone(&self) -> Box<dyn Comparator> {
+        Box::new(self.clone())
+    }
 }
 
 #[test]
@@ -32,7 +71,7 @@ fn min_cuts() {
 fn lane_counts_and_lengths() {
     for example in flowlanes::examples() {
         let (scene, mut table) = (&example.scene, String::new());
-        for method in [Method::Insensitive, Method::Contracted, Method::Exact] {
+        for method in METHODS {
             for shorten in [Shorten::None, Shorten::Shortcut, Shorten::Taut]
                 .into_iter()
                 .chain((method == Method::Exact).then_some(Shorten::Best))
@@ -53,5 +92,70 @@ fn lane_counts_and_lengths() {
             }
         }
         assert_snapshot(&format!("lanes-{}", scene.name()), &table);
+    }
+}
+
+#[test]
+fn gl_lane_counts() {
+    let mut table = format!("{:<28}{:>5}{:>5}{:>10}\n", "", "cpu", "gl", "gl-paper");
+    for Example { scene, radius, .. } in flowlanes::examples() {
+        for method in METHODS {
+            let [cpu, gl, paper] = [Engine::Cpu, Engine::Gl, Engine::GlPaper].map(|engine| {
+                let mut options = shortened(Shorten::None);
+                (options.engine, options.method, options.resolution) = (engine, method, 200);
+                scene.lanes_with(radius, &options).unwrap().count
+            });
+            assert_eq!(gl, cpu, "{} {method:?}", scene.name());
+            let way = format!("{} {method:?}", scene.name());
+            writeln!(table, "{way:<28}{cpu:>5}{gl:>5}{paper:>10}").unwrap();
+        }
+    }
+    assert_snapshot("gl-lane-counts", &table);
+}
+
+#[test]
+fn gl_verdicts() {
+    let (mut verdict, mut table) = (ShaderVerdict::default(), String::new());
+    for Example { scene, radius, .. } in flowlanes::shader_scenes() {
+        for engine in [Engine::Gl, Engine::GlPaper] {
+            let options =
+                options(|o| (o.engine, o.resolution, o.radius) = (engine, 48, Some(radius)));
+            verdict.add(&scene, &options).unwrap();
+        }
+    }
+    let made = verdict
+        .checks
+        .iter()
+        .map(|c| (&c.scene, c.engine, c.check, if c.ok { "passes" } else { "FAILS" }));
+    let skipped = verdict.skipped.iter().map(|c| (&c.scene, c.engine, c.check, "is skipped"));
+    for (scene, engine, check, outcome) in made.chain(skipped) {
+        writeln!(table, "{scene:<16}{:<9}{check:<28}{outcome}", format!("{engine:?}")).unwrap();
+    }
+    assert!(verdict.is_ok() && verdict.shaders_not_run.is_empty(), "{table}");
+    assert_snapshot("gl-verdicts", &table);
+}
+
+#[test]
+fn gl_pictures_of_lanes_and_maps() {
+    for name in ["boulders", "racks", "pen"] {
+        let scene = fixture(&format!("builtin/{name}.geojson"));
+        let mut options = shortened(Shorten::None);
+        (options.engine, options.resolution) = (Engine::Gl, 120);
+        let (lanes, map) =
+            (scene.lanes_with(0.5, &options).unwrap(), scene.map(MapKind::Flow, &options).unwrap());
+        assert!(scene.verify_lanes(&points(&lanes), 0.5, 0.005).unwrap().ok);
+        assert!(
+            scene
+                .verify_map(&map, MapKind::Flow, &options, Some(1e-4 * scene.diagonal()))
+                .unwrap()
+                .ok
+        );
+        // Equal cuts, and parents that are equally good, may differ by driver. They are left out.
+        let picture = Picture::new(&scene).with_judged_lanes(&points(&lanes), 0.5, &[]);
+        assert_picture(&format!("gl-lanes-{name}"), &picture);
+        assert_picture(
+            &format!("gl-map-{name}"),
+            &Picture::new(&scene).with_map(MapKind::Flow, &options).unwrap(),
+        );
     }
 }

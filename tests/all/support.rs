@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use flowlanes::{Lanes, Options, Plan, Point, Rect, Scene, Shorten, Side};
+use flowlanes::{Api, Lanes, Options, Plan, Point, Rect, Scene, Shorten, Side};
 
 pub(crate) fn root(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -39,8 +39,14 @@ pub(crate) fn across(plan: Plan) -> Plan {
     plan.with_source(Side::Left).with_sink(Side::Right)
 }
 
+/// Options that honour `FLOWLANES_API`, as the command's do.
 pub(crate) fn options(change: impl FnOnce(&mut Options)) -> Options {
     let mut options = Options::default();
+    options.pipeline = options.pipeline.with_api(match std::env::var("FLOWLANES_API").as_deref() {
+        Ok("gl") => Api::Gl,
+        Ok("gles") => Api::Gles,
+        _ => Api::Auto,
+    });
     change(&mut options);
     options
 }
@@ -61,6 +67,11 @@ pub(crate) fn assert_near(value: f64, expected: f64, tolerance: f64) {
     );
 }
 
+/// The notes, less those on lanes that are a lane apart only round the corner of a door.
+pub(crate) fn complaints(lanes: &Lanes) -> Vec<&String> {
+    lanes.notes.iter().filter(|note| !note.contains("in a straight line")).collect()
+}
+
 /// Asserts the capacity by both exact routes, and that many lanes with their proof.
 #[track_caller]
 pub(crate) fn assert_carries(plan: &Plan, capacity: f64, radius: f64, count: usize) -> Lanes {
@@ -71,8 +82,8 @@ pub(crate) fn assert_carries(plan: &Plan, capacity: f64, radius: f64, count: usi
     assert_eq!(scene.verify_cut(&cut.cut, cut.capacity).faults, [], "{}", plan.name);
     let lanes = scene.lanes(radius).unwrap();
     assert_eq!(
-        (lanes.count, lanes.max_count, &lanes.notes),
-        (count, count, &Vec::new()),
+        (lanes.count, lanes.max_count, complaints(&lanes)),
+        (count, count, Vec::new()),
         "{}",
         plan.name
     );

@@ -7,11 +7,8 @@ use super::groups::{Fields, Record};
 use super::{hatch, spline};
 use crate::formats::curve;
 use crate::formats::shape::Shape;
-use crate::geometry::polyline;
+use crate::geometry::{polyline, tolerance};
 use crate::{Point, Result, limits};
-
-/// An arc that lacks less than this many radians is a whole turn: files round 2π to six decimals.
-const WHOLE_TURN: f64 = 1e-5;
 
 // The flags of a polyline, in group 70.
 const CLOSED: u32 = 1;
@@ -75,7 +72,7 @@ pub(super) fn circle_of(fields: Fields<'_>) -> Result<Affine> {
 /// those a whole turn apart give a closed line.
 pub(super) fn arc(start: f64, end: f64) -> Vec<Point> {
     let sweep = (end - start).rem_euclid(TAU);
-    if (end - start).abs() > TAU / 2.0 && sweep.min(TAU - sweep) < WHOLE_TURN {
+    if (end - start).abs() > TAU / 2.0 && sweep.min(TAU - sweep) < tolerance::WHOLE_TURN {
         let mut ring: Vec<Point> = curve::unit_arc(start, TAU).collect();
         ring.pop();
         return closed(ring);

@@ -5,7 +5,7 @@ use geo::Contains;
 use super::affine::Affine;
 use super::groups::Fields;
 use super::{entity, spline};
-use crate::geometry::{Bvh, polyline};
+use crate::geometry::{Bvh, polyline, tolerance};
 use crate::{Area, Error, Point, Rect, Result, limits};
 
 // The flags of a boundary path, in group 92.
@@ -59,7 +59,7 @@ fn joined_edges(path: Fields<'_>) -> Result<Vec<Point>> {
             edge.reverse();
         }
         // Where two edges meet, their ends differ by rounding. One of them is enough.
-        let is_joined = gap(ring.last(), &edge) <= super::join::GAP * polyline::length(&edge);
+        let is_joined = gap(ring.last(), &edge) <= tolerance::DXF_GAP * polyline::length(&edge);
         ring.extend(edge.into_iter().skip(usize::from(is_joined)));
         if ring.len() > limits::VERTICES {
             return Err(limits::too_many_vertices());

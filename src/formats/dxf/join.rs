@@ -8,15 +8,8 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::geometry::polyline;
+use crate::geometry::{polyline, tolerance};
 use crate::{Point, Rect};
-
-/// Ends that are within this share of their layer's diagonal are one. The end of an arc is computed
-/// from an angle, and files round both that and their coordinates to five or six digits.
-pub(super) const GAP: f64 = 1e-5;
-
-/// An end never moves by more than this share of its line's length, however large the layer is.
-const MOST_SHIFT: f64 = 1e-2;
 
 /// Which faces become outlines.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,7 +38,7 @@ struct Graph {
 pub(super) fn join(mut lines: Vec<Vec<Point>>, faces: Faces) -> Joined {
     lines.iter_mut().for_each(Vec::dedup);
     lines.retain(|line| line.len() > 1);
-    let gap = GAP * Rect::around(lines.iter().flatten().copied()).diagonal();
+    let gap = tolerance::DXF_GAP * Rect::around(lines.iter().flatten().copied()).diagonal();
     let (mut outlines, open): (Vec<_>, Vec<_>) = lines.into_iter().partition(|line| {
         line.len() > 3 && line[0].distance(line[line.len() - 1]) <= reach(line, gap)
     });
@@ -70,7 +63,7 @@ pub(super) fn join(mut lines: Vec<Vec<Point>>, faces: Faces) -> Joined {
 
 /// How far the ends of a line may move.
 fn reach(line: &[Point], gap: f64) -> f64 {
-    gap.min(MOST_SHIFT * polyline::length(line))
+    gap.min(tolerance::DXF_SHIFT * polyline::length(line))
 }
 
 impl Graph {

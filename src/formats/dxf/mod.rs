@@ -26,6 +26,7 @@ pub(super) use self::layers::layer_key;
 pub use self::layers::{Layer, LayerRole};
 use self::layers::{LayerId, Layers};
 use super::shape::Shape;
+use crate::geometry::tolerance;
 use crate::text::some_of;
 use crate::{Area, Door, DoorShape, Error, Plan, Point, Rect, Result, limits, text};
 
@@ -144,7 +145,7 @@ fn open_outer_walls(plan: &mut Plan) {
         return;
     }
     let floor = bounds(&plan.domain);
-    let gap = join::GAP * floor.diagonal();
+    let gap = tolerance::DXF_GAP * floor.diagonal();
     let outer = plan.obstacles.extract_if(.., |area| {
         let own = bounds([&*area]).grown(gap);
         own.union(floor) == own

@@ -15,6 +15,8 @@ pub(super) fn figures() -> Result<Vec<(String, Vec<u8>)>> {
         shorten: Some(Shorten::None),
         ..Options::default()
     };
+    let level_sets: Vec<_> =
+        rocks.lanes_with(0.5, &options)?.lanes.into_iter().map(|lane| lane.points).collect();
     let blank = |scene, title| Picture::sized(scene, SIDE).with_title(title);
     let pictures = [
         ("words", words(&rocks)?),
@@ -35,6 +37,12 @@ pub(super) fn figures() -> Result<Vec<(String, Vec<u8>)>> {
             blank(&rocks, "Level sets of the rounded map")
                 .with_map(MapKind::Clearance, &options)?
                 .with_lanes(&rocks.lanes_with(0.5, &options)?),
+        ),
+        (
+            "shortening",
+            blank(&rocks, "Level sets, and the lanes that are made of them")
+                .with_lines("level sets", &level_sets, Pen::OTHER_LANE, false)
+                .with_lanes(&rocks.lanes(0.5)?),
         ),
         (
             "zones",

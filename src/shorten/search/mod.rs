@@ -25,6 +25,9 @@ use crate::scene::Component;
 const WORK: usize = 4_000_000;
 const WORK_PER_CORNER: usize = 200;
 
+/// Sliding the lanes' ends round doors may take this much for each of their vertices.
+const WORK_PER_DOOR_VERTEX: usize = 600;
+
 /// With this many corners a component is large. The flow is then far ahead of the other starts, and
 /// a long search gains less than a thousandth.
 const LARGE: usize = 5000;
@@ -96,7 +99,7 @@ pub(crate) fn best(
         })
         .chain(flow)
         .collect();
-    let share = search.budget() / descents.len().max(1);
+    let share = search.budget() / (descents.len().max(1) * search.cost_of_measuring());
     descents.par_iter_mut().for_each(|descent| explore(descent, share, seed));
     search.shortest_first(found.iter().chain(&descents))
 }
@@ -119,6 +122,16 @@ impl<'a> Search<'a> {
     fn budget(&self) -> usize {
         let corners = self.component.corners.len();
         WORK_PER_CORNER * corners + if corners < LARGE { WORK } else { 0 }
+    }
+
+    /// A disc behind a door is measured against the whole path, which round a curved door has a link
+    /// for each door vertex that it passes.
+    fn cost_of_measuring(&self) -> usize {
+        let component = self.component;
+        let door_vertices = (0..component.rings.len()).map(|ring| {
+            component.ring(ring).filter(|&corner| !component.is_on_site(corner)).count()
+        });
+        1 + door_vertices.max().unwrap_or(0) / 16
     }
 
     fn lanes(&self, descent: &Descent<'_>) -> Vec<Polyline> {
@@ -192,7 +205,8 @@ impl<'a> Search<'a> {
 
     /// The same routes, once their ends have slid round the corners of doors.
     fn slid(&self, mut descent: Descent<'a>) -> Descent<'a> {
-        descent.descend_soundly(self.budget() / 16);
+        let door_vertices = self.component.nodes.iter().filter(|node| !node.is_site).count();
+        descent.descend_soundly((self.budget() / 16).max(WORK_PER_DOOR_VERTEX * door_vertices));
         descent
     }
 
