@@ -21,6 +21,7 @@
 //! |---|---|---|
 //! | [`Scene::cut`] | [`Cut`] | [`Scene::verify_cut`] |
 //! | [`Scene::lanes`] | [`Lanes`] | [`Scene::verify_lanes`], [`Scene::compare_lanes`], [`Scene::verify_bottleneck`] |
+//! | [`Scene::widening`], [`Scene::largest_radius`] | [`Widening`], [`LargestRadius`] | |
 //! | [`Scene::map`] | [`Map`] | [`Scene::verify_map`], [`verify_shaders`] |
 //! | [`Scene::path`] | [`Path`] | |
 //! | [`Scene::simulate`] | [`Simulation`] | |
@@ -82,7 +83,7 @@ pub use picture::Picture;
 pub use pipeline::{Api, Pipeline};
 pub use query::{
     Cut, CutVerdict, DoorFlow, DoorLanes, Gate, Lane, Lanes, LanesComparison, LanesVerdict,
-    Options, Path,
+    LargestRadius, Options, Path, Widening,
 };
 #[cfg(feature = "report")]
 pub use report::{

@@ -54,7 +54,8 @@ impl Lanes {
                 _ => outputs.add_picture((path, format), &Picture::new(&scene).with_lanes(&lanes)),
             }?;
         }
-        Ok(Answer::new(&lanes).lines(summary(&lanes)).wrote(outputs.commit()?))
+        let answer = Answer::new(&lanes).lines(summary(&lanes));
+        Ok(super::widening::added_to(answer, &scene, &lanes).wrote(outputs.commit()?))
     }
 }
 

@@ -11,6 +11,7 @@ mod map;
 mod output;
 mod paper;
 mod path;
+mod radius;
 mod report;
 mod scene_args;
 mod shader_checks;
@@ -20,6 +21,7 @@ mod simulate;
 mod sweep;
 mod traffic;
 mod verify;
+mod widening;
 
 use std::process::ExitCode;
 
@@ -56,6 +58,7 @@ enum Command {
     Show(show::Show),
     Cut(cut::Cut),
     Lanes(lanes::Lanes),
+    Radius(radius::Radius),
     Map(map::Map),
     Path(path::Path),
     Simulate(simulate::Simulate),
@@ -75,6 +78,7 @@ impl Command {
             Self::Show(command) => command.run(),
             Self::Cut(command) => command.run(),
             Self::Lanes(command) => command.run(),
+            Self::Radius(command) => command.run(),
             Self::Map(command) => command.run(),
             Self::Path(command) => command.run(),
             Self::Simulate(command) => command.run(),

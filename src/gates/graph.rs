@@ -9,6 +9,7 @@ use petgraph::graph::{NodeIndex, UnGraph};
 use rayon::prelude::*;
 
 use super::outline::{Outline, shortest_of_each_pair};
+use super::passage::Passage;
 use crate::Result;
 use crate::geometry::{Point, Rect, Segment};
 use crate::labels::{BoundaryPoint, Labels, Propagate, Step};
@@ -18,6 +19,8 @@ use crate::scene::{Component, CornerId, HalfEdge, NodeId, Periods};
 pub(crate) struct CriticalGraph<'a> {
     pub(super) outline: Outline<'a>,
     graph: UnGraph<(), Step>,
+    /// The gates that count as wider than they are.
+    passage: Passage,
 }
 
 /// The shortest of [`gates_in_triangles`] between each pair of nodes.
@@ -50,13 +53,26 @@ impl<'a> CriticalGraph<'a> {
     pub(crate) fn new(component: &'a Component) -> Self {
         let (outline, gates) =
             rayon::join(|| Outline::new(component), || neighbouring_gates(component));
-        let mut graph =
-            Self { outline, graph: UnGraph::with_capacity(component.nodes.len(), gates.len()) };
+        let graph = UnGraph::with_capacity(component.nodes.len(), gates.len());
+        let mut graph = Self { outline, graph, passage: Passage::default() };
         for _ in &component.nodes {
             graph.graph.add_node(());
         }
         graph.add(gates);
         graph
+    }
+
+    /// The shortest gate of this one's [`Passage`], if that is shorter.
+    pub(crate) fn narrower(&self, gate: Segment, width: f64) -> Option<Segment> {
+        Passage::new(&self.outline, gate, width).narrowest(&self.outline, gate.length())
+    }
+
+    /// From now on, takes the gate's [`Passage`] to have that width.
+    pub(crate) fn widen(&mut self, gate: Segment, width: f64) {
+        self.passage = Passage::new(&self.outline, gate, width);
+        for step in self.graph.edge_weights_mut() {
+            *step = self.passage.widened(*step);
+        }
     }
 
     /// The gates found so far.
@@ -151,7 +167,7 @@ impl<'a> CriticalGraph<'a> {
             };
             let mut best = None;
             for from in outline.index.search(may_undercut).map(CornerId::new) {
-                let step = outline.bridge(from, to);
+                let step = self.passage.widened(outline.bridge(from, to));
                 let value = labels.value(component.corners[from].node) + step.length
                     - step.offset(component, &labels.periods);
                 if value < to_beat.get() && outline.is_gate(&step) {

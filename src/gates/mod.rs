@@ -6,6 +6,7 @@
 mod contraction;
 mod graph;
 mod outline;
+mod passage;
 
 pub use contraction::Contraction;
 pub(crate) use contraction::contracted;

@@ -57,6 +57,9 @@ pub(crate) const GL_PRECISION: f64 = 2.5e-7;
 /// A gap this close to a whole number of lanes holds that number.
 pub(crate) const FIT: f64 = 1e-6;
 
+/// A search for the largest radius that no cut decides ends this near it. Well below [`FIT`].
+pub(crate) const RADIUS: f64 = 1e-7;
+
 /// A level set is traced this far above its level. In an exact fit the level itself is a ridge,
 /// on which the set touches itself; just above it, the set is a simple curve. Larger than [`FIT`].
 pub(crate) const LEVEL_SHIFT: f64 = 1e-5;

@@ -9,7 +9,9 @@ mod lanes;
 mod map;
 mod options;
 mod path;
+mod radius;
 mod shortening;
+mod widening;
 
 pub use cut::{Cut, DoorFlow};
 pub use judge::{CutVerdict, LanesComparison, LanesVerdict};
@@ -17,3 +19,5 @@ pub use lane_set::{DoorLanes, Gate, Lane, Lanes};
 pub(crate) use map::Drawing;
 pub use options::Options;
 pub use path::Path;
+pub use radius::LargestRadius;
+pub use widening::Widening;

@@ -1,0 +1,177 @@
+//! The largest radius at which a given number of lanes fit.
+//!
+//! Any cut bounds it: gates of lengths `L` hold `n` lanes up to the `n`-th largest of the quotients
+//! `L / 1, L / 2, ...`. Where the rounded labels fall short of `n`, their bottleneck gives a lower
+//! such bound, and the search goes on from there, as in Newton's method for parametric flows. Every
+//! other step is a bisection, so that many cuts cannot make it slow.
+//!
+//! Invariant: the lanes fit at the low end of the interval, and at no width above its high end.
+
+use crate::geometry::{polyline, tolerance};
+use crate::labels::solve;
+use crate::reference::Reference;
+use crate::{Error, Options, Result, Scene, Shorten, Start, limits, progress};
+
+/// The largest radius at which a number of lanes fit.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct LargestRadius {
+    /// At this radius the lanes were found, and passed the checker. Zero if nothing can flow.
+    pub radius: f64,
+    /// They fit at no radius above this. It exceeds `radius` only where there are so many doors that
+    /// [`Lanes::count`](crate::Lanes::count) falls short of its bound.
+    pub max_radius: f64,
+    /// How many lanes were asked for.
+    pub count: usize,
+    /// Anything that a user should know about this answer.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+}
+
+/// What was learnt at one lane width.
+enum Trial {
+    Fits,
+    /// The lanes do not fit, nor at any width above this one, which is no larger.
+    AtMost(f64),
+}
+
+impl Scene {
+    /// The largest radius at which `count` lanes fit, from the exact reference.
+    ///
+    /// ```
+    /// use flowlanes::{Plan, Scene, Side};
+    ///
+    /// // Gaps of 2.5 and 3 on the two sides of a block hold one and two lanes of width 1.5.
+    /// let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 8, 0 8), (8 2.5, 12 2.5, 12 5, 8 5))")?;
+    /// let scene = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// assert_eq!(scene.largest_radius(3)?.radius, 0.75);
+    /// # Ok::<(), flowlanes::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`cut`](Self::cut), and [`Error::Input`] if `count` is zero or above 100,000, or needs
+    /// a radius of less than a millionth of the scene.
+    pub fn largest_radius(&self, count: usize) -> Result<LargestRadius> {
+        if !(1..=limits::LANES).contains(&count) {
+            return Err(Error::input(format!(
+                "the number of lanes must be from 1 to {}, not {count}",
+                limits::LANES
+            )));
+        }
+        if let Some(at) = self.flowing_components().map(|_| self.blockage())? {
+            let note = format!(
+                "no free space joins a source to a sink; what blocks the way is thinnest at {at}"
+            );
+            return Ok(LargestRadius { radius: 0.0, max_radius: 0.0, count, notes: vec![note] });
+        }
+        let min_cut = self.bottleneck_at(None)?.1;
+        let bound = widest(width_for(&min_cut, count), |width| self.try_labels(width, count))?;
+        let found = widest(bound, |width| self.try_lanes(width, count))?;
+        let (radius, max_radius) = (found / 2.0, bound / 2.0);
+        let notes = Vec::from_iter((radius < max_radius).then(|| {
+            format!(
+                "the radius is a lower bound, and is not proved to be the largest: up to \
+                 {max_radius:.7} the labels have room for {count} lanes, but fewer were found"
+            )
+        }));
+        Ok(LargestRadius { radius, max_radius, count, notes })
+    }
+
+    /// The flow, in whole lanes if there is a width, and the lengths of the gates that limit it.
+    fn bottleneck_at(&self, width: Option<f64>) -> Result<(f64, Vec<f64>)> {
+        let (mut flow, mut lengths) = (0.0, Vec::new());
+        for component in self.flowing_components()? {
+            let solution = solve(component, &mut Reference::new(component), width, Start::Bottom)?;
+            flow += solution.flow;
+            lengths.extend(solution.gates.iter().map(|gate| polyline::length(&gate.points)));
+        }
+        Ok((flow, lengths))
+    }
+
+    fn try_labels(&self, width: f64, count: usize) -> Result<Trial> {
+        if self.check_radius(width / 2.0).is_err() {
+            return Err(Error::input(format!(
+                "{}: {count} lane(s) fit only at a radius of less than a millionth of the scene",
+                self.name()
+            )));
+        }
+        let (flow, lengths) = self.bottleneck_at(Some(width))?;
+        Ok(if (flow / width).round() as usize >= count {
+            Trial::Fits
+        } else {
+            Trial::AtMost(width_for(&lengths, count).min(width))
+        })
+    }
+
+    fn try_lanes(&self, width: f64, count: usize) -> Result<Trial> {
+        let options = Options { shorten: Some(Shorten::None), ..Options::default() };
+        let found = self.lanes_with(width / 2.0, &options)?.count;
+        Ok(if found >= count { Trial::Fits } else { Trial::AtMost(width) })
+    }
+}
+
+/// The largest width up to `high` that fits.
+fn widest(mut high: f64, trial: impl Fn(f64) -> Result<Trial>) -> Result<f64> {
+    let (mut low, mut tries_high) = (0.0, true);
+    loop {
+        progress::step("searching for the radius", 0, 0);
+        let width = if tries_high { high } else { f64::midpoint(low, high) };
+        match progress::quietly(|| trial(width))? {
+            Trial::Fits if tries_high => return Ok(high),
+            Trial::Fits => (low, tries_high) = (width, false),
+            // Only a bound that a cut has newly given is worth trying itself.
+            Trial::AtMost(bound) => (high, tries_high) = (bound, !tries_high && bound < width),
+        }
+        if !tries_high && high - low <= tolerance::RADIUS * high {
+            return Ok(low.min(high));
+        }
+    }
+}
+
+/// The largest lane width at which gates of these lengths hold `count` whole lanes together.
+fn width_for(lengths: &[f64], count: usize) -> f64 {
+    // Each gate loses less than one lane to rounding, which brackets the width.
+    let total: f64 = lengths.iter().sum();
+    let (least, most) = (total / (count + lengths.len()) as f64, total / count as f64);
+    let (mut wider, mut quotients) = (0, Vec::new());
+    for &length in lengths {
+        let sure = ((length / most) as usize).saturating_sub(1);
+        wider += sure;
+        quotients.extend((sure + 1..=(length / least) as usize + 1).map(|n| length / n as f64));
+    }
+    quotients.sort_by(|a, b| b.total_cmp(a));
+    quotients.get(count - wider - 1).copied().unwrap_or(0.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_near, rect, room};
+
+    #[test]
+    fn gates_share_out_lanes_by_their_quotients() {
+        let widths = [1, 2, 3, 4, 5, 6].map(|count| width_for(&[6.0, 2.5, 0.5], count));
+        assert_eq!(widths, [6.0, 3.0, 2.5, 2.0, 1.5, 1.25]);
+    }
+
+    #[test]
+    fn a_cut_that_is_not_the_min_cut_can_set_the_radius() {
+        // One gap of 4, and then three of 1.5.
+        let plan = room(30.0, 8.0).with_obstacle(rect(5.0, 4.0, 6.0, 9.0));
+        let plan = plan.with_obstacle(rect(20.0, 1.5, 21.0, 3.0));
+        let scene = Scene::new(&plan.with_obstacle(rect(20.0, 4.5, 21.0, 6.5))).unwrap();
+        for (count, radius) in [(1, 0.75), (3, 4.0 / 6.0), (4, 0.375), (6, 4.0 / 12.0)] {
+            let found = scene.largest_radius(count).unwrap();
+            assert_near(found.radius, radius, 1e-12);
+            assert_eq!(found.radius, found.max_radius);
+        }
+    }
+
+    #[test]
+    fn without_a_cut_to_go_by_the_search_is_a_bisection() {
+        let trial = |width| Ok(if width <= 0.3 { Trial::Fits } else { Trial::AtMost(width) });
+        let width = widest(7.0, trial).unwrap();
+        assert!(width <= 0.3 && width >= 0.3 * (1.0 - tolerance::RADIUS));
+    }
+}

@@ -1,0 +1,174 @@
+//! Which gate of the bottleneck is nearest to holding another lane, and whether widening it adds one.
+//!
+//! The gate's whole passage is given the width of one more lane, and the rounded labels are found
+//! again on the critical graph. If they rise, the lane fits. If not, they give the cut that binds.
+
+use crate::gates::CriticalGraph;
+use crate::geometry::{Polyline, Segment, polyline, tolerance};
+use crate::labels::{Rule, solve};
+use crate::scene::Component;
+use crate::{Gate, Lanes, Point, Result, Role, Scene, Start, progress};
+
+/// The least widening that lets a gate of the bottleneck hold another lane, and what it would gain.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Widening {
+    /// The gate's place in [`Lanes::bottleneck`].
+    pub gate: usize,
+    /// Its course, where its passage is narrowest.
+    pub points: Vec<Point>,
+    /// Its length there.
+    pub width: f64,
+    /// How much wider it must be. So must the rest of its passage, up to `width + by`.
+    pub by: f64,
+    /// Whether one more lane would then fit. `None` if the upper bound rises, but the doors lie so
+    /// that the bound need not be reached.
+    pub adds_lane: Option<bool>,
+    /// If no more would fit, the gates of the cut that would bind.
+    pub next_bottleneck: Vec<Gate>,
+}
+
+impl Scene {
+    /// The gate of the lanes' bottleneck that lacks the least for another lane, if there is a gate.
+    ///
+    /// Widening means cutting the walls back, so that no other gap narrows. Whatever engine found
+    /// the lanes, this is answered on the critical graph.
+    ///
+    /// ```
+    /// use flowlanes::{Plan, Scene, Side};
+    ///
+    /// // Gaps of 2.75 and 2.5 on the two sides of a block.
+    /// let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 8, 0 8), (8 2.75, 12 2.75, 12 5.5, 8 5.5))")?;
+    /// let scene = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// let widening = scene.widening(&scene.lanes(0.5)?)?.unwrap();
+    /// assert_eq!((widening.width, widening.by, widening.adds_lane), (2.75, 0.25, Some(true)));
+    /// # Ok::<(), flowlanes::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`cut`](Self::cut).
+    pub fn widening(&self, lanes: &Lanes) -> Result<Option<Widening>> {
+        progress::step("finding what to widen", 0, 0);
+        let (components, lane) = (self.flowing_components()?, 2.0 * lanes.radius);
+        let mut graphs: Vec<_> = components.iter().map(|part| CriticalGraph::new(part)).collect();
+        let gates: Vec<Polyline> = (lanes.bottleneck.iter())
+            .map(|gate| narrowest(&graphs, self.frame.line_to_local(&gate.points), lane))
+            .collect();
+        let Some((gate, by)) = (gates.iter().map(|gate| shortfall(gate, lane)).enumerate())
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+        else {
+            return Ok(None);
+        };
+
+        let (part, mut room, mut cut) = (part_to_widen(&components, &gates[gate]), 0, Vec::new());
+        for (component, graph) in components.iter().zip(&mut graphs) {
+            graph.widen(part, part.length() + by);
+            let solution =
+                progress::quietly(|| solve(component, graph, Some(lane), Start::Bottom))?;
+            room += (solution.flow / lane).round() as usize;
+            cut.extend(solution.gates.iter().map(|gate| Gate {
+                lanes: (gate.capacity / lane).round() as usize,
+                width: polyline::length(&gate.points),
+                points: self.frame.line_to_file(&gate.points),
+            }));
+        }
+        let before: usize = gates.iter().map(|gate| whole_lanes(gate, lane)).sum();
+        let binds = cut.iter().map(|gate| gate.lanes).sum::<usize>() <= before;
+        let is_reached = room > before && !components.iter().any(|part| part.has_many_runs());
+        Ok(Some(Widening {
+            gate,
+            points: self.frame.line_to_file(&gates[gate]),
+            width: polyline::length(&gates[gate]),
+            by,
+            adds_lane: (binds || is_reached).then_some(!binds),
+            next_bottleneck: if binds { cut } else { Vec::new() },
+        }))
+    }
+}
+
+fn whole_lanes(gate: &[Point], lane: f64) -> usize {
+    (Rule::new(Some(lane), 0.0).round(polyline::length(gate)) / lane).round() as usize
+}
+
+/// What the gate lacks for one more lane of that width.
+fn shortfall(gate: &[Point], lane: f64) -> f64 {
+    (whole_lanes(gate, lane) + 1) as f64 * lane - polyline::length(gate)
+}
+
+/// The narrowest gate of a straight gate's passage. Rounded labels take any with as many lanes.
+fn narrowest(graphs: &[CriticalGraph<'_>], gate: Polyline, lane: f64) -> Polyline {
+    let &[a, b] = &gate[..] else { return gate };
+    let width = a.distance(b) + shortfall(&gate, lane);
+    let narrower = graphs.iter().find_map(|graph| graph.narrower(Segment::new(a, b), width));
+    narrower
+        .map(|narrower| vec![narrower.a, narrower.b])
+        .filter(|narrower| whole_lanes(narrower, lane) == whole_lanes(&gate, lane))
+        .unwrap_or(gate)
+}
+
+/// The straight part of a gate that is made longer. Of a gate that bends round a door, it is the
+/// middle one along the door, which no other gate on the same course can pass by.
+fn part_to_widen(components: &[&Component], gate: &[Point]) -> Segment {
+    let parts: Vec<Segment> = polyline::segments(gate).collect();
+    let along: Vec<Segment> = (parts.iter().copied())
+        .filter(|&part| components.iter().any(|component| is_along_door(component, part)))
+        .collect();
+    along.get(along.len() / 2).copied().unwrap_or(parts[0])
+}
+
+fn is_along_door(component: &Component, part: Segment) -> bool {
+    let mut edges = component.door_edges(Role::Source).chain(component.door_edges(Role::Sink));
+    let snap = tolerance::DOOR_SNAP * component.bounds.diagonal();
+    edges.any(|edge| component.edge(edge).distance(part.at(0.5)) <= snap)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_near, rect, room};
+    use crate::{Door, Options, Plan, Shorten, Side};
+
+    fn widening(plan: &Plan) -> Option<Widening> {
+        let scene = Scene::new(plan).unwrap();
+        let options = Options { shorten: Some(Shorten::None), ..Options::default() };
+        scene.widening(&scene.lanes_with(0.5, &options).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn a_corridor_is_widened_along_its_whole_length() {
+        let widening = widening(&room(20.0, 2.75)).unwrap();
+        assert_eq!((widening.by, widening.adds_lane), (0.25, Some(true)));
+    }
+
+    #[test]
+    fn a_second_pinch_between_the_same_walls_binds() {
+        let pinch = |x: f64, gap: f64| rect(x, gap, x + 1.0, 9.0);
+        let first = room(20.0, 8.0).with_obstacle(pinch(5.0, 2.75));
+        let bound = widening(&first.clone().with_obstacle(pinch(14.0, 2.5))).unwrap();
+        assert_eq!(bound.adds_lane, Some(false));
+        assert_eq!(bound.width + bound.next_bottleneck[0].width, 5.25);
+        assert_eq!(widening(&first.with_obstacle(pinch(14.0, 3.0))).unwrap().adds_lane, Some(true));
+    }
+
+    #[test]
+    fn a_loop_round_a_disc_lacks_the_rest_of_a_lane() {
+        let floor = Plan::default().with_domain(rect(0.0, 0.0, 20.0, 20.0)).with_sink(Side::Right);
+        let widening = widening(&floor.with_source(Door::disc([10.0, 10.0], 1.0))).unwrap();
+        assert_near(widening.by, 7.0 - std::f64::consts::TAU, 1e-3);
+        assert_eq!(widening.adds_lane, Some(true));
+    }
+
+    #[test]
+    fn with_many_doors_a_higher_bound_is_no_promise() {
+        let plan = room(20.0, 8.0).with_source(Door::zone(rect(9.0, 3.0, 10.0, 4.0)));
+        let plan = plan.with_obstacle(rect(15.0, 2.75, 16.0, 9.0));
+        let widening = widening(&plan).unwrap();
+        assert_eq!((widening.by, widening.adds_lane), (0.25, None));
+    }
+
+    #[test]
+    fn a_blocked_floor_has_no_gate() {
+        assert_eq!(widening(&room(20.0, 8.0).with_obstacle(rect(9.0, -1.0, 10.0, 9.0))), None);
+    }
+}
