@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex};
 use std::time::{Duration, Instant};
 
@@ -17,6 +18,8 @@ const LOG_INTERVAL: Duration = Duration::from_secs(5);
 
 static BAR: LazyLock<ProgressBar> =
     LazyLock::new(|| ProgressBar::new_spinner().with_style(ProgressStyle::default_spinner()));
+
+static IS_HIDDEN: AtomicBool = AtomicBool::new(false);
 
 /// What a command has to say, for people and for programs.
 pub(super) struct Answer {
@@ -118,10 +121,17 @@ pub(super) fn print_failure(message: &str) {
     let _ = writeln!(io::stdout(), "{}", serde_json::json!({ "ok": false, "error": message }));
 }
 
+/// Ends the showing of progress, for a command whose later work no one waits for at the terminal.
+#[cfg(feature = "edit")]
+pub(super) fn hide_progress() {
+    IS_HIDDEN.store(true, Ordering::Relaxed);
+}
+
 pub(super) fn show_progress() {
     let (start, is_terminal) = (Instant::now(), io::stderr().is_terminal());
     let due = Mutex::new(if is_terminal { PATIENCE } else { LOG_INTERVAL });
     progress::observe(move |event| match event {
+        _ if IS_HIDDEN.load(Ordering::Relaxed) => {}
         Event::Note(text) => tell("note", text),
         Event::Step { stage, done, total } => {
             let Some(mut due) = due.try_lock().ok().filter(|due| start.elapsed() >= **due) else {

@@ -5,6 +5,8 @@ mod completions;
 mod console;
 mod cut;
 mod doctor;
+#[cfg(feature = "edit")]
+mod edit;
 mod hints;
 mod lanes;
 mod map;
@@ -56,6 +58,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Show(show::Show),
+    #[cfg(feature = "edit")]
+    Edit(edit::Edit),
     Cut(cut::Cut),
     Lanes(lanes::Lanes),
     Radius(radius::Radius),
@@ -73,8 +77,11 @@ enum Command {
 }
 
 impl Command {
-    fn run(self) -> flowlanes::Result<Answer> {
+    #[cfg_attr(not(feature = "edit"), allow(unused_variables))]
+    fn run(self, as_json: bool) -> flowlanes::Result<Answer> {
         match self {
+            #[cfg(feature = "edit")]
+            Self::Edit(command) => command.run(as_json),
             Self::Show(command) => command.run(),
             Self::Cut(command) => command.run(),
             Self::Lanes(command) => command.run(),
@@ -108,7 +115,7 @@ pub(crate) fn main() -> ExitCode {
         }
     };
     console::show_progress();
-    match cli.command.run().and_then(|answer| answer.print(cli.json)) {
+    match cli.command.run(cli.json).and_then(|answer| answer.print(cli.json)) {
         Ok(is_ok) => ExitCode::from(u8::from(!is_ok)),
         Err(error) => {
             console::tell("error", &error.to_string());

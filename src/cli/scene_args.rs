@@ -31,6 +31,9 @@ pub(super) struct Doors {
     /// Where the flow leaves, given in the same ways
     #[arg(long, value_name = "DOOR", allow_hyphen_values = true)]
     sink: Vec<Door>,
+    /// One more obstacle: a box, a disc, or a WKT line or polygon. Repeatable
+    #[arg(long, value_name = "SHAPE", allow_hyphen_values = true)]
+    obstacle: Vec<Door>,
     /// The file and the doors are in longitude and latitude; lengths are then metres
     #[arg(long)]
     lonlat: bool,
@@ -59,6 +62,7 @@ impl Doors {
     pub(super) fn is_empty(&self) -> bool {
         self.source.is_empty()
             && self.sink.is_empty()
+            && self.obstacle.is_empty()
             && self.read_options() == ReadOptions::default()
     }
 
@@ -71,16 +75,21 @@ impl Doors {
         options
     }
 
-    /// Reads a plan, and gives it the doors of the flags.
-    pub(super) fn plan(&self, path: &Path) -> Result<Plan> {
+    fn read(&self, path: &Path) -> Result<Plan> {
         let mut plan = Plan::read_with(path, &self.read_options())?;
+        plan.level = plan.level.or_else(|| self.level.clone());
+        Ok(plan)
+    }
+
+    /// Reads a plan, and gives it the doors and obstacles of the flags.
+    pub(super) fn plan(&self, path: &Path) -> Result<Plan> {
+        let mut plan = self.read(path)?;
         for (own, given) in [(&mut plan.sources, &self.source), (&mut plan.sinks, &self.sink)] {
             if !given.is_empty() {
                 own.clone_from(given);
             }
         }
-        plan.level = plan.level.or_else(|| self.level.clone());
-        Ok(plan)
+        self.obstacle.iter().try_fold(plan, |plan, solid| plan.with_solid(solid.shape.clone()))
     }
 
     /// Reads a scene and prints its notes. Returns it with the files that it came from.
@@ -116,6 +125,32 @@ impl SceneArgs {
 
     pub(super) fn load(&self) -> Result<(Scene, Vec<PathBuf>)> {
         self.doors.load(&self.scene)
+    }
+}
+
+#[cfg(feature = "edit")]
+impl SceneArgs {
+    /// The plan without the shapes of the flags.
+    pub(super) fn read(&self) -> Result<Plan> {
+        self.doors.read(&self.scene)
+    }
+
+    /// The sources, the sinks and the obstacles of the flags.
+    pub(super) fn shapes(&self) -> [&[Door]; 3] {
+        [&self.doors.source, &self.doors.sink, &self.doors.obstacle]
+    }
+
+    /// The words of a command that gives the plan of [`read`](Self::read).
+    pub(super) fn reading_words(&self) -> Vec<String> {
+        let Doors { lonlat, keepout, layer, scale, level, .. } = &self.doors;
+        let path = self.scene.display().to_string();
+        let mut words = vec![if path.starts_with('-') { format!("./{path}") } else { path }];
+        words.extend(lonlat.then(|| "--lonlat".into()));
+        words.extend(keepout.iter().map(|file| format!("--keepout={}", file.display())));
+        words.extend(layer.iter().map(|(name, role)| format!("--layer={name}={role}")));
+        words.extend((*scale != 1.0).then(|| format!("--scale={scale}")));
+        words.extend(level.iter().map(|level| format!("--level={level}")));
+        words
     }
 }
 

@@ -1,16 +1,20 @@
 //! The advice on what would give one more lane, in words.
 
-use flowlanes::{Gate, Lanes, Point, Scene, Widening};
+use flowlanes::{Error, Gate, Lanes, Point, Scene, Widening};
 
 use super::console::{self, Answer, count, number};
 
 /// Adds the advice to an answer about lanes. The lanes stand even if there is none to give.
 pub(super) fn added_to(answer: Answer, scene: &Scene, lanes: &Lanes) -> Answer {
     let widening = scene.widening(lanes).unwrap_or_else(|error| {
-        console::tell("note", &format!("there is no advice on what to widen: {error}"));
+        console::tell("note", &failure(&error));
         None
     });
     answer.lines(widening.iter().flat_map(|it| lines(it, lanes))).with("widening", &widening)
+}
+
+pub(super) fn failure(error: &Error) -> String {
+    format!("there is no advice on what to widen: {error}")
 }
 
 pub(super) fn lines(widening: &Widening, lanes: &Lanes) -> [String; 2] {

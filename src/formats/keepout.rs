@@ -3,18 +3,56 @@
 use geo::{BooleanOps, MapCoords};
 
 use crate::formats::Crs;
+use crate::geometry::polyline;
 use crate::scene::Frame;
-use crate::{Area, Error, Plan, Point, Rect, Result, Scene};
+use crate::{Area, DoorShape, Error, Plan, Point, Rect, Result, Scene};
 
 impl Plan {
+    /// The plan with a zone or a disc as one more obstacle, or with lines as thin walls. Unlike
+    /// [`with_obstacle`](Self::with_obstacle), it never enlarges a floor that is a bounding box.
+    ///
+    /// ```
+    /// use flowlanes::{Door, Plan, Scene, Side};
+    ///
+    /// let room = Plan::from_wkt("POLYGON ((0 0, 9 0, 9 4, 0 4))")?.with_solid("4,1,5,2".parse::<Door>()?.shape)?;
+    /// assert_eq!(Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?.cut()?.capacity, 3.0);
+    /// # Ok::<(), flowlanes::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the shape is a side.
+    pub fn with_solid(mut self, shape: DoorShape) -> Result<Self> {
+        self.fix_floor();
+        match shape {
+            DoorShape::Side(side) => {
+                return Err(Error::input(format!(
+                    "the side \"{side}\" cannot be an obstacle; give a box, a disc, a line or a polygon"
+                )));
+            }
+            DoorShape::Lines(lines) => self.walls.extend(lines),
+            DoorShape::Zone(area) => self.obstacles.push(area),
+            DoorShape::Disc { centre, radius } => {
+                let frame = self.frame();
+                let rim = polyline::circle(frame.to_local(centre), radius);
+                self.obstacles.push(frame.line_to_file(&rim).into());
+            }
+        }
+        Ok(self)
+    }
+
+    /// Makes a floor that is the bounding box of the plan's own obstacles stay so when more are added.
+    fn fix_floor(&mut self) {
+        if self.domain.is_empty() && self.floor_points().next().is_some() {
+            self.domain.push(self.bounding_box());
+        }
+    }
+
     /// The plan with all that is solid in `mask` as more obstacles: the mask's obstacles and walls,
     /// and what its floor leaves of its bounding box.
     pub(super) fn with_keepout(mut self, mask: Self) -> Result<Self> {
         self.check_same_coordinates(&mask)?;
-        if self.domain.is_empty() && self.floor_points().next().is_some() {
-            // The floor is the bounding box of the plan's own obstacles, not of the mask's too.
-            self.domain.push(self.bounding_box());
-        }
+        self.fix_floor();
         let mut notes = mask.notes.clone();
         if !mask.domain.is_empty() {
             self.obstacles.extend(mask.round_floor()?);
