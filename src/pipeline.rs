@@ -36,7 +36,7 @@ const EMBEDDED: [(&str, &str); 19] = embed![
 const MOST_BYTES: u64 = 1 << 20;
 
 /// Which OpenGL the engines speak. The shaders are the same for both.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

@@ -45,6 +45,21 @@ pub fn read_lanes_on(path: impl AsRef<Path>, level: Option<&str>) -> Result<Vec<
     lanes.and_then(checked).map_err(|error| error.within(path.as_ref().display()))
 }
 
+/// The lanes in a GeoJSON text, as [`read_lanes`] takes them from a file.
+///
+/// ```
+/// let lanes = flowlanes::lanes_from_geojson(r#"{"type": "LineString", "coordinates": [[0, 1], [9, 1]]}"#)?;
+/// assert_eq!((lanes.len(), lanes[0][1].x), (1, 9.0));
+/// # Ok::<(), flowlanes::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Input`] if the text is not GeoJSON, or has shapes but no line.
+pub fn lanes_from_geojson(text: &str) -> Result<Vec<Vec<Point>>> {
+    geojson::lanes(text).and_then(checked)
+}
+
 fn checked(lanes: Vec<Vec<Point>>) -> Result<Vec<Vec<Point>>> {
     let limit = limits::COORDINATE;
     match lanes

@@ -29,7 +29,7 @@ mod yaml;
 pub(crate) use crs::Crs;
 pub use dxf::{Layer, LayerRole};
 pub use graph::{GraphFile, GraphOptions};
-pub use lanes::{read_lanes, read_lanes_on};
+pub use lanes::{lanes_from_geojson, read_lanes, read_lanes_on};
 pub(crate) use nav2::nav2_graph;
 pub use queries::read_queries;
 pub use read::ReadOptions;

@@ -18,7 +18,7 @@ use crate::labels::{BoundaryPoint, Labels, Propagate, Rule, Start, Step, solve};
 use crate::scene::{Area, Component, CornerId, NodeId, Role, Scene, scene_if_open};
 
 /// How section 5 takes the leftover space out of a gate.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

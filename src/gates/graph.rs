@@ -9,7 +9,6 @@ use petgraph::graph::{NodeIndex, UnGraph};
 use rayon::prelude::*;
 
 use super::outline::{Outline, shortest_of_each_pair};
-use super::passage::Passage;
 use crate::Result;
 use crate::geometry::{Point, Rect, Segment};
 use crate::labels::{BoundaryPoint, Labels, Propagate, Step};
@@ -19,8 +18,6 @@ use crate::scene::{Component, CornerId, HalfEdge, NodeId, Periods};
 pub(crate) struct CriticalGraph<'a> {
     pub(super) outline: Outline<'a>,
     graph: UnGraph<(), Step>,
-    /// The gates that count as wider than they are.
-    passage: Passage,
 }
 
 /// The shortest of [`gates_in_triangles`] between each pair of nodes.
@@ -53,26 +50,13 @@ impl<'a> CriticalGraph<'a> {
     pub(crate) fn new(component: &'a Component) -> Self {
         let (outline, gates) =
             rayon::join(|| Outline::new(component), || neighbouring_gates(component));
-        let graph = UnGraph::with_capacity(component.nodes.len(), gates.len());
-        let mut graph = Self { outline, graph, passage: Passage::default() };
+        let mut graph =
+            Self { outline, graph: UnGraph::with_capacity(component.nodes.len(), gates.len()) };
         for _ in &component.nodes {
             graph.graph.add_node(());
         }
         graph.add(gates);
         graph
-    }
-
-    /// The shortest gate of this one's [`Passage`], if that is shorter.
-    pub(crate) fn narrower(&self, gate: Segment, width: f64) -> Option<Segment> {
-        Passage::new(&self.outline, gate, width).narrowest(&self.outline, gate.length())
-    }
-
-    /// From now on, takes the gate's [`Passage`] to have that width.
-    pub(crate) fn widen(&mut self, gate: Segment, width: f64) {
-        self.passage = Passage::new(&self.outline, gate, width);
-        for step in self.graph.edge_weights_mut() {
-            *step = self.passage.widened(*step);
-        }
     }
 
     /// The gates found so far.
@@ -123,11 +107,19 @@ impl<'a> CriticalGraph<'a> {
             }
         }
     }
+}
 
-    /// For each corner's part, the gate that undercuts its label the most, if one does. Labels
-    /// above `ceiling` do not matter.
-    fn undercuts(&self, labels: &Labels<'_>, ceiling: f64) -> Vec<Step> {
-        let (outline, component) = (&self.outline, self.outline.component);
+impl Outline<'_> {
+    /// For each target's part, the gate that undercuts its label the most, if one does. Labels
+    /// above that of `goal` do not matter.
+    pub(super) fn undercuts(
+        &self,
+        labels: &Labels<'_>,
+        goal: Option<NodeId>,
+        targets: impl ParallelIterator<Item = CornerId>,
+    ) -> Vec<Step> {
+        let (outline, component) = (self, self.component);
+        let ceiling = goal.map_or(f64::INFINITY, |goal| labels.value(goal));
         let range = |corner: CornerId| {
             let (part, start) = (component.part(corner), labels.at_corner(corner));
             // A long wall may cross several branch cuts, some up and some down.
@@ -167,7 +159,7 @@ impl<'a> CriticalGraph<'a> {
             };
             let mut best = None;
             for from in outline.index.search(may_undercut).map(CornerId::new) {
-                let step = self.passage.widened(outline.bridge(from, to));
+                let step = labels.counted(outline.bridge(from, to));
                 let value = labels.value(component.corners[from].node) + step.length
                     - step.offset(component, &labels.periods);
                 if value < to_beat.get() && outline.is_gate(&step) {
@@ -177,11 +169,7 @@ impl<'a> CriticalGraph<'a> {
             }
             best
         };
-        let found: Vec<Step> = (0..component.corners.len())
-            .into_par_iter()
-            .map(CornerId::new)
-            .filter_map(undercut)
-            .collect();
+        let found: Vec<Step> = targets.filter_map(undercut).collect();
         shortest_of_each_pair(component, found)
     }
 }
@@ -200,8 +188,8 @@ impl Propagate for CriticalGraph<'_> {
     fn propagate(&mut self, labels: &mut Labels<'_>, goal: Option<NodeId>) -> Result<()> {
         loop {
             self.relax(labels);
-            let gates =
-                self.undercuts(labels, goal.map_or(f64::INFINITY, |goal| labels.value(goal)));
+            let corners = (0..labels.component.corners.len()).into_par_iter().map(CornerId::new);
+            let gates = self.outline.undercuts(labels, goal, corners);
             let lowered = gates.iter().filter_map(|&gate| labels.relax(gate)).count();
             self.add(gates);
             if lowered == 0 {

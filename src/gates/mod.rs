@@ -12,3 +12,4 @@ pub use contraction::Contraction;
 pub(crate) use contraction::contracted;
 pub(crate) use graph::{CriticalGraph, neighbouring_gates};
 pub(crate) use outline::all_gates;
+pub(crate) use passage::Passages;

@@ -8,53 +8,82 @@
 //! Invariant: the distance between two edges is convex, so a cell of the diagram holds at most one
 //! piece of the region, and neighbouring cells are joined exactly where their shared side is free.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rayon::prelude::*;
 
 use super::outline::Outline;
+use crate::Result;
 use crate::geometry::{Point, Rect, Segment, tolerance};
-use crate::labels::Step;
-use crate::scene::{Component, CornerId};
+use crate::labels::{Labels, Propagate, Widened};
+use crate::scene::{Component, CornerId, NodeId};
 
-/// The gates of one passage.
-#[derive(Default)]
-pub(crate) struct Passage {
-    /// The pairs of corners whose parts those gates join.
-    cells: FxHashSet<[CornerId; 2]>,
-    width: f64,
-}
+/// Finds the passages of one component.
+pub(crate) struct Passages<'a>(Outline<'a>);
 
-impl Passage {
-    /// The passage of a straight gate. It is empty if the gate is not in the outline's component.
-    pub(super) fn new(outline: &Outline<'_>, gate: Segment, width: f64) -> Self {
-        let (component, ends) = (outline.component, corners_at(outline, gate.b));
-        let starts = corners_at(outline, gate.a).into_iter();
-        let mut due: Vec<_> =
-            starts.flat_map(|from| ends.iter().map(move |&to| [from, to])).collect();
-        let mut cells = FxHashSet::default();
-        while let Some([from, to]) = due.pop() {
-            if cells.insert([from, to]) {
-                due.extend(neighbours(component, from, to, width).map(|from| [from, to]));
-                due.extend(neighbours(component, to, from, width).map(|to| [from, to]));
-            }
-        }
-        Self { cells, width }
+impl<'a> Passages<'a> {
+    pub(crate) fn new(component: &'a Component) -> Self {
+        Self(Outline::new(component))
     }
 
-    /// The shortest of its gates, if that is shorter than `length`.
-    pub(super) fn narrowest(&self, outline: &Outline<'_>, length: f64) -> Option<Segment> {
-        let bridges = self.cells.iter().map(|&[from, to]| outline.bridge(from, to));
-        bridges
-            .filter(|step| step.length < length - outline.margin && outline.is_gate(step))
+    /// The shortest gate of this one's passage, if that is shorter.
+    pub(crate) fn narrower(&self, gate: Segment, width: f64) -> Option<Segment> {
+        let (outline, pairs) = (&self.0, self.passage(gate, width).pairs);
+        (pairs.into_iter().map(|[from, to]| outline.bridge(from, to)))
+            .filter(|step| step.length < gate.length() - outline.margin && outline.is_gate(step))
             .min_by(|a, b| a.length.total_cmp(&b.length))
             .map(|step| Segment::new(step.from.at, step.to.at))
     }
 
-    /// The step with the length that it would have if the passage were widened.
-    pub(super) fn widened(&self, step: Step) -> Step {
-        let (from, to) = (step.from.corner, step.to.corner);
-        let is_inside = step.length < self.width
-            && (self.cells.contains(&[from, to]) || self.cells.contains(&[to, from]));
-        if is_inside { Step { length: self.width, ..step } } else { step }
+    /// The engine, on a floor in which the gate's passage has that width.
+    pub(crate) fn widened<E>(self, gate: Segment, width: f64, engine: E) -> WidenedEngine<'a, E> {
+        let passage = self.passage(gate, width);
+        let corners = passage.pairs.iter().flatten().copied().collect();
+        WidenedEngine { engine, outline: self.0, passage: Arc::new(passage), corners }
+    }
+
+    /// The passage of a straight gate. It is empty if the gate is in another component.
+    fn passage(&self, gate: Segment, width: f64) -> Widened {
+        let (component, ends) = (self.0.component, corners_at(&self.0, gate.b));
+        let starts = corners_at(&self.0, gate.a).into_iter();
+        let mut due: Vec<_> =
+            starts.flat_map(|from| ends.iter().map(move |&to| [from, to])).collect();
+        let mut passage = Widened { width, ..Widened::default() };
+        while let Some([from, to]) = due.pop() {
+            if passage.pairs.insert([from, to]) {
+                due.extend(neighbours(component, from, to, width).map(|from| [from, to]));
+                due.extend(neighbours(component, to, from, width).map(|to| [from, to]));
+            }
+        }
+        passage
+    }
+}
+
+/// An engine that takes one passage to be wider than it is.
+pub(crate) struct WidenedEngine<'a, E> {
+    engine: E,
+    outline: Outline<'a>,
+    passage: Arc<Widened>,
+    corners: BTreeSet<CornerId>,
+}
+
+impl<E: Propagate> Propagate for WidenedEngine<'_, E> {
+    fn propagate(&mut self, labels: &mut Labels<'_>, goal: Option<NodeId>) -> Result<()> {
+        labels.widened = Some(Arc::clone(&self.passage));
+        loop {
+            self.engine.propagate(labels, goal)?;
+            // A wavefront drops a gate that one across the passage beats by its true length. Such a
+            // gate ends in the passage, so there all gates are tried.
+            let gates = self.outline.undercuts(labels, goal, self.corners.par_iter().copied());
+            if gates.into_iter().filter_map(|gate| labels.relax(gate)).count() == 0 {
+                return Ok(());
+            }
+        }
+    }
+
+    fn precision(&self) -> f64 {
+        self.engine.precision()
     }
 }
 
@@ -96,11 +125,9 @@ mod tests {
     fn two_pinches_are_one_passage_only_if_the_floor_between_them_is_narrow_too() {
         let teeth = line(&[[4.0, 6.0], [5.0, 2.5], [6.0, 3.5], [7.0, 2.2], [8.0, 6.0]]);
         let component = component(&room(12.0, 5.0).with_obstacle(teeth));
-        let (outline, gate) =
-            (Outline::new(&component), Segment::new(Point::new(5.0, 0.0), Point::new(5.0, 2.5)));
-        let narrowest = [3.0, 4.0].map(|width| {
-            Passage::new(&outline, gate, width).narrowest(&outline, 2.5).map(|gate| gate.b)
-        });
+        let (passages, gate) =
+            (Passages::new(&component), Segment::new(Point::new(5.0, 0.0), Point::new(5.0, 2.5)));
+        let narrowest = [3.0, 4.0].map(|width| passages.narrower(gate, width).map(|gate| gate.b));
         assert_eq!(narrowest, [None, Some(Point::new(7.0, 2.2))]);
     }
 }

@@ -7,6 +7,9 @@
 //!
 //! Invariant: a label is a seed, or is attained by its chain of steps from one.
 
+use std::sync::Arc;
+
+use super::Widened;
 use crate::geometry::{Point, tolerance};
 use crate::scene::{Component, CornerId, NodeId, Periods, Winding};
 
@@ -100,6 +103,7 @@ pub(crate) struct Labels<'a> {
     pub(crate) component: &'a Component,
     pub(crate) rule: Rule,
     pub(crate) periods: Periods,
+    pub(crate) widened: Option<Arc<Widened>>,
     values: Vec<f64>,
     steps: Vec<Option<Step>>,
     /// With rounding and door vertices: for each site, the whole gate that gave it its label. A
@@ -134,6 +138,7 @@ impl<'a> Labels<'a> {
             component,
             rule,
             periods: Periods::default(),
+            widened: None,
             values: vec![f64::INFINITY; count],
             steps: vec![None; count],
             last_gates: vec![Vec::new(); if keeps_gates { count } else { 0 }],
@@ -184,8 +189,14 @@ impl<'a> Labels<'a> {
         self.steps[node].as_ref()
     }
 
+    /// The step with the length that it counts as.
+    pub(crate) fn counted(&self, step: Step) -> Step {
+        self.widened.as_ref().map_or(step, |widened| widened.applied(step))
+    }
+
     /// Takes the step if it lowers the label at its end, and then returns that node.
     pub(crate) fn relax(&mut self, step: Step) -> Option<NodeId> {
+        let step = self.counted(step);
         let [parent, node] = step.nodes(self.component);
         let is_site = self.component.nodes[node].is_site;
         let value = self.values[parent] + step.length - step.offset(self.component, &self.periods);

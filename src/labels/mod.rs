@@ -11,12 +11,14 @@ mod min_cut;
 mod program;
 mod solution;
 mod solve;
+mod widened;
 
 pub(crate) use distance_labels::{BoundaryPoint, Labels, Rule, Step};
 pub(crate) use door_flow::door_flows;
 pub(crate) use solution::{CutGate, Solution};
 pub use solve::Start;
 pub(crate) use solve::solve;
+pub(crate) use widened::Widened;
 
 use crate::Result;
 use crate::scene::NodeId;

@@ -1,11 +1,12 @@
 //! Which gate of the bottleneck is nearest to holding another lane, and whether widening it adds one.
 //!
 //! The gate's whole passage is given the width of one more lane, and the rounded labels are found
-//! again on the critical graph. If they rise, the lane fits. If not, they give the cut that binds.
+//! again. If they rise, the lane fits. If not, they give the cut that binds.
 
-use crate::gates::CriticalGraph;
+use crate::gates::Passages;
 use crate::geometry::{Polyline, Segment, polyline, tolerance};
 use crate::labels::{Rule, solve};
+use crate::reference::Reference;
 use crate::scene::Component;
 use crate::{Gate, Lanes, Point, Result, Role, Scene, Start, progress};
 
@@ -32,7 +33,7 @@ impl Scene {
     /// The gate of the lanes' bottleneck that lacks the least for another lane, if there is a gate.
     ///
     /// Widening means cutting the walls back, so that no other gap narrows. Whatever engine found
-    /// the lanes, this is answered on the critical graph.
+    /// the lanes, this is answered exactly, on the CPU.
     ///
     /// ```
     /// use flowlanes::{Plan, Scene, Side};
@@ -51,9 +52,9 @@ impl Scene {
     pub fn widening(&self, lanes: &Lanes) -> Result<Option<Widening>> {
         progress::step("finding what to widen", 0, 0);
         let (components, lane) = (self.flowing_components()?, 2.0 * lanes.radius);
-        let mut graphs: Vec<_> = components.iter().map(|part| CriticalGraph::new(part)).collect();
+        let passages: Vec<_> = components.iter().map(|part| Passages::new(part)).collect();
         let gates: Vec<Polyline> = (lanes.bottleneck.iter())
-            .map(|gate| narrowest(&graphs, self.frame.line_to_local(&gate.points), lane))
+            .map(|gate| narrowest(&passages, self.frame.line_to_local(&gate.points), lane))
             .collect();
         let Some((gate, by)) = (gates.iter().map(|gate| shortfall(gate, lane)).enumerate())
             .min_by(|a, b| a.1.total_cmp(&b.1))
@@ -62,10 +63,10 @@ impl Scene {
         };
 
         let (part, mut room, mut cut) = (part_to_widen(&components, &gates[gate]), 0, Vec::new());
-        for (component, graph) in components.iter().zip(&mut graphs) {
-            graph.widen(part, part.length() + by);
+        for (component, passages) in components.iter().zip(passages) {
+            let engine = &mut passages.widened(part, part.length() + by, Reference::new(component));
             let solution =
-                progress::quietly(|| solve(component, graph, Some(lane), Start::Bottom))?;
+                progress::quietly(|| solve(component, engine, Some(lane), Start::Bottom))?;
             room += (solution.flow / lane).round() as usize;
             cut.extend(solution.gates.iter().map(|gate| Gate {
                 lanes: (gate.capacity / lane).round() as usize,
@@ -96,15 +97,18 @@ fn shortfall(gate: &[Point], lane: f64) -> f64 {
     (whole_lanes(gate, lane) + 1) as f64 * lane - polyline::length(gate)
 }
 
-/// The narrowest gate of a straight gate's passage. Rounded labels take any with as many lanes.
-fn narrowest(graphs: &[CriticalGraph<'_>], gate: Polyline, lane: f64) -> Polyline {
-    let &[a, b] = &gate[..] else { return gate };
-    let width = a.distance(b) + shortfall(&gate, lane);
-    let narrower = graphs.iter().find_map(|graph| graph.narrower(Segment::new(a, b), width));
-    narrower
-        .map(|narrower| vec![narrower.a, narrower.b])
-        .filter(|narrower| whole_lanes(narrower, lane) == whole_lanes(&gate, lane))
-        .unwrap_or(gate)
+/// The gate with its ends where its passage is narrowest. Rounded labels take any with as many lanes.
+fn narrowest(passages: &[Passages<'_>], gate: Polyline, lane: f64) -> Polyline {
+    let (mut tight, by) = (gate.clone(), shortfall(&gate, lane));
+    let mut outer_parts = vec![0, gate.len() - 2];
+    outer_parts.dedup();
+    for start in outer_parts {
+        let part = Segment::new(gate[start], gate[start + 1]);
+        if let Some(part) = passages.iter().find_map(|it| it.narrower(part, part.length() + by)) {
+            (tight[start], tight[start + 1]) = (part.a, part.b);
+        }
+    }
+    if whole_lanes(&tight, lane) == whole_lanes(&gate, lane) { tight } else { gate }
 }
 
 /// The straight part of a gate that is made longer. Of a gate that bends round a door, it is the
@@ -126,6 +130,8 @@ fn is_along_door(component: &Component, part: Segment) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::gates::CriticalGraph;
+    use crate::labels::Propagate;
     use crate::testing::{assert_near, rect, room};
     use crate::{Door, Options, Plan, Shorten, Side};
 
@@ -151,11 +157,46 @@ mod tests {
         assert_eq!(widening(&first.with_obstacle(pinch(14.0, 3.0))).unwrap().adds_lane, Some(true));
     }
 
+    /// The critical graph tries every gate, so no gate is hidden from it by the passage.
+    #[test]
+    fn the_wavefront_and_the_critical_graph_agree_on_a_widened_floor() {
+        for example in crate::examples() {
+            for component in example.scene.flowing_components().unwrap() {
+                let lane = component.bounds.diagonal() / 37.0;
+                let engine = &mut Reference::new(component);
+                for gate in solve(component, engine, Some(lane), Start::Bottom).unwrap().gates {
+                    let part = part_to_widen(&[component], &gate.points);
+                    let width = part.length() + shortfall(&gate.points, lane);
+                    let wave =
+                        Passages::new(component).widened(part, width, Reference::new(component));
+                    let graph = Passages::new(component).widened(
+                        part,
+                        width,
+                        CriticalGraph::new(component),
+                    );
+                    let engines: [Box<dyn Propagate>; 2] = [Box::new(wave), Box::new(graph)];
+                    let [wave, graph] = engines.map(|mut engine| {
+                        solve(component, &mut *engine, Some(lane), Start::Bottom).unwrap().flow
+                    });
+                    assert_near(wave, graph, lane / 2.0);
+                }
+            }
+        }
+    }
+
     #[test]
     fn a_loop_round_a_disc_lacks_the_rest_of_a_lane() {
         let floor = Plan::default().with_domain(rect(0.0, 0.0, 20.0, 20.0)).with_sink(Side::Right);
         let widening = widening(&floor.with_source(Door::disc([10.0, 10.0], 1.0))).unwrap();
         assert_near(widening.by, 7.0 - std::f64::consts::TAU, 1e-3);
+        assert_eq!(widening.adds_lane, Some(true));
+    }
+
+    #[test]
+    fn a_gate_that_bends_round_a_door_is_measured_where_it_is_shortest() {
+        let widening =
+            widening(&Plan::read("fixtures/scenes/cut-round-door.geojson").unwrap()).unwrap();
+        assert_near(widening.by, 5.0 - 2.0 * 67.0 / 937_f64.sqrt(), 1e-9);
         assert_eq!(widening.adds_lane, Some(true));
     }
 

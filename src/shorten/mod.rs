@@ -27,7 +27,7 @@ pub(crate) use search::{Gauge, best, taut};
 pub(crate) use shortcut::shortcut;
 
 /// How lanes are made shorter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

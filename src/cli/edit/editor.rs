@@ -6,7 +6,7 @@
 use base64::Engine as _;
 use flowlanes::{
     Door, DoorShape, Error, GraphFile, GraphOptions, Lanes, Options, Picture, Plan, Point, Rect,
-    Result, Scene, Side,
+    Result, Scene, Shorten, Side,
 };
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -25,6 +25,9 @@ pub(super) struct Draft {
     obstacles: Vec<String>,
     radius: f64,
     margin: f64,
+    /// Whether lanes are only pulled taut, which is quick, and their routes not searched.
+    #[serde(default)]
+    quick: bool,
     /// The lanes that a radius is sought for.
     #[serde(default)]
     count: usize,
@@ -151,7 +154,7 @@ impl Editor {
 
     fn solved(&self, draft: &Draft) -> Result<(Scene, Lanes)> {
         let (scene, mut options) = (Scene::new(&self.drawn(draft)?)?, Options::default());
-        options.margin = draft.margin;
+        (options.margin, options.shorten) = (draft.margin, draft.quick.then_some(Shorten::Taut));
         let lanes = scene.lanes_with(draft.radius, &options)?;
         Ok((scene, lanes))
     }

@@ -9,6 +9,9 @@ const ROLES = ["source", "sink", "obstacle"];
 const KEYS = { v: "move", Escape: "move", s: "source", k: "sink", o: "obstacle" };
 const SCENE_FILE = "edited.geojson";
 
+/** The milliseconds without a change after which the slower questions are asked. */
+const PAUSE = 400;
+
 const plan = await (await fetch("plan")).json();
 const view = new View(plan);
 const firstItems = ROLES.flatMap(role => plan[role].items.map(item => ({ ...item, role })));
@@ -100,18 +103,35 @@ function oneAtATime(work) {
   };
 }
 
-/** The lanes that a radius is sought for, and the version that this is about. */
+/** The version that the slower questions are about, and the lanes that a radius is sought for. */
 let sought = {};
 
 const findLanes = oneAtATime(async () => {
   const asked = version;
   const missing = ["source", "sink"].find(role => ofRole(drawing.items, role).length === 0);
-  const answer = missing ? { prompt: `Choose ${sentence(missing)}, and drag out a box on the plan.` } : await ask("lanes");
+  const prompt = missing && `Choose ${sentence(missing)}, and drag out a box on the plan.`;
+  const answer = missing ? { prompt } : await ask("lanes", { quick: true });
   showAnswer(answer);
+  byId("largest").textContent = "Finding the radius…";
+  byId("use-radius").hidden = true;
+  document.body.classList.toggle("rough", answer.lanes?.count > 0);
   if (asked !== version) return;
   document.body.classList.remove("stale");
-  sought = { count: answer.lanes?.capacity > 0 && answer.lanes.count + 1, version };
-  findRadius();
+  // Work cannot be called back, so the slower questions wait for a pause in the changes.
+  setTimeout(() => {
+    sought = { count: answer.advice?.length > 0 && answer.lanes.count + 1, version: asked };
+    findRadius();
+    findShortest();
+  }, PAUSE);
+});
+
+const findShortest = oneAtATime(async () => {
+  const asked = sought.version;
+  if (asked !== version || !document.body.classList.contains("rough")) return;
+  const answer = await ask("lanes");
+  if (asked !== version) return;
+  showAnswer(answer);
+  document.body.classList.remove("rough");
 });
 
 const findRadius = oneAtATime(async () => {
@@ -169,8 +189,6 @@ function showAnswer(answer) {
   byId("summary").textContent = !lanes ? "" : `The bottleneck holds at most ${lanes.max_count}. `
     + `Capacity ${short(lanes.capacity)}; total length ${short(lanes.total_length)}.`;
   byId("advice").textContent = sentences(advice);
-  byId("largest").textContent = "Finding the radius…";
-  byId("use-radius").hidden = true;
   byId("more").hidden = advice.length === 0;
   byId("command").textContent = command;
   byId("same").hidden = !command;
