@@ -1,0 +1,98 @@
+"""What all answers share: the JSON's keys as attributes, a picture, and files."""
+
+import json
+import os
+import secrets
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, ClassVar
+
+from . import _native
+from ._errors import FileError, InputError
+from ._shapes import FilePath
+
+
+class Record:
+    """A JSON object whose keys are attributes."""
+
+    _parts: ClassVar[Mapping[str, type["Record"]]] = {}
+    """The type of the objects under each key."""
+
+    def __init__(self, fields: dict[str, Any]) -> None:
+        self._fields = fields
+        vars(self).update({key: self._parts.get(key, Record)._of(value) for key, value in fields.items()})
+
+    @classmethod
+    def _of(cls, value: Any) -> Any:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return [cls(item) for item in value]
+        return cls(value) if isinstance(value, dict) else value
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that the command prints with --json."""
+        copy: dict[str, Any] = json.loads(json.dumps(self._fields))
+        return copy
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._fields == other._fields
+
+    def __repr__(self) -> str:
+        shown = [
+            f"{key}=[{len(value)} items]"
+            if isinstance(value, list) and len(str(value)) > 60
+            else f"{key}={value!r}"
+            for key, value in self._fields.items()
+        ]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+class Answer(Record):
+    """A record that draws itself in a notebook, and can be saved."""
+
+    _endings: ClassVar[tuple[str, ...]] = (".svg", ".png")
+
+    def __init__(self, scene: _native.Scene, answer: _native.Answer) -> None:
+        super().__init__(json.loads(answer.json()))
+        self._scene, self._answer = scene, answer
+
+    def to_svg(self) -> str:
+        """The picture, as an SVG document."""
+        return self._file(".svg").decode()
+
+    def to_png(self) -> bytes:
+        """The picture, as a PNG file."""
+        return self._file(".png")
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def save(self, path: FilePath, *, frame: str | None = None, level: str | None = None) -> None:
+        """Writes a file whole or not at all. Its name chooses the format, as with the command's -o.
+
+        `frame` is a Nav2 graph's coordinate frame, and `level` an Open-RMF graph's level.
+        """
+        path = Path(path)
+        name = path.name.lower().replace(".rmf.yml", ".rmf.yaml")
+        ending = next((ending for ending in self._endings if name.endswith(ending)), None)
+        if ending is None:
+            raise InputError(
+                f"{path}: the name chooses the format, and must end in one of {' '.join(self._endings)}"
+            )
+        if path.exists() and any(file.exists() and path.samefile(file) for file in self._scene.files):
+            raise InputError(f"{path}: this is an input, and is never written over; choose another name")
+        data, staged = self._file(ending, frame, level), path.with_name(f".flowlanes{secrets.token_hex(6)}")
+        try:
+            try:
+                staged.write_bytes(data)
+                os.replace(staged, path)
+            finally:
+                staged.unlink(missing_ok=True)
+        except OSError as error:
+            raise FileError(f"{path}: {error.strerror}") from error
+
+    def _file(self, ending: str, frame: str | None = None, level: str | None = None) -> bytes:
+        data, notes = self._answer.file(ending, frame, level or self._scene.level)
+        for note in notes:
+            warnings.warn(note, stacklevel=3)
+        return data

@@ -1,0 +1,286 @@
+"""The scene, and the questions that can be put to it."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import numpy.typing as npt
+
+from . import _native, _shapes
+from ._answers import (
+    Cut,
+    Floats,
+    Lanes,
+    LanesVerdict,
+    LargestRadius,
+    Map,
+    MapVerdict,
+    Path,
+    Traffic,
+    TrafficVerdict,
+    Verdict,
+)
+from ._base import Answer
+from ._errors import InputError
+from ._shapes import FilePath, Geometry, Lines, Position, Shapes
+
+Engine: TypeAlias = Literal["cpu", "gl", "gl-paper"]
+Labels: TypeAlias = Literal["probe", "buffer"]
+Start: TypeAlias = Literal["bottom", "top", "all"]
+Api: TypeAlias = Literal["auto", "gl", "gles"]
+Kind: TypeAlias = Literal["flow", "clearance", "path"]
+Streams: TypeAlias = Mapping[str, tuple[Shapes, Shapes]] | Iterable[tuple[str, Shapes, Shapes]]
+
+
+class Scene(Answer):
+    """A checked floor plan with its doors. Its geometry is its free space.
+
+    `walkable` is anything with `__geo_interface__`, a list of those, or WKT. Features with a `role`
+    keep it, as in a GeoJSON file. A door or an obstacle is such a geometry, a box `(x0, y0, x1, y1)`,
+    a disc `(x, y, radius)` or WKT; a door may also be `"left"`, `"right"`, `"top"` or `"bottom"`.
+    Sources and sinks replace the plan's own. With `lonlat`, or a GeoDataFrame in degrees, points are
+    longitude and latitude and lengths are metres.
+
+    The questions take the command's flags as keyword arguments.
+    """
+
+    name: str
+    bounds: list[float]
+    notes: list[str]
+
+    def __init__(
+        self,
+        walkable: Geometry | Iterable[Geometry] | str,
+        sources: Shapes | None = None,
+        sinks: Shapes | None = None,
+        obstacles: Shapes | None = None,
+        *,
+        lonlat: bool = False,
+    ) -> None:
+        shapes = _shapes.groups(walkable=walkable, sources=sources, sinks=sinks, obstacles=obstacles)
+        crs = _shapes.one_crs(*shapes.values())
+        self._open(shapes, text=_shapes.floor_text(shapes.pop("walkable", []), crs), lonlat=lonlat)
+
+    @classmethod
+    def read(
+        cls,
+        path: FilePath,
+        sources: Shapes | None = None,
+        sinks: Shapes | None = None,
+        obstacles: Shapes | None = None,
+        *,
+        lonlat: bool = False,
+        scale: float = 1.0,
+        layers: Mapping[str, str] | None = None,
+        level: str | None = None,
+        keepouts: FilePath | Iterable[FilePath] = (),
+    ) -> "Scene":
+        """Reads GeoJSON, WKT, CSV, DXF, a Moving AI map, a ROS map or an Open-RMF building."""
+        shapes = _shapes.groups(sources=sources, sinks=sinks, obstacles=obstacles)
+        _shapes.one_crs(*shapes.values())
+        scene = cls.__new__(cls)
+        masks = [keepouts] if isinstance(keepouts, str) else _shapes.listed(keepouts)
+        scene._open(
+            shapes, path=path, lonlat=lonlat, scale=scale, layers=_pairs(layers), level=level, keepouts=masks
+        )
+        return scene
+
+    def _open(self, shapes: dict[str, list[Any]], **keywords: object) -> None:
+        texts = {key: _shapes.texts(group, role=key.removesuffix("s")) for key, group in shapes.items()}
+        scene = _native.Scene(keywords | texts)
+        super().__init__(scene, scene.show())
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+    def __hash__(self) -> int:
+        return id(self)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        pieces = json.loads(self._answer.free_space())
+        return {
+            "type": "MultiPolygon",
+            "coordinates": [[[*ring, ring[0]] for ring in rings] for rings in pieces],
+        }
+
+    def cut(
+        self,
+        *,
+        graph: bool = False,
+        engine: Engine = "cpu",
+        labels: Labels = "probe",
+        resolution: int = 1024,
+        start: Start = "bottom",
+        api: Api = "auto",
+        driver: int | None = None,
+    ) -> Cut:
+        """The capacity and the min cut. With `graph`, by Dijkstra on the critical graph."""
+        if graph and engine != "cpu":
+            raise InputError("the critical graph takes the place of an engine; choose one of them")
+        return Cut(self._scene, self._scene.cut(locals()))
+
+    def lanes(
+        self,
+        radius: float,
+        *,
+        count: int | None = None,
+        margin: float = 0.0,
+        turn_radius: float = 0.0,
+        min_edge: float = 0.0,
+        method: Literal["exact", "contracted", "insensitive"] = "exact",
+        shorten: Literal["best", "taut", "shortcut", "none"] | None = None,
+        seeding: Literal["source", "min-cut"] = "source",
+        contraction: Literal["one-end", "both-ends", "hull", "literal"] = "one-end",
+        seed: int = 0,
+        engine: Engine = "cpu",
+        labels: Labels = "probe",
+        resolution: int = 1024,
+        start: Start = "bottom",
+        api: Api = "auto",
+        driver: int | None = None,
+    ) -> Lanes:
+        """The most collision-free lanes of that radius, or `count` of them, as short as possible."""
+        return Lanes(self._scene, self._scene.lanes(locals()))
+
+    def radius(self, count: int) -> LargestRadius:
+        """The largest radius at which `count` lanes fit."""
+        return LargestRadius(self._scene, self._scene.radius(locals()))
+
+    def map(
+        self,
+        kind: Kind = "flow",
+        *,
+        radius: float | None = None,
+        to: Position | Iterable[Position] = (),
+        lead_to_useful: bool = False,
+        engine: Engine = "cpu",
+        labels: Labels = "probe",
+        resolution: int = 1024,
+        start: Start = "bottom",
+        api: Api = "auto",
+        driver: int | None = None,
+    ) -> Map:
+        """A distance map. A clearance map needs `radius`; a path map leads to the sinks, or `to` points."""
+        return Map(self._scene, self._scene.map(locals() | {"to": _shapes.positions(to)}))
+
+    def path(self, start: Position, end: Position) -> Path:
+        """The exact shortest path between two points."""
+        ends = {"start": _shapes.position(start), "end": _shapes.position(end)}
+        return Path(self._scene, self._scene.path(ends))
+
+    def path_lengths(self, queries: npt.ArrayLike) -> Floats:
+        """The shortest path's length for each row `x0, y0, x1, y1`, or NaN where there is no path."""
+        lengths = self._scene.path_lengths({"queries": _shapes.floats(queries).tolist()})
+        return np.array(lengths, dtype=np.float64)
+
+    def traffic(
+        self,
+        radius: float,
+        streams: Streams | None = None,
+        *,
+        two_way: bool = False,
+        speed: float = 1.0,
+        period: float = 60.0,
+        weights: Mapping[str, float] | None = None,
+        seed: int = 0,
+    ) -> Traffic:
+        """Lanes and a timetable for streams, `{name: (sources, sinks)}`, or else for the scene's doors."""
+        keywords = locals() | {"streams": _streams(streams), "weights": _pairs(weights)}
+        return Traffic(self._scene, self._scene.traffic(keywords))
+
+    def verify_lanes(
+        self, lanes: Lines | FilePath, radius: float, *, tolerance: float = 0.0, compare: bool = True
+    ) -> LanesVerdict:
+        """Judges anyone's lanes: lines, arrays of points, or a file. `compare` also finds ours."""
+        keywords = locals() | (_file(lanes) or {"text": _shapes.lines_text(lanes)})
+        return LanesVerdict(self._scene, self._scene.verify_lanes(keywords))
+
+    def verify_cut(self, cut: Lines, capacity: float) -> Verdict:
+        """Checks that the lines part every source from every sink, and are `capacity` long together."""
+        keywords = {"text": _shapes.lines_text(cut), "capacity": capacity}
+        return Verdict(self._scene, self._scene.verify_cut(keywords))
+
+    def verify_bottleneck(self, lanes: Lanes) -> Verdict:
+        """Checks the proof that no more than `lanes.max_count` fit."""
+        if not isinstance(lanes, Lanes):
+            raise InputError("this takes the answer of Scene.lanes")
+        return Verdict(self._scene, self._scene.verify_bottleneck(lanes._answer))
+
+    def verify_map(
+        self,
+        map: Map | Mapping[str, npt.ArrayLike] | npt.ArrayLike | FilePath,
+        x: npt.ArrayLike | None = None,
+        y: npt.ArrayLike | None = None,
+        *,
+        kind: Kind | None = None,
+        radius: float | None = None,
+        to: Position | Iterable[Position] = (),
+        start: Start = "bottom",
+        tolerance: float | None = None,
+        vectors: bool = False,
+    ) -> MapVerdict:
+        """Compares anyone's map with the exact reference, to `tolerance` or else half a pixel.
+
+        `map` is a `Map`, an .npz file, a mapping of its arrays, or distances with their `x` and `y`.
+        Masked pixels count as outside. `kind` is a `Map`'s own, or else "flow". With `vectors`, the
+        parents and flows are judged too.
+        """
+        keywords = locals() | {"kind": kind or getattr(map, "kind", None), "to": _shapes.positions(to)}
+        keywords |= _file(map) or _arrays(map, x, y, vectors)
+        return MapVerdict(self._scene, self._scene.verify_map(keywords))
+
+    def verify_traffic(
+        self,
+        timetable: Traffic | Mapping[str, Any] | FilePath,
+        radius: float,
+        streams: Streams | None = None,
+        *,
+        two_way: bool = False,
+    ) -> TrafficVerdict:
+        """Proves that no two discs of anyone's timetable ever touch, and checks its lanes."""
+        keywords = locals() | {"streams": _streams(streams)}
+        keywords |= _file(timetable) or {"text": _shapes.to_json(timetable)}
+        return TrafficVerdict(self._scene, self._scene.verify_traffic(keywords))
+
+
+def _file(subject: object) -> dict[str, object]:
+    return {"path": subject} if isinstance(subject, str | os.PathLike) else {}
+
+
+def _pairs(mapping: object) -> object:
+    return list(mapping.items()) if isinstance(mapping, Mapping) else mapping
+
+
+def _streams(streams: Any) -> object:
+    if streams is None:
+        return None
+    try:
+        rows = [(name, *ends) for name, ends in streams.items()] if isinstance(streams, Mapping) else streams
+        named = [(name, sources, sinks) for name, sources, sinks in rows]
+    except (TypeError, ValueError) as error:
+        raise InputError("streams: give each a name, its sources and its sinks") from error
+    return [
+        (name, _shapes.texts(sources, "source"), _shapes.texts(sinks, "sink"))
+        for name, sources, sinks in named
+    ]
+
+
+def _arrays(map: Any, x: object, y: object, vectors: bool) -> dict[str, object]:
+    """A map's arrays as bytes, which no longer show their shapes."""
+    names = ["x", "y", "distance", *(["parent", "flow"] if vectors else [])]
+    if isinstance(map, Map):
+        map = {name: getattr(map, name) for name in names}
+    elif not isinstance(map, Mapping):
+        map = {"x": x, "y": y, "distance": map}
+    if missing := [name for name in names if map.get(name) is None]:
+        raise InputError(f"the map has no {' and no '.join(missing)}")
+    arrays = {name: _shapes.floats(map[name]) for name in names}
+    height, width = arrays["y"].size, arrays["x"].size
+    shapes = {"x": (width,), "y": (height,), "distance": (height, width)}
+    for name, array in arrays.items():
+        if array.shape != (shape := shapes.get(name, (height, width, 2))):
+            raise InputError(f"the map's {name} has the shape {array.shape}, and its x and y need {shape}")
+    return {name: array.tobytes() for name, array in arrays.items()}
