@@ -16,7 +16,7 @@ def run(*words: object) -> str:
 
 def test_from_jupedsim_to_a_plot(root: Path, tmp_path: Path) -> None:
     examples, plot = root / "python/examples", tmp_path / "lanes.png"
-    assert run(examples / "jupedsim_lanes.py", examples / "concourse.wkt", plot).startswith("8 lanes")
+    assert run(examples / "jupedsim_lanes.py", examples / "concourse.wkt", plot, 0.5).startswith("4 lanes")
     assert plot.read_bytes().startswith(b"\x89PNG")
 
 

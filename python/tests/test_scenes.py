@@ -68,7 +68,7 @@ def test_free_space_is_the_scenes_geometry(scene: Scene, floor: shapely.Polygon)
 
 
 MISTAKES: dict[str, Callable[[Any], object]] = {
-    "no floor": lambda _: Scene(shapely.Polygon()),
+    "must be a polygon": lambda _: Scene(shapely.Polygon()),
     "NaN": lambda _: Scene({"type": "Polygon", "coordinates": [[[0, 0], [1, np.nan], [1, 1]]]}),
     "no geometry": lambda _: Scene([object()]),  # type: ignore[list-item]
     "laid out": lambda _: Scene({"features": 3}),

@@ -172,6 +172,6 @@ mod tests {
     fn without_a_cut_to_go_by_the_search_is_a_bisection() {
         let trial = |width| Ok(if width <= 0.3 { Trial::Fits } else { Trial::AtMost(width) });
         let width = widest(7.0, trial).unwrap();
-        assert!(width <= 0.3 && width >= 0.3 * (1.0 - tolerance::RADIUS));
+        assert!((0.3 * (1.0 - tolerance::RADIUS)..=0.3).contains(&width));
     }
 }

@@ -11,6 +11,7 @@ mod formats;
 mod free_space;
 mod gl;
 mod known_answers;
+mod one_more_lane;
 mod properties;
 mod regressions;
 mod released;
