@@ -9,86 +9,89 @@ use crate::geometry::{Point, tolerance};
 use crate::verify::floor::{DoorCorner, foot, indexed, near};
 use crate::verify::{Fault, FaultKind};
 
+/// The distance from a corner to each lane nearby, and under `None` to the nearest wall.
+type Distances = BTreeMap<Option<usize>, f64>;
+
 impl Checker<'_> {
     /// The faults whose shortest way bends round one or more corners of doors.
     pub(super) fn faults_round_doors(&self, placed: &LaneIndex) -> Vec<Fault> {
-        let (floor, reach) = (self.floor, self.spacing);
-        let ray_origin = |corner: &DoorCorner| corner.at + corner.inward * self.slack;
-        // For each corner, the distance to each lane nearby, and under `None` to the nearest wall.
-        let seen_from = |corner: &DoorCorner| {
-            let lanes =
-                near(&placed.0, corner.at, corner.at, reach).flat_map(Run::pieces).map(|piece| {
-                    let p = foot(piece.ends[0], piece.ends[1], corner.at);
-                    (Some(piece.lane), p, self.off_doors(piece, p))
-                });
-            let walls = near(&floor.walls, corner.at, corner.at, reach).map(|wall| {
-                let p = foot(wall.a, wall.b, corner.at);
-                (None, p, self.off_wall(wall, p, corner.at))
-            });
-            let mut seen = BTreeMap::new();
-            for (owner, p, _) in
-                lanes.chain(walls).filter(|&(_, _, inside)| self.sees(ray_origin(corner), inside))
-            {
-                shorten(&mut seen, owner, p.distance(corner.at));
-            }
-            seen
-        };
-        let corners = &floor.door_corners;
-        let mut seen: Vec<BTreeMap<Option<usize>, f64>> = corners.iter().map(seen_from).collect();
+        let corners = &self.floor.door_corners;
+        let mut distances: Vec<Distances> =
+            corners.iter().map(|corner| self.in_sight_of(corner, placed)).collect();
+        self.propagate(&mut distances);
+        corners
+            .iter()
+            .zip(&distances)
+            .flat_map(|(corner, seen)| self.faults_at(corner, seen))
+            .collect()
+    }
 
-        let index = RTree::bulk_load(
-            corners
-                .iter()
-                .enumerate()
-                .map(|(i, corner)| indexed(corner.at, corner.at, i))
-                .collect(),
-        );
-        let grazes = |corner: &DoorCorner, p: Point| {
-            let [u, v] =
-                corner.neighbours.map(|q| (p - corner.at).unit().cross((q - corner.at).unit()));
-            u * v >= -tolerance::SNAP
-        };
-        let mut due: Vec<usize> = (0..corners.len()).filter(|&i| !seen[i].is_empty()).collect();
-        while let Some(i) = due.pop() {
-            for &j in near(&index, corners[i].at, corners[i].at, reach) {
-                let (from, to) = (&corners[i], &corners[j]);
-                if i != j
-                    && grazes(from, to.at)
-                    && grazes(to, from.at)
-                    && self.sees(ray_origin(from), ray_origin(to))
-                {
-                    let further = seen[i]
-                        .clone()
-                        .into_iter()
-                        .map(|(owner, distance)| (owner, distance + from.at.distance(to.at)));
-                    if further
-                        .filter(|&(owner, distance)| {
-                            distance < reach && shorten(&mut seen[j], owner, distance)
-                        })
-                        .count()
-                        > 0
-                    {
-                        due.push(j);
-                    }
-                }
+    fn ray_origin(&self, corner: &DoorCorner) -> Point {
+        corner.at + corner.inward * self.slack
+    }
+
+    /// The straight distances from a corner.
+    fn in_sight_of(&self, corner: &DoorCorner, placed: &LaneIndex) -> Distances {
+        let (at, mut distances) = (corner.at, Distances::new());
+        let lanes = near(&placed.0, at, at, self.spacing).flat_map(Run::pieces).map(|piece| {
+            let p = foot(piece.ends[0], piece.ends[1], at);
+            (Some(piece.lane), p, self.off_doors(piece, p))
+        });
+        let walls = near(&self.floor.walls, at, at, self.spacing).map(|wall| {
+            let p = foot(wall.a, wall.b, at);
+            (None, p, self.off_wall(wall, p, at))
+        });
+        for (owner, p, inside) in lanes.chain(walls) {
+            if self.sees(self.ray_origin(corner), inside) {
+                shorten(&mut distances, owner, p.distance(at));
             }
         }
+        distances
+    }
 
+    /// Passes distances on from corner to corner, until none gets shorter.
+    fn propagate(&self, distances: &mut [Distances]) {
+        let corners = &self.floor.door_corners;
+        let index = corners.iter().enumerate().map(|(i, corner)| indexed(corner.at, corner.at, i));
+        let index = RTree::bulk_load(index.collect());
+        let mut due: Vec<usize> =
+            (0..corners.len()).filter(|&i| !distances[i].is_empty()).collect();
+        while let Some(i) = due.pop() {
+            let from = &corners[i];
+            for &j in near(&index, from.at, from.at, self.spacing) {
+                if i == j || !self.is_bitangent(from, &corners[j]) {
+                    continue;
+                }
+                let mut is_shorter = false;
+                for (owner, distance) in distances[i].clone() {
+                    let further = distance + from.at.distance(corners[j].at);
+                    is_shorter |=
+                        further < self.spacing && shorten(&mut distances[j], owner, further);
+                }
+                due.extend(is_shorter.then_some(j));
+            }
+        }
+    }
+
+    /// Whether a shortest way can go straight from one corner to another.
+    fn is_bitangent(&self, from: &DoorCorner, to: &DoorCorner) -> bool {
+        grazes(from, to.at)
+            && grazes(to, from.at)
+            && self.sees(self.ray_origin(from), self.ray_origin(to))
+    }
+
+    /// The pairs of things that are too close by way of a corner.
+    fn faults_at(&self, corner: &DoorCorner, distances: &Distances) -> Vec<Fault> {
         let mut faults = Vec::new();
-        for (corner, seen) in corners.iter().zip(&seen) {
-            for (&first, &near) in seen {
-                for (&second, &far) in seen.iter().filter(|(second, _)| **second > first) {
-                    let (kind, least, ideal) = match first {
-                        None => (FaultKind::TooCloseToWall, self.clearance, self.radius),
-                        Some(_) => (FaultKind::TooCloseToLane, self.spacing, 2.0 * self.radius),
-                    };
-                    if near + far < least {
-                        let lanes = first.into_iter().chain(second).collect();
-                        faults.push(Fault {
-                            lanes,
-                            ..Fault::new(kind, corner.at, ideal - near - far)
-                        });
-                    }
+        for (&first, &near) in distances {
+            let (kind, least, ideal) = match first {
+                None => (FaultKind::TooCloseToWall, self.clearance, self.radius),
+                Some(_) => (FaultKind::TooCloseToLane, self.spacing, 2.0 * self.radius),
+            };
+            for (&second, &far) in distances {
+                if second > first && near + far < least {
+                    let lanes = first.into_iter().chain(second).collect();
+                    faults.push(Fault { lanes, ..Fault::new(kind, corner.at, ideal - near - far) });
                 }
             }
         }
@@ -96,8 +99,14 @@ impl Checker<'_> {
     }
 }
 
+/// Whether the line from a corner to a point has both of the corner's edges on one side.
+fn grazes(corner: &DoorCorner, p: Point) -> bool {
+    let [u, v] = corner.neighbours.map(|q| (p - corner.at).unit().cross((q - corner.at).unit()));
+    u * v >= -tolerance::SNAP
+}
+
 /// Records a distance if it is the shortest so far, and tells whether it was.
-fn shorten(seen: &mut BTreeMap<Option<usize>, f64>, owner: Option<usize>, distance: f64) -> bool {
+fn shorten(seen: &mut Distances, owner: Option<usize>, distance: f64) -> bool {
     let least = seen.entry(owner).or_insert(f64::INFINITY);
     let is_shorter = distance < *least;
     *least = least.min(distance);

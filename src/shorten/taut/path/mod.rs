@@ -6,59 +6,15 @@
 //! Invariant: after [`TautPath::drop_slack`], the path turns towards each of its discs, so it is the
 //! shortest that passes them in that order and on those sides.
 
+mod disc;
+mod foot;
+
 use std::f64::consts::{PI, TAU};
 
+pub(in crate::shorten) use self::disc::Disc;
+pub(in crate::shorten) use self::foot::Foot;
 use crate::geometry::tolerance::STRAIGHT_PATH;
 use crate::geometry::{Point, Segment, polyline};
-use crate::scene::CornerId;
-
-/// On an arc of less than this, the directions at its ends tell safely where its middle is.
-const NEARLY_HALF_A_TURN: f64 = 3.0;
-
-/// A point this many radians beyond the end of an arc still faces it.
-const FACING: f64 = 0.5;
-
-/// The space round a corner that a lane must stay out of.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::shorten) struct Disc {
-    pub(in crate::shorten) corner: CornerId,
-    /// What branch cuts take off a rank on the way from the lane's start to the corner.
-    pub(in crate::shorten) offset: f64,
-    pub(in crate::shorten) centre: Point,
-    /// 1 on the lane's left, -1 on its right.
-    pub(in crate::shorten) side: f64,
-    pub(in crate::shorten) radius: f64,
-    /// The radius in lane widths, before any allowance.
-    pub(in crate::shorten) lanes: f64,
-}
-
-impl Disc {
-    /// Whether no path can go straight from one disc to the other: they are on opposite sides
-    /// and overlap, or one holds the other. With feasible ranks, a door then lies between them.
-    pub(in crate::shorten) fn clashes(&self, other: &Self, margin: f64) -> bool {
-        (self.side * self.radius - other.side * other.radius).abs()
-            > self.centre.distance(other.centre) + margin
-    }
-
-    /// Where a path that heads along `direction` touches the disc.
-    fn contact(&self, direction: Point) -> Point {
-        self.centre + direction.right() * (self.side * self.radius)
-    }
-}
-
-/// The point of the path that is nearest to some other point.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::shorten) struct Foot {
-    pub(in crate::shorten) at: Point,
-    /// The straight link that it is on, or the one before the arc that it is on.
-    pub(in crate::shorten) link: usize,
-    /// On an arc, the direction of the path there.
-    pub(in crate::shorten) arc: Option<Point>,
-    /// How far the other point is to the left.
-    pub(in crate::shorten) left: f64,
-    /// Whether the other point is behind a door, so that `left` says nothing.
-    pub(in crate::shorten) is_behind: bool,
-}
 
 /// The path. Link `i` leads to disc `i`, and the last link to the sink.
 #[derive(Clone, Debug)]
@@ -218,126 +174,11 @@ impl TautPath {
         }
     }
 
-    /// Slides along the path from a link for as long as it comes nearer to `p`.
-    pub(in crate::shorten) fn foot(&self, p: Point, mut link: usize, margin: f64) -> Foot {
-        let past_end = |link: usize| (p - self.links[link].0.b).dot(self.links[link].1);
-        let past_start = |link: usize| (p - self.links[link].0.a).dot(self.links[link].1);
-        // Straight across a disc's centre the path is furthest from `p`, not nearest, and slides on.
-        let is_across = |disc: usize, link: usize| {
-            self.discs[disc].side * self.links[link].1.cross(p - self.discs[disc].centre) > margin
-        };
-        let goes_on = |link: usize| {
-            link < self.discs.len()
-                && past_end(link) > if is_across(link, link) { -margin } else { 0.0 }
-        };
-        let goes_back = |link: usize| {
-            link > 0 && past_start(link) < if is_across(link - 1, link) { margin } else { 0.0 }
-        };
-        if goes_on(link) {
-            while goes_on(link) {
-                if let Some(foot) = self.foot_on_arc(p, link, past_start(link + 1) <= 0.0) {
-                    return foot;
-                }
-                link += 1;
-            }
-        } else {
-            while goes_back(link) {
-                link -= 1;
-                if let Some(foot) = self.foot_on_arc(p, link, past_end(link) >= 0.0) {
-                    return foot;
-                }
-            }
-        }
-        let (segment, direction) = self.links[link];
-        let is_behind = (link == 0 && past_start(0) < -margin)
-            || (link == self.discs.len() && past_end(link) > margin);
-        Foot {
-            at: segment.nearest(p),
-            link,
-            arc: None,
-            left: direction.cross(p - segment.a),
-            is_behind,
-        }
-    }
-
-    /// Every point at which the path stops coming nearer to `p`, but for its ends.
-    pub(in crate::shorten) fn feet(
-        &self,
-        p: Point,
-        margin: f64,
-    ) -> impl Iterator<Item = Foot> + '_ {
-        let approaches =
-            move |&link: &usize| (p - self.links[link].0.a).dot(self.links[link].1) >= 0.0;
-        let on_arcs = (0..self.discs.len())
-            .filter_map(move |disc| self.foot_on_arc(p, disc, self.is_between(p, disc)));
-        let is_beside =
-            move |&link: &usize| (p - self.links[link].0.b).dot(self.links[link].1) <= 0.0;
-        let on_links = (0..self.links.len())
-            .filter(approaches)
-            .filter(is_beside)
-            .map(move |link| self.foot(p, link, margin));
-        on_links.chain(on_arcs).filter(|foot| !foot.is_behind)
-    }
-
-    /// Whether a point lies straight out from the arc round a disc.
-    pub(in crate::shorten) fn faces(&self, disc: usize, p: Point) -> bool {
-        let direction = ((p - self.discs[disc].centre).unit() * self.discs[disc].side).left();
-        let turn = self.discs[disc].side * self.links[disc].1.angle_to(direction);
-        (turn + FACING).rem_euclid(TAU) <= self.wrap(disc) + 2.0 * FACING
-    }
-
-    fn is_between(&self, p: Point, disc: usize) -> bool {
-        let spoke = p - self.discs[disc].centre;
-        spoke.dot(self.links[disc].1) >= 0.0 && spoke.dot(self.links[disc + 1].1) <= 0.0
-    }
-
-    /// The disc that a place on the path follows or leads to.
-    pub(in crate::shorten) fn disc_at(&self, foot: &Foot) -> &Disc {
-        &self.discs[foot.link.min(self.discs.len() - 1)]
-    }
-
-    /// Where the path touches that disc, nearest to the place.
-    pub(in crate::shorten) fn contact_at(&self, foot: &Foot) -> Point {
-        self.disc_at(foot).contact(foot.arc.unwrap_or(self.links[foot.link].1))
-    }
-
-    /// `is_between` tells whether `p` lies between the normals at the arc's ends, which settles the
-    /// matter for an arc of less than half a turn, unless `p` is across its centre.
-    fn foot_on_arc(&self, p: Point, index: usize, is_between: bool) -> Option<Foot> {
-        let (disc, wrap) = (&self.discs[index], self.wrap(index));
-        if !is_between && wrap < NEARLY_HALF_A_TURN {
-            return None;
-        }
-        let spoke = p - disc.centre;
-        let direction =
-            if p == disc.centre { self.links[index].1 } else { (spoke.unit() * disc.side).left() };
-        let (before, after) = (self.links[index].1, self.links[index + 1].1);
-        let is_on_arc = if wrap < NEARLY_HALF_A_TURN {
-            direction.dot(before + after) > 0.0
-        } else {
-            (disc.side * before.angle_to(direction) + STRAIGHT_PATH).rem_euclid(TAU)
-                <= wrap + 2.0 * STRAIGHT_PATH
-        };
-        let left = disc.side * (disc.radius - spoke.length());
-        is_on_arc.then(|| Foot {
-            at: disc.contact(direction),
-            link: index,
-            arc: Some(direction),
-            left,
-            is_behind: false,
-        })
-    }
-
     /// Each place where a link meets a disc: the link, the disc and the point.
     pub(in crate::shorten) fn contacts(&self) -> impl Iterator<Item = (usize, &Disc, Point)> {
         self.discs.iter().enumerate().flat_map(|(index, disc)| {
             [(index, disc, self.links[index].0.b), (index + 1, disc, self.links[index + 1].0.a)]
         })
-    }
-
-    /// The place in the middle of a link.
-    pub(in crate::shorten) fn middle(&self, link: usize) -> Foot {
-        Foot { at: self.links[link].0.at(0.5), link, arc: None, left: 0.0, is_behind: false }
     }
 
     /// Whether the ends are on the doors, every link is a true tangent that runs forwards, and every
@@ -401,19 +242,9 @@ impl TautPath {
 
 #[cfg(test)]
 mod tests {
+    use super::disc::tests::disc;
     use super::*;
     use crate::testing::assert_near;
-
-    fn disc(x: f64, y: f64, side: f64, radius: f64) -> Disc {
-        Disc {
-            corner: CornerId::new(0),
-            offset: 0.0,
-            centre: Point::new(x, y),
-            side,
-            radius,
-            lanes: radius,
-        }
-    }
 
     /// The path from a door at x = 0 to one at x = 20.
     fn across(discs: Vec<Disc>) -> TautPath {
@@ -441,14 +272,5 @@ mod tests {
         assert!(path.discs.iter().all(|disc| disc.centre.y == 0.0));
         assert_near(path.length(), 20.0, 1e-9);
         assert_near(path.foot(Point::new(10.0, 3.0), 0, 1e-9).left, 2.0, 1e-9);
-    }
-
-    #[test]
-    fn discs_on_opposite_sides_clash_once_they_overlap() {
-        let first = disc(0.0, 0.0, 1.0, 1.0);
-        assert!(
-            !first.clashes(&disc(3.0, 0.0, -1.0, 2.0), 1e-9)
-                && first.clashes(&disc(2.9, 0.0, -1.0, 2.0), 1e-9)
-        );
     }
 }
