@@ -14,7 +14,7 @@ from statistics import mean
 from typing import Any
 
 FIXTURES = Path(__file__).resolve().parent.parent / "fixtures" / "traffic"
-SEEDS = 5
+SEEDS = 3
 RUNS = 3
 
 
@@ -58,8 +58,8 @@ Made by `python3 benches/traffic.py report target/release/flowlanes reports/traf
 in `fixtures/traffic`, at radius 0.5 and speed 1.
 
 The crowd has the same streams. Each disc follows its shortest path and avoids the others by ORCA.
-Its time horizon, its bearing to the right and the rate at which discs are let in are searched for
-each scene, and the setting with the best mean least share is shown. Its figures are the mean and the
+Its time horizon, its bearing to the right and the rate at which discs are let in are searched in turn
+for each scene, and the setting with the best mean least share is shown. Its figures are the mean and the
 range over {SEEDS} seeds, counted for 120 s once the floor has filled. A share is a stream's flow over its
 flow alone on lanes. An overlap is a pair of discs nearer than `1.998 r`: the crowd's are counted at
 each step, and a timetable is proved to have none at any time.

@@ -54,6 +54,7 @@ mod reference;
 #[cfg(feature = "report")]
 mod report;
 mod scene;
+mod shape;
 mod shorten;
 #[cfg(feature = "simulate")]
 mod simulate;

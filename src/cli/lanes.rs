@@ -17,7 +17,7 @@ const FORMATS: [&str; 7] =
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   flowlanes lanes floor.geojson -r 0.5 -o lanes.geojson -o lanes.png
-  flowlanes lanes map.yaml --source 0,0,2,10 --sink 28,0,30,10 -r 0.35 --count 4 -o lanes.nav2.geojson
+  flowlanes lanes map.yaml --source 0,0,2,10 --sink 28,0,30,10 -r 0.35 --count 4 --margin 0.1 --min-edge 0.3 -o lanes.nav2.geojson
   flowlanes lanes floor.geojson -r 0.5 --method contracted --engine gl-paper --shorten shortcut")]
 pub(super) struct Lanes {
     #[command(flatten)]
@@ -86,6 +86,7 @@ fn summary(lanes: &flowlanes::Lanes) -> Vec<String> {
             number(lanes.tolerance)
         ));
     }
+    lines.extend(room(lanes));
     let mut joins = BTreeMap::new();
     for lane in lanes.lanes.iter().filter(|_| lanes.doors.len() > 2) {
         *joins.entry((&lane.source, &lane.sink)).or_insert(0) += 1;
@@ -94,4 +95,16 @@ fn summary(lanes: &flowlanes::Lanes) -> Vec<String> {
         format!("  {} from {source} to {sink}", count(lanes, "lane"))
     }));
     lines
+}
+
+/// The room that shaped lanes have.
+fn room(lanes: &flowlanes::Lanes) -> Option<String> {
+    let least = lanes.lanes.iter().filter_map(|lane| lane.clearance).reduce(f64::min)?;
+    let with_margin: Option<f64> =
+        lanes.lanes.iter().map(|lane| Some(lane.length * lane.margin_share?)).sum();
+    let share = with_margin.map(|length| {
+        format!("; {:.1}% of the length has the full margin", 100.0 * length / lanes.total_length)
+    });
+    let points = count(lanes.lanes.iter().map(|lane| lane.points.len()).sum(), "point");
+    Some(format!("{points}; least clearance {}{}", number(least), share.unwrap_or_default()))
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use flowlanes::traffic::{CrowdComparison, Stream, StreamFlow, TrafficOptions};
-use flowlanes::{Door, Error, GraphFile, Picture, Plan, Result};
+use flowlanes::{Door, Error, Picture, Plan, Result};
 
 use super::console::{self, Answer, count, number};
 use super::output::Outputs;
@@ -131,8 +131,8 @@ impl Traffic {
         let graph = self.graph.options(&plan);
         for (path, format) in files {
             match format {
-                ".nav2.geojson" => outputs.add(path, noted(traffic.to_nav2(&graph)?)),
-                ".rmf.yaml" | ".rmf.yml" => outputs.add(path, noted(traffic.to_rmf(&graph)?)),
+                ".nav2.geojson" => outputs.add_graph(path, &traffic.to_nav2(&graph)?),
+                ".rmf.yaml" | ".rmf.yml" => outputs.add_graph(path, &traffic.to_rmf(&graph)?),
                 ".geojson" => outputs.add(path, traffic.to_geojson()),
                 ".json" => outputs.add(path, traffic.to_json()),
                 ".csv" => outputs.add(path, traffic.to_csv()),
@@ -162,12 +162,6 @@ impl Traffic {
         }
         Ok(())
     }
-}
-
-/// Prints a graph's notes, and returns its text.
-fn noted(graph: GraphFile) -> String {
-    graph.notes.iter().for_each(|note| console::tell("note", note));
-    graph.text
 }
 
 fn percent(share: f64) -> String {

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgGroup;
 use flowlanes::traffic::Timetable;
-use flowlanes::{Error, Map, MapKind, Options, Picture, Point, Result, Scene, Start, read_lanes};
+use flowlanes::{
+    Error, Map, MapKind, Options, Picture, Point, Result, Scene, Start, read_lanes_on,
+};
 
 use super::console::{self, Answer, count, number};
 use super::output::{Outputs, PICTURES};
@@ -19,6 +21,7 @@ pub(super) const MOST_FAULTS: usize = 20;
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("subject").required(true)), after_help = "Examples:
   flowlanes verify floor.geojson --lanes mine.geojson -r 0.5 -o faults.png
+  flowlanes verify map.yaml --source 0,0,2,10 --sink 28,0,30,10 --lanes mine.nav2.geojson -r 0.35 --turn-radius 1
   flowlanes verify floor.geojson --map mine.npz --kind path --tolerance 0.01 -o mask.png
   flowlanes verify floor.geojson --traffic timetable.json -r 0.5
   flowlanes verify --shaders my-glsl
@@ -28,7 +31,7 @@ pub(super) struct Verify {
     /// The floor plan. With --shaders, any number [default: built-in scenes]
     #[arg(value_name = "SCENE", required_unless_present = "shaders")]
     scenes: Vec<PathBuf>,
-    /// A GeoJSON file of lanes, as line strings
+    /// Lanes: GeoJSON line strings, a Nav2 route graph, or an Open-RMF navigation graph
     #[arg(long, value_name = "FILE", group = "subject", requires = "radius")]
     lanes: Option<PathBuf>,
     /// A JSON timetable, as `flowlanes traffic` writes it
@@ -49,6 +52,9 @@ pub(super) struct Verify {
     /// The agent's radius
     #[arg(short, long, allow_hyphen_values = true)]
     radius: Option<f64>,
+    /// Lanes must not bend more tightly than this
+    #[arg(long, value_name = "LENGTH", allow_hyphen_values = true, conflicts_with_all = ["traffic", "map", "shaders"])]
+    turn_radius: Option<f64>,
     /// The error allowed, as a length [default: half a pixel for a map, 0.001 r for lanes]
     #[arg(long, allow_hyphen_values = true, conflicts_with = "shaders")]
     tolerance: Option<f64>,
@@ -103,8 +109,11 @@ impl Verify {
     }
 
     fn lanes(&self, file: &Path, scene: &Scene, draw: Draw<'_>) -> Result<Answer> {
-        let (lanes, radius) = (read_lanes(file)?, self.radius.unwrap_or_default());
-        let verdict = scene.verify_lanes(&lanes, radius, self.tolerance.unwrap_or(0.0))?;
+        let lanes = read_lanes_on(file, self.doors.level.as_deref())?;
+        let (radius, mut options) = (self.radius.unwrap_or_default(), Options::default());
+        options.turn_radius = self.turn_radius.unwrap_or(0.0);
+        let verdict =
+            scene.verify_lanes_with(&lanes, radius, self.tolerance.unwrap_or(0.0), &options)?;
         draw(Picture::new(scene).with_judged_lanes(&lanes, radius, &verdict.faults))?;
         let answer = Answer::new(&verdict)
             .passed(verdict.ok)
@@ -117,7 +126,7 @@ impl Verify {
         ));
 
         // Validity has a meaning in any layout of doors, but the maximum has not.
-        let ours = match scene.compare_lanes(&verdict, radius) {
+        let ours = match scene.compare_lanes_with(&verdict, radius, &options) {
             Err(Error::Unsupported(reason)) => {
                 console::tell(
                     "note",

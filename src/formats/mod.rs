@@ -11,7 +11,7 @@ mod door;
 mod dxf;
 mod features;
 mod geo_types;
-mod geojson;
+pub(crate) mod geojson;
 mod graph;
 mod keepout;
 mod lanes;

@@ -85,6 +85,83 @@ pub(crate) const ENTRY_DEPTH: f64 = 1e-6;
 /// How far a lane may move when points are dropped from it.
 pub(crate) const SIMPLIFY: f64 = 1e-4;
 
+// Shaped lanes. Lengths are fractions of the agent's radius.
+
+/// A lane's heading may change by this many radians more than its turning radius allows, so that
+/// chords can stand for arcs.
+pub(crate) const HEADING: f64 = 0.1;
+
+/// The most that our own lanes turn at one corner. What it leaves of [`HEADING`] is for the corners
+/// that [`SIMPLIFY`] merges.
+pub(crate) const SHAPED_TURN: f64 = 0.096;
+
+/// Bands aim at twice this share above their turning radius, and are accepted at once this share.
+pub(crate) const TURN_RESERVE: f64 = 2e-3;
+
+/// A band that turns this little, in radians, is straight but for the solver's error.
+pub(crate) const STRAIGHT_BAND: f64 = 1e-6;
+
+/// The share of their clearance that bands aim at. Below one, so that an exact fit has an interior.
+pub(crate) const SHAPED: f64 = 0.9998;
+
+/// The share at which they are accepted. Less [`SIMPLIFY`], it is still above [`LINK`].
+pub(crate) const SHAPED_LEAST: f64 = 0.9993;
+
+/// The share of its clearance that a new straight edge keeps. Above [`CLEARANCE`], and below what
+/// the chords of an arc keep, so that those can be extended.
+pub(crate) const LINK: f64 = 0.9991;
+
+/// Straight edges that miss each other, or a door, by this much meet. Far below what [`LINK`]
+/// leaves over [`CLEARANCE`].
+pub(crate) const LINK_SLACK: f64 = 1e-5;
+
+/// Bands keep this far from the doors that they pass, so that an inexact step leaves them on the floor.
+pub(crate) const OFF_DOORS: f64 = 2e-3;
+
+/// Margins that differ by less than this are those of one cross-section.
+pub(crate) const SHARED_ROOM: f64 = 0.03;
+
+/// The share of a margin that all lanes have room for which bands must keep. They need the rest
+/// where their chords stand for arcs.
+pub(crate) const KEPT_MARGIN: f64 = 0.95;
+
+/// Bands aim at edges this many times the least length, since edges shrink as they settle.
+pub(crate) const EDGE_RESERVE: f64 = 1.1;
+
+/// The accuracy of a step's quadratic program while bands are on the move.
+pub(crate) const ROUGH_PROGRAM: f64 = 1e-4;
+
+/// Its accuracy as they come to rest. A straight band is then straight to within [`SIMPLIFY`].
+pub(crate) const FINE_PROGRAM: f64 = 1e-8;
+
+/// A pivot is at least this share of its diagonal entry. Anything less is rounding.
+pub(crate) const LEAST_PIVOT: f64 = 1e-15;
+
+// Timetables.
+
+/// The scheduler keeps discs this share of a lane's width apart. It is above the checker's
+/// [`CLEARANCE`], so that rounding fails no timetable, and
+/// below what the chords of neighbouring lanes keep, so that those never count as touching.
+pub(crate) const SEPARATION: f64 = 0.9991;
+
+/// Colliding lags are widened by this share of a lane's width. Without it, a disc could appear at
+/// a door at the very moment when another arrives there.
+pub(crate) const LAG_MARGIN: f64 = 1e-4;
+
+/// Departures that differ by this share of a lane's width are equal. Far below [`LAG_MARGIN`], and
+/// far above the rounding of a sum of headways.
+pub(crate) const LAG_TIE: f64 = 1e-7;
+
+/// Shares and flows that differ by less than this are equal, so that rounding chooses nothing.
+pub(crate) const SHARE_TIE: f64 = 1e-9;
+
+/// The share of the radius that a lane keeps from walls when it is moved, and that is set aside
+/// beside a lane when another is found round it. Below one, so that an exact fit stays open.
+pub(crate) const MOVED_CLEARANCE: f64 = 0.9999;
+
+/// Segments whose angle has a smaller sine than this run along each other, and do not cross.
+pub(crate) const PARALLEL: f64 = 1e-6;
+
 // Others.
 
 /// A gate that is read from the buffer is off by up to this many pixels: the furthest of the nine

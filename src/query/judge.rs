@@ -57,7 +57,37 @@ impl Scene {
         radius: f64,
         tolerance: f64,
     ) -> Result<LanesVerdict> {
+        self.verify_lanes_with(lanes, radius, tolerance, &Options::default())
+    }
+
+    /// As [`verify_lanes`](Self::verify_lanes), and with an [`Options::turn_radius`] of `T`, checks that
+    /// no lane's heading changes by more than `s / T + 0.1` radians over a stretch of length `s`.
+    ///
+    /// ```
+    /// use flowlanes::{FaultKind, Options, Plan, Point, Scene, Side};
+    ///
+    /// let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 8, 0 8))")?;
+    /// let scene = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// let bent = [vec![Point::new(0.0, 1.0), Point::new(10.0, 7.0), Point::new(20.0, 1.0)]];
+    /// let mut options = Options::default();
+    /// options.turn_radius = 2.0;
+    /// let verdict = scene.verify_lanes_with(&bent, 0.5, 0.0, &options)?;
+    /// assert_eq!(verdict.faults[0].kind, FaultKind::TurnsTooTightly);
+    /// # Ok::<(), flowlanes::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for `verify_lanes`, and for a turning radius that is not a length.
+    pub fn verify_lanes_with(
+        &self,
+        lanes: &[Vec<Point>],
+        radius: f64,
+        tolerance: f64,
+        options: &Options,
+    ) -> Result<LanesVerdict> {
         self.check_radius(radius)?;
+        let turn_radius = options.shape(radius)?.turn_radius;
         self.require(Role::Source).and(self.require(Role::Sink))?;
         if !(0.0..radius).contains(&tolerance) {
             return Err(Error::input(format!(
@@ -66,8 +96,9 @@ impl Scene {
         }
         let lanes: Vec<Vec<Point>> =
             lanes.iter().map(|lane| self.frame.line_to_local(lane)).collect();
-        let faults =
-            self.in_file(Checker::new(&Floor::new(self), radius, tolerance).faults(&lanes));
+        let floor = Floor::new(self);
+        let checker = Checker::new(&floor, radius, tolerance).with_turn_radius(turn_radius);
+        let faults = self.in_file(checker.faults(&lanes));
         let total_length = polyline::total_length(&lanes);
         Ok(LanesVerdict { ok: faults.is_empty(), faults, count: lanes.len(), total_length })
     }
@@ -78,13 +109,28 @@ impl Scene {
     ///
     /// As for [`lanes`](Self::lanes).
     pub fn compare_lanes(&self, theirs: &LanesVerdict, radius: f64) -> Result<LanesComparison> {
-        let most = self.lanes(radius)?;
+        self.compare_lanes_with(theirs, radius, &Options::default())
+    }
+
+    /// As [`compare_lanes`](Self::compare_lanes), against the lanes that the options give.
+    ///
+    /// # Errors
+    ///
+    /// As for [`lanes_with`](Self::lanes_with).
+    pub fn compare_lanes_with(
+        &self,
+        theirs: &LanesVerdict,
+        radius: f64,
+        options: &Options,
+    ) -> Result<LanesComparison> {
+        let most = self.lanes_with(radius, &Options { count: None, ..options.clone() })?;
         let our_length = match theirs.count {
             count if theirs.total_length == 0.0 || count > most.count => None,
             count if count == most.count => Some(most.total_length),
             count => {
-                let options = Options { count: Some(count), ..Options::default() };
-                Some(self.lanes_with(radius, &options)?.total_length)
+                let options = Options { count: Some(count), ..options.clone() };
+                let ours = self.lanes_with(radius, &options)?;
+                (ours.count == count).then_some(ours.total_length)
             }
         };
         Ok(LanesComparison {

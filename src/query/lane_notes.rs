@@ -16,8 +16,15 @@ const MOST_PAIRS: usize = 50;
 const DEPTHS: [f64; 3] = [0.05, 0.1, 0.2];
 
 impl Scene {
-    /// `room` is how many lanes the rounded labels have room for.
-    pub(super) fn lane_notes(&self, lanes: &Lanes, room: usize, options: &Options) -> Vec<String> {
+    /// `room` is how many lanes the rounded labels have room for. `lost` more were found, but
+    /// could not turn.
+    pub(super) fn lane_notes(
+        &self,
+        lanes: &Lanes,
+        room: usize,
+        lost: usize,
+        options: &Options,
+    ) -> Vec<String> {
         let is_rerouted =
             lanes.engine != Engine::Cpu && lanes.shorten == Shorten::Best && lanes.count > 0;
         let rerouted = is_rerouted.then(|| {
@@ -27,7 +34,7 @@ impl Scene {
         });
         let sides = (lanes.max_count == 0).then(|| self.box_for_sides(lanes.radius)).flatten();
         let crowded = [Role::Source, Role::Sink].map(|role| self.crowded_ends(lanes, role));
-        [miscount(lanes, room, options), sides, rerouted]
+        [miscount(lanes, room, lost, options), sides, rerouted]
             .into_iter()
             .chain(crowded)
             .flatten()
@@ -148,8 +155,9 @@ fn most_lanes(plan: &Plan, radius: f64) -> usize {
 }
 
 /// Says so if the count is not what the bottleneck holds, or what was asked for.
-fn miscount(lanes: &Lanes, room: usize, options: &Options) -> Option<String> {
-    let Lanes { count, max_count, tolerance, .. } = *lanes;
+fn miscount(lanes: &Lanes, room: usize, lost: usize, options: &Options) -> Option<String> {
+    let Lanes { max_count, tolerance, .. } = *lanes;
+    let count = lanes.count + lost;
     if count > max_count {
         return Some(format!(
             "{count} lanes pass the checker with a tolerance of {tolerance:.4}, but only {max_count} truly fit, so some of them collide"

@@ -54,6 +54,13 @@ pub struct Lane {
     pub source: String,
     /// The name of the door that it ends at.
     pub sink: String,
+    /// If a shape was asked for: its least distance from a wall, or half that from another lane if
+    /// that is less. It is the radius of the largest agent that the lane could carry.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub clearance: Option<f64>,
+    /// If a margin was asked for: the share of its length that has all of it, from 0 to 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub margin_share: Option<f64>,
     /// Its centre line.
     pub points: Vec<Point>,
 }

@@ -2,11 +2,13 @@
 
 use super::extraction::Extracted;
 use super::lane_set::{DoorLanes, Gate, Lane, Lanes};
+use super::shaping::{Shaped, Shaper};
 use super::shortening::Shortener;
 use crate::engine::Backend;
 use crate::geometry::{Polyline, polyline, tolerance};
 use crate::lanes::Request;
 use crate::scene::Component;
+use crate::shape::{Boundary, Shape};
 use crate::shorten::{ThinPaths, lower_bound};
 use crate::verify::{Checker, Floor};
 use crate::{Engine, Error, Method, Options, Result, Role, Scene, Shorten, Start};
@@ -31,7 +33,21 @@ impl Scene {
         self.lanes_with(radius, &Options::default())
     }
 
-    /// Lanes of that radius, by the engine, the method and the shortening that the options choose.
+    /// Lanes of that radius, by the engine, the method and the shortening that the options choose,
+    /// and with their margin, turning radius and least edge.
+    ///
+    /// ```
+    /// use flowlanes::{Options, Plan, Scene, Side};
+    ///
+    /// let corridor = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 3.6, 0 3.6))")?;
+    /// let scene = Scene::new(&corridor.with_source(Side::Left).with_sink(Side::Right))?;
+    /// let mut options = Options::default();
+    /// options.margin = 0.25;
+    /// let lanes = scene.lanes_with(0.5, &options)?;
+    /// // The three lanes share out what room there is.
+    /// assert!(lanes.lanes.iter().all(|lane| lane.clearance > Some(0.599)));
+    /// # Ok::<(), flowlanes::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -39,27 +55,33 @@ impl Scene {
     /// [`Error::Unsupported`] for options that do not go together; and [`Error::GlUnavailable`].
     pub fn lanes_with(&self, radius: f64, options: &Options) -> Result<Lanes> {
         self.check_radius(radius)?;
-        let (components, shorten) = (self.flowing_components()?, shortening(options)?);
-        let (backend, floor) = (options.backend(self)?, Floor::new(self));
-        let off_by = backend.lane_tolerance(radius, self.diagonal())?;
-        let checker = Checker::new(&floor, radius, off_by);
+        let (shape, shorten) = (options.shape(radius)?, shortening(options)?);
+        let (components, backend, floor) =
+            (self.flowing_components()?, options.backend(self)?, Floor::new(self));
         let search = LaneSearch {
             scene: self,
             options,
-            backend,
-            shortener: Shortener { shorten, radius, off_by, seed: options.seed, checker },
-            components,
+            components: &components,
+            backend: &backend,
             floor: &floor,
+            shorten,
         };
-        // A taut lane owes nothing to the map but its route, and exact level sets have many points.
-        let may_draft = matches!(shorten, Shorten::Taut | Shorten::Best)
-            && (options.engine, options.method) == (Engine::Cpu, Method::Exact)
-            && options.start != Start::All
-            && search.components.iter().any(|component| suits_draft(component));
-        match search.run(may_draft)? {
-            (_, false) if may_draft => Ok(search.run(false)?.0),
-            (lanes, _) => Ok(lanes),
-        }
+        // With a margin, the routes are chosen afresh.
+        let shorten = if shape.margin > 0.0 && shape.turn_radius == 0.0 && shorten == Shorten::Best
+        {
+            Shorten::Taut
+        } else {
+            shorten
+        };
+        // The engine stays on this thread, while the others find what the lower bound needs.
+        let mut paths = Vec::new();
+        let found = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| {
+                paths = components.iter().map(|component| ThinPaths::new(component)).collect()
+            });
+            search.find(Shortener { shorten, ..search.shortener(radius)? }, options.count)
+        })?;
+        search.answer(found, &paths, shape)
     }
 }
 
@@ -70,84 +92,137 @@ fn suits_draft(component: &Component) -> bool {
 }
 
 /// One question about lanes.
-struct LaneSearch<'a> {
-    scene: &'a Scene,
-    options: &'a Options,
-    components: Vec<&'a Component>,
-    backend: Backend,
+pub(super) struct LaneSearch<'a> {
+    pub(super) scene: &'a Scene,
+    pub(super) options: &'a Options,
+    components: &'a [&'a Component],
+    backend: &'a Backend,
     floor: &'a Floor,
-    shortener: Shortener<'a>,
+    pub(super) shorten: Shorten,
+}
+
+/// Shortened lanes of one radius, in the local frame.
+struct Found<'a> {
+    extracted: Vec<Extracted<'a>>,
+    lines: Vec<Polyline>,
+    /// How many of them had to be left as the map gave them.
+    unshortened: usize,
 }
 
 impl<'a> LaneSearch<'a> {
-    /// The lanes, and whether all of them were shortened. If not, and `may_draft`, some are unchecked.
-    fn run(&self, may_draft: bool) -> Result<(Lanes, bool)> {
-        // The engine stays on this thread, while the others find what the lower bound needs.
-        let (mut paths, components) = (Vec::new(), &self.components);
-        let extracted: Vec<Extracted<'_>> = rayon::in_place_scope(|scope| {
-            scope.spawn(|_| {
-                paths = components.iter().map(|component| ThinPaths::new(component)).collect()
-            });
-            components
-                .iter()
-                .map(|component| self.extract(component, may_draft))
-                .collect::<Result<_>>()
-        })?;
-        let bottleneck = self.bottleneck(&extracted);
-        let max_count = bottleneck.iter().map(|gate| gate.lanes).sum();
-        if let Some(asked) = self.options.count.filter(|&asked| asked > max_count) {
-            return Err(Error::TooManyLanes { asked, fit: max_count });
+    fn shortener(&self, radius: f64) -> Result<Shortener<'a>> {
+        let off_by = self.backend.lane_tolerance(radius, self.scene.diagonal())?;
+        let checker = Checker::new(self.floor, radius, off_by);
+        Ok(Shortener {
+            shorten: self.shorten,
+            radius,
+            roomy: None,
+            off_by,
+            seed: self.options.seed,
+            checker,
+        })
+    }
+
+    /// Exactly so many lanes of another radius, or all that fit. Their routes avoid gaps that are
+    /// too narrow for lanes of the radius `roomy`.
+    pub(super) fn lines_at(
+        &self,
+        radius: f64,
+        count: Option<usize>,
+        roomy: Option<f64>,
+    ) -> Result<Option<Vec<Polyline>>> {
+        match self.find(Shortener { roomy, ..self.shortener(radius)? }, count) {
+            Err(Error::TooManyLanes { .. }) => Ok(None),
+            found => {
+                Ok(Some(found?.lines).filter(|lines| count.is_none_or(|it| it == lines.len())))
+            }
         }
-        let (lines, unshortened) = self.shortener.run(&extracted, self.options.count);
-        let Shortener { radius, shorten, off_by, .. } = self.shortener;
-        let (lanes, doors) = self.named(&lines);
+    }
+
+    fn find(&self, shortener: Shortener<'a>, count: Option<usize>) -> Result<Found<'a>> {
+        // A taut lane owes nothing to the map but its route, and exact level sets have many points.
+        let may_draft = matches!(shortener.shorten, Shorten::Taut | Shorten::Best)
+            && (self.options.engine, self.options.method) == (Engine::Cpu, Method::Exact)
+            && self.options.start != Start::All
+            && self.components.iter().any(|component| suits_draft(component));
+        match self.attempt(shortener, count, may_draft)? {
+            // A draft that was not shortened is unchecked.
+            found if may_draft && found.unshortened > 0 => self.attempt(shortener, count, false),
+            found => Ok(found),
+        }
+    }
+
+    fn attempt(
+        &self,
+        shortener: Shortener<'a>,
+        count: Option<usize>,
+        may_draft: bool,
+    ) -> Result<Found<'a>> {
+        let Shortener { radius, shorten, checker, .. } = shortener;
+        let extract = |&component: &&'a Component| {
+            let is_draft = may_draft && suits_draft(component);
+            let request = Request { radius, start: self.options.start, checker, is_draft, count };
+            self.scene.extract(
+                self.backend,
+                component,
+                self.options,
+                request,
+                shorten == Shorten::Best,
+            )
+        };
+        let extracted: Vec<Extracted<'a>> =
+            self.components.iter().map(extract).collect::<Result<_>>()?;
+        let fit = self.bottleneck(&extracted, radius).iter().map(|gate| gate.lanes).sum();
+        if let Some(asked) = count.filter(|&asked| asked > fit) {
+            return Err(Error::TooManyLanes { asked, fit });
+        }
+        let (lines, unshortened) = shortener.run(&extracted, count);
+        Ok(Found { extracted, lines, unshortened })
+    }
+
+    /// Shapes the lanes that were found, and adds their proof and the notes.
+    fn answer(&self, found: Found<'_>, paths: &[ThinPaths<'_>], shape: Shape) -> Result<Lanes> {
+        let Found { extracted, lines, unshortened } = found;
+        let Shortener { radius, off_by, checker, .. } = self.shortener(shape.radius)?;
+        let Shaped { lines, lost, rooms, notes } = if shape.is_asked() || unshortened > 0 {
+            let boundary = &Boundary::new(self.components, self.scene.diagonal());
+            let checker = checker.with_turn_radius(shape.turn_radius);
+            Shaper { search: self, boundary, shape, checker }.run(lines, unshortened)?
+        } else {
+            Shaped { lines, ..Shaped::default() }
+        };
+        let (mut lanes, doors) = self.named(&lines);
+        for (lane, room) in lanes.iter_mut().zip(rooms) {
+            lane.clearance = Some(room.clearance);
+            lane.margin_share = (shape.margin > 0.0).then_some(room.margin_share);
+        }
+        let bottleneck = self.bottleneck(&extracted, radius);
         let mut lanes = Lanes {
             radius,
             engine: self.options.engine,
             method: self.options.method,
-            shorten,
+            shorten: self.shorten,
             capacity: extracted.iter().fold(0.0, |sum, part| sum + part.capacity),
             count: lanes.len(),
-            max_count,
+            max_count: bottleneck.iter().map(|gate| gate.lanes).sum(),
             total_length: polyline::total_length(&lines),
-            lower_bound: least_total(&extracted, &paths, radius, lines.len()),
+            lower_bound: least_total(&extracted, paths, radius, lines.len()),
             tolerance: off_by.max((1.0 - tolerance::CLEARANCE) * radius),
             lanes,
             bottleneck,
             doors,
             blocked_at: self.scene.blockage(),
-            notes: Vec::from_iter((unshortened > 0).then(|| {
-                format!("{unshortened} lane(s) are as the map gave them: shortened, they did not pass the checker")
-            })),
+            notes,
             frame: self.scene.frame,
         };
         let room = extracted.iter().map(|part| part.room).sum();
-        lanes.notes.extend(self.scene.lane_notes(&lanes, room, self.options));
-        Ok((lanes, unshortened == 0))
+        lanes.notes.extend(self.scene.lane_notes(&lanes, room, lost.len(), self.options));
+        Ok(lanes)
     }
 
-    fn extract(&self, component: &'a Component, may_draft: bool) -> Result<Extracted<'a>> {
-        let (Shortener { radius, shorten, checker, .. }, &Options { start, count, .. }) =
-            (self.shortener, self.options);
-        let request = Request {
-            radius,
-            start,
-            checker,
-            is_draft: may_draft && suits_draft(component),
-            count,
-        };
-        self.scene.extract(
-            &self.backend,
-            component,
-            self.options,
-            request,
-            shorten == Shorten::Best,
-        )
-    }
-
-    fn bottleneck(&self, extracted: &[Extracted<'_>]) -> Vec<Gate> {
+    fn bottleneck(&self, extracted: &[Extracted<'_>], radius: f64) -> Vec<Gate> {
         let gates = extracted.iter().flat_map(|part| &part.bottleneck).map(|gate| Gate {
-            lanes: (gate.capacity / (2.0 * self.shortener.radius)).round() as usize,
+            lanes: (gate.capacity / (2.0 * radius)).round() as usize,
             width: polyline::length(&gate.points),
             points: self.scene.frame.line_to_file(&gate.points),
         });
@@ -175,6 +250,8 @@ impl<'a> LaneSearch<'a> {
                 length: polyline::length(line),
                 source,
                 sink,
+                clearance: None,
+                margin_share: None,
                 points: self.scene.frame.line_to_file(line),
             });
         }

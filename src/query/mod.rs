@@ -10,6 +10,7 @@ mod map;
 mod options;
 mod path;
 mod radius;
+mod shaping;
 mod shortening;
 mod widening;
 

@@ -3,6 +3,7 @@
 use crate::engine::Backend;
 use crate::geometry::tolerance;
 use crate::map::Grid;
+use crate::shape::Shape;
 use crate::{
     Contraction, Engine, Error, LabelReading, Method, Pipeline, Point, Result, Scene, Seeding,
     Shorten, Start,
@@ -80,6 +81,22 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The shape that lanes of this radius are to have.
+    pub(crate) fn shape(&self, radius: f64) -> Result<Shape> {
+        let &Self { margin, turn_radius, min_edge, .. } = self;
+        for (name, length) in
+            [("margin", margin), ("turning radius", turn_radius), ("least edge", min_edge)]
+        {
+            if !(0.0..=crate::limits::COORDINATE).contains(&length) {
+                return Err(Error::input(format!(
+                    "the {name} must be a length from 0 to {:e}, not {length}",
+                    crate::limits::COORDINATE
+                )));
+            }
+        }
+        Ok(Shape { radius, margin, turn_radius, min_edge })
+    }
+
     pub(crate) fn backend(&self, scene: &Scene) -> Result<Backend> {
         if self.labels == LabelReading::Buffer && self.engine != Engine::GlPaper {
             return Err(Error::input(

@@ -13,6 +13,8 @@ type Lanes = Vec<Vec<Point>>;
 pub(super) struct Shortener<'a> {
     pub(super) shorten: Shorten,
     pub(super) radius: f64,
+    /// If given, the best routes are those with room for lanes of this radius, and not the shortest.
+    pub(super) roomy: Option<f64>,
     /// How far the engine's lanes may be off.
     pub(super) off_by: f64,
     pub(super) seed: u64,
@@ -100,12 +102,18 @@ impl Shortener<'_> {
             // Shortcuts take such detours out.
             Shorten::Taut => taut(&starts[0]).or_else(|| taut(&shortcut())),
             Shorten::Best => gauges.find_map(|gauge| {
-                shorten::best(component, starts, gauge, self.seed).into_iter().find(is_valid)
+                let roomy =
+                    self.roomy.and_then(|it| shorten::roomy(component, &starts[0], gauge, it));
+                roomy.filter(is_valid).or_else(|| {
+                    shorten::best(component, starts, gauge, self.seed).into_iter().find(is_valid)
+                })
             }),
         }?;
         // The ends of taut lanes slide in steps, so lanes that were all but taut can come out longer.
         let excess = polyline::total_length(&shortened) - polyline::total_length(&starts[0]);
-        let was_shorter = excess > allowance * shortened.len() as f64 && is_valid(&starts[0]);
+        let was_shorter = self.roomy.is_none()
+            && excess > allowance * shortened.len() as f64
+            && is_valid(&starts[0]);
         Some(if was_shorter { starts[0].clone() } else { shortened })
     }
 }

@@ -23,7 +23,7 @@ mod shortcut;
 mod taut;
 
 pub(crate) use bound::{ThinPaths, lower_bound};
-pub(crate) use search::{Gauge, best, taut};
+pub(crate) use search::{Gauge, best, roomy, taut};
 pub(crate) use shortcut::shortcut;
 
 /// How lanes are made shorter.

@@ -1,8 +1,9 @@
 //! A timetable's streams as an ORCA crowd, at the crowd's best setting.
 //!
 //! Streams that enter whenever there is room jam each other, so that alone would be an unfair
-//! baseline. Every setting of a grid is run on one seed, the best few on all seeds, and the one with
-//! the best mean of the least share is reported: the aim that the timetable has.
+//! baseline. On one seed, the inflow and the way of steering are searched in turn. The best few
+//! settings are run on all seeds, and the one with the best mean of the least share is reported: the
+//! aim that the timetable has.
 
 use rayon::prelude::*;
 
@@ -19,7 +20,10 @@ const BEARINGS: [f64; 3] = [0.0, 0.15, 0.4];
 const INFLOWS: [f64; 9] = [0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.8];
 
 /// How many settings are run on every seed.
-const FINALISTS: usize = 8;
+const FINALISTS: usize = 3;
+
+/// The search tries at most so many settings.
+const MOST_SETTINGS: usize = 2 * (INFLOWS.len() + 1) + HORIZONS.len() * BEARINGS.len();
 
 const MOST_SEEDS: usize = 100;
 
@@ -66,8 +70,8 @@ struct Experiment<'a> {
 
 impl Traffic {
     /// Sends the same streams as a crowd, each disc along its shortest path and avoiding the others by
-    /// ORCA, on the seeds from zero to `seeds`. `scene` is the one that was asked. It runs more than
-    /// a hundred simulations.
+    /// ORCA, on the seeds from zero to `seeds`. `scene` is the one that was asked. It runs some
+    /// forty simulations.
     ///
     /// # Errors
     ///
@@ -78,28 +82,26 @@ impl Traffic {
                 "a crowd takes from 1 to {MOST_SEEDS} seeds, not {seeds}"
             )));
         }
-        let (experiment, settings) = (Experiment::new(self, scene)?, settings());
-        let mut ranked = experiment.ranked(&settings, 1);
+        let experiment = Experiment::new(self, scene)?;
+        let mut ranked = experiment.search();
+        let settings_tried = ranked.len();
         ranked.truncate(FINALISTS);
         let finalists: Vec<CrowdSetting> = ranked.iter().map(|(setting, _)| *setting).collect();
         let (setting, runs) = experiment.ranked(&finalists, seeds as u64).swap_remove(0);
         let seconds = COUNTED_RADII * self.radius / self.speed;
-        Ok(CrowdComparison { setting, settings_tried: settings.len(), seconds, runs })
+        Ok(CrowdComparison { setting, settings_tried, seconds, runs })
     }
 }
 
-fn settings() -> Vec<CrowdSetting> {
-    let mut settings = Vec::new();
-    for inflow in INFLOWS.map(Some).into_iter().chain([None]) {
-        for horizon in HORIZONS {
-            settings.extend(BEARINGS.map(|keep_right| CrowdSetting {
-                horizon,
-                keep_right,
-                inflow,
-            }));
-        }
-    }
-    settings
+fn with_each_inflow(setting: CrowdSetting) -> Vec<CrowdSetting> {
+    let inflows = INFLOWS.map(Some).into_iter().chain([None]);
+    inflows.map(|inflow| CrowdSetting { inflow, ..setting }).collect()
+}
+
+fn with_each_steering(setting: CrowdSetting) -> Vec<CrowdSetting> {
+    let with_horizon =
+        |horizon| BEARINGS.map(|keep_right| CrowdSetting { horizon, keep_right, ..setting });
+    HORIZONS.map(with_horizon).concat()
 }
 
 impl<'a> Experiment<'a> {
@@ -109,11 +111,11 @@ impl<'a> Experiment<'a> {
         let longest = lengths.clone().fold(scene.diagonal(), f64::max) / traffic.radius;
         let (steps, discs) =
             ((2.0 * longest + COUNTED_RADII) / STEP_LENGTH, lengths.sum::<f64>() / traffic.radius);
-        if steps * discs.max(1.0) * settings().len() as f64 > MOST_WORK {
+        if steps * discs.max(1.0) * MOST_SETTINGS as f64 > MOST_WORK {
             return Err(Error::input(format!(
                 "the crowd would take {} runs of {steps:.0} steps of about {discs:.0} discs; compare \
                  on a smaller plan, or raise the radius",
-                settings().len()
+                MOST_SETTINGS
             )));
         }
         let groups = traffic.streams.iter().map(|flow| {
@@ -123,6 +125,19 @@ impl<'a> Experiment<'a> {
         });
         let warm_up = (2.0 * longest / STEP_LENGTH) as usize;
         Ok(Self { traffic, groups: groups.collect(), floor: Floor::new(scene), warm_up })
+    }
+
+    /// The settings that were tried on one seed, the best first.
+    fn search(&self) -> Vec<(CrowdSetting, Vec<CrowdRun>)> {
+        let first = CrowdSetting { horizon: HORIZONS[1], keep_right: BEARINGS[1], inflow: None };
+        let mut tried: Vec<(CrowdSetting, Vec<CrowdRun>)> = Vec::new();
+        for vary in [with_each_inflow, with_each_steering, with_each_inflow] {
+            let mut settings = vary(tried.first().map_or(first, |best| best.0));
+            settings.retain(|setting| tried.iter().all(|(known, _)| known != setting));
+            tried.extend(self.ranked(&settings, 1));
+            tried.sort_by(|a, b| total_share(&b.1).total_cmp(&total_share(&a.1)));
+        }
+        tried
     }
 
     /// Each setting with its runs, the best first.

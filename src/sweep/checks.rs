@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::families::round_of;
+use super::shapes::check_shapes;
 use crate::geometry::tolerance;
 use crate::harness::{self, do_agree, gl_checks};
 use crate::scene::Component;
@@ -38,24 +39,33 @@ pub(super) enum Outcome {
     Crowded,
 }
 
-fn ensure(holds: bool, check: &str, detail: impl FnOnce() -> String) -> Result<(), Failed> {
+pub(super) fn ensure(
+    holds: bool,
+    check: &str,
+    detail: impl FnOnce() -> String,
+) -> Result<(), Failed> {
     if holds { Ok(()) } else { Err((check.to_owned(), detail())) }
 }
 
-fn answer<T>(check: &str, result: crate::Result<T>) -> Result<T, Failed> {
+pub(super) fn answer<T>(check: &str, result: crate::Result<T>) -> Result<T, Failed> {
     result.map_err(|error| (check.to_owned(), error.to_string()))
+}
+
+/// A panic is a failure like any other.
+pub(super) fn without_panic<T>(check: impl FnOnce() -> Result<T, Failed>) -> Result<T, Failed> {
+    catch_unwind(AssertUnwindSafe(check)).unwrap_or_else(|panic| {
+        let message = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or_else(|| panic.downcast_ref::<&str>().copied());
+        Err(("no panic".into(), message.unwrap_or_default().into()))
+    })
 }
 
 impl Trial<'_> {
     /// The outcome, and how many checks an engine refused.
     pub(super) fn run(self, plan: &Plan) -> Result<(Outcome, u64), Failed> {
-        catch_unwind(AssertUnwindSafe(|| self.run_all(plan))).unwrap_or_else(|panic| {
-            let message = panic
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or_else(|| panic.downcast_ref::<&str>().copied());
-            Err(("no panic".into(), message.unwrap_or_default().into()))
-        })
+        without_panic(|| self.run_all(plan))
     }
 
     fn run_all(self, plan: &Plan) -> Result<(Outcome, u64), Failed> {
@@ -207,6 +217,7 @@ impl Trial<'_> {
                 })
             }
             3..=6 => is_no_longer("taut is no longer", &by(Shorten::Taut)?, plain),
+            8 if self.pick(3) == 0 => check_shapes(scene, plain, self.seed),
             _ => Ok(()),
         }
     }

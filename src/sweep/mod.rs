@@ -2,21 +2,25 @@
 
 mod checks;
 mod families;
+mod shapes;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use checks::{Outcome, Trial};
+use checks::{Outcome, Trial, without_panic};
 pub use families::RandomScene;
 
 use crate::gl::Context;
-use crate::{Engine, Options, Plan, Point, Result, progress};
+use crate::{Engine, Options, Plan, Point, Result, progress, traffic};
 
 /// Only this many failures are shrunk and kept. More tell nothing new.
 const MOST_KEPT: usize = 20;
 
 /// A failure is shrunk for at most this many trials.
 const MOST_TRIALS: usize = 100;
+
+/// One seed in so many draws a scene with streams. Timetables take long to find.
+const TRAFFIC_EVERY: u64 = 101;
 
 /// What a sweep found.
 #[derive(Clone, Debug, Default, serde::Serialize)]
@@ -124,7 +128,27 @@ pub fn sweep(seeds: Range<u64>, engines: &[Engine], options: &Options) -> Result
 }
 
 impl Sweep {
+    fn add_traffic(&mut self, seed: u64) {
+        let case = traffic::RandomTraffic::new(seed);
+        let check = || case.check().map_err(|detail| ("traffic is sound".into(), detail));
+        if let Err((check, detail)) = progress::quietly(|| without_panic(check)) {
+            self.failed += 1;
+            let (plan, radius) = (case.plan_with_doors(), case.radius);
+            self.failures.push(SweepFailure {
+                seed,
+                family: "streams",
+                radius,
+                check,
+                detail,
+                plan,
+            });
+        }
+    }
+
     fn add(&mut self, seed: u64, engines: &[Engine], options: &Options) {
+        if seed % TRAFFIC_EVERY == TRAFFIC_EVERY - 1 && engines.contains(&Engine::Cpu) {
+            return self.add_traffic(seed);
+        }
         let RandomScene { family, plan, radius } = RandomScene::new(seed);
         let trial = Trial { radius, seed, engines, options };
         let run = |plan: &Plan| progress::quietly(|| trial.run(plan));

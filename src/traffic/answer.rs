@@ -7,8 +7,8 @@ use super::floor::Floor;
 use super::lags::IndexedLine;
 use super::layout::{Layout, Planner, Route};
 use super::schedule::Goal;
-use super::tolerance::LAG_TIE;
 use super::{Crossing, Stream, StreamFlow, TimedLane, TimedStream, Traffic, export};
+use crate::geometry::tolerance::LAG_TIE;
 use crate::{Error, Options, Result, Scene, limits, progress};
 
 /// How a timetable is to be made.

@@ -9,8 +9,8 @@
 
 use super::StreamFlow;
 use super::layout::Route;
-use super::tolerance::SHARE_TIE;
 use crate::geometry::tolerance;
+use crate::geometry::tolerance::SHARE_TIE;
 use crate::{Lanes, Point};
 
 /// Gates that several streams must all pass, or one.

@@ -1,8 +1,9 @@
 //! A timetable as files: JSON, GeoJSON, a table of departures, and graphs for robots.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{TimedLane, Traffic};
+use crate::formats::geojson::{collection, crs_member, feature, geometry, line_geometry};
 use crate::formats::{nav2_graph, rmf_graph};
 use crate::{Door, DoorShape, GraphFile, GraphOptions, Point, Result};
 
@@ -14,38 +15,33 @@ impl Traffic {
 
     /// The lanes with their departures, the crossings and the bottleneck as GeoJSON features, told
     /// apart by their `role`.
+    ///
+    /// The plan's `crs` is carried over, and lines in degrees are cut at the antimeridian.
     pub fn to_geojson(&self) -> String {
-        let mut features = Vec::new();
+        let (frame, mut features) = (self.streams[0].scene.frame, Vec::new());
         for (stream, number, lane) in self.lanes() {
             let properties = json!({
                 "role": "lane", "stream": stream, "lane": number, "radius": self.radius,
                 "departures": lane.departures,
             });
-            features.push(feature(properties, "LineString", json!(lane.points)));
+            features.push(feature(properties, line_geometry(frame, &lane.points)));
         }
         for crossing in &self.crossings {
             let properties = json!({
                 "role": "crossing", "streams": crossing.streams.map(|it| &self.streams[it].timetable.name),
                 "lanes": crossing.lanes, "degrees": crossing.degrees,
             });
-            features.push(feature(properties, "Point", json!(crossing.at)));
+            features.push(feature(properties, geometry("Point", crossing.at)));
         }
         for gate in self.bottleneck.iter().flat_map(|bottleneck| &bottleneck.gates) {
-            features.push(feature(json!({ "role": "bottleneck" }), "LineString", json!(gate)));
+            features.push(feature(json!({ "role": "bottleneck" }), line_geometry(frame, gate)));
         }
-        let summary = json!({
+        let mut members = crs_member(frame);
+        members["flowlanes"] = json!({
             "version": 1, "radius": self.radius, "speed": self.speed, "period": self.period,
             "least_share": self.least_share, "share_bound": self.share_bound,
         });
-        let frame = self.streams[0].scene.frame;
-        let crs =
-            frame.crs_name().filter(|_| !frame.is_lonlat()).map_or_else(String::new, |name| {
-                format!("\"crs\":{},", json!({ "type": "name", "properties": { "name": name } }))
-            });
-        format!(
-            "{{\"type\":\"FeatureCollection\",{crs}\"flowlanes\":{summary},\"features\":[\n{}\n]}}\n",
-            features.join(",\n")
-        )
+        collection(members, features)
     }
 
     /// One row for each departure of a period, in order of time: `stream,lane,departure,period,x,y`,
@@ -94,11 +90,6 @@ impl Traffic {
     fn polylines(&self) -> Vec<Vec<Point>> {
         self.lanes().map(|(.., lane)| lane.points.clone()).collect()
     }
-}
-
-fn feature(properties: Value, kind: &str, coordinates: Value) -> String {
-    let geometry = json!({ "type": kind, "coordinates": coordinates });
-    json!({ "type": "Feature", "properties": properties, "geometry": geometry }).to_string()
 }
 
 fn csv_cell(text: &str) -> String {

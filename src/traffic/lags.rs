@@ -113,7 +113,9 @@ impl IndexedLine {
             }
         }
         // Where lanes run on one line, rounding alone makes them cross.
-        crossings.retain(|(at, angle)| at.is_finite() && angle.sin() > super::tolerance::PARALLEL);
+        crossings.retain(|(at, angle)| {
+            at.is_finite() && angle.sin() > crate::geometry::tolerance::PARALLEL
+        });
         crossings
     }
 }

@@ -27,12 +27,10 @@ mod export;
 mod floor;
 mod lags;
 mod layout;
-#[allow(dead_code, reason = "the sweep calls it")]
 mod random;
 mod schedule;
 mod stream;
 mod timetable;
-mod tolerance;
 
 #[cfg(feature = "simulate")]
 pub use crate::simulate::{CrowdComparison, CrowdRun, CrowdSetting};
@@ -41,7 +39,6 @@ pub use bound::Bottleneck;
 pub use check::{Departure, TrafficFault, TrafficVerdict};
 pub(crate) use floor::{edges, reframed};
 pub(crate) use lags::{IndexedLine, Interval};
-#[allow(unused_imports, reason = "the sweep calls it")]
-pub(crate) use random::check_seed;
+pub(crate) use random::RandomTraffic;
 pub use stream::Stream;
 pub use timetable::{Crossing, StreamFlow, TimedLane, TimedStream, Timetable, Traffic};

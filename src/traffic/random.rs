@@ -4,29 +4,55 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::tolerance::SHARE_TIE;
 use super::{Stream, Timetable, Traffic, TrafficOptions};
+use crate::geometry::tolerance::SHARE_TIE;
 use crate::geometry::{Point, Rect, polyline, tolerance};
 use crate::{Door, Plan, Scene};
 
 /// How many moments the discs' places are compared at.
 const MOMENTS: u32 = 40;
 
-/// Draws a turned room with obstacles and streams, schedules it, and checks the timetable: by the
-/// checker after a round trip through JSON, by the discs' places at some moments, and against its own
-/// figures. A disc that is then added on top of another must be caught.
-pub(crate) fn check_seed(seed: u64) -> Result<(), String> {
-    let mut random = ChaCha8Rng::seed_from_u64(seed);
-    let (plan, streams) = draw(&mut random);
-    let radius = *[0.5, 0.5, 0.4, 0.65].choose(&mut random).unwrap_or(&0.5);
-    let (speed, period) = (random.random_range(0.7..1.5), random.random_range(8.0..40.0));
-    let scene = Scene::new(&plan).map_err(|error| error.to_string())?;
-    let traffic = (scene.traffic(&streams, radius, &TrafficOptions { speed, period, seed }))
-        .map_err(|error| error.to_string())?;
-    check_figures(&traffic, period)?;
-    check_cuts(&traffic)?;
-    check_moments(&scene, &traffic)?;
-    check_round_trip(&scene, &traffic)
+/// A turned room with obstacles and streams.
+pub(crate) struct RandomTraffic {
+    plan: Plan,
+    streams: Vec<Stream>,
+    pub(crate) radius: f64,
+    options: TrafficOptions,
+}
+
+impl RandomTraffic {
+    pub(crate) fn new(seed: u64) -> Self {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let (plan, streams) = draw(&mut random);
+        let radius = *[0.5, 0.5, 0.4, 0.65].choose(&mut random).unwrap_or(&0.5);
+        let (speed, period) = (random.random_range(0.7..1.5), random.random_range(8.0..40.0));
+        Self { plan, streams, radius, options: TrafficOptions { speed, period, seed } }
+    }
+
+    /// Schedules the streams, and checks the timetable: by the checker after a round trip through
+    /// JSON, by the discs' places at some moments, and against its own figures. A disc that is then
+    /// added on top of another must be caught.
+    pub(crate) fn check(&self) -> Result<(), String> {
+        let scene = Scene::new(&self.plan).map_err(|error| error.to_string())?;
+        let traffic = scene
+            .traffic(&self.streams, self.radius, &self.options)
+            .map_err(|error| error.to_string())?;
+        check_figures(&traffic, self.options.period)?;
+        check_cuts(&traffic)?;
+        check_moments(&scene, &traffic)?;
+        check_round_trip(&scene, &traffic)
+    }
+
+    /// The plan, with doors that name their streams.
+    pub(crate) fn plan_with_doors(&self) -> Plan {
+        let mut plan = self.plan.clone();
+        for stream in &self.streams {
+            let named = |door: &Door| Door { streams: vec![stream.name.clone()], ..door.clone() };
+            plan.sources.extend(stream.sources.iter().map(named));
+            plan.sinks.extend(stream.sinks.iter().map(named));
+        }
+        plan
+    }
 }
 
 fn draw(random: &mut ChaCha8Rng) -> (Plan, Vec<Stream>) {
@@ -162,8 +188,9 @@ mod tests {
     fn random_scenes_with_streams_pass_every_check() {
         let count =
             std::env::var("FLOWLANES_TRAFFIC_SEEDS").map_or(20, |text| text.parse().unwrap());
-        let failures: Vec<_> =
-            (0..count).filter_map(|seed| Some((seed, super::check_seed(seed).err()?))).collect();
+        let failures: Vec<_> = (0..count)
+            .filter_map(|seed| Some((seed, super::RandomTraffic::new(seed).check().err()?)))
+            .collect();
         assert_eq!(failures, []);
     }
 }

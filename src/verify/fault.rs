@@ -61,6 +61,8 @@ pub enum FaultKind {
     NoAnswer,
     /// An engine's lanes differ from the reference's in number or in length.
     WrongLanes,
+    /// A lane bends more tightly than the turning radius. The size is the length that the bend lacks.
+    TurnsTooTightly,
 }
 
 impl Fault {

@@ -15,6 +15,7 @@ mod one_more_lane;
 mod properties;
 mod regressions;
 mod released;
+mod shapes;
 mod shortening;
 mod snapshots;
 mod support;

@@ -6,4 +6,4 @@ mod read;
 mod write;
 
 pub(super) use read::lanes;
-pub(crate) use write::{collection, feature, geometry};
+pub(crate) use write::{collection, crs_member, feature, geometry, line_geometry};

@@ -78,9 +78,14 @@ impl Lanes {
     /// The plan's `crs` is carried over, and lines in degrees are cut at the antimeridian.
     pub fn to_geojson(&self) -> String {
         let lanes = self.lanes.iter().enumerate().map(|(index, lane)| {
-            let properties = json!({
+            let mut properties = json!({
                 "role": "lane", "lane": index, "length": lane.length, "radius": self.radius, "source": lane.source, "sink": lane.sink,
             });
+            for (key, value) in [("clearance", lane.clearance), ("margin_share", lane.margin_share)] {
+                if let Some(value) = value {
+                    properties[key] = json!(value);
+                }
+            }
             feature(properties, line_geometry(self.frame, &lane.points))
         });
         let gates = self.bottleneck.iter().map(|gate| {
@@ -99,7 +104,7 @@ impl Lanes {
 }
 
 /// An object with the `crs` member of the frame's coordinates. WGS 84 needs none.
-fn crs_member(frame: Frame) -> Value {
+pub(crate) fn crs_member(frame: Frame) -> Value {
     frame
         .crs_name()
         .filter(|name| Crs::code(name) != Crs::code(Crs::WGS_84))
@@ -111,7 +116,7 @@ fn named_crs(name: &str) -> Value {
 }
 
 /// A line in the file's coordinates, in several parts if it crosses the antimeridian.
-fn line_geometry(frame: Frame, points: &[Point]) -> Value {
+pub(crate) fn line_geometry(frame: Frame, points: &[Point]) -> Value {
     if !frame.is_lonlat() {
         return geometry("LineString", points);
     }

@@ -1,6 +1,7 @@
 //! Routes for lanes from a min-cost flow across the edges of the mesh.
 //!
 //! The flow knows only how many lanes each edge holds, so it is a start and not an answer.
+//! It can be asked to leave room: a lane then pays a toll at each edge that it crowds.
 
 use super::network::{Link, Network, SINK, SOURCE};
 
@@ -20,25 +21,34 @@ const FIRST_RUN: usize = 2;
 /// Costs are whole numbers, so that ties are exact.
 const COST_OF_DIAGONAL: f64 = 1e9;
 
-/// The points at which lanes may cross a half-edge, and how many at each.
-fn slots(component: &Component, edge: HalfEdge, width: f64) -> Vec<(Point, i32)> {
+/// The tolls, in roomy widths, for a lane that an edge holds at the roomy width, half-way from that
+/// to the true width, and only at the true width.
+const TOLLS: [f64; 3] = [0.0, 1.5, 5.0];
+
+/// A point at which lanes may cross an edge, and how many may for each toll or less.
+type Slot = (Point, [i32; 3]);
+
+/// The slots of a half-edge, for lanes of the roomy and the true width.
+fn slots(component: &Component, edge: HalfEdge, [roomy, width]: [f64; 2]) -> Vec<Slot> {
     let (mesh, line) = (&component.mesh, component.mesh.segment(edge));
     let (origin, target) = (mesh.origin(edge), mesh.target(edge));
     if mesh.twin(edge).is_none() && component.role(origin).is_none() {
         return Vec::new();
     }
     let [start, end] =
-        [origin, target].map(|corner| if component.is_on_site(corner) { width / 2.0 } else { 0.0 });
-    let usable = line.length() - start - end;
-    let lanes = ((usable / width + tolerance::FIT).floor() + 1.0).max(0.0) as usize;
-    let count = lanes.min(MOST_SLOTS);
+        [origin, target].map(|corner| if component.is_on_site(corner) { 0.5 } else { 0.0 });
+    let lanes = [roomy, (roomy * width).sqrt(), width].map(|width| {
+        ((line.length() / width - start - end + tolerance::FIT).floor() + 1.0).max(0.0) as usize
+    });
+    let (start, usable) = (start * width, line.length() - start * width - end * width);
+    let count = lanes[2].min(MOST_SLOTS);
     let slot = |index: usize| {
         // Both half-edges of an edge must share out its lanes alike.
         let rank = if origin < target { index } else { count - 1 - index };
         let share = if count == 1 { 0.5 } else { index as f64 / (count - 1) as f64 };
         (
             line.at((start + usable * share) / line.length()),
-            ((lanes + (rank + count / 2) % count) / count) as i32,
+            lanes.map(|lanes| ((lanes + (rank + count / 2) % count) / count) as i32),
         )
     };
     (0..count).map(slot).collect()
@@ -48,7 +58,7 @@ fn slots(component: &Component, edge: HalfEdge, width: f64) -> Vec<(Point, i32)>
 /// they do not fit, or if the component is too large for the flow.
 pub(super) fn sleeves(
     component: &Component,
-    width: f64,
+    widths: [f64; 2],
     count: usize,
     limits: &[f64],
 ) -> Option<Vec<Sleeve>> {
@@ -56,7 +66,7 @@ pub(super) fn sleeves(
     if count * mesh.half_edges().len() > BUDGET {
         return None;
     }
-    let graph = SlotGraph::new(component, width, limits);
+    let graph = SlotGraph::new(component, widths, limits);
     if count * graph.links.len() > BUDGET {
         return None;
     }
@@ -93,7 +103,7 @@ fn followed(
 /// From the inner one, arcs lead to the slots by which the next triangles are entered.
 struct SlotGraph {
     /// The source, the sink and one node for each run of doors come first, and have no place.
-    slots: Vec<(Point, i32)>,
+    slots: Vec<Slot>,
     /// For each half-edge, its first slot.
     starts: Vec<usize>,
     links: Vec<Link>,
@@ -102,12 +112,11 @@ struct SlotGraph {
 }
 
 impl SlotGraph {
-    fn new(component: &Component, width: f64, limits: &[f64]) -> Self {
-        let (mut all, mut starts) =
-            (vec![(Point::default(), 0); FIRST_RUN + limits.len()], Vec::new());
+    fn new(component: &Component, widths: [f64; 2], limits: &[f64]) -> Self {
+        let (mut all, mut starts) = (vec![Slot::default(); FIRST_RUN + limits.len()], Vec::new());
         for edge in component.mesh.half_edges() {
             starts.push(all.len());
-            all.extend(slots(component, edge, width));
+            all.extend(slots(component, edge, widths));
         }
         starts.push(all.len());
         let links = component.runs.iter().zip(limits).zip(FIRST_RUN..).map(
@@ -117,7 +126,7 @@ impl SlotGraph {
             },
         );
         let mut graph = Self { slots: all, starts, links: links.collect(), crossings: Vec::new() };
-        component.mesh.half_edges().for_each(|edge| graph.link(component, edge));
+        component.mesh.half_edges().for_each(|edge| graph.link(component, edge, widths[0]));
         graph
     }
 
@@ -125,7 +134,7 @@ impl SlotGraph {
         self.starts[edge.index()]..self.starts[edge.index() + 1]
     }
 
-    fn link(&mut self, component: &Component, edge: HalfEdge) {
+    fn link(&mut self, component: &Component, edge: HalfEdge, roomy: f64) {
         let (mesh, outer, scale) =
             (&component.mesh, self.slots.len(), COST_OF_DIAGONAL / component.bounds.diagonal());
         let role_of = |side: HalfEdge| {
@@ -134,14 +143,22 @@ impl SlotGraph {
         let door =
             role_of(edge).map(|role| (role, FIRST_RUN + component.run_of(mesh.origin(edge))));
         for slot in self.slots_of(edge) {
-            let (at, room) = self.slots[slot];
-            let (link, sign) = match door {
-                Some((Role::Sink, run)) => ((outer + slot, run, room, 0), -1),
-                Some((Role::Source, run)) => ((run, slot, room, 0), 1),
-                None => ((outer + slot, slot, room, 0), 1),
+            let (at, rooms) = self.slots[slot];
+            let (from, to, sign) = match door {
+                Some((Role::Sink, run)) => (outer + slot, run, -1),
+                Some((Role::Source, run)) => (run, slot, 1),
+                None => (outer + slot, slot, 1),
             };
-            self.crossings.push((edge, self.links.len(), sign));
-            self.links.push(link);
+            let rooms = [rooms[0], rooms[1] - rooms[0], rooms[2] - rooms[1]];
+            for (room, toll) in rooms.into_iter().zip(TOLLS).filter(|&(room, _)| room > 0) {
+                self.crossings.push((edge, self.links.len(), sign));
+                self.links.push((
+                    from,
+                    to,
+                    room,
+                    (toll * roomy * scale).min(COST_OF_DIAGONAL) as i32,
+                ));
+            }
             for side in [edge.next(), edge.previous()].into_iter().filter(|_| sign > 0) {
                 let Some(beyond) =
                     mesh.twin(side).or((role_of(side) == Some(Role::Sink)).then_some(side))

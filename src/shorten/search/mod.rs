@@ -74,7 +74,7 @@ pub(crate) fn best(
 ) -> Vec<Vec<Polyline>> {
     let search = Search { component, gauge, gates: Gaps::gates(component) };
     let ((single, flow), mut found) = rayon::join(
-        || (search.single_lane(starts[0].len()), search.from_flow(&starts[0])),
+        || (search.single_lane(starts[0].len()), search.along_flow(&starts[0], gauge.radius)),
         || {
             Vec::from_par_iter(
                 starts
@@ -102,6 +102,18 @@ pub(crate) fn best(
     let share = search.budget() / (descents.len().max(1) * search.cost_of_measuring());
     descents.par_iter_mut().for_each(|descent| explore(descent, share, seed));
     search.shortest_first(found.iter().chain(&descents))
+}
+
+/// As many taut lanes, on short routes that seldom crowd a gap more than lanes of the radius
+/// `roomy` could. `None` if the flow gives no such routes.
+pub(crate) fn roomy(
+    component: &Component,
+    lanes: &[Polyline],
+    gauge: Gauge,
+    roomy: f64,
+) -> Option<Vec<Polyline>> {
+    let search = Search { component, gauge, gates: Gaps::gates(component) };
+    Some(search.lanes(&search.along_flow(lanes, roomy)?))
 }
 
 /// A way to make channels of sleeves.
@@ -223,9 +235,14 @@ impl<'a> Search<'a> {
 
     /// A start from the min-cost flow of as many lanes. The flow knows only some of the gaps, so it
     /// may ask too much of a door. Each run of doors then keeps the lanes that it has.
-    fn from_flow(&self, lanes: &[Polyline]) -> Option<Descent<'a>> {
+    fn along_flow(&self, lanes: &[Polyline], roomy: f64) -> Option<Descent<'a>> {
         let with_limits = |limits: &[f64]| {
-            self.freed(min_cost::sleeves(self.component, self.width(), lanes.len(), limits)?)
+            self.freed(min_cost::sleeves(
+                self.component,
+                [2.0 * roomy, self.width()],
+                lanes.len(),
+                limits,
+            )?)
         };
         with_limits(&vec![lanes.len() as f64; self.component.runs.len()]).or_else(|| {
             let sleeves = self.sleeves(lanes).filter(|_| self.component.has_many_runs())?;

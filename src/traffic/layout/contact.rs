@@ -6,9 +6,9 @@
 //! step into its neighbour's way, so that the neighbour steps aside too, but it may not stay there.
 
 use super::route::Route;
+use crate::geometry::tolerance::SEPARATION;
 use crate::geometry::{Point, Rect, Segment, polyline};
 use crate::traffic::lags::IndexedLine;
-use crate::traffic::tolerance::SEPARATION;
 
 /// Each width of contact head on takes one disc from each of two platoons of some twenty-five.
 const OPPOSED: f64 = 0.04;

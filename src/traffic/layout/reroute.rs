@@ -5,10 +5,10 @@
 //! fair part of its own lanes in turn, and the other is laid round those.
 
 use super::route::{Bundle, Route, bundle, from_right_to_left};
+use crate::geometry::tolerance::MOVED_CLEARANCE;
 use crate::geometry::{Point, polyline};
 use crate::traffic::floor::Floor;
 use crate::traffic::stream::{Stream, is_among};
-use crate::traffic::tolerance::MOVED_CLEARANCE;
 use crate::{Door, Lanes, Options, Scene, progress};
 
 /// Two routes with the lanes that they have so far.

@@ -1,11 +1,11 @@
 //! Routes: the streams between the same doors, in either direction, which divide one set of lanes.
 
+use crate::geometry::tolerance::SHARE_TIE;
 use crate::geometry::{Point, polyline};
 use crate::traffic::floor::Floor;
 use crate::traffic::lags::IndexedLine;
 use crate::traffic::schedule::{Effort, Goal, schedule};
 use crate::traffic::stream::Stream;
-use crate::traffic::tolerance::SHARE_TIE;
 use crate::{Error, Lanes, Options, Result, Scene};
 
 /// The most lanes of all streams together. The scheduler looks at every pair.

@@ -7,10 +7,10 @@
 
 use super::contact::{Neighbours, Subject, touches};
 use super::route::Route;
+use crate::geometry::tolerance::{LAG_TIE, MOVED_CLEARANCE};
 use crate::geometry::{Bvh, Point, Segment, polyline};
 use crate::traffic::floor::{Floor, edges};
 use crate::traffic::lags::IndexedLine;
-use crate::traffic::tolerance::{LAG_TIE, MOVED_CLEARANCE};
 use crate::{Role, Scene};
 
 /// Offsets are this many widths apart, and there are this many on each side.

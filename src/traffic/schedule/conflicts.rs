@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
+use crate::geometry::tolerance::{LAG_MARGIN, LAG_TIE, SEPARATION};
 use crate::traffic::lags::{IndexedLine, Interval, merged};
-use crate::traffic::tolerance::{LAG_MARGIN, LAG_TIE, SEPARATION};
 
 /// Two lanes of a stream whose colliding lags span less than this many widths are staggered: their
 /// discs alternate. Wider, and taking turns in platoons carries nearly as much.

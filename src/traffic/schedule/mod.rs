@@ -16,7 +16,7 @@ use conflicts::Conflicts;
 use search::Search;
 
 use super::lags::IndexedLine;
-use super::tolerance::{LAG_TIE, SHARE_TIE};
+use crate::geometry::tolerance::{LAG_TIE, SHARE_TIE};
 
 /// The period is shortened until the lanes have room for no more departures than this, and the
 /// conflicts for no more pairs of a conflict and a departure than this.

@@ -1,6 +1,7 @@
 //! The lane checker. It shares no code with anything that builds lanes.
 
 mod round_doors;
+mod turning;
 
 use rayon::prelude::*;
 use rstar::RTree;
@@ -30,6 +31,8 @@ pub(crate) struct Checker<'a> {
     spacing: f64,
     /// How far from its door a lane may end, and how far it may stray through a door.
     slack: f64,
+    /// Zero if lanes may have sharp corners.
+    turn_radius: f64,
 }
 
 /// A stretch of a lane.
@@ -77,7 +80,19 @@ impl<'a> Checker<'a> {
         let slack = ((1.0 - tolerance::CLEARANCE) * radius)
             .max(tolerance::DOOR_SNAP * floor.diagonal)
             .min(radius / 8.0);
-        Self { floor, radius, clearance: least(radius), spacing: least(2.0 * radius), slack }
+        Self {
+            floor,
+            radius,
+            clearance: least(radius),
+            spacing: least(2.0 * radius),
+            slack,
+            turn_radius: 0.0,
+        }
+    }
+
+    /// A checker whose [`faults`](Self::faults) include bends that are tighter than this.
+    pub(crate) fn with_turn_radius(self, turn_radius: f64) -> Self {
+        Self { turn_radius, ..self }
     }
 
     /// The worst fault of each kind, for each lane and for each pair of lanes.
@@ -95,6 +110,14 @@ impl<'a> Checker<'a> {
             runs.par_iter().flat_map_iter(|run| self.run_faults(run, &placed)).collect();
         faults.extend(self.faults_round_doors(&placed));
         faults.extend(lines().flat_map(|(index, lane)| self.end_faults(index, lane)));
+        for (index, lane) in lines().filter(|_| self.turn_radius > 0.0) {
+            let fault = turning::turning_fault(
+                lane,
+                self.turn_radius,
+                tolerance::SNAP * self.floor.diagonal,
+            );
+            faults.extend(fault.map(|fault| Fault { lanes: vec![index], ..fault }));
+        }
         for (index, lane) in lanes.iter().enumerate().filter(|(_, lane)| !is_line(lane)) {
             let at = lane.iter().copied().find(|p| p.is_finite()).unwrap_or_default();
             faults.push(Fault { lanes: vec![index], ..Fault::new(FaultKind::NotALine, at, 0.0) });

@@ -1,0 +1,200 @@
+//! The walls and doors that lanes are shaped among, and distances that go round doors.
+
+use crate::geometry::{Bvh, Point, Segment, tolerance};
+use crate::scene::{Component, Role};
+
+/// An edge with free space on its left, and the corner that it starts at.
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub(super) segment: Segment,
+    pub(super) previous: usize,
+    pub(super) next: usize,
+    /// The role of its door, or `None` for a wall.
+    pub(super) role: Option<Role>,
+    /// Whether lanes keep their radius from the corner. If not, it is a door vertex.
+    pub(super) is_on_site: bool,
+    pub(super) is_reflex: bool,
+}
+
+impl Edge {
+    /// What lanes must keep their radius from: a wall, the corner alone, or nothing.
+    pub(super) fn solid(&self) -> Option<Segment> {
+        let Segment { a, b } = self.segment;
+        self.is_on_site.then(|| Segment::new(a, if self.role.is_none() { b } else { a }))
+    }
+
+    /// How far a point is on the free side of the edge's line.
+    pub(super) fn height(&self, p: Point) -> f64 {
+        self.segment.vector().unit().cross(p - self.segment.a)
+    }
+}
+
+/// The shortest way between two points.
+#[derive(Clone, Copy)]
+pub(super) struct Way {
+    pub(super) length: f64,
+    /// For each end, the direction in which it lengthens the way.
+    pub(super) outward: [Point; 2],
+}
+
+/// The edges of all components that have lanes.
+pub(crate) struct Boundary<'a> {
+    components: &'a [&'a Component],
+    pub(super) edges: Vec<Edge>,
+    index: Bvh,
+    /// The numbers of the edges that are doors, and an index of those.
+    doors: Vec<usize>,
+    door_index: Bvh,
+    /// A point this near an edge is on it.
+    pub(super) snap: f64,
+    pub(super) diagonal: f64,
+}
+
+impl<'a> Boundary<'a> {
+    pub(crate) fn new(components: &'a [&'a Component], diagonal: f64) -> Self {
+        let mut edges = Vec::new();
+        for component in components {
+            let first = edges.len();
+            edges.extend(component.corner_ids().map(|id| Edge {
+                segment: component.edge(id),
+                previous: first + component.corners[id].previous.index(),
+                next: first + component.corners[id].next.index(),
+                role: component.role(id),
+                is_on_site: component.is_on_site(id),
+                is_reflex: component.is_reflex(id),
+            }));
+        }
+        let doors: Vec<usize> = (0..edges.len()).filter(|&i| edges[i].role.is_some()).collect();
+        Self {
+            components,
+            index: Bvh::new(edges.iter().map(|edge| edge.segment.bounds()), 4),
+            door_index: Bvh::new(doors.iter().map(|&door| edges[door].segment.bounds()), 4),
+            edges,
+            doors,
+            snap: tolerance::SNAP * diagonal,
+            diagonal,
+        }
+    }
+
+    /// The edges that come within `reach` of a segment, and some others.
+    pub(super) fn near(&self, line: Segment, reach: f64) -> impl Iterator<Item = &Edge> {
+        self.index.search(move |_, rect| line.nears(rect, reach)).map(|edge| &self.edges[edge])
+    }
+
+    /// The numbers of the door edges that come within `reach` of a segment, and of some others.
+    pub(super) fn doors_near(&self, line: Segment, reach: f64) -> impl Iterator<Item = usize> {
+        self.door_index.search(move |_, rect| line.nears(rect, reach)).map(|door| self.doors[door])
+    }
+
+    /// The edge of that role which a lane ends on. Of two that are as near, the one that faces
+    /// the lane's next point.
+    pub(super) fn door_at(&self, role: Role, end: Point, next: Point) -> Option<usize> {
+        let hair = tolerance::DOOR_SNAP * self.diagonal;
+        let gap = |&door: &usize| {
+            let edge = &self.edges[door];
+            edge.segment.distance(end) + if edge.height(next) > 0.0 { 0.0 } else { hair }
+        };
+        let doors = self.doors.iter().copied().filter(|&door| self.edges[door].role == Some(role));
+        doors.min_by(|a, b| gap(a).total_cmp(&gap(b)))
+    }
+
+    pub(super) fn is_on_floor(&self, p: Point) -> bool {
+        self.components.iter().any(|it| it.mesh.triangles_at(p, self.snap).next().is_some())
+    }
+
+    /// The way between two points that passes through no door, if it is no longer than `reach`.
+    /// It may pass through a wall, for that wall is then nearer to both.
+    pub(super) fn way(&self, p: Point, q: Point, reach: f64) -> Option<Way> {
+        let Some(entry) = self.first_door(p, q) else {
+            let outward = (p - q).unit();
+            return Some(Way { length: p.distance(q), outward: [outward, -outward] });
+        };
+        let exit = self.first_door(q, p)?;
+        let ways = [true, false]
+            .map(|is_forward| self.way_round([p, q], [entry, exit], is_forward, reach));
+        ways.into_iter().flatten().min_by(|a, b| a.length.total_cmp(&b.length))
+    }
+
+    /// The first door by which the straight way from `p` to `q` leaves the floor.
+    pub(super) fn first_door(&self, p: Point, q: Point) -> Option<usize> {
+        let line = Segment::new(p, q);
+        let leaves_by = |&door: &usize| {
+            let edge = &self.edges[door];
+            let is_behind = |edge: &Edge| edge.height(q) < -self.snap;
+            // From a corner, the way may run behind the line of one edge and still be on the floor.
+            let passes_beside = [
+                (edge, edge.previous, edge.segment.a),
+                (&self.edges[edge.next], edge.next, edge.segment.b),
+            ]
+            .into_iter()
+            .any(|(corner, other, at)| {
+                corner.is_reflex && line.distance(at) <= self.snap && !is_behind(&self.edges[other])
+            });
+            edge.height(p) >= -self.snap
+                && is_behind(edge)
+                && edge.segment.bridge(line).length() <= self.snap
+                && !passes_beside
+        };
+        let share = |&door: &usize| line.meet(self.edges[door].segment);
+        self.doors_near(line, self.snap)
+            .filter(leaves_by)
+            .min_by(|a, b| share(a).total_cmp(&share(b)))
+    }
+
+    /// The convex hull of two points and the door corners between them, in one direction of the ring.
+    fn way_round(
+        &self,
+        [p, q]: [Point; 2],
+        [entry, exit]: [usize; 2],
+        is_forward: bool,
+        reach: f64,
+    ) -> Option<Way> {
+        let (mut hull, mut door) = (vec![p], entry);
+        let sign = if is_forward { 1.0 } else { -1.0 };
+        loop {
+            let edge = self.edges.get(door).filter(|edge| edge.role.is_some())?;
+            let (corner, next) = if is_forward {
+                (edge.segment.b, edge.next)
+            } else {
+                (edge.segment.a, edge.previous)
+            };
+            let point = if door == exit { q } else { corner };
+            while let [.., a, b] = hull[..]
+                && sign * (b - a).cross(point - b) >= 0.0
+            {
+                hull.pop();
+            }
+            hull.push(point);
+            if door == exit {
+                break;
+            }
+            if next == entry || corner.distance(p) > reach {
+                return None;
+            }
+            door = next;
+        }
+        let length = crate::geometry::polyline::length(&hull);
+        let outward = [(p - hull[1]).unit(), (q - hull[hull.len() - 2]).unit()];
+        (length <= reach).then_some(Way { length, outward })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_near, component, rect, room};
+    use crate::{Area, Door};
+
+    #[test]
+    fn a_way_goes_round_the_corner_of_a_zone() {
+        let zone = Door::zone(Area::from(rect(8.0, 3.0, 12.0, 5.0)));
+        let component = component(&room(20.0, 8.0).with_source(zone));
+        let components = [&component];
+        let boundary = Boundary::new(&components, 20.0);
+        let way = |p: [f64; 2], q: [f64; 2]| boundary.way(p.into(), q.into(), 3.0);
+        assert_near(way([11.0, 5.0], [12.0, 4.5]).unwrap().length, 1.5, 1e-12);
+        assert_near(way([12.0, 5.0], [12.0, 4.5]).unwrap().length, 0.5, 1e-12);
+        assert_near(way([12.0, 5.0], [15.0, 1.0]).unwrap().length, 5.0, 1e-12);
+        assert!(way([10.0, 5.0], [10.0, 3.0]).is_none());
+    }
+}

@@ -1,0 +1,232 @@
+//! The places where a band comes near a wall, a door or another band.
+//!
+//! Two polylines are nearest at a vertex of one of them. So each node is held against the edges
+//! near it, and each corner of the boundary against the bands. Only a local minimum of the distance
+//! along a polyline counts.
+//!
+//! Invariant: the search reaches as far as both sides can move in one round.
+
+use std::collections::BinaryHeap;
+
+use rayon::prelude::*;
+
+use super::bands::Bands;
+use super::boundary::{Boundary, Edge};
+use crate::geometry::{Bvh, Point, Rect, Segment};
+
+/// So many nodes or corners are handed to a thread at a time.
+const BATCH: usize = 1024;
+
+/// A point on the edge that leaves a node, and a direction in which it gets away from something.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub(super) node: usize,
+    pub(super) share: f64,
+    pub(super) away: Point,
+}
+
+/// What a band is near.
+#[derive(Clone, Copy)]
+pub(super) enum Other {
+    Wall(Point),
+    Door,
+    /// A node of another band.
+    Lane(Place),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Contact {
+    pub(super) place: Place,
+    pub(super) other: Other,
+    /// Negative if the band has strayed through a door.
+    pub(super) gap: f64,
+}
+
+pub(super) fn contacts(bands: &Bands, boundary: &Boundary<'_>) -> Vec<Contact> {
+    let nodes = 0..bands.nodes.len();
+    let reaches: Vec<f64> =
+        nodes.clone().map(|node| bands.clearance(node) + bands.stride(node)).collect();
+    let reaches: Vec<f64> =
+        nodes.clone().map(|node| reaches[node].max(reaches[bands.after(node)])).collect();
+    let index =
+        Bvh::new(nodes.clone().map(|node| bands.edge(node).bounds().grown(reaches[node])), 4);
+    let search = Search { bands, boundary, reaches, index };
+    let of_nodes = nodes.into_par_iter().with_min_len(BATCH).fold(Vec::new, |mut found, node| {
+        search.node_to_boundary(node, &mut found);
+        search.node_to_lanes(node, &mut found);
+        found
+    });
+    let of_corners =
+        boundary.edges.par_iter().with_min_len(BATCH).fold(Vec::new, |mut found, edge| {
+            search.corner_to_lanes(edge, &mut found);
+            found
+        });
+    of_nodes.chain(of_corners).collect::<Vec<_>>().concat()
+}
+
+struct Search<'a> {
+    bands: &'a Bands,
+    boundary: &'a Boundary<'a>,
+    /// For the edge that leaves each node, its clearance and its stride together.
+    reaches: Vec<f64>,
+    /// Those edges, each grown by its reach.
+    index: Bvh,
+}
+
+impl Search<'_> {
+    fn node_to_boundary(&self, node: usize, found: &mut Vec<Contact>) {
+        let (at, reach) = (self.bands.nodes[node].at, self.reaches[node]);
+        for edge in self.boundary.near(Segment::new(at, at), reach) {
+            let share = edge.segment.project(at);
+            if !(0.0..=1.0).contains(&share) {
+                continue;
+            }
+            let (gap, foot) = (edge.height(at), edge.segment.at(share));
+            let place = Place { node, share: 0.0, away: edge.segment.vector().unit().left() };
+            if edge.role.is_none() {
+                if (0.0..reach).contains(&gap) && self.boundary.first_door(at, foot).is_none() {
+                    found.push(Contact { place, other: Other::Wall(foot), gap });
+                }
+            } else if self.bands.nodes[node].door.is_none()
+                && gap.abs() < self.bands.stride(node)
+                && (gap >= 0.0 || self.has_strayed(at, -gap))
+            {
+                found.push(Contact { place, other: Other::Door, gap });
+            }
+        }
+    }
+
+    fn node_to_lanes(&self, node: usize, found: &mut Vec<Contact>) {
+        let (at, lane) = (self.bands.nodes[node].at, self.bands.nodes[node].lane);
+        let around = Rect::around([at]).grown(self.reaches[node]);
+        for other in self.index.search(|_, rect| rect.touches(around)) {
+            if self.bands.nodes[other].lane == lane {
+                continue;
+            }
+            let reach = self.reaches[node] + self.reaches[other];
+            if let Some((share, foot)) = self.foot(other, at, reach)
+                && let Some(way) = self.boundary.way(foot, at, reach)
+            {
+                found.push(Contact {
+                    place: Place { node: other, share, away: way.outward[0] },
+                    other: Other::Lane(Place { node, share: 0.0, away: way.outward[1] }),
+                    gap: way.length,
+                });
+            }
+        }
+    }
+
+    /// The corner is the one that the edge starts at.
+    fn corner_to_lanes(&self, edge: &Edge, found: &mut Vec<Contact>) {
+        let (corner, previous) = (edge.segment.a, &self.boundary.edges[edge.previous]);
+        let ends_a_wall = edge.is_on_site && edge.role.or(previous.role).is_some();
+        if !edge.is_reflex && !ends_a_wall {
+            return;
+        }
+        if !edge.is_on_site {
+            self.lanes_round_corner(corner, found);
+        }
+        for node in self.index.search(|_, rect| rect.contains(corner)) {
+            let Some((share, foot)) = self.foot(node, corner, self.reaches[node]) else { continue };
+            let (gap, away) = (foot.distance(corner), (foot - corner).unit());
+            let is_behind = edge.height(foot) < 0.0 && previous.height(foot) < 0.0;
+            if !edge.is_on_site {
+                let sign = if is_behind && self.has_strayed(foot, gap) { -1.0 } else { 1.0 };
+                // An edge from a door is free to leave that door at any angle.
+                let starts_here = [node, self.bands.after(node)].into_iter().any(|end| {
+                    let end = &self.bands.nodes[end];
+                    end.door.is_some()
+                        && (end.at == foot || end.at.distance(corner) < self.bands.radius / 8.0)
+                });
+                if !starts_here && gap < self.bands.stride(node) {
+                    let place = Place { node, share, away: away * sign };
+                    found.push(Contact { place, other: Other::Door, gap: gap * sign });
+                }
+            } else if (ends_a_wall || !is_behind)
+                && let Some(way) = self.boundary.way(foot, corner, self.reaches[node])
+            {
+                let place = Place { node, share, away: way.outward[0] };
+                found.push(Contact { place, other: Other::Wall(corner), gap: way.length });
+            }
+        }
+    }
+
+    /// Two lanes on either side of a door's corner are nearest where each is nearest to that corner.
+    fn lanes_round_corner(&self, corner: Point, found: &mut Vec<Contact>) {
+        let near = self.index.search(|_, rect| rect.grown(self.bands.radius).contains(corner));
+        let feet: Vec<(usize, (f64, Point))> = near
+            .filter_map(|node| Some((node, self.foot(node, corner, 2.0 * self.reaches[node])?)))
+            .collect();
+        for (index, &(node, (share, p))) in feet.iter().enumerate() {
+            for &(other, (other_share, q)) in &feet[..index] {
+                if self.bands.nodes[node].lane != self.bands.nodes[other].lane
+                    && self.boundary.first_door(p, q).is_some()
+                    && let Some(way) =
+                        self.boundary.way(p, q, self.reaches[node] + self.reaches[other])
+                {
+                    // The other foot moves about as the node nearest to it does.
+                    let other = other + usize::from(other_share > 0.5);
+                    found.push(Contact {
+                        place: Place { node, share, away: way.outward[0] },
+                        other: Other::Lane(Place { node: other, share: 0.0, away: way.outward[1] }),
+                        gap: way.length,
+                    });
+                }
+            }
+        }
+    }
+
+    /// Whether a point that is so far behind a door has passed through it, and is not on the floor
+    /// beyond a thin zone.
+    fn has_strayed(&self, p: Point, depth: f64) -> bool {
+        depth < self.bands.radius / 2.0 && !self.boundary.is_on_floor(p)
+    }
+
+    /// The share along an edge and the point at which its band stops coming nearer to `p`, if that
+    /// is on this edge and within reach.
+    fn foot(&self, node: usize, p: Point, reach: f64) -> Option<(f64, Point)> {
+        let edge = self.bands.edge(node);
+        let share = edge.project(p);
+        let foot = edge.at(share.clamp(0.0, 1.0));
+        let is_least = share < 1.0
+            && (foot - p).dot(foot - p) < reach * reach
+            && (share > 0.0 || self.bands.legs(node)[0].dot(p - edge.a) >= 0.0);
+        is_least.then_some((share.max(0.0), foot))
+    }
+}
+
+/// The nodes that are within `reach` of a seed along their own band, or along one that it is in
+/// contact with, and so on.
+pub(super) fn linked(
+    bands: &Bands,
+    contacts: &[Contact],
+    seeds: impl Iterator<Item = usize>,
+    reach: f64,
+) -> Vec<usize> {
+    let mut across = vec![Vec::new(); bands.nodes.len()];
+    for contact in contacts {
+        if let Other::Lane(other) = contact.other {
+            across[contact.place.node].push(other.node);
+            across[other.node].push(contact.place.node);
+        }
+    }
+    // Lengths that are not negative are in the order of their bits.
+    let mut due: BinaryHeap<(u64, usize)> = seeds.map(|seed| (reach.to_bits(), seed)).collect();
+    let mut is_reached = vec![false; bands.nodes.len()];
+    while let Some((left, node)) = due.pop() {
+        if std::mem::replace(&mut is_reached[node], true) {
+            continue;
+        }
+        let left = f64::from_bits(left);
+        let along = [bands.before(node), bands.after(node)]
+            .into_iter()
+            .zip(bands.legs(node).map(Point::length));
+        let steps = along.chain(across[node].iter().map(|&other| (other, bands.radius / 2.0)));
+        due.extend(
+            steps
+                .filter(|&(other, step)| step < left && !is_reached[other])
+                .map(|(other, step)| ((left - step).to_bits(), other)),
+        );
+    }
+    (0..is_reached.len()).filter(|&node| is_reached[node]).collect()
+}

@@ -1,0 +1,247 @@
+//! Makes bands as short as their clearance, their margin and their turning radius allow.
+//!
+//! This is sequential quadratic programming with a trust region for each node. A round finds the
+//! `contacts`, shares out the margin, solves the `model`, and moves the nodes. The result is a local
+//! optimum on the routes that the lanes came with.
+
+use super::Shape;
+use super::bands::{Bands, Node, SPLIT};
+use super::boundary::Boundary;
+use super::contacts::{Contact, contacts, linked};
+use super::model::{Model, Turning};
+use super::sharing::{Limit, give_in, share_out};
+use crate::geometry::{Point, Polyline, tolerance};
+use crate::progress;
+
+/// The most that a node moves in one round, as a share of its clearance.
+const FULL_TRUST: f64 = 0.8;
+
+/// The least. It still lets a node make good what the model got wrong.
+const LEAST_TRUST: f64 = 0.02;
+
+/// Bands whose nodes move less than this on average, in radii, have spread as far as they will.
+const SPREAD: f64 = 0.15;
+
+/// After so many rounds the strides shrink, whatever is still to be gained.
+const FREE_ROUNDS: usize = 30;
+
+/// The strides shrink for at most so many rounds.
+const CLOSING_ROUNDS: usize = 10;
+
+/// A fault of more than this, in radii, is not just the error of the last step.
+const GRAVE_FAULT: f64 = 0.03;
+
+/// Nodes bear on a fault from this many times the turning radius and a width away.
+const FAULT_REACH: f64 = 2.0;
+
+/// Grave faults that have not fallen by a tenth in so many rounds are there to stay.
+const PATIENCE: usize = 4;
+
+/// Bands whose nodes move less than this on average, in radii, have come to rest.
+const AT_REST: f64 = 0.04;
+
+/// With no turning radius, an edge is halved where a band turns by more than this, in radians.
+const COARSE_BEND: f64 = 0.25;
+
+/// With no turning radius, edges are at least this long, in radii; and where an exact fit needs
+/// shorter ones, at least that long.
+const LEAST_EDGES: [f64; 2] = [0.4, 0.025];
+
+/// Bands with their demands.
+pub(crate) struct Relaxation<'a> {
+    boundary: &'a Boundary<'a>,
+    bands: Bands,
+    margin: f64,
+    turning: Turning,
+    /// Edges are halved at turns of more than this, in radians.
+    bend: f64,
+    /// No edges are made shorter than this, however much that would help.
+    finest: f64,
+}
+
+impl<'a> Relaxation<'a> {
+    /// Bands along valid lanes, which keep a margin of about `kept` already.
+    pub(crate) fn new(
+        boundary: &'a Boundary<'a>,
+        lanes: &[Polyline],
+        shape: Shape,
+        kept: f64,
+    ) -> Self {
+        let Shape { radius, margin, turn_radius, .. } = shape;
+        let (turning, bend, [least_edge, finest]);
+        if turn_radius > 0.0 {
+            let radius = turn_radius * (1.0 + 2.0 * tolerance::TURN_RESERVE);
+            let longest_edge = tolerance::SHAPED_TURN * radius;
+            turning = Turning { radius, longest_edge, is_required: true };
+            (bend, least_edge, finest) =
+                (0.45 * tolerance::SHAPED_TURN, longest_edge / SPLIT, longest_edge / SPLIT);
+        } else {
+            turning = Turning { radius, longest_edge: radius, is_required: false };
+            (bend, [least_edge, finest]) = (COARSE_BEND, LEAST_EDGES.map(|edge| edge * radius));
+        }
+        let model = Node {
+            at: Point::default(),
+            lane: 0,
+            door: None,
+            margin: margin.min(kept),
+            room: Limit::NONE,
+            is_tight: false,
+            least_edge,
+            trust: FULL_TRUST,
+            last_move: Point::default(),
+        };
+        let bands = Bands::new(lanes, boundary, radius, model);
+        Self { boundary, bands, margin, turning, bend, finest }
+    }
+
+    /// Asks for edges of at least this length, wherever the demands can be met with those.
+    pub(crate) fn lengthen_edges(&mut self, length: f64) {
+        self.bands.nodes.iter_mut().for_each(|node| node.least_edge = length.max(self.finest));
+    }
+
+    /// Moves the bands until they are at rest. If they miss a demand, gives the number of the lane
+    /// that misses most, and where.
+    pub(crate) fn run(&mut self) -> Option<(usize, Point)> {
+        loop {
+            let faults = self.settle().err()?;
+            if !self.allow_shorter_edges(&faults) {
+                return Some(self.worst(&faults));
+            }
+        }
+    }
+
+    pub(crate) fn lines(&self) -> Vec<Polyline> {
+        self.bands.polylines(tolerance::SIMPLIFY * self.bands.radius)
+    }
+
+    /// Takes a lane out. Those after it move up.
+    pub(crate) fn remove(&mut self, lane: usize) {
+        self.bands.nodes.retain(|node| node.lane != lane);
+        self.bands.nodes.iter_mut().for_each(|node| node.lane -= usize::from(node.lane > lane));
+    }
+
+    /// Fails with each node's fault.
+    fn settle(&mut self) -> Result<(), Vec<f64>> {
+        let radius = self.bands.radius;
+        self.bands.nodes.iter_mut().for_each(|node| node.trust = FULL_TRUST);
+        let (mut least_fault, mut stalled, mut mean_move) = (f64::INFINITY, 0, f64::INFINITY);
+        let mut is_content = false;
+        for round in 0..FREE_ROUNDS {
+            progress::step("shaping lanes", round, 0);
+            self.remesh();
+            let contacts = contacts(&self.bands, self.boundary);
+            if self.margin > 0.0 {
+                if mean_move < SPREAD * radius {
+                    give_in(&mut self.bands, &contacts);
+                }
+                share_out(&mut self.bands, &contacts, self.margin);
+            }
+            // If bands press on for their margin, that may be what keeps them from turning.
+            is_content |= stalled >= PATIENCE / 2;
+            let model = Model::new(&self.bands, self.boundary, &contacts, self.turning, is_content);
+            let grave = if self.turning.is_required { GRAVE_FAULT * radius } else { f64::INFINITY };
+            let fault: f64 = model.faults.iter().filter(|&&fault| fault > grave).sum();
+            let is_at_rest = mean_move < AT_REST * radius;
+            if is_at_rest && fault == 0.0 {
+                break;
+            }
+            stalled = if fault < 0.9 * least_fault || fault == 0.0 { 0 } else { stalled + 1 };
+            // The first moves, and the nodes that are added after them, bring faults of their own.
+            least_fault =
+                if fault > 0.0 && round > 0 { least_fault.min(fault) } else { f64::INFINITY };
+            if stalled >= PATIENCE {
+                return Err(model.faults);
+            }
+            let nodes = self.to_move(&model, &contacts, is_at_rest.then_some(grave));
+            mean_move = self.make_moves(&model, &nodes, tolerance::ROUGH_PROGRAM);
+        }
+        self.close()
+    }
+
+    fn remesh(&mut self) {
+        self.bands.pass_door_corners(self.boundary, tolerance::OFF_DOORS * self.bands.radius);
+        self.bands.coarsen(self.boundary);
+        self.bands.refine(self.bend);
+    }
+
+    /// Shrinks the strides, and with them the model's error, until no node has a fault. After the
+    /// first rounds, only the nodes round a fault move.
+    fn close(&mut self) -> Result<(), Vec<f64>> {
+        for round in 0.. {
+            for node in &mut self.bands.nodes {
+                let edge = (node.least_edge / self.bands.radius).min(1.0);
+                node.trust = (0.4 * node.trust).max(LEAST_TRUST * edge);
+            }
+            let (contacts, is_late) = (contacts(&self.bands, self.boundary), round >= 2);
+            let model = Model::new(&self.bands, self.boundary, &contacts, self.turning, round >= 3);
+            if is_late && model.faults.iter().all(|&fault| fault == 0.0) {
+                break;
+            }
+            if round == CLOSING_ROUNDS {
+                return Err(model.faults);
+            }
+            let nodes = self.to_move(&model, &contacts, is_late.then_some(0.0));
+            self.make_moves(
+                &model,
+                &nodes,
+                if round == 0 { tolerance::ROUGH_PROGRAM } else { tolerance::FINE_PROGRAM },
+            );
+        }
+        Ok(())
+    }
+
+    /// All nodes, or only those that bear on a fault of more than `fault`.
+    fn to_move(&self, model: &Model, contacts: &[Contact], fault: Option<f64>) -> Vec<usize> {
+        let all = 0..self.bands.nodes.len();
+        let Some(fault) = fault else { return all.collect() };
+        let reach = FAULT_REACH * (self.turning.radius + 2.0 * self.bands.radius);
+        linked(&self.bands, contacts, all.filter(|&node| model.faults[node] > fault), reach)
+    }
+
+    /// Returns the mean move. A node that turns back is trusted less, and one that presses on more.
+    fn make_moves(&mut self, model: &Model, nodes: &[usize], accuracy: f64) -> f64 {
+        let moves = model.program.restricted(nodes).solve(self.bands.radius, accuracy);
+        let mut sum = 0.0;
+        for (&index, by) in nodes.iter().zip(moves) {
+            let (axis, stride) = (model.axes[index], self.bands.stride(index));
+            let by = if by.is_finite() { by.clamp(-stride, stride) } else { 0.0 };
+            self.bands.shift(index, axis, by, self.boundary);
+            let node = &mut self.bands.nodes[index];
+            if axis.dot(node.last_move) * by < -(stride / 4.0).powi(2) {
+                node.trust = (node.trust / 2.0).max(LEAST_TRUST);
+            } else if by.abs() > 0.9 * stride {
+                node.trust = (1.5 * node.trust).min(FULL_TRUST);
+            }
+            node.last_move = axis * by;
+            sum += by.abs();
+        }
+        sum / self.bands.nodes.len() as f64
+    }
+
+    /// Lowers the least edge round each fault. Tells whether it could anywhere.
+    fn allow_shorter_edges(&mut self, faults: &[f64]) -> bool {
+        let faulty = self.bands.nodes.iter().zip(faults).filter(|(_, fault)| **fault > 0.0);
+        let places: Vec<(Point, f64)> = faulty
+            .filter(|(node, _)| node.least_edge > self.finest)
+            .map(|(node, _)| (node.at, 3.0 * (node.least_edge + self.bands.radius)))
+            .collect();
+        for node in &mut self.bands.nodes {
+            if places.iter().any(|&(at, reach)| node.at.distance(at) < reach) {
+                node.least_edge = (node.least_edge / 4.0).max(self.finest);
+            }
+        }
+        if !self.turning.is_required {
+            self.bend /= 2.0;
+        }
+        !places.is_empty()
+    }
+
+    fn worst(&self, faults: &[f64]) -> (usize, Point) {
+        let nodes: Vec<(&Node, &f64)> = self.bands.nodes.iter().zip(faults).collect();
+        let total = |lane: &[(&Node, &f64)]| lane.iter().map(|(_, fault)| **fault).sum::<f64>();
+        let lanes = nodes.chunk_by(|a, b| a.0.lane == b.0.lane);
+        let lane = lanes.max_by(|a, b| total(a).total_cmp(&total(b))).unwrap_or_default();
+        let (node, _) = lane.iter().max_by(|a, b| a.1.total_cmp(b.1)).expect("a fault has a node");
+        (node.lane, node.at)
+    }
+}

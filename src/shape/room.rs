@@ -1,0 +1,102 @@
+//! Measures the room that finished lanes have.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::Shape;
+use super::boundary::Boundary;
+use super::obstacles::{Obstacle, Obstacles, divided};
+use crate::geometry::{Polyline, Segment, polyline, tolerance};
+
+/// Lanes and walls are looked up in pieces of this many clearances.
+const PIECE: f64 = 8.0;
+
+/// The room that one lane has.
+#[derive(Clone, Copy)]
+pub(crate) struct Room {
+    /// Its least distance from a wall, or half that from another lane if that is less.
+    pub(crate) clearance: f64,
+    /// The share of its length along which that is the radius and the margin together.
+    pub(crate) margin_share: f64,
+}
+
+pub(crate) fn measure(boundary: &Boundary<'_>, lanes: &[Polyline], shape: Shape) -> Vec<Room> {
+    let full = tolerance::CLEARANCE * (shape.radius + shape.margin);
+    let piece = (PIECE * full).max(boundary.diagonal / 256.0);
+    let ruler = Ruler { boundary, obstacles: Obstacles::new(boundary, lanes, piece) };
+    let room = |(lane, points): (usize, &Polyline)| {
+        let pieces: Vec<Segment> =
+            polyline::segments(points).flat_map(|edge| divided(edge, piece)).collect();
+        let crowded: f64 =
+            pieces.iter().map(|&piece| ruler.crowded_length(lane, piece, full)).sum();
+        Room {
+            clearance: ruler.least_clearance(lane, &pieces, shape.radius),
+            margin_share: (1.0 - crowded / polyline::length(points)).clamp(0.0, 1.0),
+        }
+    };
+    lanes.par_iter().enumerate().map(room).collect()
+}
+
+struct Ruler<'a> {
+    boundary: &'a Boundary<'a>,
+    obstacles: Obstacles,
+}
+
+impl Ruler<'_> {
+    /// The clearance that an obstacle leaves a piece of a lane, if that is less than `limit`.
+    fn clearance(&self, piece: Segment, obstacle: &Obstacle, limit: f64) -> Option<f64> {
+        let (bridge, reach) = (piece.bridge(obstacle.segment), limit * obstacle.clearances());
+        let way =
+            (bridge.length() < reach).then(|| self.boundary.way(bridge.a, bridge.b, reach))??;
+        Some(way.length / obstacle.clearances())
+    }
+
+    fn least_clearance(&self, lane: usize, pieces: &[Segment], radius: f64) -> f64 {
+        let mut limit = 2.0 * radius;
+        loop {
+            let mut least = limit;
+            for &piece in pieces {
+                for obstacle in self.obstacles.near(lane, piece, 2.0 * least) {
+                    least = self.clearance(piece, obstacle, least).unwrap_or(least);
+                }
+            }
+            if least < limit || limit > self.boundary.diagonal {
+                return least;
+            }
+            limit *= 2.0;
+        }
+    }
+
+    /// How much of a piece has less than the full clearance.
+    fn crowded_length(&self, lane: usize, piece: Segment, full: f64) -> f64 {
+        let near = self.obstacles.near(lane, piece, 2.0 * full);
+        let mut spans: Vec<Range<f64>> = near
+            .filter(|obstacle| self.clearance(piece, obstacle, full).is_some())
+            .filter_map(|obstacle| obstacle.span(piece, full * obstacle.clearances()))
+            .collect();
+        spans.sort_by(|a, b| a.start.total_cmp(&b.start));
+        let (mut covered, mut reached) = (0.0, 0.0_f64);
+        for span in spans {
+            covered += (span.end.min(1.0) - span.start.max(reached)).max(0.0);
+            reached = reached.max(span.end);
+        }
+        covered * piece.length()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_near, component, line, rect, room};
+
+    #[test]
+    fn a_block_takes_the_margin_along_its_side_and_round_its_corners() {
+        let component = component(&room(20.0, 8.0).with_obstacle(rect(8.0, 0.0, 12.0, 3.0)));
+        let (components, lanes) = ([&component], [line(&[[0.0, 3.6], [20.0, 3.6]])]);
+        let shape = Shape { radius: 0.5, margin: 0.5, turn_radius: 0.0, min_edge: 0.0 };
+        let room = measure(&Boundary::new(&components, 20.0), &lanes, shape)[0];
+        assert_near(room.clearance, 0.6, 1e-12);
+        assert_near(room.margin_share, 1.0 - (4.0 + 2.0 * 0.8) / 20.0, 1e-3);
+    }
+}

@@ -1,0 +1,275 @@
+//! A sparse, convex quadratic program whose constraints may be broken at a price.
+//!
+//! It minimises `c·x + ½ Σ (q·x)² + Σ price · max(0, -(value + a·x))`, so it always has a solution,
+//! and that keeps every constraint whose multiplier is below its price. The method is Mehrotra's
+//! predictor and corrector ("On the implementation of a primal-dual interior point method", 1992).
+//!
+//! Invariant: each constraint's slack and shortfall are positive, and its multiplier lies between
+//! zero and its price.
+
+mod cholesky;
+
+use self::cholesky::Cholesky;
+
+/// A solution that is still not accurate after so many steps is returned as it is.
+const MOST_STEPS: usize = 40;
+
+/// The share of the way to the nearest bound that a step may go.
+const TO_BOUND: f64 = 0.99;
+
+/// A linear form in at most three unknowns. Terms that are not needed have a factor of zero.
+pub(super) type Form = [(usize, f64); 3];
+
+/// The demand that `value + form · x` is not negative.
+#[derive(Clone, Copy)]
+pub(super) struct Constraint {
+    pub(super) form: Form,
+    pub(super) value: f64,
+    pub(super) price: f64,
+}
+
+/// The program.
+pub(super) struct Program {
+    /// The cost of each unknown.
+    pub(super) costs: Vec<f64>,
+    pub(super) squares: Vec<Form>,
+    pub(super) constraints: Vec<Constraint>,
+}
+
+impl Program {
+    /// The program of some of the unknowns, given in order. The others stay at zero.
+    pub(super) fn restricted(&self, unknowns: &[usize]) -> Self {
+        let mut numbers = vec![None; self.costs.len()];
+        unknowns.iter().enumerate().for_each(|(number, &unknown)| numbers[unknown] = Some(number));
+        let renumbered =
+            |form: &Form| {
+                let any = form.iter().find_map(|&(unknown, _)| numbers[unknown])?;
+                Some(form.map(|(unknown, factor)| {
+                    numbers[unknown].map_or((any, 0.0), |it| (it, factor))
+                }))
+            };
+        let constraints = self.constraints.iter();
+        Self {
+            costs: unknowns.iter().map(|&unknown| self.costs[unknown]).collect(),
+            squares: self.squares.iter().filter_map(renumbered).collect(),
+            constraints: constraints
+                .filter_map(|it| Some(Constraint { form: renumbered(&it.form)?, ..*it }))
+                .collect(),
+        }
+    }
+
+    /// The unknowns, which are expected to be about `scale` in size. The search ends when the mean
+    /// product of a slack and its multiplier is `accuracy · scale`.
+    pub(super) fn solve(&self, scale: f64, accuracy: f64) -> Vec<f64> {
+        let mut search = Search::new(self, scale);
+        // The share of the start's residuals that is left.
+        let mut residual = 1.0;
+        for _ in 0..MOST_STEPS {
+            let gap = search.gap_after(0.0, 0.0);
+            if gap <= accuracy * scale && residual <= accuracy {
+                break;
+            }
+            residual *= 1.0 - search.step(gap, accuracy * scale / 4.0);
+        }
+        search.matrix.order.iter().map(|&index| search.x[index]).collect()
+    }
+}
+
+/// A form with its unknowns in the matrix's order, and the entries that its square adds to.
+struct Placed {
+    unknowns: [u32; 3],
+    factors: [f64; 3],
+    entries: [u32; 6],
+}
+
+impl Placed {
+    fn new(form: &Form, matrix: &Cholesky) -> Self {
+        let [i, j, k] = form.map(|(unknown, _)| matrix.order[unknown]);
+        Self {
+            unknowns: [i as u32, j as u32, k as u32],
+            factors: form.map(|(_, factor)| factor),
+            entries: [(i, i), (j, j), (k, k), (i, j), (i, k), (j, k)]
+                .map(|(row, column)| matrix.entry(row, column) as u32),
+        }
+    }
+
+    #[inline(always)]
+    fn dot(&self, x: &[f64]) -> f64 {
+        let ([i, j, k], [a, b, c]) = (self.unknowns, self.factors);
+        a * x[i as usize] + b * x[j as usize] + c * x[k as usize]
+    }
+
+    #[inline(always)]
+    fn add_to(&self, vector: &mut [f64], weight: f64) {
+        let ([i, j, k], [a, b, c]) = (self.unknowns, self.factors);
+        vector[i as usize] += weight * a;
+        vector[j as usize] += weight * b;
+        vector[k as usize] += weight * c;
+    }
+
+    #[inline(always)]
+    fn add_square_to(&self, entries: &mut [f64], weight: f64) {
+        let ([aa, bb, cc, ab, ac, bc], [a, b, c]) = (self.entries, self.factors);
+        entries[aa as usize] += weight * a * a;
+        entries[bb as usize] += weight * b * b;
+        entries[cc as usize] += weight * c * c;
+        entries[ab as usize] += weight * a * b;
+        entries[ac as usize] += weight * a * c;
+        entries[bc as usize] += weight * b * c;
+    }
+}
+
+/// One constraint's own variables, or a change of them. At the solution,
+/// `value + form · x = slack - shortfall`.
+#[derive(Clone, Copy, Default)]
+struct Variables {
+    slack: f64,
+    shortfall: f64,
+    multiplier: f64,
+}
+
+struct Row {
+    form: Placed,
+    value: f64,
+    price: f64,
+    now: Variables,
+    /// The Newton step that was found last.
+    change: Variables,
+    /// One over the multiplier, and over what that leaves of the price.
+    inverses: [f64; 2],
+    /// How fast the multiplier falls as the form rises.
+    stiffness: f64,
+}
+
+/// The state of the interior point method.
+struct Search {
+    matrix: Cholesky,
+    costs: Vec<f64>,
+    squares: Vec<Placed>,
+    rows: Vec<Row>,
+    x: Vec<f64>,
+}
+
+impl Search {
+    fn new(program: &Program, scale: f64) -> Self {
+        let count = program.costs.len();
+        let mut neighbours = vec![Vec::new(); count];
+        for form in program.squares.iter().chain(program.constraints.iter().map(|it| &it.form)) {
+            let [i, j, k] = form.map(|(unknown, _)| unknown);
+            for (a, b) in [(i, j), (i, k), (j, k)].into_iter().filter(|(a, b)| a != b) {
+                neighbours[a].push(b as u32);
+                neighbours[b].push(a as u32);
+            }
+        }
+        let matrix = Cholesky::new(neighbours);
+        let mut costs = vec![0.0; count];
+        matrix.order.iter().zip(&program.costs).for_each(|(&index, &cost)| costs[index] = cost);
+        let rows = program.constraints.iter().map(|&Constraint { ref form, value, price }| {
+            // Every product starts at about `scale`.
+            let slack = value.max(scale / 4.0);
+            let multiplier = (scale / slack).min(price / 2.0);
+            Row {
+                form: Placed::new(form, &matrix),
+                value,
+                price,
+                now: Variables { slack, shortfall: scale / (price - multiplier), multiplier },
+                change: Variables::default(),
+                inverses: [0.0; 2],
+                stiffness: 0.0,
+            }
+        });
+        let squares = program.squares.iter().map(|form| Placed::new(form, &matrix)).collect();
+        Self { rows: rows.collect(), squares, costs, x: vec![0.0; count], matrix }
+    }
+
+    /// One predictor and corrector, aimed at a gap of no less than `least`. Returns the share of a
+    /// whole step that it took.
+    fn step(&mut self, gap: f64, least: f64) -> f64 {
+        self.factor();
+        let (_, primal, dual) = self.newton(0.0);
+        let centring = (self.gap_after(primal, dual) / gap).powi(3).min(1.0);
+        let (change, primal, dual) = self.newton((centring * gap).max(least));
+        self.x.iter_mut().zip(change).for_each(|(x, change)| *x += primal * change);
+        for Row { now, change, .. } in &mut self.rows {
+            now.slack += primal * change.slack;
+            now.shortfall += primal * change.shortfall;
+            now.multiplier += dual * change.multiplier;
+        }
+        primal.min(dual)
+    }
+
+    fn factor(&mut self) {
+        let entries = &mut self.matrix.entries[..];
+        entries.fill(0.0);
+        self.squares.iter().for_each(|square| square.add_square_to(entries, 1.0));
+        for row in &mut self.rows {
+            let Variables { slack, shortfall, multiplier } = row.now;
+            row.inverses = [1.0 / multiplier, 1.0 / (row.price - multiplier)];
+            row.stiffness = 1.0 / (slack * row.inverses[0] + shortfall * row.inverses[1]);
+            row.change = Variables::default();
+            row.form.add_square_to(entries, row.stiffness);
+        }
+        self.matrix.factor();
+    }
+
+    /// The Newton step towards products of `target`, corrected by the step that was found before.
+    /// Returns the change of the unknowns, and the shares of the primal and the dual step that
+    /// keep the invariant.
+    fn newton(&mut self, target: f64) -> (Vec<f64>, f64, f64) {
+        let mut step: Vec<f64> = self.costs.iter().map(|cost| -cost).collect();
+        let (x, load) = (&self.x[..], &mut step[..]);
+        self.squares.iter().for_each(|square| square.add_to(load, -square.dot(x)));
+        for Row { form, value, now, change, inverses, stiffness, .. } in &mut self.rows {
+            // What the variables would come to if the unknowns stayed as they are.
+            let slack = (target - change.slack * change.multiplier) * inverses[0];
+            let shortfall = (target + change.shortfall * change.multiplier) * inverses[1];
+            let multiplier = *stiffness * (slack - shortfall - *value - form.dot(x));
+            *change = Variables { slack, shortfall, multiplier };
+            form.add_to(load, now.multiplier + multiplier);
+        }
+        self.matrix.solve(load);
+        // The largest shares of their distances from a bound that the variables would use up.
+        let (mut primal, mut dual) = (TO_BOUND, TO_BOUND);
+        for Row { form, now, change, inverses, stiffness, .. } in &mut self.rows {
+            change.multiplier -= *stiffness * form.dot(load);
+            let (rise, fall) = (change.multiplier * inverses[0], change.multiplier * inverses[1]);
+            change.slack -= now.slack * (1.0 + rise);
+            change.shortfall -= now.shortfall * (1.0 - fall);
+            primal = primal.max(-change.slack / now.slack).max(-change.shortfall / now.shortfall);
+            dual = dual.max(-rise).max(fall);
+        }
+        (step, TO_BOUND / primal, TO_BOUND / dual)
+    }
+
+    /// The mean product of a variable and its multiplier, after these shares of the last step.
+    fn gap_after(&self, primal: f64, dual: f64) -> f64 {
+        let mut sum = 0.0;
+        for Row { price, now, change, .. } in &self.rows {
+            let multiplier = now.multiplier + dual * change.multiplier;
+            sum += (now.slack + primal * change.slack) * multiplier
+                + (now.shortfall + primal * change.shortfall) * (price - multiplier);
+        }
+        sum / (2 * self.rows.len()).max(1) as f64
+    }
+}
+
+/// The form of one unknown.
+pub(super) fn single(unknown: usize, factor: f64) -> Form {
+    [(unknown, factor), (unknown, 0.0), (unknown, 0.0)]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_near;
+
+    #[test]
+    fn a_constraint_holds_until_it_would_cost_more_than_its_price() {
+        // The least of x² / 2 with x >= 3 has a multiplier of 3.
+        for (price, expected) in [(10.0, 3.0), (2.0, 2.0)] {
+            let constraints = vec![Constraint { form: single(0, 1.0), value: -3.0, price }];
+            let program = Program { costs: vec![0.0], squares: vec![single(0, 1.0)], constraints };
+            assert_near(program.solve(1.0, 1e-9)[0], expected, 1e-7);
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! Redraws lanes with few corners and no short edges.
+//!
+//! One lane at a time, with the others held still, `links` finds straight stretches that are clear
+//! and `chain` joins the fewest of them. A lane that leaves a bend in straight lines makes room for
+//! the lane inside it, so this goes on until no lane changes.
+//!
+//! Invariant: a new edge keeps its distance from every wall and lane in a straight line, which is
+//! never more than the distance round a door. So lanes that were valid stay valid.
+
+mod chain;
+mod links;
+
+use self::chain::{Tariff, cheapest};
+use self::links::{Concession, Surroundings};
+use super::Shape;
+use super::boundary::Boundary;
+use super::obstacles::Obstacles;
+use crate::geometry::{Point, Polyline, polyline, tolerance};
+use crate::progress;
+
+/// A corner is worth a detour of this many clearances.
+const CORNER: f64 = 6.0;
+
+/// A lane is replaced only if that saves this share of a corner.
+const LEAST_GAIN: f64 = 0.2;
+
+const MOST_PASSES: usize = 16;
+
+/// The shares of their margin that lanes give up in turn, where they still have short edges.
+const CONCESSIONS: [f64; 3] = [0.0, 0.3, 1.0];
+
+pub(crate) fn straighten(
+    boundary: &Boundary<'_>,
+    lanes: &[Polyline],
+    shape: Shape,
+) -> Vec<Polyline> {
+    let piece = if shape.margin > 0.0 { 2.0 } else { 8.0 } * shape.clearance();
+    let mut drawing = Drawing {
+        boundary,
+        obstacles: Obstacles::new(boundary, lanes, piece.max(boundary.diagonal / 1024.0)),
+        shape,
+        first: lanes,
+        lanes: lanes.to_vec(),
+    };
+    let concessions = if shape.margin > 0.0 { &CONCESSIONS[..] } else { &CONCESSIONS[..1] };
+    concessions.iter().for_each(|&share| drawing.improve_all(share));
+    drawing.lanes
+}
+
+/// The middle of each edge that is shorter than `min_edge`.
+pub(crate) fn short_edges(lane: &[Point], min_edge: f64) -> impl Iterator<Item = Point> {
+    polyline::segments(lane).filter(move |edge| edge.length() < min_edge).map(|edge| edge.at(0.5))
+}
+
+struct Drawing<'a> {
+    boundary: &'a Boundary<'a>,
+    obstacles: Obstacles,
+    shape: Shape,
+    first: &'a [Polyline],
+    lanes: Vec<Polyline>,
+}
+
+impl Drawing<'_> {
+    /// Goes back and forth through the lanes. A lane is tried again once a neighbour has changed.
+    fn improve_all(&mut self, concession: f64) {
+        let count = self.lanes.len();
+        let mut is_due = vec![true; count];
+        for pass in 0..MOST_PASSES {
+            progress::step("straightening lanes", pass, 0);
+            for lane in (0..count).map(|step| if pass % 2 == 0 { step } else { count - 1 - step }) {
+                if std::mem::take(&mut is_due[lane])
+                    && let Some(new) = self.improved(lane, concession)
+                {
+                    let old = std::mem::replace(&mut self.lanes[lane], new);
+                    self.obstacles.replace(lane, &old, &self.lanes[lane]);
+                    self.neighbours(lane, &old).for_each(|other| is_due[other] = true);
+                    is_due[lane] = true;
+                }
+            }
+        }
+    }
+
+    fn neighbours(&self, lane: usize, points: &[Point]) -> impl Iterator<Item = usize> {
+        let reach = 3.0 * self.shape.clearance();
+        polyline::segments(points).flat_map(move |edge| {
+            let near = self.obstacles.near(lane, edge, reach);
+            near.filter(move |it| it.lane.is_some() && it.segment.bridge(edge).length() < reach)
+                .filter_map(|it| it.lane)
+        })
+    }
+
+    /// A cheaper course for a lane. It may concede margin only to be rid of short edges.
+    fn improved(&self, lane: usize, share: f64) -> Option<Polyline> {
+        let (shape, points) = (self.shape, &self.lanes[lane]);
+        let places: Vec<Point> = short_edges(points, shape.min_edge).collect();
+        if points.len() == 2 || (share > 0.0 && places.is_empty()) {
+            return None;
+        }
+        let mut surroundings = Surroundings {
+            boundary: self.boundary,
+            obstacles: &self.obstacles,
+            shape,
+            lane,
+            points,
+            first: self.first,
+            concession: Concession { places: &places, share },
+            distances: Default::default(),
+        };
+        let slack = tolerance::LINK_SLACK * shape.radius;
+        let tariff =
+            Tariff { corner: CORNER * shape.clearance(), min_edge: shape.min_edge + slack };
+        let new = cheapest(&surroundings.links(), tariff, slack)?;
+        let is_cheaper = tariff.lane(&new) < tariff.lane(points) - LEAST_GAIN * tariff.corner;
+        (is_cheaper && (share == 0.0 || short_edges(&new, shape.min_edge).count() < places.len()))
+            .then_some(new)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_near, component, line};
+    use crate::{Door, Plan};
+
+    #[test]
+    fn arcs_round_a_corner_become_one_corner_each() {
+        let bend =
+            line(&[[0.0, 0.0], [12.0, 0.0], [12.0, 12.0], [10.0, 12.0], [10.0, 2.0], [0.0, 2.0]]);
+        let plan =
+            Plan::default().with_domain(bend).with_source(Door::line([[0.0, 0.0], [0.0, 2.0]]));
+        let component = component(&plan.with_sink(Door::line([[10.0, 12.0], [12.0, 12.0]])));
+        let lanes = [0.5, 1.5].map(|radius| {
+            let from = Point::new(10.0, 2.0 - radius);
+            let mut lane = vec![Point::new(0.0, from.y), from];
+            polyline::push_arc(
+                &mut lane,
+                Point::new(10.0, 2.0),
+                from,
+                std::f64::consts::FRAC_PI_2,
+                1e-4,
+            );
+            lane.push(Point::new(10.0 + radius, 12.0));
+            lane
+        });
+        let (components, shape) =
+            ([&component], Shape { radius: 0.5, margin: 0.0, turn_radius: 0.0, min_edge: 1.0 });
+        let straight = straighten(&Boundary::new(&components, 17.0), &lanes, shape);
+        for (lane, length) in straight.iter().zip([21.0, 23.0]) {
+            assert_eq!(lane.len(), 3);
+            assert_near(polyline::length(lane), length, 0.01);
+        }
+    }
+}

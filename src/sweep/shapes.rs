@@ -1,0 +1,66 @@
+//! What must hold of lanes with a margin, a turning radius or a least edge.
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::checks::{Failed, answer, ensure};
+use crate::geometry::{Polyline, polyline, tolerance};
+use crate::{Lanes, Options, Scene, Shorten};
+
+/// At most so many lanes are shaped, which keeps the check quick.
+const MOST_LANES: usize = 6;
+
+/// Shapes some of the `plain` lanes, with a choice of the three lengths that the seed makes.
+pub(super) fn check_shapes(scene: &Scene, plain: &Lanes, seed: u64) -> Result<(), Failed> {
+    let (radius, count) = (plain.radius, plain.count.min(MOST_LANES));
+    if count == 0 {
+        return Ok(());
+    }
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let choice = random.random_range(1..8);
+    let [margin, turn_radius, min_edge] = [(1, 1.0), (2, 6.0), (4, 2.0)].map(|(bit, most)| {
+        if choice & bit == 0 { 0.0 } else { radius * most * random.random_range(0.1..1.0) }
+    });
+    let options = Options {
+        margin,
+        turn_radius,
+        min_edge,
+        count: Some(count),
+        shorten: Some(Shorten::Taut),
+        ..Options::default()
+    };
+    let lanes = answer("shaped lanes", scene.lanes_with(radius, &options))?;
+    let lines: Vec<Polyline> = lanes.lanes.iter().map(|lane| lane.points.clone()).collect();
+    let holds = |holds: bool, check: &str| {
+        ensure(holds, check, || {
+            format!(
+                "margin {margin}, turning radius {turn_radius}, least edge {min_edge}: {}",
+                lanes.notes.join("; ")
+            )
+        })
+    };
+    let says = |words: &str| lanes.notes.iter().any(|note| note.contains(words));
+
+    let verdict = answer("shaped lanes", scene.verify_lanes_with(&lines, radius, 0.0, &options))?;
+    holds(verdict.ok, "shaped lanes are valid")?;
+    holds(!says("they did not pass"), "lanes are shaped")?;
+    holds(
+        lanes.count == count || says("were lost") || says("lower bound"),
+        "only turning loses lanes",
+    )?;
+    let is_short =
+        lines.iter().flat_map(|line| polyline::segments(line)).any(|edge| edge.length() < min_edge);
+    holds(is_short == says("are shorter than"), "short edges are told of")?;
+
+    let least =
+        lanes.lanes.iter().filter_map(|lane| lane.clearance).fold(scene.diagonal(), f64::min);
+    let verdict = answer("shaped lanes", scene.verify_lanes(&lines, least, 0.0))?;
+    holds(verdict.ok, "lanes have the clearance that they state")?;
+    let has_room = turn_radius == 0.0
+        && !scene.components.iter().any(|component| component.has_many_runs())
+        && answer("room for lanes", scene.room_for_lanes(radius + margin))? >= count;
+    holds(
+        !has_room || least >= tolerance::CLEARANCE * (radius + margin),
+        "the whole margin is kept",
+    )
+}

@@ -1,0 +1,126 @@
+//! Lanes with a margin, a turning radius and a least edge.
+
+use flowlanes::{Door, Lanes, Options, Plan, Point, Scene};
+
+use crate::support::{Desk, assert_near, fixture, line, options, points, rect, room};
+
+/// Lanes of radius 0.5 that have passed the checker.
+fn shaped(scene: &Scene, [margin, turn_radius, min_edge]: [f64; 3]) -> Lanes {
+    let options: Options =
+        options(|it| (it.margin, it.turn_radius, it.min_edge) = (margin, turn_radius, min_edge));
+    let lanes = scene.lanes_with(0.5, &options).unwrap();
+    assert_eq!(scene.verify_lanes_with(&points(&lanes), 0.5, 0.0, &options).unwrap().faults, []);
+    assert!(!lanes.notes.iter().any(|note| note.contains("did not pass")), "{:?}", lanes.notes);
+    lanes
+}
+
+/// A right-angled corridor whose inner walls are 20 long.
+fn bend(width: f64) -> Scene {
+    let far = 20.0 + width;
+    let walls =
+        line(&[[0.0, 0.0], [far, 0.0], [far, far], [20.0, far], [20.0, width], [0.0, width]]);
+    let plan =
+        Plan::default().with_domain(walls).with_source(Door::line([[0.0, 0.0], [0.0, width]]));
+    Scene::new(&plan.with_sink(Door::line([[20.0, far], [far, far]]))).unwrap()
+}
+
+/// Two rooms, and between them a gate 4.4 wide from x = 19 to 21.
+fn gate() -> Scene {
+    let plan = room(40.0, 14.0).with_obstacle(rect(19.0, 0.0, 21.0, 5.0));
+    Scene::new(&plan.with_obstacle(rect(19.0, 9.4, 21.0, 14.0))).unwrap()
+}
+
+fn least_clearance(lanes: &Lanes) -> f64 {
+    lanes.lanes.iter().map(|lane| lane.clearance.unwrap()).fold(f64::INFINITY, f64::min)
+}
+
+fn shortest_edge(lanes: &Lanes) -> f64 {
+    let edges = lanes.lanes.iter().flat_map(|lane| lane.points.windows(2));
+    edges.map(|edge| edge[0].distance(edge[1])).fold(f64::INFINITY, f64::min)
+}
+
+fn height_at(points: &[Point], x: f64) -> f64 {
+    let edge = points.windows(2).find(|edge| edge[1].x >= x).unwrap();
+    edge[0].y + (edge[1].y - edge[0].y) * (x - edge[0].x) / (edge[1].x - edge[0].x)
+}
+
+#[test]
+fn a_margin_that_fits_is_kept_everywhere() {
+    let lanes = shaped(&bend(3.6), [0.1, 0.0, 0.0]);
+    assert_near(least_clearance(&lanes), 0.6, 6e-4);
+    assert!(lanes.lanes.iter().all(|lane| lane.margin_share == Some(1.0)));
+    assert_near(lanes.total_length, 120.0 + (0.6 + 1.8 + 3.0) * std::f64::consts::FRAC_PI_2, 0.01);
+}
+
+#[test]
+fn a_tight_gate_is_shared_out_and_costs_no_margin_elsewhere() {
+    for min_edge in [0.0, 0.5] {
+        let lanes = shaped(&gate(), [0.25, 0.0, min_edge]);
+        assert_eq!(lanes.count, 4);
+        assert_near(least_clearance(&lanes), 4.4 / 8.0, 0.005);
+        for x in [1.0, 14.0, 26.0, 39.0] {
+            let mut heights: Vec<f64> =
+                lanes.lanes.iter().map(|lane| height_at(&lane.points, x)).collect();
+            heights.sort_by(f64::total_cmp);
+            assert!(heights.windows(2).all(|pair| pair[1] - pair[0] > 1.498), "{x}: {heights:?}");
+        }
+        assert!(lanes.total_length < 162.0 && shortest_edge(&lanes) >= min_edge);
+    }
+}
+
+#[test]
+fn a_margin_costs_no_lane_in_an_exact_fit() {
+    assert_eq!(shaped(&bend(6.0), [0.3, 0.0, 0.0]).count, 6);
+    assert_eq!(shaped(&bend(6.0), [0.3, 3.0, 0.0]).count, 5);
+}
+
+#[test]
+fn a_bend_holds_the_lanes_that_fit_beside_the_innermost_arc() {
+    // That arc runs 3 - 2.5 / √2 = 1.232 from the inner walls, so five lanes need 5.732.
+    for (width, count) in [(6.0, 5), (5.76, 5), (5.7, 4)] {
+        let lanes = shaped(&bend(width), [0.0, 3.0, 0.0]);
+        assert_eq!((lanes.count, lanes.max_count), (count, width as usize));
+        assert_eq!(
+            lanes.notes.iter().any(|note| note.contains("were lost")),
+            count < lanes.max_count
+        );
+    }
+}
+
+#[test]
+fn lanes_round_a_corner_have_one_corner_each() {
+    let lanes = shaped(&bend(6.0), [0.0, 0.0, 1.0]);
+    assert!(lanes.count == 6 && lanes.lanes.iter().all(|lane| lane.points.len() == 3));
+}
+
+#[test]
+fn arcs_widen_to_have_long_edges_or_a_note_says_where_they_cannot() {
+    let wide = shaped(&bend(2.9), [0.0, 1.0, 0.15]);
+    assert!(wide.count == 2 && shortest_edge(&wide) >= 0.15 && wide.notes.is_empty());
+    let narrow = shaped(&bend(2.9), [0.0, 1.0, 2.0]);
+    assert!(narrow.count == 2 && narrow.notes[0].contains("shorter than 2"));
+}
+
+#[test]
+fn lanes_from_zones_are_shaped_too() {
+    for scene in ["scenes/island-1", "scenes/cut-round-door", "scenes/bent-door"] {
+        let scene = fixture(&format!("{scene}.geojson"));
+        let lanes = shaped(&scene, [0.2, 0.0, 0.4]);
+        assert_eq!(lanes.count, lanes.max_count);
+    }
+}
+
+#[test]
+fn the_command_checks_a_turning_radius_and_refuses_what_is_no_length() {
+    let desk = Desk::new();
+    desk.write("bend.wkt", "POLYGON ((0 0, 12 0, 12 12, 10 12, 10 2, 0 2))");
+    let scene = "bend.wkt --source left --sink top -r 0.5";
+    desk.run(&format!("lanes {scene} --turn-radius 2 --margin 0.1 --level B2 -o lanes.geojson -o lanes.rmf.yaml"), 0);
+    assert!(desk.read("lanes.geojson").contains("\"margin_share\""));
+    desk.run(&format!("verify {scene} --lanes lanes.rmf.yaml --level B2 --turn-radius 2"), 0);
+    let verdict = desk.json(&format!("verify {scene} --lanes lanes.geojson --turn-radius 3"), 1);
+    assert_eq!(verdict["faults"][0]["kind"], "turns-too-tightly");
+    for flag in ["--margin -1", "--turn-radius nan", "--min-edge inf"] {
+        desk.refuses(&format!("lanes {scene} {flag}"), "must be a length");
+    }
+}
