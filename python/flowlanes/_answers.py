@@ -1,7 +1,7 @@
 """The answers. Their attributes are the keys of the command's JSON, and points are [x, y]."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, ClassVar, TypeAlias
 
@@ -104,7 +104,6 @@ class Lanes(Answer):
     bottleneck: list[Gate]
     doors: list[DoorLanes]
     blocked_at: Point | None = None
-    notes: Sequence[str] = ()
 
     @cached_property
     def widening(self) -> Widening | None:
@@ -129,7 +128,6 @@ class LargestRadius(Answer):
     radius: float
     max_radius: float
     count: int
-    notes: Sequence[str] = ()
 
 
 class Path(Answer):
@@ -240,7 +238,6 @@ class Traffic(Answer):
     streams: list[StreamFlow]
     crossings: list[Crossing]
     bottleneck: SharedCut | None = None
-    notes: Sequence[str] = ()
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -253,10 +250,14 @@ class Fault(Record):
     kind: str
     at: Point
     size: float
-    lanes: Sequence[int] = ()
     pixels: int | None = None
     stream: str | None = None
     time: float | None = None
+
+    @cached_property
+    def lanes(self) -> list[int]:
+        """The lanes concerned, counted from zero."""
+        return []
 
 
 class Verdict(Answer):

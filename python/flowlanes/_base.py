@@ -5,6 +5,7 @@ import os
 import secrets
 import warnings
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -55,6 +56,11 @@ class Answer(Record):
     def __init__(self, scene: _native.Scene, answer: _native.Answer) -> None:
         super().__init__(json.loads(answer.json()))
         self._scene, self._answer = scene, answer
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """Anything that a user should know about this answer. The JSON leaves out an empty list."""
+        return []
 
     def to_svg(self) -> str:
         """The picture, as an SVG document."""

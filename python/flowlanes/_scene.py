@@ -48,7 +48,6 @@ class Scene(Answer):
 
     name: str
     bounds: list[float]
-    notes: list[str]
 
     def __init__(
         self,

@@ -27,13 +27,18 @@ pub(super) fn lines(widening: &Widening, lanes: &Lanes) -> [String; 2] {
         number(width + by)
     );
     let verdict = match adds_lane {
-        Some(true) => format!("that would add a lane, making {}", lanes.max_count + 1),
+        Some(true) if lanes.count == lanes.max_count => {
+            format!("that would add a lane, making {}", lanes.max_count + 1)
+        }
+        Some(true) => format!("that would make room for {} in all", lanes.max_count + 1),
         Some(false) => {
             format!("that alone would add no lane: {}", other_cut(next_bottleneck, lanes))
         }
-        None => "that may add a lane: no other cut was found to bind, but with this many doors \
-                 the bound is not always reached"
-            .into(),
+        None => {
+            "that may add a lane: no other cut was found to bind, but with doors that lie as these \
+                 do, fewer lanes may fit than a cut holds"
+                .into()
+        }
     };
     [nearest, verdict]
 }

@@ -113,20 +113,23 @@ impl Scene {
 
 /// The largest width up to `high` that fits.
 fn widest(mut high: f64, trial: impl Fn(f64) -> Result<Trial>) -> Result<f64> {
-    let (mut low, mut tries_high) = (0.0, true);
-    loop {
+    // Only a bound that a cut has newly given is worth trying itself.
+    let (mut low, mut is_new) = (0.0, true);
+    while is_new || high - low > tolerance::RADIUS * high {
         progress::step("searching for the radius", 0, 0);
-        let width = if tries_high { high } else { f64::midpoint(low, high) };
-        match progress::quietly(|| trial(width))? {
-            Trial::Fits if tries_high => return Ok(high),
-            Trial::Fits => (low, tries_high) = (width, false),
-            // Only a bound that a cut has newly given is worth trying itself.
-            Trial::AtMost(bound) => (high, tries_high) = (bound, !tries_high && bound < width),
+        if is_new {
+            match progress::quietly(|| trial(high))? {
+                Trial::Fits => return Ok(high),
+                Trial::AtMost(bound) => (high, is_new) = (bound, bound < high),
+            }
         }
-        if !tries_high && high - low <= tolerance::RADIUS * high {
-            return Ok(low.min(high));
+        let middle = f64::midpoint(low, high);
+        match progress::quietly(|| trial(middle))? {
+            Trial::Fits => low = middle,
+            Trial::AtMost(bound) => (high, is_new) = (bound, bound < middle),
         }
     }
+    Ok(low.min(high))
 }
 
 /// The largest lane width at which gates of these lengths hold `count` whole lanes together.

@@ -12,6 +12,9 @@ const SCENE_FILE = "edited.geojson";
 /** The milliseconds without a change after which the slower questions are asked. */
 const PAUSE = 400;
 
+/** The milliseconds for which a question holds up the next. A radius typed too small can take minutes. */
+const PATIENCE = 5000;
+
 const plan = await (await fetch("plan")).json();
 const view = new View(plan);
 const firstItems = ROLES.flatMap(role => plan[role].items.map(item => ({ ...item, role })));
@@ -21,7 +24,7 @@ const saved = JSON.parse(sessionStorage.getItem(location.pathname));
 const numbers = saved?.numbers ?? { radius: plan.radius, margin: plan.margin };
 
 /** Counts the changes, so that an answer can tell whether it is still the latest. */
-let version = 0;
+let [version, shownVersion] = [0, 0];
 let fault = "";
 
 const drawing = {
@@ -95,7 +98,7 @@ function oneAtATime(work) {
     try {
       while (isDue) {
         isDue = false;
-        await work();
+        await Promise.race([work(), new Promise(done => setTimeout(done, PATIENCE))]);
       }
     } finally {
       isRunning = false;
@@ -111,6 +114,8 @@ const findLanes = oneAtATime(async () => {
   const missing = ["source", "sink"].find(role => ofRole(drawing.items, role).length === 0);
   const prompt = missing && `Choose ${sentence(missing)}, and drag out a box on the plan.`;
   const answer = missing ? { prompt } : await ask("lanes", { quick: true });
+  if (asked < shownVersion) return;
+  shownVersion = asked;
   showAnswer(answer);
   byId("largest").textContent = "Finding the radius…";
   byId("use-radius").hidden = true;
