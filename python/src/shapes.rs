@@ -13,10 +13,13 @@ pub(crate) struct Shapes {
     obstacles: Vec<String>,
 }
 
+/// A stream's name, sources and sinks.
+type StreamText = (String, Vec<String>, Vec<String>);
+
 /// The streams of a question about traffic.
 pub(crate) struct Streams {
-    /// Each one's name, sources and sinks. With none, those of the plan.
-    given: Option<Vec<(String, Vec<String>, Vec<String>)>>,
+    /// With none, those of the plan.
+    given: Option<Vec<StreamText>>,
     is_two_way: bool,
     weights: Vec<(String, f64)>,
 }

@@ -41,6 +41,15 @@ def test_flags_are_keyword_arguments(scene: Scene) -> None:
     assert (lanes.count, lanes.method, lanes.shorten) == (2, "contracted", "none")
 
 
+def test_the_options_for_shape_reach_the_library(scene: Scene, floor: shapely.Polygon) -> None:
+    block = floor.interiors[0]
+    assert shapely.geometry.shape(scene.lanes(0.5, margin=0.1)).distance(block) > 0.599
+    with pytest.raises(InputError):
+        scene.lanes(0.5, turn_radius=-1)
+    with pytest.raises(InputError):
+        scene.lanes(0.5, min_edge=-1)
+
+
 def test_every_key_of_an_answer_has_a_type(scene: Scene) -> None:
     lanes, traffic = scene.lanes(0.5), scene.traffic(1.0, period=8)
     answers = [scene, scene.cut(), lanes, lanes.widening, scene.radius(2), scene.map(resolution=16), traffic]
