@@ -6,6 +6,6 @@
 uniform sampler2D u_triangles; // One vertex in each entry.
 
 void main() {
-    gl_Position = to_clip(fetch(u_triangles, gl_VertexID).xy, 1.0);
+    gl_Position = to_clip(fetch(u_triangles, gl_VertexID).xy);
     gl_Position.z = 0.99;
 }

@@ -9,8 +9,8 @@ vec2 pixel_centre(vec2 fragment) {
     return u_origin + (fragment - 0.5) * u_step;
 }
 
-// A point (w = 1), or a direction to infinity (w = 0), in clip space.
-vec4 to_clip(vec2 p, float w) {
-    vec2 pixels = (p - w * u_origin) / u_step + w * 0.5;
-    return vec4(2.0 * pixels / u_size - w, 0.0, w);
+// A point in clip space.
+vec4 to_clip(vec2 p) {
+    vec2 pixels = (p - u_origin) / u_step + 0.5;
+    return vec4(2.0 * pixels / u_size - 1.0, 0.0, 1.0);
 }

@@ -14,16 +14,22 @@ flat out vec4 v_rays; // The directions in which light passes the edge's two end
 // How many pixels too large.
 const float MARGIN = 0.25;
 
+// Shadows end this far off, well outside the floor. How exactly a vertex at infinity is clipped is
+// not promised, and on SwiftShader light gets past it.
+const float REACH = 8.0;
+
 const int FRONT = 0;
 const int BESIDE = 1;
-const int INFINITE = 2;
+const int FAR = 2;
+const int MIDDLE = 3;
 
-// Two triangles behind the edge and a strip on each side: for each vertex, its end and its kind.
-const ivec2 VERTICES[12] = ivec2[](
-    ivec2(0, FRONT), ivec2(1, FRONT), ivec2(1, INFINITE),
-    ivec2(0, FRONT), ivec2(1, INFINITE), ivec2(0, INFINITE),
-    ivec2(0, FRONT), ivec2(0, INFINITE), ivec2(0, BESIDE),
-    ivec2(1, FRONT), ivec2(1, BESIDE), ivec2(1, INFINITE)
+// Three triangles behind the edge and a strip on each side: for each vertex, its end and its kind.
+const ivec2 VERTICES[15] = ivec2[](
+    ivec2(0, FRONT), ivec2(1, FRONT), ivec2(1, FAR),
+    ivec2(0, FRONT), ivec2(1, FAR), ivec2(0, FAR),
+    ivec2(0, FAR), ivec2(1, FAR), ivec2(0, MIDDLE),
+    ivec2(0, FRONT), ivec2(0, FAR), ivec2(0, BESIDE),
+    ivec2(1, FRONT), ivec2(1, BESIDE), ivec2(1, FAR)
 );
 
 // The direction in which light passes p.
@@ -43,18 +49,22 @@ bool casts_shadow(vec4 edge) {
 }
 
 void main() {
-    int number = gl_VertexID / 12;
+    int number = gl_VertexID / 15;
     vec4 edge = fetch(u_edges, number);
-    ivec2 vertex = VERTICES[gl_VertexID % 12];
+    ivec2 vertex = VERTICES[gl_VertexID % 15];
     vec2 end = vertex.x == 0 ? edge.xy : edge.zw;
-    vec2 outwards = vertex.y == BESIDE ? (vertex.x == 0 ? -1.0 : 1.0) * left(ray(end)) : left(unit(edge.zw - edge.xy));
+    vec2 normal = left(unit(edge.zw - edge.xy));
+    vec2 outwards = vertex.y == FRONT ? normal : (vertex.x == 0 ? -1.0 : 1.0) * left(ray(end));
     v_edge = edge;
     v_rays = vec4(ray(edge.xy), ray(edge.zw));
+    vec2 p = end + MARGIN * u_step * (outwards - ray(end));
     if (!casts_shadow(edge)) {
-        gl_Position = vec4(2.0, 2.0, 0.0, 1.0);
-    } else if (vertex.y == INFINITE) {
-        gl_Position = to_clip(ray(end), 0.0);
-    } else {
-        gl_Position = to_clip(end + MARGIN * u_step * (outwards - ray(end)), 1.0);
+        p = vec2(REACH);
+    } else if (vertex.y == FAR) {
+        p += REACH * ray(end);
+    } else if (vertex.y == MIDDLE) {
+        // Close to the generator an edge hides nearly half the plane, and the two rays cancel.
+        p += REACH * unit(v_rays.xy + v_rays.zw - 0.01 * normal);
     }
+    gl_Position = to_clip(p);
 }

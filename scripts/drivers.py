@@ -2,8 +2,9 @@
 
 Usage: drivers.py [--quick] [--flowlanes FILE] [-o TABLE.md] [DRIVER...]
 
-What a driver needs is installed first: Debian's packages, and for Mesa 26 conda-forge's `mesalib`
-through micromamba, under ~/.cache/flowlanes. A driver that cannot be had or started has failed.
+What a driver needs is installed first, from Debian's packages. Mesa 26 is conda-forge's `mesalib`, through
+micromamba, and ANGLE is unpacked from `chromium-common`; both go under ~/.cache/flowlanes. A driver that
+cannot be had or started has failed.
 """
 
 import argparse
@@ -18,7 +19,11 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
-MESA_26 = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "flowlanes" / "mesa26"
+CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "flowlanes"
+MESA_26 = CACHE / "mesa26"
+ANGLE = CACHE / "angle/usr/lib/chromium/libEGL.so"
+
+APT = [*(["sudo"] if os.geteuid() else []), "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
 
 
 @dataclass
@@ -45,7 +50,7 @@ DRIVERS = {
         ["llvmpipe", "Mesa 26"],
     ),
     "angle": Driver(
-        {"FLOWLANES_EGL": "/usr/lib/chromium/libEGL.so", "FLOWLANES_API": "gles"},
+        {"FLOWLANES_EGL": str(ANGLE), "FLOWLANES_API": "gles"},
         ["ANGLE"],
         ["chromium-common", "libxnvctrl0"],
     ),
@@ -60,12 +65,32 @@ def is_installed(package: str) -> bool:
 def install(name: str) -> None:
     subprocess.run([ROOT / "scripts/need-gl"], check=True)
     if missing := [package for package in DRIVERS[name].packages if not is_installed(package)]:
-        apt = [*(["sudo"] if os.geteuid() else []), "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
-        subprocess.run([*apt, "update"], check=True)
-        subprocess.run([*apt, "install", "-y", "--no-install-recommends", *missing], check=True, stdout=sys.stderr)
+        subprocess.run([*APT, "update"], check=True)
+        subprocess.run([*APT, "install", "-y", "--no-install-recommends", *missing], check=True, stdout=sys.stderr)
     if name == "mesa-26" and not (MESA_26 / "lib").is_dir():
         create = ["micromamba", "create", "-qy", "-p", str(MESA_26), "-c", "conda-forge", "mesalib=26"]
         subprocess.run(create, check=True, stdout=sys.stderr)
+    if name == "angle" and not has_angle():
+        unpack_angle()
+
+
+def has_angle() -> bool:
+    return ANGLE.is_file() and b"eglGetProcAddress" in ANGLE.read_bytes()
+
+
+def unpack_angle() -> None:
+    """Chromium 156 has ANGLE inside it and leaves an empty libEGL.so, so the oldest version goes first."""
+    subprocess.run([*APT, "update"], check=True)
+    listing = subprocess.run(["apt-cache", "madison", "chromium-common"], stdout=subprocess.PIPE, check=True)
+    CACHE.mkdir(parents=True, exist_ok=True)
+    for line in reversed(listing.stdout.decode().splitlines()):
+        with tempfile.TemporaryDirectory() as scratch:
+            package = f"chromium-common={line.split('|')[1].strip()}"
+            subprocess.run(["apt-get", "-qq", "download", package], cwd=scratch, check=True)
+            subprocess.run(["dpkg-deb", "-x", *Path(scratch).glob("*.deb"), CACHE / "angle"], check=True)
+        if has_angle():
+            return
+    raise RuntimeError("no version of chromium-common that apt offers has ANGLE as a library")
 
 
 def cargo_executable(target: str, *arguments: str) -> str:

@@ -6,7 +6,7 @@ use super::device::{Draw, Mode, Target, Texture, Uniform, Uniforms};
 use crate::Result;
 
 /// How many vertices the shadow of one edge has.
-const VERTICES: usize = 12;
+const VERTICES: usize = 15;
 
 /// The stencil as a visibility buffer. Each generator's shadows get a mark of their own, so it is
 /// cleared only when the marks run out.

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::{Request, Seeding};
 use crate::engine::Backend;
-use crate::gates::{self, Contraction};
+use crate::gates::{self, Contraction, CriticalGraph};
 use crate::geometry::{Point, Polyline, Segment, polyline};
 use crate::labels::{CutGate, Labels, Rule, Solution, Start, solve};
 use crate::map::{Fold, LevelSets, Mapper};
@@ -48,7 +48,11 @@ pub(crate) fn contracted(
     let mut lanes = Vec::new();
     for component in scene.flowing_components()? {
         let mut mapper = backend.on(component, backend.grid_like(scene.extent))?;
-        let Solution { gates, labels, .. } = solve(component, &mut *mapper, None, request.start)?;
+        let labels = solve(component, &mut *mapper, None, request.start)?.labels;
+        // Contraction makes many cuts equally short. That of the critical graph, which section 5.1
+        // uses, gives every engine the same places to start from.
+        let gates =
+            solve(component, &mut CriticalGraph::new(component), None, request.start)?.gates;
         let lines = FlowMap::new(&mut *mapper, labels, request)?.through_cut(&gates)?;
         lanes.extend(lines.iter().map(|line| scene.frame.line_to_file(line)));
     }

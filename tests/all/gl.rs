@@ -131,7 +131,7 @@ fn a_search_that_is_cut_short_is_taken_up_again() {
 #[test]
 fn four_bits_below_the_pixel_are_enough() {
     let pipeline = edited("frame.glsl", |text| {
-        let snapped = "pixels = w > 0.0 ? round(16.0 * pixels) / 16.0 : pixels; return vec4(2.0 *";
+        let snapped = "pixels = round(16.0 * pixels) / 16.0; return vec4(2.0 *";
         text.replace("return vec4(2.0 *", snapped)
     });
     for example in shader_scenes() {

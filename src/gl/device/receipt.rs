@@ -14,7 +14,7 @@ use crate::{Error, Result};
 
 /// A count of the triangles drawn since the last result was read.
 pub(super) struct Receipt {
-    /// None before OpenGL ES 3.2, which cannot count.
+    /// None before OpenGL ES 3.2, which cannot count, and on Mesa's softpipe, which always counts 0.
     query: Option<glow::Query>,
     /// How many were sent, while the driver is counting.
     sent: Cell<Option<u64>>,
@@ -23,7 +23,9 @@ pub(super) struct Receipt {
 impl Receipt {
     pub(super) fn new(gl: &glow::Context) -> Self {
         let version = gl.version();
-        let can_count = !version.is_embedded || (version.major, version.minor) >= (3, 2);
+        let is_softpipe = unsafe { gl.get_parameter_string(glow::RENDERER) }.contains("softpipe");
+        let can_count =
+            !is_softpipe && (!version.is_embedded || (version.major, version.minor) >= (3, 2));
         Self {
             query: can_count.then(|| unsafe { gl.create_query().ok() }).flatten(),
             sent: Cell::new(None),
