@@ -1,7 +1,7 @@
 // Branch cuts: a ray straight up from behind each inner ring that has a door. A step that crosses
 // one from right to left takes that cut's period off its value. Without BRANCH_CUTS there are none.
 
-#include "common.glsl"
+#include "shaft.glsl"
 
 #ifdef BRANCH_CUTS
 uniform sampler2D u_cuts; // Where each ray starts, and its period.
@@ -26,6 +26,16 @@ float period_offset(vec2 from, vec2 to) {
     return sum;
 }
 
+// The most by which two ways between the same points can differ in that, if both stay in the shaft.
+float enclosed_periods(Shaft shaft) {
+    float sum = 0.0;
+    for (int i = 0; i < u_cut_count; i++) {
+        vec4 cut = fetch(u_cuts, i);
+        sum += meets(shaft, cut.xy, vec2(0.0)) ? abs(cut.z) : 0.0;
+    }
+    return sum;
+}
+
 // The most that any way from the box to the target's start, by way of the target, can take off.
 float largest_offset(vec4 box, vec4 target) {
     vec4 way = vec4(0.5 * (box.xy + box.zw), target.xy);
@@ -46,6 +56,10 @@ float largest_offset(vec4 box, vec4 target) {
 #define NODE_COST 1
 
 float period_offset(vec2 from, vec2 to) {
+    return 0.0;
+}
+
+float enclosed_periods(Shaft shaft) {
     return 0.0;
 }
 

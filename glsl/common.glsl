@@ -7,8 +7,18 @@ const int TABLE_WIDTH = 1024;
 // It is some thirty roundings of a float.
 const float EPSILON = 2e-6;
 
+// What a pass writes to w when it is done. Neither is zero, which is what a draw that never ran leaves.
+const float FOUND = 1.0;
+const float NOTHING = 0.5;
+
 vec4 fetch(sampler2D table, int index) {
     return texelFetch(table, ivec2(index & (TABLE_WIDTH - 1), index >> 10), 0);
+}
+
+// What is read outside a texture is otherwise undefined.
+vec4 texel_or_zero(sampler2D image, ivec2 pixel) {
+    ivec2 inside = min(pixel, textureSize(image, 0) - 1);
+    return pixel == inside ? texelFetch(image, inside, 0) : vec4(0.0);
 }
 
 // The entry of a list that a fragment stands for.

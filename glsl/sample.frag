@@ -26,7 +26,7 @@ void main() {
     place = fetch(u_tasks, 3 * index);
     options = fetch(u_tasks, 3 * index + 1);
     Search search = resumed(fetch(u_tasks, 3 * index + 2));
-    if (find_lowest(place.xy, options.y, options.z, 0.0, search)) {
+    if (find_lowest(place.xy, options.y, options.z, search)) {
         int node = max(search.best, 0);
         float feature = 2.0 * fetch(u_nodes, node).z + float(foot(fetch(u_shapes, node), place.xy) > 0.0);
         o_sample = vec4(feature, 0.0, search.bound, search.best >= 0 ? FOUND : NOTHING);

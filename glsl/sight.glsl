@@ -2,6 +2,9 @@
 
 #include "common.glsl"
 
+// `ray_origin` is never further than this from the point that it stands for.
+const float ORIGIN_SHIFT = 40.0 * EPSILON;
+
 // Where a ray towards `other` starts from the point a fraction t along a segment.
 // `corner` describes the segment's start: the direction into free space, and 1 if it is reflex.
 vec2 ray_origin(vec4 segment, float t, vec3 corner, vec2 other) {

@@ -10,11 +10,14 @@ macro_rules! embed {
     ($($name:literal),* $(,)?) => { [$(($name, include_str!(concat!("../glsl/", $name)))),*] };
 }
 
-const EMBEDDED: [(&str, &str); 19] = embed![
+const EMBEDDED: [(&str, &str); 24] = embed![
     "blank.frag",
     "branch_cuts.glsl",
+    "ceiling.frag",
+    "coarsen.frag",
     "common.glsl",
     "cone.frag",
+    "cull.frag",
     "floor.vert",
     "flow.frag",
     "frame.glsl",
@@ -28,8 +31,10 @@ const EMBEDDED: [(&str, &str); 19] = embed![
     "screen.vert",
     "shadow.frag",
     "shadow.vert",
+    "shaft.glsl",
     "sight.glsl",
-    "tree.glsl"
+    "tree.glsl",
+    "umbra.glsl"
 ];
 
 /// A shader file larger than this is a mistake.

@@ -8,7 +8,7 @@ mod segment;
 pub(crate) mod tolerance;
 mod z_order;
 
-pub(crate) use bvh::Bvh;
+pub(crate) use bvh::{Bvh, BvhNode};
 pub use point::Point;
 pub(crate) use point::orientation;
 pub(crate) use polyline::Polyline;

@@ -1,11 +1,11 @@
-//! Drives `floor.vert`: a buffer in which only the component's pixels can be drawn.
+//! Drives `floor.vert`: draws the component's pixels, or a buffer in which only they can be drawn.
 
-use super::device::{Draw, Mode, Target, Texel, Texture, Uniform};
+use super::device::{Draw, Mode, Target, Texel, Texture, Uniform, Uniforms};
 use super::stage::Stage;
 use crate::Result;
 use crate::geometry::Segment;
 use crate::map::Grid;
-use crate::scene::HalfEdge;
+use crate::scene::{CornerId, HalfEdge};
 
 pub(super) struct Floor<'a> {
     stage: Stage<'a>,
@@ -14,10 +14,30 @@ pub(super) struct Floor<'a> {
 
 impl<'a> Floor<'a> {
     pub(super) fn new(stage: Stage<'a>) -> Result<Self> {
+        Self::with_labels(stage, |_| f64::INFINITY)
+    }
+
+    pub(super) fn with_labels(stage: Stage<'a>, label: impl Fn(CornerId) -> f64) -> Result<Self> {
         let mesh = &stage.component.mesh;
-        let vertices: Vec<Texel> =
-            mesh.half_edges().map(|edge| stage.segment(mesh.segment(edge))).collect();
-        Ok(Self { stage, triangles: stage.context.table(&vertices)? })
+        let vertices = mesh.half_edges().map(|edge| mesh.origin(edge)).map(|corner| -> Texel {
+            let [x, y] = stage.point(mesh.points[corner]);
+            [x, y, stage.length(label(corner)), 0.0]
+        });
+        Ok(Self { stage, triangles: stage.context.table(&vertices.collect::<Vec<_>>())? })
+    }
+
+    /// Runs a fragment shader on the component's pixels. `uniforms` include those of `frame.glsl`.
+    pub(super) fn shaded<'u>(
+        &'u self,
+        fragment: &'static str,
+        definitions: &'static [&'static str],
+        mut uniforms: Uniforms<'u>,
+    ) -> Draw<'u> {
+        uniforms.push(("u_triangles", Uniform::Texture(&self.triangles)));
+        let vertices = self.stage.component.mesh.half_edges().len();
+        let mut draw = Draw::shapes(["floor.vert", fragment], vertices, uniforms, Mode::Plain);
+        draw.shaders.definitions = definitions;
+        draw
     }
 
     /// Whether some pixel of a grid is certainly the component's, whatever the rasteriser's rounding.
@@ -38,14 +58,8 @@ impl<'a> Floor<'a> {
     /// An empty buffer with these pixels.
     pub(super) fn target(&self, grid: Grid) -> Result<Target<'a>> {
         let target = self.stage.context.target(grid.width, grid.height)?;
-        let mut uniforms = self.stage.frame(grid);
-        uniforms.push(("u_triangles", Uniform::Texture(&self.triangles)));
-        target.draw(&Draw::shapes(
-            ["floor.vert", "blank.frag"],
-            self.stage.component.mesh.half_edges().len(),
-            uniforms,
-            Mode::Depth,
-        ))?;
+        let shaded = self.shaded("blank.frag", &[], self.stage.frame(grid));
+        target.draw(&Draw { mode: Mode::Depth, ..shaded })?;
         Ok(target)
     }
 }

@@ -40,10 +40,7 @@ pub(super) fn copy_out(
         ("u_turn", Uniform::Vec2(reading.turn)),
     ]);
     target.draw(&Draw::screen("flow.frag", &[], uniforms, Mode::Plain))?;
-    let flows = target.read()?;
-    if flows.iter().any(|flow| flow[3] == 0.0) {
-        return Err(stage.context.wrote_nothing("flow.frag"));
-    }
+    let flows = target.read_written("flow.frag")?;
 
     let corner = (tile.origin - raster.grid.origin) / tile.step;
     let first = corner.y.round() as usize * raster.grid.width + corner.x.round() as usize;

@@ -1,74 +1,135 @@
-//! Drives `gather.frag`: fills the map, a coarse version first.
+//! Drives `gather.frag`: fills the map from a short list of generators for each tile of pixels.
+//!
+//! The lists are made from coarse to fine. One tile covers all pixels and has every generator as a
+//! candidate; `cull` hands them down to its quarters, and so on. Neighbouring pixels thus share
+//! nearly all of the search for their parents, and of the test of their sight.
 
-use super::device::{Draw, Mode, Target, Texel, Uniform};
+use super::ceilings::Ceilings;
+use super::cull::{BATCH, Candidate, Culler};
+use super::device::{Draw, Mode, Target, Texel, Uniform, Uniforms};
 use super::floor::Floor;
 use super::flow::{self, Reading};
 use super::tasks::never_finishes;
 use super::tree::{BUDGET, Tree};
-use crate::geometry::Point;
 use crate::map::{Grid, Raster};
 use crate::{Result, progress};
 
-/// How many pixels wide a pixel of the coarse map is.
-const COARSENESS: usize = 8;
+/// The side of the smallest tiles, in pixels. Smaller ones cost more to cull than they save.
+const FINEST: usize = 8;
 
 /// The side of the largest buffer that is drawn at once. Every OpenGL 3.3 driver allows this much.
-const TILE: usize = 1024;
+const LARGEST: usize = 1024;
 
-/// Fills the component's pixels from the tree's generators, with the labels that it was given.
-pub(super) fn gather(tree: &Tree<'_>, reading: &Reading, raster: &mut Raster) -> Result<()> {
+/// Fills the component's pixels from the tree's generators, which have these labels.
+pub(super) fn gather(
+    tree: &Tree<'_>,
+    labels: &[f64],
+    reading: &Reading,
+    raster: &mut Raster,
+) -> Result<()> {
     let stage = tree.stage;
-    let pass = Pass { tree, floor: Floor::new(stage)? };
-    let tiles = stage.tiles(TILE);
-    for (index, &tile) in tiles.iter().enumerate() {
-        progress::step("drawing the map", index, tiles.len());
-        let shift = tile.step * (COARSENESS - 1) as f64 / 2.0;
-        let coarse = Grid {
-            origin: tile.origin + Point::new(shift, shift),
-            step: tile.step * COARSENESS as f64,
-            width: tile.width.div_ceil(COARSENESS),
-            height: tile.height.div_ceil(COARSENESS),
-        };
-        let (coarse, _) = pass.run(coarse, None)?;
-        let (fine, texels) = pass.run(tile, Some(&coarse))?;
-        flow::copy_out(stage, &fine, &texels, tile, reading, raster)?;
+    let (mut entries, mut at_corners) =
+        (Vec::new(), vec![f64::INFINITY; stage.component.corners.len()]);
+    for (generator, &label) in tree.generators.iter().zip(labels) {
+        let [x, y, z] = generator.opening;
+        entries.extend([stage.segment(generator.shape), [x, y, z, stage.length(label)]]);
+        if let Some(corner) = generator.corner {
+            at_corners[corner] = label;
+        }
+    }
+    let generators = stage.context.table(&entries)?;
+    let floor = Floor::with_labels(stage, |corner| at_corners[corner])?;
+    // In the hierarchy's order, so that fragments that run side by side search alike.
+    let reached = tree.index.items.iter().filter(|&&item| labels[item as usize].is_finite());
+    let blockers = [0.0, tree.blocker_count as f32];
+    let all: Vec<Candidate> = reached
+        .map(|&generator| Candidate { generator, tile: [0, 0], blockers, least: f32::MIN })
+        .collect();
+
+    let grids = stage.tiles(LARGEST);
+    for (index, &grid) in grids.iter().enumerate() {
+        progress::step("drawing the map", index, grids.len());
+        let side = grid.width.max(grid.height).next_power_of_two().max(FINEST);
+        let ceilings = Ceilings::new(tree, &floor, grid, side)?;
+        let pass = Pass { culler: Culler { tree, generators: &generators, ceilings }, reading };
+        pass.fill(side, side, &all, raster)?;
     }
     Ok(())
 }
 
 struct Pass<'a> {
-    tree: &'a Tree<'a>,
-    floor: Floor<'a>,
+    culler: Culler<'a>,
+    reading: &'a Reading,
 }
 
 impl<'a> Pass<'a> {
+    /// Fills one square of `block` pixels a side, from the candidates of its tiles of `side` pixels.
+    /// Where those are very many, its quarters take turns, which bounds the memory.
+    fn fill(
+        &self,
+        block: usize,
+        side: usize,
+        candidates: &[Candidate],
+        raster: &mut Raster,
+    ) -> Result<()> {
+        if candidates.is_empty() {
+            Ok(())
+        } else if side == FINEST {
+            self.paint(block, candidates, raster)
+        } else if candidates.len() > BATCH && block > side {
+            let half = block / 2;
+            candidates
+                .chunk_by(|a, b| corner_of(half, a, side) == corner_of(half, b, side))
+                .try_for_each(|quarter| self.fill(half, side, quarter, raster))
+        } else {
+            let finer = self.culler.hand_down(side / 2, candidates)?;
+            self.fill(block, side / 2, &finer, raster)
+        }
+    }
+
+    /// Fills one square of `block` pixels a side from the candidates of its smallest tiles.
+    fn paint(&self, block: usize, candidates: &[Candidate], raster: &mut Raster) -> Result<()> {
+        let (stage, whole) = (self.culler.tree.stage, self.culler.ceilings.grid);
+        let corner @ [column, row] = corner_of(block, &candidates[0], FINEST);
+        let grid = Grid {
+            origin: whole.centre(column, row),
+            width: block.min(whole.width - column),
+            height: block.min(whole.height - row),
+            ..whole
+        };
+        let columns = block / FINEST;
+        let (lists, entries) = sorted_lists(candidates, columns);
+        let (lists, entries) = (stage.context.table(&lists)?, stage.context.table(&entries)?);
+        let mut uniforms = stage.frame(grid);
+        uniforms.extend([
+            ("u_candidates", Uniform::Texture(&entries)),
+            ("u_lists", Uniform::Texture(&lists)),
+            ("u_columns", Uniform::Int(columns)),
+            ("u_floor", Uniform::Texture(self.culler.ceilings.of(1))),
+            ("u_corner", Uniform::Vec2(corner.map(|index| index as f32))),
+        ]);
+        let (map, texels) = self.search(grid, &uniforms)?;
+        flow::copy_out(stage, &map, &texels, grid, self.reading, raster)
+    }
+
     /// Draws until every pixel's search has finished. Returns the buffer and what it holds.
-    fn run(&self, grid: Grid, coarse: Option<&Target<'_>>) -> Result<(Target<'a>, Vec<Texel>)> {
-        let stage = self.tree.stage;
-        let nothing = stage.context.table(&[[0.0; 4]])?;
+    fn search(&self, grid: Grid, lists: &Uniforms<'_>) -> Result<(Target<'a>, Vec<Texel>)> {
+        let Culler { tree, generators, .. } = self.culler;
         let mut earlier: Option<(Target<'a>, Vec<Texel>)> = None;
-        for _ in 0..self.tree.most_draws() {
-            let target = self.floor.target(grid)?;
-            let (definitions, mut uniforms) = self.tree.bindings();
-            uniforms.extend(stage.frame(grid));
+        for _ in 0..tree.most_draws() {
+            let target = tree.stage.context.target(grid.width, grid.height)?;
+            let state = earlier.as_ref().map_or(generators, |(state, _)| &state.colour);
+            let (definitions, mut uniforms) = self.culler.bindings(FINEST);
+            uniforms.extend(lists.iter().copied());
             uniforms.extend([
-                ("u_coarse", Uniform::Texture(coarse.map_or(&nothing, |coarse| &coarse.colour))),
-                ("u_coarseness", Uniform::Int(coarse.map_or(0, |_| COARSENESS))),
-                (
-                    "u_state",
-                    Uniform::Texture(earlier.as_ref().map_or(&nothing, |(state, _)| &state.colour)),
-                ),
+                ("u_state", Uniform::Texture(state)),
                 ("u_resumes", Uniform::Int(earlier.is_some().into())),
-                ("u_ceiling", Uniform::Float(stage.length(self.tree.range().end))),
             ]);
             target.draw(&Draw {
                 work: BUDGET,
-                ..Draw::screen("gather.frag", definitions, uniforms, Mode::OnFloor)
+                ..Draw::screen("gather.frag", definitions, uniforms, Mode::Plain)
             })?;
-            let texels = target.read()?;
-            if texels.iter().all(|texel| texel[3] == 0.0) && self.floor.surely_covers(grid) {
-                return Err(stage.context.wrote_nothing("gather.frag"));
-            }
+            let texels = target.read_written("gather.frag")?;
             if !texels.iter().any(|texel| texel[3] < 0.0) {
                 return Ok((target, texels));
             }
@@ -81,4 +142,23 @@ impl<'a> Pass<'a> {
         }
         Err(never_finishes("gather.frag"))
     }
+}
+
+/// The first pixel of the square of `block` pixels a side that holds a candidate's tile.
+fn corner_of(block: usize, candidate: &Candidate, side: usize) -> [usize; 2] {
+    candidate.tile.map(|index| usize::from(index) * side / block * block)
+}
+
+/// The tables `u_lists` and `u_candidates` for a square of tiles with that many columns.
+fn sorted_lists(candidates: &[Candidate], columns: usize) -> (Vec<Texel>, Vec<Texel>) {
+    let mut lists = vec![[0.0; 4]; columns * columns];
+    let mut entries: Vec<Texel> = Vec::with_capacity(candidates.len());
+    for list in candidates.chunk_by(|a, b| a.tile == b.tile) {
+        let (first, [column, row]) =
+            (entries.len(), list[0].tile.map(|index| usize::from(index) % columns));
+        entries.extend(list.iter().map(|candidate| candidate.entry(candidate.least)));
+        entries[first..].sort_unstable_by(|a, b| a[3].total_cmp(&b[3]));
+        lists[row * columns + column] = [first as f32, entries.len() as f32, 0.0, 0.0];
+    }
+    (lists, entries)
 }

@@ -2,13 +2,15 @@
 //!
 //! `egl` and `angle` find a driver, and `device` wraps the few GL calls that are needed; these hold
 //! all the crate's unsafe code. The passes `floor` and `flow` serve both engines. `paper` drives the
-//! passes `shadow`, `cone` and `probe`. `tuned` drives `relax`, `gather` and `trace`, which search
-//! the hierarchies of `tree`.
+//! passes `shadow`, `cone` and `probe`. `tuned` drives `relax` and `trace`, which search the
+//! hierarchies of `tree`, and `gather`, which searches lists that `ceilings` and `cull` make short.
 
 #[cfg(not(target_vendor = "apple"))]
 mod angle;
+mod ceilings;
 mod cone;
 mod critical;
+mod cull;
 mod device;
 #[cfg_attr(target_vendor = "apple", path = "no_egl.rs")]
 mod egl;
@@ -26,6 +28,7 @@ mod tasks;
 mod trace;
 mod tree;
 mod tuned;
+mod wedge;
 
 pub(crate) use critical::critical_points;
 pub(crate) use device::Context;

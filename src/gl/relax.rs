@@ -30,7 +30,8 @@ pub(super) trait GeneratorLabels {
     /// The label at the start of a generator.
     fn label(&self, generator: usize) -> f64;
 
-    fn relax(&mut self, gate: Found);
+    /// Lowers the labels by the gates of one round.
+    fn relax(&mut self, gates: Vec<Found>);
 
     /// Whether the work is done once all below `horizon` is settled.
     fn is_done(&self, _horizon: f64) -> bool {
@@ -85,7 +86,7 @@ fn settle_below(
             (labels[generator] > settled)
                 .then(|| labels[generator].min(band.end) - 0.5 * tree.stage.precision())
         };
-        search(tree, to_beat)?.into_iter().for_each(|gate| store.relax(gate));
+        store.relax(search(tree, to_beat, settled)?);
         let lowered = labels_of(tree, store);
         if lowered == labels {
             return Ok(labels);
@@ -98,8 +99,13 @@ fn settle_below(
     Err(Error::Unverified("relax.frag: the labels never settle".into()))
 }
 
-/// For each generator that has a value to beat, the best gate that beats it, if any does.
-fn search(tree: &Tree<'_>, to_beat: impl Fn(usize) -> Option<f64>) -> Result<Vec<Found>> {
+/// For each generator that has a value to beat, the best gate that beats it, if any does. Gates
+/// that give less than `settled` are not tried again.
+fn search(
+    tree: &Tree<'_>,
+    to_beat: impl Fn(usize) -> Option<f64>,
+    settled: f64,
+) -> Result<Vec<Found>> {
     let stage = tree.stage;
     let order = tree.index.items.iter().map(|&generator| generator as usize);
     let (targets, tasks): (Vec<usize>, Vec<Task>) = order
@@ -115,7 +121,13 @@ fn search(tree: &Tree<'_>, to_beat: impl Fn(usize) -> Option<f64>) -> Result<Vec
             ))
         })
         .unzip();
-    let uniforms = vec![("u_opens_hairlines", Uniform::Int(tree.is_flow.into()))];
+    // Less the rounding of a value that large.
+    let tried =
+        stage.length(settled - stage.precision() * (4.0 + 4.0 * settled.abs() / stage.unit));
+    let uniforms = vec![
+        ("u_opens_hairlines", Uniform::Int(tree.is_flow.into())),
+        ("u_tried", Uniform::Float(tried)),
+    ];
     let mut gates = Vec::new();
     for (target, found) in
         targets.into_iter().zip(tasks::run(tree, "relax.frag", &uniforms, tasks)?)

@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use super::device::{Texel, Texture, Uniform, Uniforms};
 use super::generator::Generator;
-use super::stage::{Stage, UNREACHED};
+use super::stage::Stage;
+use super::wedge::Wedge;
 use crate::Result;
-use crate::geometry::{Bvh, Segment};
+use crate::geometry::{Bvh, BvhNode, Segment};
 use crate::scene::Periods;
 
 /// The `BUDGET` of `tree.glsl`: how many nodes one draw may visit for one fragment.
@@ -22,8 +23,9 @@ pub(super) struct Tree<'a> {
     shapes: Texture<'a>,
     nodes: Texture<'a>,
     corners: Texture<'a>,
+    wedges: Texture<'a>,
     blockers: Texture<'a>,
-    blocker_count: usize,
+    pub(super) blocker_count: usize,
     cuts: Texture<'a>,
     /// How many branch cuts there are, and the largest offset of a step.
     periods: Cell<(usize, f64)>,
@@ -31,16 +33,25 @@ pub(super) struct Tree<'a> {
     extremes: Cell<(f64, f64)>,
 }
 
-/// For each node of a hierarchy with one segment in each leaf, its shape.
-fn shapes<'s>(
-    stage: Stage<'s>,
-    index: &'s Bvh,
-    segments: &'s [Segment],
-) -> impl Iterator<Item = Texel> + 's {
-    index.nodes.iter().map(move |node| match node.items.len() {
+/// A node's shape in a hierarchy with one segment in each leaf: that, or the diagonal of its box.
+fn shape(stage: Stage<'_>, index: &Bvh, segments: &[Segment], node: &BvhNode) -> Texel {
+    match node.items.len() {
         1 => stage.segment(segments[index.items[node.items.start as usize] as usize]),
         _ => stage.segment(Segment::new(node.rect.min, node.rect.max)),
-    })
+    }
+}
+
+/// A node with that shape, as `blocker_at` reads it.
+fn blocker(shape: Texel, node: &BvhNode) -> Texel {
+    if node.items.len() == 1 {
+        return shape;
+    }
+    let [left, bottom, right, top] = shape;
+    // Rounded up, and never so small that a driver may flush the two together to zero.
+    let [width, height] = [right - left, top - bottom]
+        .map(|size| (size / 2.0).max(f32::MIN_POSITIVE).to_bits().div_ceil(1 << 16));
+    let size = f32::from_bits(width << 16 | height);
+    [left.midpoint(right), bottom.midpoint(top), size, node.skip as f32]
 }
 
 impl<'a> Tree<'a> {
@@ -62,15 +73,18 @@ impl<'a> Tree<'a> {
             .map(|edge| component.edge(edge))
             .collect();
         let edge_index = Bvh::new(edges.iter().map(|edge| edge.bounds()), 1);
-        let blockers = shapes(stage, &edge_index, &edges)
-            .zip(&edge_index.nodes)
-            .flat_map(|(shape, node)| [shape, [node.skip as f32, 0.0, 0.0, 0.0]]);
+        let blockers = edge_index
+            .nodes
+            .iter()
+            .map(|node| blocker(shape(stage, &edge_index, &edges, node), node));
+        let shapes = index.nodes.iter().map(|node| shape(stage, &index, &segments, node));
         Ok(Self {
             stage,
             is_flow,
-            shapes: context.table(&shapes(stage, &index, &segments).collect::<Vec<_>>())?,
+            shapes: context.table(&shapes.collect::<Vec<_>>())?,
             nodes: context.table(&vec![[0.0; 4]; index.nodes.len()])?,
             corners: context.table(&corners)?,
+            wedges: context.table(&vec![[0.0; 4]; generators.len()])?,
             blockers: context.table(&blockers.collect::<Vec<_>>())?,
             blocker_count: edge_index.nodes.len(),
             cuts: context.table(&vec![[0.0; 4]; component.cuts.rings.len()])?,
@@ -83,30 +97,35 @@ impl<'a> Tree<'a> {
 
     /// Gives each generator a label, which is infinite if it is to be left out.
     pub(super) fn set_labels(&self, label: impl Fn(usize) -> f64) {
-        let nodes = &self.index.nodes;
-        let mut entries = vec![[UNREACHED; 4]; nodes.len()];
+        // A gate, with the ways to it along its two edges, has three straight parts.
+        let (nodes, most_offset) = (&self.index.nodes, 3.0 * self.periods.get().1);
+        let mut entries = vec![[0.0; 4]; nodes.len()];
         for (number, node) in nodes.iter().enumerate().rev() {
             entries[number] = if node.items.len() == 1 {
                 let generator = self.index.items[node.items.start as usize];
+                let label = label(generator as usize);
+                let most = if label.is_finite() { label + most_offset } else { -label };
                 [
-                    self.stage.length(label(generator as usize)),
+                    self.stage.length(label),
                     node.skip as f32,
                     generator as f32,
-                    0.0,
+                    self.stage.length(most),
                 ]
             } else {
-                [
-                    entries[number + 1][0].min(entries[nodes[number + 1].skip as usize][0]),
-                    node.skip as f32,
-                    -1.0,
-                    0.0,
-                ]
+                let [first, second]: [Texel; 2] =
+                    [entries[number + 1], entries[nodes[number + 1].skip as usize]];
+                [first[0].min(second[0]), node.skip as f32, -1.0, first[3].max(second[3])]
             };
         }
         self.nodes.write(&entries);
         let finite = (0..self.generators.len()).map(label).filter(|label| label.is_finite());
         self.extremes
             .set(finite.fold((0.0, 0.0), |(low, high), label| (label.min(low), label.max(high))));
+    }
+
+    /// Gives each generator a wedge. Until then, each has the whole plane.
+    pub(super) fn set_wedges(&self, wedges: impl Iterator<Item = Wedge>) {
+        self.wedges.write(&wedges.map(Wedge::normals).collect::<Vec<_>>());
     }
 
     pub(super) fn set_periods(&self, periods: &Periods) {
@@ -124,15 +143,15 @@ impl<'a> Tree<'a> {
         low..high + self.periods.get().1 + 2.5 * self.stage.unit
     }
 
+    /// The `NODE_COST` of `branch_cuts.glsl`: what visiting one node is charged.
+    pub(super) fn node_cost(&self) -> usize {
+        1 + 4 * self.periods.get().0
+    }
+
     /// A sound search takes fewer draws than this, even if it tests every generator's sight
     /// against every edge for each raise of its bound.
     pub(super) fn most_draws(&self) -> usize {
-        1000 + 64
-            * self
-                .index
-                .nodes
-                .len()
-                .saturating_mul(self.blocker_count.max(1 + 4 * self.periods.get().0))
+        1000 + 64 * self.index.nodes.len().saturating_mul(self.blocker_count.max(self.node_cost()))
             / BUDGET
     }
 
@@ -144,6 +163,7 @@ impl<'a> Tree<'a> {
             ("u_nodes", Uniform::Texture(&self.nodes)),
             ("u_node_count", Uniform::Int(self.index.nodes.len())),
             ("u_corners", Uniform::Texture(&self.corners)),
+            ("u_wedges", Uniform::Texture(&self.wedges)),
             ("u_blockers", Uniform::Texture(&self.blockers)),
             ("u_blocker_count", Uniform::Int(self.blocker_count)),
             ("u_cuts", Uniform::Texture(&self.cuts)),

@@ -8,6 +8,7 @@ use super::relax::{Found, GeneratorLabels, relax};
 use super::stage::Stage;
 use super::trace::Sampler;
 use super::tree::Tree;
+use super::wedge::Wedge;
 use crate::Result;
 use crate::geometry::Point;
 use crate::labels::{Labels, Propagate, Step};
@@ -21,13 +22,10 @@ pub(crate) struct Tuned<'a> {
 
 impl<'a> Tuned<'a> {
     pub(crate) fn new(context: &'a Context, component: &'a Component, grid: Grid) -> Result<Self> {
-        Ok(Self {
-            sites: Tree::new(
-                Stage::new(context, component, grid),
-                generator::of_sites(component),
-                true,
-            )?,
-        })
+        let stage = Stage::new(context, component, grid);
+        let sites = Tree::new(stage, generator::of_sites(component), true)?;
+        sites.set_wedges(component.corner_ids().map(|corner| Wedge::of_site(stage, corner)));
+        Ok(Self { sites })
     }
 }
 
@@ -43,11 +41,13 @@ impl GeneratorLabels for SiteLabels<'_, '_> {
         self.labels.at_corner(CornerId::new(generator))
     }
 
-    fn relax(&mut self, gate: Found) {
-        if let [Some(from), Some(to)] =
-            [gate.from, gate.to].map(|(generator, t)| self.generators[generator].boundary_point(t))
-        {
-            self.labels.relax(Step { from, to, length: gate.length });
+    fn relax(&mut self, gates: Vec<Found>) {
+        for gate in gates {
+            if let [Some(from), Some(to)] = [gate.from, gate.to]
+                .map(|(generator, t)| self.generators[generator].boundary_point(t))
+            {
+                self.labels.relax(Step { from, to, length: gate.length });
+            }
         }
     }
 
@@ -59,15 +59,30 @@ impl GeneratorLabels for SiteLabels<'_, '_> {
 }
 
 /// The labels of a path map, one for each generator.
-struct PathLabels(Vec<f64>);
+struct PathLabels<'a> {
+    tree: &'a Tree<'a>,
+    values: Vec<f64>,
+    /// Where the path to each generator can go on.
+    wedges: Vec<Wedge>,
+}
 
-impl GeneratorLabels for PathLabels {
+impl GeneratorLabels for PathLabels<'_> {
     fn label(&self, generator: usize) -> f64 {
-        self.0[generator]
+        self.values[generator]
     }
 
-    fn relax(&mut self, gate: Found) {
-        self.0[gate.to.0] = self.0[gate.to.0].min(self.0[gate.from.0] + gate.length);
+    fn relax(&mut self, gates: Vec<Found>) {
+        let Tree { stage, generators, .. } = self.tree;
+        for Found { from: (from, t), to: (to, _), length } in gates {
+            if let Some(corner) = generators[to].corner
+                && self.values[from] + length < self.values[to]
+            {
+                self.values[to] = self.values[from] + length;
+                self.wedges[to] =
+                    Wedge::of_path(stage.component, corner, generators[from].shape.at(t.into()));
+            }
+        }
+        self.tree.set_wedges(self.wedges.iter().copied());
     }
 }
 
@@ -85,15 +100,18 @@ impl Propagate for Tuned<'_> {
 impl<'a> Mapper for Tuned<'a> {
     fn paint_flow(&mut self, labels: &mut Labels<'_>, raster: &mut Raster) -> Result<()> {
         self.propagate(labels, None)?;
-        gather(&self.sites, &Reading::flow(labels), raster)
+        let values = labels.component.corner_ids().map(|corner| labels.at_corner(corner));
+        gather(&self.sites, &values.collect::<Vec<_>>(), &Reading::flow(labels), raster)
     }
 
     fn paint_paths(&mut self, targets: &[Point], raster: &mut Raster) -> Result<()> {
         let stage = self.sites.stage;
-        let (generators, labels) = generator::of_paths(stage.component, targets);
-        let (tree, mut store) = (Tree::new(stage, generators, false)?, PathLabels(labels));
-        relax(&tree, &mut store)?;
-        gather(&tree, &Reading::paths(), raster)
+        let (generators, values) = generator::of_paths(stage.component, targets);
+        let tree = Tree::new(stage, generators, false)?;
+        let wedges = vec![Wedge::default(); values.len()];
+        let mut labels = PathLabels { tree: &tree, values, wedges };
+        relax(&tree, &mut labels)?;
+        gather(&tree, &labels.values, &Reading::paths(), raster)
     }
 
     fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + '_>> {

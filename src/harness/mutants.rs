@@ -147,23 +147,39 @@ const MUTANTS: &[(&str, Engine, Change)] = &[
         Gl,
         Edit("relax.frag", &[("t < 1.0 && value", "t == 0.0 && value")]),
     ),
-    (
-        "segments run on past their end",
-        Gl,
-        Edit("lowest.glsl", &[(" && t < 1.0", ""), ("may_win && entry.z", "entry.z")]),
-    ),
+    ("segments run on past their end", Gl, Edit("gather.frag", &[("t < 1.0 && ", "")])),
     (
         "loop cut off without a word",
         Gl,
         Edit(
-            "lowest.glsl",
+            "gather.frag",
             &[
-                (
-                    "while (!is_finished && search.budget > 0)",
-                    "for (search.budget = 40; !is_finished && search.budget > 0;)",
-                ),
-                ("return is_finished;", "return true;"),
+                ("search_list(p, int", "search.budget = 4;\n        search_list(p, int"),
+                ("if (search.next < int(list.y))", "if (false)"),
             ],
+        ),
+    ),
+    (
+        "ceilings a little too low",
+        Gl,
+        Edit("coarsen.frag", &[("quarter.z - ", "0.95 * quarter.z - ")]),
+    ),
+    (
+        "an edge that is met hides the whole tile",
+        Gl,
+        Edit("cull.frag", &[(" && spans(shaft, edge)", "")]),
+    ),
+    (
+        "a tile's last blocker is left out",
+        Gl,
+        Edit("cull.frag", &[("? node + 1 : blockers.y", "? node : blockers.y")]),
+    ),
+    (
+        "an umbra has no sides",
+        Gl,
+        Edit(
+            "umbra.glsl",
+            &[(" && is_inside(umbra.first, box) && is_inside(umbra.second, box)", "")],
         ),
     ),
     (

@@ -25,8 +25,6 @@ pub(in crate::gl) enum Mode {
     Depth,
     /// Writes only this mark into the stencil.
     Mark(u8),
-    /// Writes colour where the depth is greater, and leaves the depth.
-    OnFloor,
     /// Writes colour and depth where the stencil is not this mark and the depth is greater.
     Nearest(u8),
 }

@@ -16,4 +16,4 @@ pub(crate) use context::Context;
 pub(super) use draw::{Draw, Mode, Uniform, Uniforms};
 pub use driver::{Driver, drivers, drivers_for};
 pub(super) use target::Target;
-pub(super) use texture::{Texel, Texture};
+pub(super) use texture::{TABLE_WIDTH, Texel, Texture};

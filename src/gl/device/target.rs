@@ -153,6 +153,15 @@ impl Target<'_> {
             texels
         })
     }
+
+    /// Like [`read`](Self::read), after a pass that writes to `w` of every pixel something not zero.
+    pub(in crate::gl) fn read_written(&self, pass: &str) -> Result<Vec<Texel>> {
+        let texels = self.read()?;
+        if texels.iter().any(|texel| texel[3] == 0.0) {
+            return Err(self.colour.context.wrote_nothing(pass));
+        }
+        Ok(texels)
+    }
 }
 
 impl Context {
@@ -176,7 +185,6 @@ fn set_mode(gl: &glow::Context, mode: Mode) {
         Mode::Plain => (true, None, false, None),
         Mode::Depth => (false, Some(glow::ALWAYS), true, None),
         Mode::Mark(mark) => (false, None, false, Some((glow::ALWAYS, mark, glow::REPLACE))),
-        Mode::OnFloor => (true, Some(glow::LESS), false, None),
         Mode::Nearest(mark) => {
             (true, Some(glow::LESS), true, Some((glow::NOTEQUAL, mark, glow::KEEP)))
         }

@@ -58,11 +58,13 @@ impl Context {
 
     /// A texture that shaders read as a list, with `fetch`.
     pub(in crate::gl) fn table(&self, entries: &[Texel]) -> Result<Texture<'_>> {
-        let table = self.texture(TABLE_WIDTH, entries.len().div_ceil(TABLE_WIDTH).max(1))?;
+        // Mesa compiles a shader again if the size of a texture is or is not a power of two.
+        let rows = entries.len().div_ceil(TABLE_WIDTH).max(1);
+        let table = self.texture(TABLE_WIDTH, rows.next_power_of_two())?;
         // The last row is filled, so that no shader can read what was never written.
         let whole = entries.len() / TABLE_WIDTH * TABLE_WIDTH;
         let mut last_row = entries[whole..].to_vec();
-        last_row.resize(table.width * table.height - whole, [0.0; 4]);
+        last_row.resize(TABLE_WIDTH * rows - whole, [0.0; 4]);
         table.write(&entries[..whole]);
         table.write_from(whole / TABLE_WIDTH, &last_row);
         Ok(table)

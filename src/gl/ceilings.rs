@@ -1,0 +1,61 @@
+//! Drives `ceiling.frag` and `coarsen.frag`: values that the map does not exceed, for pixels and for
+//! square tiles of every side that is a power of two.
+
+use super::device::{Draw, Mode, Target, Texture, Uniform};
+use super::floor::Floor;
+use super::tasks::FOUND;
+use super::tree::Tree;
+use crate::Result;
+use crate::map::Grid;
+
+pub(super) struct Ceilings<'a> {
+    pub(super) grid: Grid,
+    /// For tiles of 1, 2, 4, ... pixels.
+    levels: Vec<Target<'a>>,
+}
+
+impl<'a> Ceilings<'a> {
+    /// The ceilings of tiles with a side of up to `largest` pixels. `floor` has the tree's labels.
+    pub(super) fn new(
+        tree: &Tree<'a>,
+        floor: &Floor<'a>,
+        grid: Grid,
+        largest: usize,
+    ) -> Result<Self> {
+        let (stage, (definitions, mut uniforms)) = (tree.stage, tree.bindings());
+        uniforms.extend(stage.frame(grid));
+        let pixels = stage.context.target(grid.width, grid.height)?;
+        pixels.draw(&Draw {
+            work: tree.node_cost(),
+            ..floor.shaded("ceiling.frag", definitions, uniforms.clone())
+        })?;
+
+        let (mut levels, mut has_floor) = (vec![pixels], false);
+        for side in (1..=largest.ilog2()).map(|level| 1 << level) {
+            // Powers of two, as for tables.
+            let [columns, rows] =
+                [grid.width, grid.height].map(|size| size.div_ceil(side).next_power_of_two());
+            let tiles = stage.context.target(columns, rows)?;
+            let mut uniforms = uniforms.clone();
+            uniforms.extend([
+                ("u_quarters", Uniform::Texture(&levels[levels.len() - 1].colour)),
+                ("u_side", Uniform::Int(side)),
+            ]);
+            tiles.draw(&Draw {
+                work: 2 * tree.node_cost(),
+                ..Draw::screen("coarsen.frag", definitions, uniforms, Mode::Plain)
+            })?;
+            has_floor = tiles.read_written("coarsen.frag")?.iter().any(|texel| texel[3] == FOUND);
+            levels.push(tiles);
+        }
+        if !has_floor && floor.surely_covers(grid) {
+            return Err(stage.context.wrote_nothing("ceiling.frag"));
+        }
+        Ok(Self { grid, levels })
+    }
+
+    /// The ceilings of the tiles with that side.
+    pub(super) fn of(&self, side: usize) -> &Texture<'a> {
+        &self.levels[side.ilog2() as usize].colour
+    }
+}

@@ -1,0 +1,107 @@
+//! Drives `cull.frag`: from the generators that may be a parent in a tile, those of its quarters.
+//!
+//! Invariant: the parent of every pixel of a tile is among the tile's candidates, and every edge
+//! that blocks a ray from a candidate to one of those pixels is in the candidate's `blockers`.
+
+use super::ceilings::Ceilings;
+use super::device::{Draw, Mode, TABLE_WIDTH, Texel, Texture, Uniform, Uniforms};
+use super::tasks::FOUND;
+use super::tree::Tree;
+use crate::Result;
+
+/// The `CULL_BUDGET` of `cull.frag`: how many nodes one fragment may visit.
+const CULL_BUDGET: usize = 256;
+
+/// How many candidates one buffer takes. Every OpenGL 3.3 driver allows four pixels for each.
+pub(super) const BATCH: usize = 1 << 18;
+
+/// A generator that may be the parent of some pixel of a tile.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    pub(super) generator: u32,
+    /// The tile's column and row, among the tiles of its size.
+    pub(super) tile: [u16; 2],
+    /// The first node of the blockers' hierarchy that matters, and the one after the last.
+    pub(super) blockers: [f32; 2],
+    /// It gives no pixel of the tile less than this.
+    pub(super) least: f32,
+}
+
+impl Candidate {
+    /// Its entry in a table, with one more number.
+    pub(super) fn entry(&self, last: f32) -> Texel {
+        [self.generator as f32, self.blockers[0], self.blockers[1], last]
+    }
+}
+
+/// What candidates are judged by.
+pub(super) struct Culler<'a> {
+    pub(super) tree: &'a Tree<'a>,
+    /// The table `u_generators`.
+    pub(super) generators: &'a Texture<'a>,
+    pub(super) ceilings: Ceilings<'a>,
+}
+
+impl Culler<'_> {
+    /// The candidates of the tiles with that side, from those of the tiles with twice the side. Both
+    /// are grouped by tile, and the quarters of a tile follow each other.
+    pub(super) fn hand_down(
+        &self,
+        side: usize,
+        candidates: &[Candidate],
+    ) -> Result<Vec<Candidate>> {
+        let mut verdicts = Vec::with_capacity(4 * candidates.len());
+        for batch in candidates.chunks(BATCH) {
+            verdicts.extend(&self.verdicts(side, batch)?[..4 * batch.len()]);
+        }
+        let (mut kept, mut verdicts) = (Vec::new(), verdicts.as_chunks::<4>().0);
+        for list in candidates.chunk_by(|a, b| a.tile == b.tile) {
+            let [column, row] = list[0].tile.map(|index| 2 * index);
+            let tiles =
+                [[column, row], [column + 1, row], [column, row + 1], [column + 1, row + 1]];
+            for (quarter, tile) in tiles.into_iter().enumerate() {
+                for (&Candidate { generator, .. }, verdict) in list.iter().zip(verdicts) {
+                    let [first, end, least, status]: Texel = verdict[quarter];
+                    if status == FOUND {
+                        kept.push(Candidate { generator, tile, blockers: [first, end], least });
+                    }
+                }
+            }
+            verdicts = &verdicts[list.len()..];
+        }
+        Ok(kept)
+    }
+
+    /// The definitions and the uniforms that `gather.frag` shares, for tiles with that side.
+    pub(super) fn bindings(&self, side: usize) -> (&'static [&'static str], Uniforms<'_>) {
+        let (definitions, mut uniforms) = self.tree.bindings();
+        uniforms.extend([
+            ("u_generators", Uniform::Texture(self.generators)),
+            ("u_ceilings", Uniform::Texture(self.ceilings.of(side))),
+            ("u_side", Uniform::Int(side)),
+        ]);
+        (definitions, uniforms)
+    }
+
+    /// The shader's four verdicts on each candidate.
+    fn verdicts(&self, side: usize, candidates: &[Candidate]) -> Result<Vec<Texel>> {
+        let stage = self.tree.stage;
+        let entries = candidates.iter().map(|candidate| {
+            let [column, row] = candidate.tile.map(usize::from);
+            candidate.entry((row * TABLE_WIDTH + column) as f32)
+        });
+        let table = stage.context.table(&entries.collect::<Vec<_>>())?;
+        let target = stage.context.list_target(4 * candidates.len())?;
+        let (definitions, mut uniforms) = self.bindings(side);
+        uniforms.extend(stage.frame(self.ceilings.grid));
+        uniforms.extend([
+            ("u_candidates", Uniform::Texture(&table)),
+            ("u_candidate_count", Uniform::Int(candidates.len())),
+        ]);
+        target.draw(&Draw {
+            work: CULL_BUDGET + self.tree.node_cost(),
+            ..Draw::screen("cull.frag", definitions, uniforms, Mode::Plain)
+        })?;
+        target.read_written("cull.frag")
+    }
+}
