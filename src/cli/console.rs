@@ -21,25 +21,39 @@ static BAR: LazyLock<ProgressBar> =
 
 static IS_HIDDEN: AtomicBool = AtomicBool::new(false);
 
+type WriteJson = dyn FnOnce(&mut dyn Write) -> io::Result<()>;
+
 /// What a command has to say, for people and for programs.
 pub(super) struct Answer {
     lines: Vec<String>,
-    /// One object, as text: a tree of values for thousands of lanes costs more than finding them.
-    json: String,
+    /// Writes one object. A tree of values for thousands of lanes costs more than finding them.
+    json: Box<WriteJson>,
     is_ok: bool,
 }
 
 impl Answer {
     pub(super) fn new(value: impl serde::Serialize) -> Self {
-        let json = serde_json::to_string(&value).expect("an answer has only text as keys");
+        let text = serde_json::to_vec(&value).expect("an answer has only text as keys");
+        Self { lines: Vec::new(), json: Box::new(move |out| out.write_all(&text)), is_ok: true }
+    }
+
+    /// For an answer that may be very large: it becomes JSON only as that is printed.
+    pub(super) fn streamed(value: impl serde::Serialize + 'static) -> Self {
+        let json = Box::new(move |out: &mut dyn Write| {
+            let mut out = io::BufWriter::with_capacity(1 << 16, out);
+            serde_json::to_writer(&mut out, &value)?;
+            out.flush()
+        });
         Self { lines: Vec::new(), json, is_ok: true }
     }
 
     /// Adds a new key to the JSON object, which has some already.
-    pub(super) fn with(mut self, key: &str, value: impl serde::Serialize) -> Self {
-        self.json.pop();
-        self.json += &format!(",\"{key}\":{}}}", serde_json::json!(value));
-        self
+    pub(super) fn with(self, key: &str, value: impl serde::Serialize) -> Self {
+        let mut text = Vec::new();
+        (self.json)(&mut text).expect("an answer has only text as keys");
+        text.pop();
+        text.extend(format!(",\"{key}\":{}}}", serde_json::json!(value)).bytes());
+        Self { json: Box::new(move |out| out.write_all(&text)), ..self }
     }
 
     pub(super) fn line(self, line: impl Into<String>) -> Self {
@@ -75,8 +89,13 @@ impl Answer {
     /// Prints the answer, and returns whether it is a pass.
     pub(super) fn print(self, as_json: bool) -> Result<bool> {
         BAR.finish_and_clear();
-        let text = if as_json { self.json } else { harmless(&self.lines.join("\n")) };
-        match writeln!(io::stdout().lock(), "{text}") {
+        let mut out = io::stdout().lock();
+        let written = if as_json {
+            (self.json)(&mut out)
+        } else {
+            write!(out, "{}", harmless(&self.lines.join("\n")))
+        };
+        match written.and_then(|()| writeln!(out)) {
             Err(source) if source.kind() != io::ErrorKind::BrokenPipe => {
                 Err(Error::Io { path: "standard output".into(), source })
             }

@@ -33,6 +33,14 @@ pub(super) struct Lanes {
     engine: EngineArgs,
 }
 
+/// The JSON answer.
+#[derive(serde::Serialize)]
+struct Advised {
+    #[serde(flatten)]
+    lanes: flowlanes::Lanes,
+    widening: Option<flowlanes::Widening>,
+}
+
 impl Lanes {
     pub(super) fn run(self) -> Result<Answer> {
         let plan = self.scene.plan()?;
@@ -54,8 +62,9 @@ impl Lanes {
                 _ => outputs.add_picture((path, format), &Picture::new(&scene).with_lanes(&lanes)),
             }?;
         }
-        let answer = Answer::new(&lanes).lines(summary(&lanes));
-        Ok(super::widening::added_to(answer, &scene, &lanes).wrote(outputs.commit()?))
+        let (mut lines, widening) = (summary(&lanes), super::widening::advice(&scene, &lanes));
+        lines.extend(widening.iter().flat_map(|it| super::widening::lines(it, &lanes)));
+        Ok(Answer::streamed(Advised { lanes, widening }).lines(lines).wrote(outputs.commit()?))
     }
 }
 

@@ -2,15 +2,14 @@
 
 use flowlanes::{Error, Gate, Lanes, Point, Scene, Widening};
 
-use super::console::{self, Answer, count, number};
+use super::console::{self, count, number};
 
-/// Adds the advice to an answer about lanes. The lanes stand even if there is none to give.
-pub(super) fn added_to(answer: Answer, scene: &Scene, lanes: &Lanes) -> Answer {
-    let widening = scene.widening(lanes).unwrap_or_else(|error| {
+/// The advice for some lanes. They stand even if there is none to give.
+pub(super) fn advice(scene: &Scene, lanes: &Lanes) -> Option<Widening> {
+    scene.widening(lanes).unwrap_or_else(|error| {
         console::tell("note", &failure(&error));
         None
-    });
-    answer.lines(widening.iter().flat_map(|it| lines(it, lanes))).with("widening", &widening)
+    })
 }
 
 pub(super) fn failure(error: &Error) -> String {

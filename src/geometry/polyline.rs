@@ -75,7 +75,8 @@ pub(crate) fn simplified(points: &[Point], accuracy: f64) -> Vec<Point> {
         i + 1 == points.len()
             || Segment::new(points[i - 1], points[i + 1]).distance(points[i]) > 4.0 * accuracy
     };
-    let (mut kept, mut start) = (Vec::from_iter(points.first().copied()), 0);
+    let (mut kept, mut start) = (Vec::with_capacity(points.len()), 0);
+    kept.extend(points.first());
     for end in (1..points.len()).filter(is_needed) {
         if end > start + 1 {
             let line: geo::LineString = points[start..=end].iter().map(|p| (p.x, p.y)).collect();

@@ -42,7 +42,7 @@ pub(crate) fn exact(
     let (mut best, mut posts) = (Vec::new(), Vec::new());
     for _ in 0..MOST_ROUNDS {
         let (faults, known) = (request.checker.faults(&lines), posts.len());
-        best = std::cmp::max_by_key(without_faults(&lines, &faults), best, Vec::len);
+        best = std::cmp::max_by_key(without_faults(lines.clone(), &faults), best, Vec::len);
         posts.extend(
             faults
                 .iter()
@@ -78,7 +78,7 @@ fn level_lines(
         request.count.map_or(1, |wanted| count / (CHOICE * wanted).max(LEAST_CHOICE)).max(1);
     let lanes = (range.start / width).round() as i64..(range.end / width).round() as i64;
     let levels: Vec<f64> = lanes.step_by(stride).map(|lane| (lane as f64 + 0.5) * width).collect();
-    Ok(request.flow_lines(&*sets, &levels, precision)?.concat())
+    Ok(request.flow_lines(&*sets, &levels, precision)?.into_iter().flatten().collect())
 }
 
 fn level_lines_among_posts(

@@ -103,11 +103,12 @@ impl Request<'_> {
 
     /// The lanes, less any that has a fault on its own or with one before it.
     fn valid(&self, lanes: Vec<Polyline>) -> Vec<Polyline> {
-        if self.is_draft { lanes } else { without_faults(&lanes, &self.checker.faults(&lanes)) }
+        let faults = if self.is_draft { Vec::new() } else { self.checker.faults(&lanes) };
+        without_faults(lanes, &faults)
     }
 }
 
-fn without_faults(lanes: &[Polyline], faults: &[Fault]) -> Vec<Polyline> {
+fn without_faults(lanes: Vec<Polyline>, faults: &[Fault]) -> Vec<Polyline> {
     let mut is_kept = vec![true; lanes.len()];
     let mut faults: Vec<&[usize]> = faults.iter().map(|fault| &fault.lanes[..]).collect();
     faults.sort_by_key(|lanes| lanes.last());
@@ -117,12 +118,7 @@ fn without_faults(lanes: &[Polyline], faults: &[Fault]) -> Vec<Polyline> {
             _ => lanes.iter().for_each(|&lane| is_kept[lane] = false),
         }
     }
-    lanes
-        .iter()
-        .zip(is_kept)
-        .filter(|(_, is_kept)| *is_kept)
-        .map(|(lane, _)| lane.clone())
-        .collect()
+    lanes.into_iter().zip(is_kept).filter_map(|(lane, is_kept)| is_kept.then_some(lane)).collect()
 }
 
 #[cfg(test)]
@@ -137,7 +133,7 @@ mod tests {
             lanes: lanes.to_vec(),
             ..Fault::new(FaultKind::TooCloseToLane, Point::default(), 0.0)
         };
-        let kept = without_faults(&lanes, &[fault(&[1, 2]), fault(&[0, 1]), fault(&[3])]);
+        let kept = without_faults(lanes.to_vec(), &[fault(&[1, 2]), fault(&[0, 1]), fault(&[3])]);
         assert_eq!(kept, [lanes[0].clone(), lanes[2].clone()]);
     }
 }

@@ -170,13 +170,13 @@ impl<'a> LaneSearch<'a> {
                 shorten == Shorten::Best,
             )
         };
-        let extracted: Vec<Extracted<'a>> =
+        let mut extracted: Vec<Extracted<'a>> =
             self.components.iter().map(extract).collect::<Result<_>>()?;
         let fit = self.bottleneck(&extracted, radius).iter().map(|gate| gate.lanes).sum();
         if let Some(asked) = count.filter(|&asked| asked > fit) {
             return Err(Error::TooManyLanes { asked, fit });
         }
-        let (lines, unshortened) = shortener.run(&extracted, count);
+        let (lines, unshortened) = shortener.run(&mut extracted, count);
         Ok(Found { extracted, lines, unshortened })
     }
 
@@ -191,7 +191,7 @@ impl<'a> LaneSearch<'a> {
         } else {
             Shaped { lines, ..Shaped::default() }
         };
-        let (mut lanes, doors) = self.named(&lines);
+        let (mut lanes, doors) = self.named(lines);
         for (lane, room) in lanes.iter_mut().zip(rooms) {
             lane.clearance = Some(room.clearance);
             lane.margin_share = (shape.margin > 0.0).then_some(room.margin_share);
@@ -205,8 +205,8 @@ impl<'a> LaneSearch<'a> {
             capacity: extracted.iter().fold(0.0, |sum, part| sum + part.capacity),
             count: lanes.len(),
             max_count: bottleneck.iter().map(|gate| gate.lanes).sum(),
-            total_length: polyline::total_length(&lines),
-            lower_bound: least_total(&extracted, paths, radius, lines.len()),
+            total_length: lanes.iter().fold(0.0, |sum, lane| sum + lane.length),
+            lower_bound: least_total(&extracted, paths, radius, lanes.len()),
             tolerance: off_by.max((1.0 - tolerance::CLEARANCE) * radius),
             lanes,
             bottleneck,
@@ -230,7 +230,7 @@ impl<'a> LaneSearch<'a> {
     }
 
     /// The lanes with the names of their doors, and the doors with their numbers of lanes.
-    fn named(&self, lines: &[Polyline]) -> (Vec<Lane>, Vec<DoorLanes>) {
+    fn named(&self, lines: Vec<Polyline>) -> (Vec<Lane>, Vec<DoorLanes>) {
         let mut doors: Vec<_> = self
             .scene
             .doors
@@ -247,12 +247,12 @@ impl<'a> LaneSearch<'a> {
                     })
                 });
             lanes.push(Lane {
-                length: polyline::length(line),
+                length: polyline::length(&line),
                 source,
                 sink,
                 clearance: None,
                 margin_share: None,
-                points: self.scene.frame.line_to_file(line),
+                points: line.into_iter().map(|p| self.scene.frame.to_file(p)).collect(),
             });
         }
         (lanes, doors)

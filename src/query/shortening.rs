@@ -23,8 +23,19 @@ pub(super) struct Shortener<'a> {
 
 impl Shortener<'_> {
     /// The shortened lanes of all components, or the shortest `count` of them, and how many of those had
-    /// to be left as they were.
-    pub(super) fn run(self, components: &[Extracted<'_>], count: Option<usize>) -> (Lanes, usize) {
+    /// to be left as they were. Lanes that need no change are taken out of `components`.
+    pub(super) fn run(
+        self,
+        components: &mut [Extracted<'_>],
+        count: Option<usize>,
+    ) -> (Lanes, usize) {
+        if self.shorten == Shorten::None && count.is_none() {
+            // Level sets can have millions of points, which are not to be copied.
+            let most = components
+                .iter_mut()
+                .filter_map(|found| found.sets.iter_mut().rev().max_by_key(|set| set.len()));
+            return (most.flat_map(std::mem::take).collect(), 0);
+        }
         progress::step("shortening and checking lanes", 0, 0);
         let most = count.unwrap_or(usize::MAX);
         let mut results: Vec<(Lanes, bool)> =

@@ -134,11 +134,17 @@ impl<'a> Field<'a> {
     /// Rays that pass very near their generator's neighbour lose digits, which can leave a hairline
     /// between two pieces. A piece that misses the point by a hair therefore pays for it, but counts.
     pub(super) fn best_piece(&self, triangle: usize, p: Point) -> Option<&Piece> {
-        let miss = |piece: &Piece| (piece.outside(self.generator(piece), p) - self.margin).max(0.0);
-        let ranked = self
-            .pieces(triangle)
-            .iter()
-            .map(|piece| (self.value(piece, p) + MISS_PENALTY * miss(piece), piece));
-        ranked.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, piece)| piece)
+        let (mut lowest, mut best) = (f64::INFINITY, None);
+        for piece in self.pieces(triangle) {
+            let mut value = self.value(piece, p);
+            if value < lowest {
+                value +=
+                    MISS_PENALTY * (piece.outside(self.generator(piece), p) - self.margin).max(0.0);
+            }
+            if value < lowest {
+                (lowest, best) = (value, Some(piece));
+            }
+        }
+        best
     }
 }

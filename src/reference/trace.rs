@@ -211,9 +211,8 @@ impl Field<'_> {
     /// The piece that is lowest at a point and, of those that tie, stays lowest along the heading.
     fn leading_piece(&self, triangle: usize, p: Point, heading: Point) -> Option<&Piece> {
         let best = self.best_piece(triangle, p)?;
-        let ties = |piece: &&Piece| {
-            self.value(piece, p) <= self.value(best, p) + self.margin && self.covers(piece, p)
-        };
+        let highest = self.value(best, p) + self.margin;
+        let ties = |piece: &&Piece| self.value(piece, p) <= highest && self.covers(piece, p);
         let mut leaders: Vec<&Piece> = self.pieces(triangle).iter().filter(ties).collect();
         self.keep_lowest_along(&mut leaders, p, heading);
         // Pieces whose ray the level set arrives along still tie, and part on their own curves.
@@ -235,21 +234,58 @@ impl Field<'_> {
     }
 }
 
+/// The inner vertices of a polyline along the arc that goes clockwise from `from` by `sweep` radians.
+///
+/// They lie `sagitta` outside the arc, and the chords no further inside it. That takes three tenths
+/// fewer than vertices on the arc, and comes nearer to its length.
+fn arc_vertices(
+    centre: Point,
+    from: Point,
+    sweep: f64,
+    sagitta: f64,
+) -> impl Iterator<Item = Point> {
+    let share = (sagitta / from.distance(centre)).min(0.25);
+    // The angles from the innermost point of a chord to the arc, and between two vertices.
+    let (to_arc, step) = ((1.0 - share).acos(), 2.0 * ((1.0 - share) / (1.0 + share)).acos());
+    let count = ((sweep - 2.0 * to_arc) / step).ceil().max(0.0);
+    let scale = sweep / (2.0 * to_arc + count * step);
+    let first = (from - centre).rotated(-scale * (to_arc + step / 2.0)) * (1.0 + share);
+    let turn = Point::from_angle(scale * step);
+    std::iter::successors(Some(first), move |&spoke| Some(spoke * turn.x + spoke.right() * turn.y))
+        .take(count as usize)
+        .map(move |spoke| centre + spoke)
+}
+
 /// The stretches as a polyline that is accurate enough for an agent of that radius.
 fn flattened(stretches: &[Stretch], agent: f64) -> Vec<Point> {
     let mut points = vec![stretches[0].from];
     for &Stretch { curve, from, to, length } in stretches {
         if let Curve::Circle { centre, radius } = curve {
-            polyline::push_arc(
-                &mut points,
-                centre,
-                from,
-                -length / radius,
-                tolerance::SAGITTA * agent,
-            );
-            points.pop();
+            points.extend(arc_vertices(centre, from, length / radius, tolerance::SAGITTA * agent));
         }
         points.push(to);
     }
     polyline::simplified(&points, tolerance::SIMPLIFY * agent)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_arc_is_followed_to_within_the_sagitta_on_either_side() {
+        let (centre, from, sagitta) = (Point::new(1.0, 1.0), Point::new(3.0, 1.0), 1e-3);
+        for sweep in [0.01, 0.07, 1.0, 6.0] {
+            let to = centre + (from - centre).rotated(-sweep);
+            let line: Vec<Point> = [from]
+                .into_iter()
+                .chain(arc_vertices(centre, from, sweep, sagitta))
+                .chain([to])
+                .collect();
+            assert!(line.iter().all(|p| p.distance(centre) < 2.0 + 1.000_001 * sagitta));
+            assert!(polyline::distance(&line, centre) > 2.0 - 1.000_001 * sagitta);
+            // A chord spans 4 sqrt(sagitta / radius) radians.
+            assert!(line.len() as f64 <= 2.5 + sweep / (4.0 * (sagitta / 2.0).sqrt()));
+        }
+    }
 }

@@ -1,12 +1,14 @@
 //! The lane checker. It shares no code with anything that builds lanes.
 
 mod round_doors;
+mod runs;
 mod turning;
 
 use rayon::prelude::*;
 use rstar::RTree;
 
-use super::floor::{Edge, Floor, Indexed, JUST_INSIDE, are_apart, indexed, meeting, near, within};
+use self::runs::{Bend, Piece, Run};
+use super::floor::{Edge, Floor, Indexed, JUST_INSIDE, are_apart, meeting, near, within};
 use super::{Fault, FaultKind};
 use crate::geometry::{Point, Rect, tolerance};
 use crate::scene::Role;
@@ -16,9 +18,6 @@ const PIECE: f64 = 8.0;
 
 /// A lane is never cut into more pieces than this on account of its length.
 const MOST_PIECES: f64 = 4096.0;
-
-/// Short pieces are looked up together, up to this many at a time.
-const MOST_IN_A_RUN: usize = 8;
 
 /// Judges lanes of one radius, in the local frame.
 #[derive(Clone, Copy)]
@@ -35,41 +34,12 @@ pub(crate) struct Checker<'a> {
     turn_radius: f64,
 }
 
-/// A stretch of a lane.
-#[derive(Clone, Copy)]
-struct Piece {
-    lane: usize,
-    ends: [Point; 2],
-}
-
-/// Some pieces of a lane that follow each other.
-#[derive(Clone)]
-struct Run {
-    lane: usize,
-    points: Vec<Point>,
-    bounds: Rect,
-}
-
-impl Run {
-    fn pieces(&self) -> impl Iterator<Item = Piece> + '_ {
-        self.points.windows(2).map(|ends| Piece { lane: self.lane, ends: [ends[0], ends[1]] })
-    }
-
-    fn indexed(self) -> Indexed<Self> {
-        indexed(self.bounds.min, self.bounds.max, self)
-    }
-}
-
 /// Lanes, indexed by place.
 #[derive(Default)]
-pub(crate) struct LaneIndex(RTree<Indexed<Run>>);
+pub(crate) struct LaneIndex<'l>(RTree<Indexed<Run<'l>>>);
 
-/// What lies near a run.
-struct Surroundings<'a> {
-    walls: Vec<&'a Edge>,
-    doors: Vec<&'a Edge>,
-    /// Those of the lanes before its own.
-    runs: Vec<&'a Run>,
+fn boxes_are_within(first: [Point; 2], second: [Point; 2], reach: f64) -> bool {
+    Rect::around(first).square_distance(Rect::around(second)) <= reach * reach
 }
 
 impl<'a> Checker<'a> {
@@ -105,7 +75,7 @@ impl<'a> Checker<'a> {
             .flat_map_iter(|(index, lane)| self.runs(index, lane));
         let placed = LaneIndex(RTree::bulk_load(runs.map(Run::indexed).collect()));
 
-        let runs: Vec<&Run> = placed.0.iter().map(|item| &item.data).collect();
+        let runs: Vec<&Run<'_>> = placed.0.iter().map(|item| &item.data).collect();
         let mut faults: Vec<Fault> =
             runs.par_iter().flat_map_iter(|run| self.run_faults(run, &placed)).collect();
         faults.extend(self.faults_round_doors(&placed));
@@ -130,7 +100,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Adds the lane to the placed if it has no fault there, and tells whether it did.
-    pub(crate) fn admit(&self, lane: &[Point], placed: &mut LaneIndex) -> bool {
+    pub(crate) fn admit(&self, lane: &[Point], placed: &mut LaneIndex<'_>) -> bool {
         if lane.len() < 2 || !self.end_faults(0, lane).is_empty() {
             return false;
         }
@@ -139,7 +109,7 @@ impl<'a> Checker<'a> {
             return false;
         }
         let before = (!self.floor.door_corners.is_empty()).then(|| placed.0.clone());
-        runs.into_iter().for_each(|run| placed.0.insert(run.indexed()));
+        runs.into_iter().for_each(|run| placed.0.insert(run.into_owned().indexed()));
         match before {
             Some(before) if !self.faults_round_doors(placed).is_empty() => {
                 placed.0 = before;
@@ -149,29 +119,11 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn runs(&self, index: usize, lane: &[Point]) -> Vec<Run> {
+    fn runs<'l>(&self, index: usize, lane: &'l [Point]) -> Vec<Run<'l>> {
         let length: f64 = lane.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
         let longest =
             (PIECE * self.radius).max(self.floor.diagonal / 256.0).max(length / MOST_PIECES);
-        let start = |p: Point| Run { lane: index, points: vec![p], bounds: Rect::around([p]) };
-        let (mut runs, mut run) = (Vec::new(), start(lane[0]));
-        for pair in lane.windows(2) {
-            let count = (pair[0].distance(pair[1]) / longest).ceil().max(1.0);
-            for p in (1..count as usize)
-                .map(|part| pair[0].lerp(pair[1], part as f64 / count))
-                .chain([pair[1]])
-            {
-                if let [first, .., last] = run.points[..]
-                    && (run.points.len() > MOST_IN_A_RUN || first.distance(p) > longest)
-                {
-                    runs.push(std::mem::replace(&mut run, start(last)));
-                }
-                run.points.push(p);
-                run.bounds = run.bounds.union(Rect::around([p]));
-            }
-        }
-        runs.push(run);
-        runs
+        Run::of(index, lane, longest)
     }
 
     fn end_faults(&self, index: usize, lane: &[Point]) -> Vec<Fault> {
@@ -196,79 +148,80 @@ impl<'a> Checker<'a> {
     }
 
     /// The faults of a run with the walls, the doors and the lanes before its own.
-    fn run_faults(&self, run: &Run, placed: &LaneIndex) -> Vec<Fault> {
-        let Rect { min, max } = run.bounds;
-        let around = Surroundings {
-            walls: near(&self.floor.walls, min, max, self.clearance).collect(),
-            doors: near(&self.floor.doors, min, max, self.slack).collect(),
-            runs: near(&placed.0, min, max, self.spacing)
-                .filter(|other| other.lane < run.lane)
-                .collect(),
-        };
-        run.pieces().flat_map(|piece| self.piece_faults(piece, &around)).collect()
-    }
-
-    fn piece_faults(&self, piece: Piece, around: &Surroundings<'_>) -> Vec<Fault> {
-        let (floor, [a, b], bounds) = (self.floor, piece.ends, Rect::around(piece.ends));
-        let is_within = |other: Rect, reach: f64| bounds.square_distance(other) <= reach * reach;
-        let mut faults = Vec::new();
-        let mut report = |kind, at, size, other: Option<usize>| {
-            faults.push(Fault {
-                lanes: other.into_iter().chain([piece.lane]).collect(),
-                ..Fault::new(kind, at, size)
-            });
-        };
-        for wall in around.walls.iter().filter(|wall| {
-            !are_apart(piece.ends, [wall.a, wall.b], self.clearance)
-                && is_within(Rect::around([wall.a, wall.b]), self.clearance)
-        }) {
-            let Some([p, q]) =
-                within(piece.ends, [wall.a, wall.b], self.clearance.max(f64::MIN_POSITIVE))
-            else {
-                continue;
-            };
-            if self.sees(self.off_doors(piece, p), self.off_wall(wall, q, p)) {
-                let kind =
-                    if p == q { FaultKind::LeavesFreeSpace } else { FaultKind::TooCloseToWall };
-                report(kind, p, self.radius - p.distance(q), None);
-            }
+    fn run_faults(&self, run: &Run<'_>, placed: &LaneIndex<'_>) -> Vec<Fault> {
+        let (Rect { min, max }, mut faults) = (run.bounds, Vec::new());
+        let own = |ends| Piece { lane: run.lane, ends };
+        for wall in near(&self.floor.walls, min, max, self.clearance) {
+            let bends =
+                run.bends.iter().filter(|bend| bend.may_near([wall.a, wall.b], self.clearance));
+            faults.extend(
+                bends.flat_map(Bend::pieces).filter_map(|ends| self.wall_fault(own(ends), wall)),
+            );
         }
-        let runs = around.runs.iter().filter(|run| is_within(run.bounds, self.spacing));
-
-        let others = runs.flat_map(|run| run.pieces());
-        for other in others.filter(|other| {
-            !are_apart(piece.ends, other.ends, self.spacing)
-                && is_within(Rect::around(other.ends), self.spacing)
-        }) {
-            if let Some([p, q]) = within(piece.ends, other.ends, self.spacing)
-                && self.sees(self.off_doors(piece, p), self.off_doors(other, q))
-            {
-                report(
-                    FaultKind::TooCloseToLane,
-                    p.lerp(q, 0.5),
-                    2.0 * self.radius - p.distance(q),
-                    Some(other.lane),
-                );
+        for other in near(&placed.0, min, max, self.spacing).filter(|other| other.lane < run.lane) {
+            for first in &run.bends {
+                for second in &other.bends {
+                    first.near_pairs(second, self.spacing, |first, ends| {
+                        faults
+                            .extend(self.lane_fault(own(first), Piece { lane: other.lane, ends }));
+                    });
+                }
             }
         }
         // Away from doors, a lane can leave free space only through a wall.
-        let doors = &around.doors;
-        if doors.iter().any(|door| is_within(Rect::around([door.a, door.b]), self.slack)) {
-            let mut stops: Vec<Point> = doors
-                .iter()
-                .filter_map(|door| meeting(piece.ends, [door.a, door.b]))
-                .map(|(p, _)| p)
-                .collect();
-            stops.extend([a, b]);
-            stops.sort_by(|p, q| p.distance(a).total_cmp(&q.distance(a)));
-            let mut samples = stops.windows(2).map(|pair| pair[0].lerp(pair[1], 0.5)).chain([a, b]);
-            if let Some(p) =
-                samples.find(|&p| !floor.is_near_boundary(p, self.slack) && !floor.contains(p))
-            {
-                report(FaultKind::LeavesFreeSpace, p, 0.0, None);
-            }
+        let doors: Vec<&Edge> = near(&self.floor.doors, min, max, self.slack).collect();
+        if !doors.is_empty() {
+            faults.extend(run.pieces().filter_map(|piece| self.door_fault(piece, &doors)));
         }
         faults
+    }
+
+    fn wall_fault(&self, piece: Piece, wall: &Edge) -> Option<Fault> {
+        let ends = [wall.a, wall.b];
+        if are_apart(piece.ends, ends, self.clearance)
+            || !boxes_are_within(piece.ends, ends, self.clearance)
+        {
+            return None;
+        }
+        let [p, q] = within(piece.ends, ends, self.clearance.max(f64::MIN_POSITIVE))?;
+        let kind = if p == q { FaultKind::LeavesFreeSpace } else { FaultKind::TooCloseToWall };
+        self.sees(self.off_doors(piece, p), self.off_wall(wall, q, p)).then(|| Fault {
+            lanes: vec![piece.lane],
+            ..Fault::new(kind, p, self.radius - p.distance(q))
+        })
+    }
+
+    fn lane_fault(&self, piece: Piece, earlier: Piece) -> Option<Fault> {
+        if !boxes_are_within(piece.ends, earlier.ends, self.spacing) {
+            return None;
+        }
+        let [p, q] = within(piece.ends, earlier.ends, self.spacing)?;
+        self.sees(self.off_doors(piece, p), self.off_doors(earlier, q)).then(|| Fault {
+            lanes: vec![earlier.lane, piece.lane],
+            ..Fault::new(
+                FaultKind::TooCloseToLane,
+                p.lerp(q, 0.5),
+                2.0 * self.radius - p.distance(q),
+            )
+        })
+    }
+
+    /// The fault of a piece that leaves free space through one of the doors.
+    fn door_fault(&self, piece: Piece, doors: &[&Edge]) -> Option<Fault> {
+        let (floor, [a, b]) = (self.floor, piece.ends);
+        if !doors.iter().any(|door| boxes_are_within(piece.ends, [door.a, door.b], self.slack)) {
+            return None;
+        }
+        let mut stops: Vec<Point> = doors
+            .iter()
+            .filter_map(|door| meeting(piece.ends, [door.a, door.b]))
+            .map(|(p, _)| p)
+            .collect();
+        stops.extend([a, b]);
+        stops.sort_by(|p, q| p.distance(a).total_cmp(&q.distance(a)));
+        let mut samples = stops.windows(2).map(|pair| pair[0].lerp(pair[1], 0.5)).chain([a, b]);
+        let at = samples.find(|&p| !floor.is_near_boundary(p, self.slack) && !floor.contains(p))?;
+        Some(Fault { lanes: vec![piece.lane], ..Fault::new(FaultKind::LeavesFreeSpace, at, 0.0) })
     }
 
     fn off_doors(&self, piece: Piece, p: Point) -> Point {

@@ -14,7 +14,7 @@ type Distances = BTreeMap<Option<usize>, f64>;
 
 impl Checker<'_> {
     /// The faults whose shortest way bends round one or more corners of doors.
-    pub(super) fn faults_round_doors(&self, placed: &LaneIndex) -> Vec<Fault> {
+    pub(super) fn faults_round_doors(&self, placed: &LaneIndex<'_>) -> Vec<Fault> {
         let corners = &self.floor.door_corners;
         let mut distances: Vec<Distances> =
             corners.iter().map(|corner| self.in_sight_of(corner, placed)).collect();
@@ -31,7 +31,7 @@ impl Checker<'_> {
     }
 
     /// The straight distances from a corner.
-    fn in_sight_of(&self, corner: &DoorCorner, placed: &LaneIndex) -> Distances {
+    fn in_sight_of(&self, corner: &DoorCorner, placed: &LaneIndex<'_>) -> Distances {
         let (at, mut distances) = (corner.at, Distances::new());
         let lanes = near(&placed.0, at, at, self.spacing).flat_map(Run::pieces).map(|piece| {
             let p = foot(piece.ends[0], piece.ends[1], at);
