@@ -19,7 +19,12 @@ pub(super) struct Shape {
 impl Nested {
     fn list<T>(self, each: impl Fn(Self) -> Option<T>) -> Option<Vec<T>> {
         let Self::List(items) = self else { return None };
-        items.into_iter().map(each).collect()
+        // Not `collect`, which would keep the larger allocation of `items` for every ring of a plan.
+        let mut list = Vec::with_capacity(items.len());
+        for item in items {
+            list.push(each(item)?);
+        }
+        Some(list)
     }
 
     fn line(self) -> Option<Vec<Point>> {

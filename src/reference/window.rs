@@ -1,4 +1,8 @@
 //! A window: the stretch of a mesh edge that one generator's rays pass through.
+//!
+//! Windows are those of Mitchell, Mount and Papadimitriou ("The discrete geodesic problem"), with
+//! beams from edges as well as cones from points. This file has their geometry: where a ray meets an
+//! edge, and up to where another way is shorter. `wave` decides what becomes of them.
 
 use crate::geometry::{Point, Segment};
 use crate::scene::CornerId;
@@ -49,15 +53,15 @@ impl Generator {
         if across > 0.0 { ((p - onto.a).cross(ray) / across).clamp(0.0, 1.0) } else { fallback }
     }
 
-    /// How far from `from`, in the unit direction `along`, going straight from `from` stays shorter
-    /// than the generator's rays when it starts with a `lead`. The lead only shrinks on the way.
-    pub(super) fn dominated_until(&self, from: Point, along: Point, lead: f64) -> f64 {
-        let offset = self.origin - from;
+    /// For what share of an edge of that length going straight from its start stays shorter than
+    /// the generator's rays, whose label is `lead` above the value there. Its advantage only shrinks.
+    pub(super) fn dominated_until(&self, edge: Segment, length: f64, lead: f64) -> f64 {
+        let (offset, along) = (self.origin - edge.a, edge.vector());
         let (numerator, denominator) = match self.normal {
             None if lead <= 0.0 && offset.dot(offset) <= lead * lead => return 0.0,
-            None => (offset.dot(offset) - lead * lead, 2.0 * (offset.dot(along) - lead)),
+            None => (offset.dot(offset) - lead * lead, 2.0 * (offset.dot(along) - lead * length)),
             Some(normal) if lead <= offset.dot(normal) => return 0.0,
-            Some(normal) => (lead - offset.dot(normal), 1.0 - along.dot(normal)),
+            Some(normal) => (lead - offset.dot(normal), length - along.dot(normal)),
         };
         if denominator > 0.0 { numerator / denominator } else { f64::INFINITY }
     }
@@ -160,4 +164,47 @@ pub(super) fn pseudo_angle(start: Point, v: Point) -> f64 {
     let (x, y) = (start.dot(v), start.cross(v));
     let share = x / (x.abs() + y.abs());
     if y >= 0.0 { 1.0 - share } else { 3.0 + share }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_near;
+
+    const EDGE: Segment = Segment { a: Point::new(0.0, 0.0), b: Point::new(10.0, 0.0) };
+
+    fn cone(x: f64, y: f64) -> Generator {
+        Generator { origin: Point::new(x, y), normal: None, corner: None }
+    }
+
+    fn beam(x: f64, y: f64, normal: Point) -> Generator {
+        Generator { normal: Some(normal), ..cone(x, y) }
+    }
+
+    #[test]
+    fn a_ray_is_clipped_to_the_edge_that_it_meets() {
+        let share = |x| cone(2.0, -2.0).project(Point::new(x, -1.0), EDGE, f64::NAN);
+        assert_eq!([0.0, 3.0, 9.0].map(share), [0.0, 0.4, 1.0]);
+        assert_eq!(beam(0.0, 1.0, Point::new(0.0, -1.0)).project(EDGE.b, EDGE, 0.5), 0.5);
+    }
+
+    #[test]
+    fn the_way_along_an_edge_wins_until_the_rays_have_caught_up() {
+        // At x = 4 the cone gives -1 + 5, and the beam 1 + 3.
+        assert_near(cone(8.0, -3.0).dominated_until(EDGE, 10.0, -1.0), 0.4, 1e-15);
+        assert_near(
+            beam(0.0, -3.0, Point::new(0.0, 1.0)).dominated_until(EDGE, 10.0, 1.0),
+            0.4,
+            1e-15,
+        );
+        assert_eq!(cone(4.0, -3.0).dominated_until(EDGE, 10.0, -5.0), 0.0);
+        assert_eq!(cone(-4.0, -3.0).dominated_until(EDGE, 10.0, 0.0), f64::INFINITY);
+    }
+
+    #[test]
+    fn two_cones_with_one_label_meet_on_their_bisector() {
+        let profile = |x| Profile::new(&cone(x, -1.0), 0.0, EDGE.a, Point::new(1.0, 0.0));
+        assert_near(profile(5.0).dominated_until(profile(1.0), 0.0, 10.0, 1e-9), 3.0, 1e-6);
+        assert_eq!(profile(1.0).dominated_until(profile(5.0), 0.0, 10.0, 1e-9), 0.0);
+    }
 }

@@ -9,13 +9,6 @@ use super::{BATCH, CornerId, Delaunay, DoorId, HalfEdge, Mesh, Role, Side};
 use crate::Result;
 use crate::geometry::{Point, Rect, Segment, tolerance};
 
-/// What bounds free space along a half-edge.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Border {
-    Wall,
-    Door(DoorId, Role),
-}
-
 /// A source and a sink that claim the same place.
 pub(super) struct Clash {
     pub(super) source: DoorId,
@@ -26,7 +19,10 @@ pub(super) struct Clash {
 /// A triangulation in which each half-edge with a border has free space on its left.
 pub(super) struct Boundary {
     pub(super) mesh: Mesh,
-    pub(super) borders: Vec<Option<Border>>,
+    /// For each half-edge, whether it bounds free space.
+    has_border: Vec<bool>,
+    /// The borders that are doors. All others are walls.
+    doors: FxHashMap<HalfEdge, (DoorId, Role)>,
     /// For each door, whether it reaches free space.
     pub(super) is_placed: Vec<bool>,
     pub(super) clash: Option<Clash>,
@@ -40,7 +36,8 @@ impl Boundary {
         let mesh = &overlay.mesh;
         let mut boundary = Self {
             mesh: Mesh::default(),
-            borders: vec![None; mesh.half_edges().len()],
+            has_border: vec![false; mesh.half_edges().len()],
+            doors: FxHashMap::default(),
             is_placed: vec![false; door_count],
             clash: None,
             has_loose_vertex: false,
@@ -73,7 +70,7 @@ impl Boundary {
                 }
             }
             if is_wall || is_door {
-                boundary.borders[edge] = Some(Border::Wall);
+                boundary.has_border[edge] = true;
             } else {
                 idle.push(edge);
             }
@@ -86,27 +83,33 @@ impl Boundary {
                 }
             }
         }
-        drop_loose_ends(mesh, &mut boundary.borders, &cuts);
+        drop_loose_ends(mesh, &mut boundary.has_border, &cuts);
+        boundary.doors.retain(|&edge, _| boundary.has_border[edge]);
         for (edge, door, role) in door_lines {
-            if boundary.borders[edge].is_some() {
+            if boundary.has_border[edge] {
                 boundary.open(edge, mesh.segment(edge).at(0.5), door, role);
             }
         }
         // Every vertex ends a segment, so a loose one ends a segment that bounds nothing.
         boundary.has_loose_vertex =
-            !idle.is_empty() || cuts.iter().any(|&edge| boundary.borders[edge].is_none());
+            !idle.is_empty() || cuts.iter().any(|&edge| !boundary.has_border[edge]);
         boundary.mesh = overlay.mesh;
         boundary
     }
 
     /// The half-edges that have a border.
     pub(super) fn edges(&self) -> impl Iterator<Item = HalfEdge> + '_ {
-        self.mesh.half_edges().filter(|&edge| self.borders[edge].is_some())
+        self.mesh.half_edges().filter(|&edge| self.has_border[edge])
+    }
+
+    /// The door that a border belongs to, unless it is a wall.
+    pub(super) fn door(&self, edge: HalfEdge) -> Option<(DoorId, Role)> {
+        self.doors.get(&edge).copied()
     }
 
     /// The same edge from the next triangle, unless a border is in the way.
     pub(super) fn inner_twin(&self, edge: HalfEdge) -> Option<HalfEdge> {
-        self.mesh.twin(edge).filter(|_| self.borders[edge].is_none())
+        self.mesh.twin(edge).filter(|_| !self.has_border[edge])
     }
 
     /// The bounding box of free space.
@@ -141,15 +144,18 @@ impl Boundary {
 
     fn open(&mut self, edge: HalfEdge, at: Point, door: DoorId, role: Role) {
         self.is_placed[door] = true;
-        match (self.borders[edge], role) {
-            (Some(Border::Door(source, Role::Source)), Role::Sink) => {
+        match (self.door(edge), role) {
+            (Some((source, Role::Source)), Role::Sink) => {
                 self.clash = Some(Clash { source, sink: door, at })
             }
-            (Some(Border::Door(sink, Role::Sink)), Role::Source) => {
+            (Some((sink, Role::Sink)), Role::Source) => {
                 self.clash = Some(Clash { source: door, sink, at })
             }
-            (Some(Border::Door(..)), _) => {}
-            _ => self.borders[edge] = Some(Border::Door(door, role)),
+            (Some(_), _) => {}
+            (None, _) => {
+                self.has_border[edge] = true;
+                self.doors.insert(edge, (door, role));
+            }
         }
     }
 
@@ -171,10 +177,10 @@ impl Boundary {
         let ends_at_corner = |edge: HalfEdge| {
             let next = self.after(edge);
             let (s, t) = (mesh.segment(edge), mesh.segment(next));
-            self.borders[edge] != self.borders[next]
-                || s.vector().cross(t.vector()).abs()
-                    > tolerance::STRAIGHT_WALL * s.vector().dot(t.vector())
+            s.vector().cross(t.vector()).abs()
+                > tolerance::STRAIGHT_WALL * s.vector().dot(t.vector())
                 || Segment::new(s.a, t.b).distance(s.b) > snap
+                || self.door(edge) != self.door(next)
         };
         let edges: Vec<HalfEdge> = self.edges().collect();
         let bent: Vec<bool> =
@@ -199,29 +205,32 @@ impl Boundary {
                 last = self.after(last);
             }
             let ends = [mesh.origin(edge), mesh.target(last)];
-            runs.push((ends.map(|end| delaunay.vertex(numbers[end])), self.borders[edge]));
+            runs.push((ends.map(|end| delaunay.vertex(numbers[end])), self.door(edge)));
         }
         let (mesh, is_given) =
             delaunay.constrained(&Vec::from_iter(runs.iter().map(|run| run.0)))?;
         let runs: FxHashMap<_, _> = runs.into_iter().collect();
-        let border = |edge: HalfEdge| {
-            is_given[edge].then(|| *runs.get(&[mesh.origin(edge), mesh.target(edge)])?).flatten()
-        };
-        let borders = mesh.half_edges().map(border).collect();
-        Ok(Self { mesh, borders, has_loose_vertex: false, ..self })
+        let (mut has_border, mut doors) = (vec![false; is_given.len()], FxHashMap::default());
+        for edge in mesh.half_edges().filter(|&edge| is_given[edge]) {
+            if let Some(door) = runs.get(&[mesh.origin(edge), mesh.target(edge)]) {
+                has_border[edge] = true;
+                doors.extend(door.map(|door| (edge, door)));
+            }
+        }
+        Ok(Self { mesh, has_border, doors, has_loose_vertex: false, ..self })
     }
 }
 
 /// Takes the border off the parts of door lines that end in the middle of free space.
-fn drop_loose_ends(mesh: &Mesh, borders: &mut [Option<Border>], cuts: &[HalfEdge]) {
+fn drop_loose_ends(mesh: &Mesh, has_border: &mut [bool], cuts: &[HalfEdge]) {
     if cuts.is_empty() {
         return;
     }
     let mut degrees = vec![0_u32; mesh.points.len()];
-    for edge in mesh.half_edges().filter(|&edge| borders[edge].is_some()) {
+    for edge in mesh.half_edges().filter(|&edge| has_border[edge]) {
         degrees[mesh.origin(edge)] += 1;
     }
-    let mut is_cut = vec![false; borders.len()];
+    let mut is_cut = vec![false; has_border.len()];
     for &edge in cuts {
         is_cut[edge] = true;
     }
@@ -229,7 +238,7 @@ fn drop_loose_ends(mesh: &Mesh, borders: &mut [Option<Border>], cuts: &[HalfEdge
     while let Some(edge) = pending.pop() {
         if is_cut[edge] && degrees[mesh.origin(edge)] == 1 {
             for side in [Some(edge), mesh.twin(edge)].into_iter().flatten() {
-                (is_cut[side], borders[side]) = (false, None);
+                (is_cut[side], has_border[side]) = (false, false);
                 degrees[mesh.origin(side)] -= 1;
             }
             pending.extend(mesh.fan(mesh.target(edge)));

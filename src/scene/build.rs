@@ -99,7 +99,7 @@ fn build(plan: &Plan, name: &str) -> Result<Scene> {
             100.0 * frame.distortion(extent)
         ));
     }
-    let components = components::split(&boundary.tidied(snap)?, frame);
+    let components = components::split(&boundary.tidied(snap)?);
     Ok(Scene { name: name.to_owned(), notes, frame, doors, components, extent })
 }
 

@@ -3,13 +3,14 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::boundary::{Border, Boundary};
+use super::boundary::Boundary;
 use super::{
-    BranchCuts, Component, Corner, CornerId, Frame, HalfEdge, Mesh, Node, NodeId, branch_cuts, runs,
+    BranchCuts, Component, Corner, CornerId, HalfEdge, Mesh, Node, NodeId, branch_cuts, runs,
 };
 use crate::geometry::{Point, Rect};
 
-pub(super) fn split(boundary: &Boundary, _: Frame) -> Vec<Component> {
+/// The connected pieces of free space, from left to right.
+pub(super) fn split(boundary: &Boundary) -> Vec<Component> {
     let (pieces, rings) = rayon::join(|| Pieces::new(boundary), || Rings::new(boundary));
     let mut rings_of = vec![Vec::new(); pieces.triangles.len()];
     for ring in &rings.ranges {
@@ -154,10 +155,7 @@ impl Rings {
                 at: boundary.mesh.segment(edge).a,
                 previous: CornerId::new(if id == start { end } else { id } - 1),
                 next: CornerId::new(if id + 1 == end { start } else { id + 1 }),
-                door: match boundary.borders[edge] {
-                    Some(Border::Door(door, role)) => Some((door, role)),
-                    _ => None,
-                },
+                door: boundary.door(edge),
                 node: NodeId::new(0),
                 sheet: 0,
             }));

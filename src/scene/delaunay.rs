@@ -1,7 +1,7 @@
 //! Constrained Delaunay triangulations, by `spade`.
 
 use rayon::prelude::*;
-use spade::handles::FixedVertexHandle;
+use spade::handles::{DirectedEdgeHandle, FixedUndirectedEdgeHandle, FixedVertexHandle};
 use spade::{AngleLimit, Point2, RefinementParameters, Triangulation};
 
 use super::{BATCH, CornerId, HalfEdge, Mesh};
@@ -53,28 +53,27 @@ impl Delaunay {
     /// of its half-edges whether it is one of those.
     pub(crate) fn constrained(mut self, edges: &[[CornerId; 2]]) -> Result<(Mesh, Vec<bool>)> {
         // An edge that is there stays, since no other crosses it. Most are, and looking is quick.
-        let missing: Vec<_> = edges
-            .par_iter()
-            .with_min_len(BATCH)
-            .filter(|&&ends| self.find(ends).is_none())
-            .collect();
-        missing.into_iter().try_for_each(|&ends| self.constrain(ends))?;
-        self.mesh(edges)
+        let found = edges.par_iter().with_min_len(BATCH).map(|&ends| self.find(ends));
+        let mut is_given = vec![false; self.cdt.num_undirected_edges()];
+        for (&ends, edge) in edges.iter().zip(found.collect::<Vec<_>>()) {
+            is_given[edge.map_or_else(|| self.constrain(ends), Ok)?.index()] = true;
+        }
+        Ok(self.into_mesh(&is_given))
     }
 
     /// Like [`constrained`](Self::constrained), with vertices added to break up slivers. No given
     /// edge is split.
     pub(crate) fn refined(mut self, edges: &[[CornerId; 2]]) -> Result<(Mesh, Vec<bool>)> {
-        edges.iter().try_for_each(|&ends| self.constrain(ends))?;
+        edges.iter().try_for_each(|&ends| self.constrain(ends).map(drop))?;
         let parameters = RefinementParameters::new()
             .with_angle_limit(AngleLimit::from_deg(SLIVER_DEGREES))
             .with_max_additional_vertices(4 * self.vertices.len())
             .keep_constraint_edges();
         self.cdt.refine(parameters);
-        self.mesh(edges)
+        self.constrained(edges)
     }
 
-    fn find(&self, ends: [CornerId; 2]) -> Option<usize> {
+    fn find(&self, ends: [CornerId; 2]) -> Option<FixedUndirectedEdgeHandle> {
         let [a, b] = ends.map(|end| FixedVertexHandle::from_index(end.index()));
         // Both fans are searched in step, so that a vertex with very many edges costs no more.
         let mut spokes = self.cdt.vertex(a).out_edges().zip(self.cdt.vertex(b).out_edges());
@@ -83,40 +82,49 @@ impl Delaunay {
                 .then_some(from_a)
                 .or((from_b.to().fix() == a).then_some(from_b))
         });
-        edge.map(|edge| edge.as_undirected().index())
+        edge.map(|edge| edge.as_undirected().fix())
     }
 
-    fn constrain(&mut self, ends: [CornerId; 2]) -> Result<()> {
+    /// Makes an edge between two vertices, by flipping those that cross it.
+    fn constrain(&mut self, ends: [CornerId; 2]) -> Result<FixedUndirectedEdgeHandle> {
         let [a, b] = ends.map(|end| FixedVertexHandle::from_index(end.index()));
-        if self.cdt.try_add_constraint(a, b).is_empty() { Err(muddle()) } else { Ok(()) }
+        match self.cdt.try_add_constraint(a, b)[..] {
+            [edge] => Ok(edge.as_undirected()),
+            _ => Err(muddle()),
+        }
     }
 
-    fn mesh(&self, edges: &[[CornerId; 2]]) -> Result<(Mesh, Vec<bool>)> {
-        let (cdt, count) = (&self.cdt, 3 * self.cdt.num_inner_faces());
-        let mesh = || {
-            let (mut origins, mut sides) = (Vec::with_capacity(count), Vec::with_capacity(count));
-            let mut places = vec![None; cdt.num_directed_edges()];
-            cdt.inner_faces().flat_map(|face| face.adjacent_edges()).for_each(|side| {
-                places[side.index()] = Some(HalfEdge::new(sides.len()));
+    /// The mesh, and for each of its half-edges the mark of its edge.
+    fn into_mesh(self, marks: &[bool]) -> (Mesh, Vec<bool>) {
+        let Self { cdt, .. } = self;
+        let count = 3 * cdt.num_inner_faces();
+        let sides = || cdt.inner_faces().flat_map(|face| face.adjacent_edges());
+        let twins = || {
+            let mut twins = Vec::with_capacity(count);
+            sides().for_each(|side| twins.push(half_edge(side.rev())));
+            twins
+        };
+        let rest = || {
+            let (mut origins, mut marked) = (Vec::with_capacity(count), Vec::with_capacity(count));
+            sides().for_each(|side| {
                 origins.push(CornerId::new(side.from().index()));
-                sides.push(side.fix());
+                marked.push(marks[side.as_undirected().index()]);
             });
-            let twins = sides.iter().map(|side| places[side.rev().index()]).collect();
-            let points =
-                cdt.vertices().map(|vertex| Point::new(vertex.position().x, vertex.position().y));
-            (Mesh::new(points.collect(), origins, twins), sides)
+            let points = cdt.vertices().map(|vertex| vertex.position());
+            (points.map(|p| Point::new(p.x, p.y)).collect(), origins, marked)
         };
-        let given = || {
-            let mut is_given = vec![false; cdt.num_undirected_edges()];
-            for &ends in edges {
-                is_given[self.find(ends)?] = true;
-            }
-            Some(is_given)
-        };
-        let ((mesh, sides), is_given) = rayon::join(mesh, given);
-        let is_given = is_given.ok_or_else(muddle)?;
-        Ok((mesh, sides.iter().map(|side| is_given[side.as_undirected().index()]).collect()))
+        let (twins, (points, origins, marked)) = rayon::join(twins, rest);
+        // It is twice as large as the mesh.
+        drop(cdt);
+        (Mesh::new(points, origins, twins), marked)
     }
+}
+
+/// What an edge is in the mesh, unless it faces the outside, which is face 0.
+fn half_edge<V, D, U, F>(edge: DirectedEdgeHandle<'_, V, D, U, F>) -> Option<HalfEdge> {
+    let face = edge.face().as_inner()?;
+    let side = face.adjacent_edges().iter().position(|&side| side == edge)?;
+    Some(HalfEdge::of_triangle(face.index() - 1)[side])
 }
 
 fn muddle() -> Error {

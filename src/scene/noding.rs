@@ -17,7 +17,7 @@ const MOST_CROSSINGS: usize = limits::VERTICES / 10;
 
 /// Nodes the input. Returns one place for each ring that crossed itself.
 pub(super) fn node(input: &mut ArrangementInput, snap: f64) -> Result<Vec<Point>> {
-    let mut knots = Vec::new();
+    let mut knots: Vec<(u32, Point)> = Vec::new();
     let mut fresh = vec![true; input.segments.len()];
     let most_points = input.points.len() + input.segments.len() + MOST_CROSSINGS;
     for _ in 0..MOST_ROUNDS {
@@ -41,7 +41,9 @@ pub(super) fn node(input: &mut ArrangementInput, snap: f64) -> Result<Vec<Point>
             }
             Ok(())
         })?;
-        fresh = round.apply(input);
+        // In most plans no two outlines touch, and nothing need be rewritten.
+        let is_noded = round.same.is_empty() && round.splits.is_empty();
+        fresh = if is_noded { Vec::new() } else { round.apply(input) };
         if !fresh.contains(&true) {
             knots.sort_by_key(|&(ring, _)| ring);
             knots.dedup_by_key(|&mut (ring, _)| ring);
@@ -149,4 +151,40 @@ fn crossing(u: Segment, v: Segment) -> Point {
     let t = u.meet(v);
     let at = u.at(if t.is_finite() { t.clamp(0.0, 1.0) } else { 0.5 });
     Point::new(if v.a.x == v.b.x { v.a.x } else { at.x }, if v.a.y == v.b.y { v.a.y } else { at.y })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The pieces of some walls once they are noded, each as `[x0, y0, x1, y1]`, and their number of ends.
+    fn noded(walls: &[[f64; 4]]) -> (Vec<[f64; 4]>, usize) {
+        let mut input = ArrangementInput::default();
+        for (first, &[x0, y0, x1, y1]) in (0..).step_by(2).zip(walls) {
+            input.points.extend([Point::new(x0, y0), Point::new(x1, y1)]);
+            input.segments.push(InputSegment { ends: [first, first + 1], purpose: Purpose::Wall });
+        }
+        assert_eq!(node(&mut input, 1e-6).unwrap(), []);
+        input.drop_unused_points();
+        let pieces = input.segments.iter().map(|&piece| input.segment(piece));
+        (pieces.map(|Segment { a, b }| [a.x, a.y, b.x, b.y]).collect(), input.points.len())
+    }
+
+    #[test]
+    fn segments_that_cross_share_a_new_point() {
+        let pieces = [[0., 1., 1., 1.], [1., 1., 3., 1.], [0., 0., 1., 1.], [1., 1., 2., 2.]];
+        assert_eq!(noded(&[[0., 1., 3., 1.], [0., 0., 2., 2.]]), (pieces.into(), 5));
+    }
+
+    #[test]
+    fn a_segment_bends_to_an_end_that_all_but_touches_it() {
+        let pieces = [[0., 0., 1., 1e-7], [1., 1e-7, 2., 0.], [1., 1e-7, 1., 1.]];
+        assert_eq!(noded(&[[0., 0., 2., 0.], [1., 1e-7, 1., 1.]]), (pieces.into(), 4));
+    }
+
+    #[test]
+    fn ends_become_one_only_within_the_snapping_distance() {
+        let ends = |gap: f64| noded(&[[0., 0., 1., 0.], [1. + gap, 0., 2., 1.]]).1;
+        assert_eq!([ends(5e-7), ends(2e-6)], [3, 4]);
+    }
 }

@@ -1,4 +1,7 @@
 //! Finds which parts of a noded input are free.
+//!
+//! The segments divide the triangulation into regions. A walk from the outside counts the outlines
+//! that it crosses, which gives their winding numbers round each region, with no test of a point.
 
 use std::collections::BTreeSet;
 
@@ -27,7 +30,7 @@ pub(super) struct Overlay {
     /// Whether a segment runs along each half-edge.
     pub(super) is_constraint: Vec<bool>,
     pub(super) outline_fills: Vec<Fill>,
-    /// Sorted by their lower end, and then by their higher.
+    /// Sorted by their lower end.
     segments: Vec<InputSegment>,
     /// For each vertex, where its segments start in `segments`.
     first_segment: Vec<u32>,
@@ -44,26 +47,22 @@ fn key(segment: &InputSegment) -> [usize; 2] {
 impl Overlay {
     /// `delaunay` has the input's points, which are all in use.
     pub(super) fn new(mut input: ArrangementInput, delaunay: Delaunay) -> Result<Self> {
+        input.points = Vec::new();
         let mut segments = std::mem::take(&mut input.segments);
         for end in segments.iter_mut().flat_map(|segment| &mut segment.ends) {
             *end = delaunay.vertex(*end as usize).index() as u32;
         }
-        let edges: Vec<_> =
-            segments.iter().map(|segment| key(segment).map(CornerId::new)).collect();
-        let mut first_segment = vec![0; delaunay.vertex_count()];
-        let sort = || {
-            segments.sort_by_key(key);
-            for (index, segment) in segments.iter().enumerate().rev() {
-                first_segment[key(segment)[0]] = index as u32;
-            }
-        };
-        let (mesh, is_constraint) = rayon::join(|| delaunay.constrained(&edges), sort).0?;
+        let edges = segments.iter().map(|segment| key(segment).map(CornerId::new));
+        let (mesh, is_constraint) = delaunay.constrained(&edges.collect::<Vec<_>>())?;
+        let (regions, (segments, first_segment)) = rayon::join(
+            || regions(&mesh, &is_constraint),
+            || by_lower_end(segments, mesh.points.len()),
+        );
         let outline_fills =
             input.outlines.iter().map(|outline| input.fills[outline.area]).collect();
-        let (regions, covers) = (Vec::new(), Vec::new());
+        let ((regions, count), covers) = (regions, Vec::new());
         let mut overlay =
             Self { mesh, is_constraint, outline_fills, segments, first_segment, regions, covers };
-        let count = overlay.find_regions();
         overlay.covers = overlay.find_covers(&input, count);
         Ok(overlay)
     }
@@ -72,8 +71,8 @@ impl Overlay {
     pub(super) fn segments(&self, edge: HalfEdge) -> impl Iterator<Item = &InputSegment> {
         let (a, b) = (self.mesh.origin(edge).index(), self.mesh.target(edge).index());
         let wanted = [a.min(b), a.max(b)];
-        let from = self.segments[self.first_segment[wanted[0]] as usize..].iter();
-        from.take_while(move |s| key(s)[0] == wanted[0]).filter(move |s| key(s) == wanted)
+        let [start, end] = [0, 1].map(|next| self.first_segment[wanted[0] + next] as usize);
+        self.segments[start..end].iter().filter(move |s| key(s) == wanted)
     }
 
     /// What covers the triangle on the left of a half-edge, or the outside for `None`.
@@ -83,31 +82,6 @@ impl Overlay {
 
     fn region(&self, edge: Option<HalfEdge>) -> usize {
         edge.map_or(0, |edge| self.regions[edge.triangle()] as usize)
-    }
-
-    fn find_regions(&mut self) -> usize {
-        let mesh = &self.mesh;
-        let mut regions = vec![u32::MAX; mesh.triangle_count()];
-        let open_to_outside =
-            mesh.half_edges().filter(|&e| mesh.twin(e).is_none() && !self.is_constraint[e]);
-        let mut stack: Vec<usize> = open_to_outside.map(HalfEdge::triangle).collect();
-        let (mut region, mut unseen) = (0, 0..regions.len());
-        loop {
-            while let Some(triangle) = stack.pop() {
-                if regions[triangle] == u32::MAX {
-                    regions[triangle] = region;
-                    let open = HalfEdge::of_triangle(triangle)
-                        .into_iter()
-                        .filter(|&e| !self.is_constraint[e]);
-                    stack.extend(open.filter_map(|e| mesh.twin(e)).map(HalfEdge::triangle));
-                }
-            }
-            region += 1;
-            let Some(seed) = unseen.find(|&triangle| regions[triangle] == u32::MAX) else { break };
-            stack.push(seed);
-        }
-        self.regions = regions;
-        region as usize
     }
 
     /// Walks the regions depth first from the outside, keeping count of the rings round each.
@@ -155,6 +129,47 @@ impl Overlay {
         }
         covers.into_iter().map(Option::unwrap_or_default).collect()
     }
+}
+
+/// For each triangle the number of its region, which no segment divides, and how many there are.
+fn regions(mesh: &Mesh, is_constraint: &[bool]) -> (Vec<u32>, usize) {
+    let mut regions = vec![u32::MAX; mesh.triangle_count()];
+    let open_to_outside =
+        mesh.half_edges().filter(|&e| mesh.twin(e).is_none() && !is_constraint[e]);
+    let mut stack: Vec<usize> = open_to_outside.map(HalfEdge::triangle).collect();
+    let (mut region, mut unseen) = (0, 0..regions.len());
+    loop {
+        while let Some(triangle) = stack.pop() {
+            if regions[triangle] == u32::MAX {
+                regions[triangle] = region;
+                let open =
+                    HalfEdge::of_triangle(triangle).into_iter().filter(|&e| !is_constraint[e]);
+                stack.extend(open.filter_map(|e| mesh.twin(e)).map(HalfEdge::triangle));
+            }
+        }
+        region += 1;
+        let Some(seed) = unseen.find(|&triangle| regions[triangle] == u32::MAX) else { break };
+        stack.push(seed);
+    }
+    (regions, region as usize)
+}
+
+/// The segments in the order of their lower ends, and for each vertex and one more, where its own start.
+fn by_lower_end(segments: Vec<InputSegment>, vertices: usize) -> (Vec<InputSegment>, Vec<u32>) {
+    let mut starts = vec![0; vertices + 1];
+    for segment in &segments {
+        starts[key(segment)[0]] += 1;
+    }
+    for vertex in 1..starts.len() {
+        starts[vertex] += starts[vertex - 1];
+    }
+    let mut sorted = segments.clone();
+    for segment in segments.into_iter().rev() {
+        let start = &mut starts[key(&segment)[0]];
+        *start -= 1;
+        sorted[*start as usize] = segment;
+    }
+    (sorted, starts)
 }
 
 /// The rings and areas round one place.

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use rayon::prelude::*;
 use serde::Deserialize;
 use serde::de::{Deserializer, Error as _, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
@@ -22,11 +21,27 @@ pub(super) struct Object {
     #[serde(rename = "type")]
     kind: Option<String>,
     #[serde(alias = "geometries")]
-    features: Option<Vec<Option<Object>>>,
+    features: Option<Vec<Member>>,
     geometry: Option<Box<Object>>,
     coordinates: Option<Nested>,
     properties: Option<Properties>,
     pub(super) crs: Option<Box<Value>>,
+}
+
+/// An object of a collection. It becomes a feature as soon as it is read, which takes far less memory.
+#[derive(Deserialize)]
+#[serde(from = "Option<Object>")]
+struct Member {
+    has_content: bool,
+    /// Its place is not set yet.
+    feature: Result<Feature, Box<Error>>,
+}
+
+impl From<Option<Object>> for Member {
+    fn from(object: Option<Object>) -> Self {
+        let object = object.unwrap_or_default();
+        Self { has_content: object.has_content(), feature: object.into_feature().map_err(Box::new) }
+    }
 }
 
 /// The properties that are read, whatever the case of their keys.
@@ -187,7 +202,7 @@ impl Object {
 
     /// One collection of the objects, and of the features of those that are collections.
     fn collected(objects: Vec<Option<Self>>) -> Result<Self> {
-        let (mut features, mut crs) = (Vec::new(), None);
+        let (mut features, mut crs) = (Vec::<Member>::new(), None);
         for mut object in objects.into_iter().map(Option::unwrap_or_default) {
             match (&crs, object.crs.take()) {
                 (Some(first), Some(own)) if *first != own => {
@@ -201,10 +216,10 @@ impl Object {
             }
             match object.features.take_if(|_| object.properties.is_none()) {
                 Some(inner) => features.extend(inner),
-                None => features.push(Some(object)),
+                None => features.push(Some(object).into()),
             }
         }
-        let is_geojson = features.is_empty() || features.iter().flatten().any(Self::has_content);
+        let is_geojson = features.is_empty() || features.iter().any(|member| member.has_content);
         Ok(Self { features: is_geojson.then_some(features), crs, ..Self::default() })
     }
 
@@ -218,20 +233,17 @@ impl Object {
             (Some(_), None) => return Err(Error::input("a geometry has no \"type\"")),
             (None, _) => {}
         }
-        let parts = self
-            .features
-            .into_iter()
-            .flatten()
-            .flatten()
-            .chain(self.geometry.map(|geometry| *geometry));
-        parts.into_iter().try_for_each(|part| part.add_to(shape))
+        for part in self.features.into_iter().flatten() {
+            shape.extend(part.feature.map_err(|error| *error)?.shape);
+        }
+        self.geometry.map_or(Ok(()), |geometry| geometry.add_to(shape))
     }
 
-    fn into_feature(mut self, place: usize) -> Result<Feature> {
+    fn into_feature(mut self) -> Result<Feature> {
         let Properties { role, name, streams } = self.properties.take().unwrap_or_default();
         let mut shape = Shape::default();
-        self.add_to(&mut shape).map_err(|error| error.within(format!("feature {place}")))?;
-        Ok(Feature { place, role: role.map(|role| role.to_lowercase()), name, streams, shape })
+        self.add_to(&mut shape)?;
+        Ok(Feature { place: 0, role: role.map(|role| role.to_lowercase()), name, streams, shape })
     }
 
     pub(super) fn into_features(mut self) -> Result<Vec<Feature>> {
@@ -240,15 +252,12 @@ impl Object {
                 "there are no \"features\" and no geometry, so this is JSON but not GeoJSON",
             ));
         }
-        let objects = self.features.take().unwrap_or_else(|| vec![Some(self)]);
-        let features: Vec<_> = objects
-            .into_par_iter()
-            .with_min_len(1000)
-            .enumerate()
-            .map(|(place, object)| object.unwrap_or_default().into_feature(place))
-            .collect();
-        // Collected in two steps, so that the error is the first in the file.
-        features.into_iter().collect()
+        let members = self.features.take().unwrap_or_else(|| vec![Some(self).into()]);
+        let placed = members.into_iter().enumerate().map(|(place, member)| match member.feature {
+            Ok(feature) => Ok(Feature { place, ..feature }),
+            Err(error) => Err(error.within(format!("feature {place}"))),
+        });
+        placed.collect()
     }
 }
 

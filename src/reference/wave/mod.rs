@@ -1,4 +1,9 @@
-//! The wavefront: windows that cross the mesh in order of distance.
+//! The wavefront: windows that cross the mesh in order of distance (continuous Dijkstra).
+//!
+//! A driver inserts sources and asks for events. The wave tells it of each ray that reaches the
+//! boundary, and the driver decides what becomes a source next.
+//!
+//! Invariant: every ray that is the shortest way to some point is in a window, until it ends.
 
 mod queue;
 mod trim;
@@ -84,7 +89,8 @@ impl<'a> Wave<'a> {
             margin: tolerance::COVER * component.bounds.diagonal(),
             goal: None,
             listens: |role| role.is_none(),
-            generators: Vec::new(),
+            // A cone and a beam for each corner. What is never used costs no memory.
+            generators: Vec::with_capacity(2 * component.corners.len()),
             is_current: Vec::new(),
             latest: vec![[u32::MAX; 2]; component.corners.len()],
             bounds: vec![f64::INFINITY; mesh.points.len()],

@@ -18,7 +18,7 @@ const CROWDED: usize = 6;
 const MOST_OVERLAPPING: usize = 24;
 
 impl Wave<'_> {
-    /// What is left of a window once the earlier ones on its edge have had their say.
+    /// What is left of a window where no earlier one on its edge is shorter.
     pub(super) fn clipped_by_overlapping(&mut self, window: Window) -> Option<Window> {
         if self.overlapping.is_empty() {
             if self.goal.is_some() || self.crossings < CROWDED * self.generators.len() + 1000 {
@@ -69,7 +69,7 @@ impl Wave<'_> {
         Some(window)
     }
 
-    /// What is left of a window once the ends of its edge have had their say.
+    /// What is left of a window where neither end of its edge gives a shorter way.
     pub(super) fn clipped_by_vertices(
         &self,
         window: Window,
@@ -83,9 +83,9 @@ impl Wave<'_> {
                 - self.moved(self.bounds[vertex], self.mesh.points[vertex], entry.a)
         };
         let length = entry.length();
-        let direction = entry.vector() / length;
-        let start = generator.dominated_until(entry.a, direction, lead(origin)) / length;
-        let end = 1.0 - generator.dominated_until(entry.b, -direction, lead(target)) / length;
+        let start = generator.dominated_until(entry, length, lead(origin));
+        let end =
+            1.0 - generator.dominated_until(Segment::new(entry.b, entry.a), length, lead(target));
         let span = (window.span.0.max(start), window.span.1.min(end));
         (span.0 < span.1).then_some(Window { span, ..window })
     }
