@@ -1,4 +1,4 @@
-"""What people use in place of an exact solver, each as short and as quick as we can write it.
+"""What people use in place of an exact solver, each as a short script.
 
 All take a square field of convex obstacles that do not overlap, and return its capacity. Their time
 includes reading the file, but not Python's start-up or the imports.
@@ -16,7 +16,8 @@ from PIL import Image, ImageDraw
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
-NEIGHBOURHOOD = 8.0
+# The reaches to try. The less it is, the quicker is the search, until it misses a gate of the cut.
+REACHES = (2.5, 3.0, 3.5, 4.0, 5.0, 6.0, 8.0)
 
 # Obstacles cost nothing to cross, which to a fast marching method is a very high speed.
 OBSTACLE_SPEED = 1e6
@@ -39,12 +40,12 @@ def solid_pixels(side: float, rings: Any, pixels: int) -> Any:
     return np.array(image.resize((pixels, pixels), Image.Resampling.NEAREST))
 
 
-def by_shapely(path: Path) -> float:
-    """Distances between obstacles within 8 of each other, then Dijkstra. The value only."""
+def by_shapely(path: Path, reach: float) -> float:
+    """Distances between obstacles within reach of each other, then Dijkstra. The value only."""
     side, rings = read(path)
     walls = shapely.linestrings([[(0, 0), (side, 0)], [(0, side), (side, side)]])
     sites = np.concatenate([walls, shapely.polygons(rings)])
-    pairs = shapely.STRtree(sites).query(sites, predicate="dwithin", distance=NEIGHBOURHOOD)
+    pairs = shapely.STRtree(sites).query(sites, predicate="dwithin", distance=reach)
     first, second = pairs[:, pairs[0] < pairs[1]]
     gates = shapely.distance(sites[first], sites[second])
     graph = coo_matrix((gates, (first, second)), shape=(len(sites), len(sites)))

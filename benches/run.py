@@ -1,17 +1,11 @@
-"""Time flowlanes beside its peers, in one run. `scripts/bench` sets up and calls this.
+"""Time flowlanes beside its peers, and write the tables to reports/bench. `scripts/bench` calls this."""
 
-Usage: run.py FLOWLANES FOLDER [STREET.map]
-
-Writes figures.md and time-against-error.svg into the folder.
-"""
-
-import json
-import os
-import subprocess
+import argparse
+import math
+import shutil
 import sys
 import tempfile
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -19,163 +13,217 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import peers
 import scenes
+from timing import Run, Timing, least, peer, process
 
-# Each figure is the least of up to this many runs, within about this many seconds.
-RUNS, PATIENCE = 7, 15.0
+ROOT = Path(__file__).resolve().parent.parent
+FOLDER, PAGE, PLOT = ROOT / "reports/bench", ROOT / "docs/performance.md", "time-against-error.svg"
 
 SIDES = ["--source", "left", "--sink", "right"]
+WILLOW_DOORS = ["--source=-1,-1,60,15.03", "--sink=-1,45.03,60,62"]
+
+Rows = Iterator[list[str]]
 
 
 @dataclass
-class Timing:
-    seconds: float
-    capacity: float
-    bytes: int = 0
+class Bench:
+    binary: Path
+    scratch: Path
+    maps: list[Path]
+
+    def ours(self, command: str, *arguments: str | Path) -> Run:
+        return process(self.binary, command, *arguments)
+
+    def map(self, engine: str, *arguments: str | Path) -> Run:
+        run = self.ours("map", *arguments, "-o", self.scratch / "map.npz", "--engine", engine)
+        if engine == "gl":
+            # Mesa keeps compiled shaders on disk, so only a machine's first run pays for them.
+            self.ours("map", *arguments, "-o", self.scratch / "map.npz", "--engine=gl", "--resolution=128")()
+        return run
+
+    def field(self, obstacles: int) -> Path:
+        path = self.scratch / f"{obstacles}.geojson"
+        return path if path.exists() else scenes.field(path, math.isqrt(obstacles))
+
+    def given(self, pattern: str) -> Path | None:
+        found = next((path for path in self.maps if path.match(pattern)), None)
+        if found is None:
+            print(f"no map named {pattern} was given", file=sys.stderr)
+        return found
+
+    def shapely(self, path: Path) -> tuple[float, Run]:
+        """The script at the least reach that gives the right answer, and that reach."""
+        exact = self.ours("cut", path)().capacity
+        reach = next(reach for reach in peers.REACHES if math.isclose(peers.by_shapely(path, reach), exact))
+        return reach, peer(partial(peers.by_shapely, path, reach))
 
 
-Run = Callable[[], Timing]
+def row(work: str, ours: Timing, beside: Timing | None, target: str) -> list[str]:
+    compared = ["", ""]
+    if beside is not None:
+        ratio = ours.seconds / beside.seconds
+        words = f"{1 / ratio:.1f} times faster" if ratio < 1 else f"{ratio:.1f} times as long"
+        compared = [f"{beside.seconds:.3f} s", words]
+    return [work, f"{ours.seconds:.3f} s", f"{ours.bytes / 1e6:,.0f} MB", *compared, target]
 
 
-def least(*runs: Run) -> list[Timing]:
-    """The best of each. They take turns, so that a slow spell of the machine slows them all."""
-    rounds = [[run() for run in runs]]
-    while len(rounds) < RUNS and sum(timing.seconds for turn in rounds for timing in turn) < PATIENCE:
-        rounds.append([run() for run in runs])
-    return [min(timings, key=lambda timing: timing.seconds) for timings in zip(*rounds, strict=True)]
+def against(work: str, ours: Run, beside: Run, target: str) -> list[str]:
+    first, second = least(ours, beside)
+    return row(work, first, second, target)
 
 
-def peer(solve: Callable[[], float]) -> Run:
-    def run() -> Timing:
-        start = time.perf_counter()
-        capacity = solve()
-        return Timing(time.perf_counter() - start, capacity)
-
-    return run
-
-
-def process(*command: str | Path) -> Run:
-    """A whole process, from start to exit."""
-
-    def run() -> Timing:
-        with tempfile.TemporaryFile() as output:
-            start = time.perf_counter()
-            child = subprocess.Popen([*command, "--json"], stdout=output, stderr=subprocess.DEVNULL)
-            _, status, usage = os.wait4(child.pid, 0)
-            seconds = time.perf_counter() - start
-            child.returncode = os.waitstatus_to_exitcode(status)
-            if child.returncode:
-                raise RuntimeError(f"{command} failed")
-            output.seek(0)
-            return Timing(seconds, json.load(output).get("capacity", 0.0), 1024 * usage.ru_maxrss)
-
-    return run
+def versus_peers(bench: Bench) -> Rows:
+    small, large = bench.field(100), bench.field(10_000)
+    reach, shapely = bench.shapely(large)
+    cut = against("`cut`, 10,000 obstacles, against shapely", bench.ours("cut", large), shapely, "at least 5")
+    yield [*cut[:3], f"{cut[3]} at a reach of {reach:g}", *cut[4:]]
+    marching = peer(partial(peers.by_fast_marching, small, 1024))
+    yield against("`map`, 100 obstacles, against scikit-fmm", bench.map("cpu", small), marching, "at least 3")
 
 
-def table(head: list[str], rows: list[list[str]]) -> str:
-    return "".join(f"| {' | '.join(row)} |\n" for row in [head, ["---"] * len(head), *rows]) + "\n"
+def gl(bench: Bench) -> Rows:
+    cases: list[tuple[str, list[str | Path], str]] = [("100 obstacles", [bench.field(100)], "")]
+    if willow := bench.given("willow*.yaml"):
+        cases.append(("the Willow ROS map", [willow, *WILLOW_DOORS], "at most 20"))
+    triangles = scenes.triangles(bench.scratch / "triangles.geojson")
+    cases.append(("`--kind path` among 1,600 small triangles", [triangles, "--kind=path"], "at most 50"))
+    for name, arguments, target in cases:
+        work = f"`map --engine gl`, {name}, against `cpu`"
+        yield against(work, bench.map("gl", *arguments), bench.map("cpu", *arguments), target)
 
 
-def targets(binary: str, scratch: Path, fields: dict[int, Path], streets: Path) -> str:
-    ours = partial(process, binary)
-    cut = ours("cut", fields[10_000])
-    draw = partial(ours, "map", fields[100], "-o", scratch / "map.npz", "--engine")
-    lanes = partial(ours, "lanes", streets, *SIDES, "-r", "2")
-    shapely = peer(partial(peers.by_shapely, fields[10_000]))
-    marching = peer(partial(peers.by_fast_marching, fields[100], 1024))
-    faster = [
-        ("`cut`, 10,000 obstacles, against shapely", least(cut, shapely), 5),
-        ("`map --engine cpu`, 100 obstacles, against scikit-fmm", least(draw("cpu"), marching), 3),
-        ("`map --engine gl`, against `gl-paper`", least(draw("gl"), draw("gl-paper")), 30),
-    ]
-    large_cut, small_cut = least(ours("cut", fields[102_400]), cut)
-    plain, best, street_cut = least(lanes("--shorten", "none"), lanes(), ours("cut", streets, *SIDES))
-    slower = [
-        ("`cut`, 102,400 obstacles, against 10,000", large_cut, small_cut, 15),
-        (f"`lanes --shorten none` on {streets.name}, against `cut`", plain, street_cut, 10),
-        (f"`lanes --shorten best` on {streets.name}, against `cut`", best, street_cut, 40),
-    ]
-    rows = [
-        [
-            work,
-            f"{a.seconds:.3f} s",
-            f"{b.seconds:.3f} s",
-            f"{b.seconds / a.seconds:.1f} times faster",
-            f"at least {goal}",
-        ]
-        for work, (a, b), goal in faster
-    ] + [
-        [
-            work,
-            f"{a.seconds:.3f} s",
-            f"{b.seconds:.3f} s",
-            f"{a.seconds / b.seconds:.1f} times as long",
-            f"at most {goal}",
-        ]
-        for work, a, b, goal in slower
-    ]
-    memory = [f"{large_cut.bytes / 1e6:.0f} MB", "", f"{large_cut.bytes / (6 * 102_400):.0f} bytes a vertex"]
-    rows.append(["`cut`, 102,400 obstacles, peak memory", *memory, "at most 1,000"])
-    return table(["Work", "Ours", "Beside", "Ratio", "Target"], rows)
+def gl_paper(bench: Bench) -> Rows:
+    [tuned], [paper] = (least(bench.map(engine, bench.field(100))) for engine in ("gl", "gl-paper"))
+    yield row("`map --engine gl`, 100 obstacles, against `gl-paper`", tuned, paper, "at least 30")
 
 
-def accuracy(binary: str, fields: dict[int, Path], plot: Path) -> str:
-    ways: dict[str, Callable[[Path], Run]] = {
-        "cpu": lambda path: process(binary, "cut", path),
-        "graph": lambda path: process(binary, "cut", path, "--graph"),
-        "gl": lambda path: process(binary, "cut", path, "--engine", "gl"),
-        "gl-paper, 256 pixels": lambda path: process(
-            binary, "cut", path, "--engine=gl-paper", "--resolution=256"
-        ),
-        "shapely": lambda path: peer(partial(peers.by_shapely, path)),
-        "scikit-fmm, 1024 pixels": lambda path: peer(partial(peers.by_fast_marching, path, 1024)),
-        "PyMaxflow, 512 pixels": lambda path: peer(partial(peers.by_graph_cut, path, 512)),
+def growth(bench: Bench) -> Rows:
+    small, large = (bench.ours("cut", bench.field(count)) for count in (10_000, 102_400))
+    yield against("`cut`, 102,400 obstacles, against 10,000", large, small, "at most 15")
+
+
+def million(bench: Bench) -> Rows:
+    small, large = (bench.ours("cut", bench.field(count)) for count in (102_400, 1_000_000))
+    yield against("`cut`, a million obstacles, against 102,400", large, small, "at most 12; 1,500 MB")
+
+
+def lanes(bench: Bench) -> Rows:
+    field = bench.field(10_000)
+    many = bench.ours("lanes", field, "--radius=0.0983", "--shorten=none")
+    work = "`lanes --shorten none`, a thousand lanes through 10,000 obstacles, against `cut`"
+    yield against(work, many, bench.ours("cut", field), "at most 15; 400 MB")
+    streets = bench.given("*.map") or scenes.city(bench.scratch / "city.map")
+    for shorten, target in (("none", "at most 10"), ("best", "at most 40")):
+        ours = bench.ours("lanes", streets, *SIDES, "--radius=2", "--shorten", shorten)
+        work = f"`lanes --shorten {shorten}` on {streets.name}, against `cut`"
+        yield against(work, ours, bench.ours("cut", streets, *SIDES), target)
+
+
+def zones(bench: Bench) -> Rows:
+    if depot := bench.given("depot.yaml"):
+        doors = scenes.depot_zones()
+        many, two = bench.ours("cut", depot, *doors), bench.ours("cut", depot, doors[0], doors[-1])
+        yield against("`cut`, 12 zones on the depot ROS map, against two", many, two, "at most 20")
+    field = bench.field(10_000)
+    many, plain = bench.ours("cut", field, *scenes.field_zones(100, 50)), bench.ours("cut", field)
+    yield against("`cut`, 50 zones among 10,000 obstacles, against two sides", many, plain, "at most 100")
+
+
+def large_map(bench: Bench) -> Rows:
+    [timing] = least(bench.ours("cut", scenes.warehouse(bench.scratch / "warehouse.yaml"), *SIDES))
+    yield row("`cut`, a ROS map of 27,000 x 24,000 cells", timing, None, "2,000 MB")
+
+
+def accuracy(bench: Bench) -> Rows:
+    cut, counts = partial(bench.ours, "cut"), (100, 10_000, 102_400)
+    # Each way, and the most obstacles that it is given.
+    ways: dict[str, tuple[Callable[[Path], Run], int]] = {
+        "cpu": (cut, 102_400),
+        "graph": (lambda path: cut(path, "--graph"), 102_400),
+        "gl": (lambda path: cut(path, "--engine=gl"), 10_000),
+        "gl-paper, 256 pixels": (lambda path: cut(path, "--engine=gl-paper", "--resolution=256"), 100),
+        "shapely": (lambda path: bench.shapely(path)[1], 102_400),
+        "scikit-fmm, 1024 pixels": (lambda path: peer(partial(peers.by_fast_marching, path, 1024)), 102_400),
+        "PyMaxflow, 512 pixels": (lambda path: peer(partial(peers.by_graph_cut, path, 512)), 10_000),
     }
-    exact = {count: ways["cpu"](path)().capacity for count, path in fields.items()}
-    figure, panels = plt.subplots(1, len(fields), figsize=(10, 3.6), sharey=True, layout="constrained")
-    rows = []
-    for (name, way), marker in zip(ways.items(), "os^vDPX", strict=True):
-        rows.append([name])
-        for (count, path), panel in zip(fields.items(), panels, strict=True):
-            if count > {"gl-paper, 256 pixels": 100, "gl": 10_000}.get(name, count):
-                rows[-1].append("")
+    exact = {count: cut(bench.field(count))().capacity for count in counts}
+    figure, panels = plt.subplots(1, len(counts), figsize=(10, 3.6), sharey=True, layout="constrained")
+    for (name, (way, most)), marker in zip(ways.items(), "os^vDPX", strict=True):
+        cells = [name]
+        for count, panel in zip(counts, panels, strict=True):
+            if count > most:
+                cells.append("")
                 panel.plot([], [])
                 continue
-            [timing] = least(way(path))
+            [timing] = least(way(bench.field(count)))
             error = abs(timing.capacity / exact[count] - 1)
-            rows[-1].append(f"{timing.seconds:.3f} s" + ("" if name == "cpu" else f", {error:.0e}"))
+            cells.append(f"{timing.seconds:.3f} s" + ("" if name == "cpu" else f", {error:.0e}"))
             panel.loglog(timing.seconds, max(error, 1e-16), marker, label=name if count == 100 else None)
             panel.set(title=f"{count:,} obstacles", xlabel="seconds", xlim=(1e-3, 1e2))
+        yield cells
     panels[0].set_ylabel("relative error of the capacity")
     figure.legend(loc="outside right center")
-    figure.savefig(plot, metadata={"Date": None})
-    return table(["Capacity by", *(f"{count:,} obstacles" for count in fields)], rows)
+    figure.savefig(FOLDER / PLOT, metadata={"Date": None})
 
 
-def hard_scenes(binary: str, scratch: Path) -> str:
-    rows = []
+def hard(bench: Bench) -> Rows:
     for draw in (scenes.empty_hall, scenes.dust, scenes.circle, scenes.maze):
-        path = draw(scratch / "hard.geojson")
-        commands = (["cut"], ["cut", "--graph"], ["map", "-o", str(scratch / "map.npz")])
-        timings = least(*(process(binary, *command, path) for command in commands))
-        rows.append([(draw.__doc__ or "").rstrip("."), *(f"{timing.seconds:.3f} s" for timing in timings)])
-    return table(["Hard scene", "`cut`", "`cut --graph`", "`map`"], rows)
+        path = draw(bench.scratch / "hard.geojson")
+        timings = least(bench.ours("cut", path), bench.ours("cut", path, "--graph"), bench.map("cpu", path))
+        yield [(draw.__doc__ or "").rstrip("."), *(f"{timing.seconds:.3f} s" for timing in timings)]
 
 
-def main(binary: str, folder: str, streets: str = "") -> None:
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory() as name:
-        scratch, text = Path(name), ""
-        fields = {cells**2: scenes.field(scratch / f"{cells}.geojson", cells) for cells in (10, 100, 320)}
-        parts: list[Callable[[], str]] = [
-            lambda: targets(binary, scratch, fields, Path(streets or scenes.city(scratch / "city.map"))),
-            lambda: accuracy(binary, fields, Path(folder, "time-against-error.svg")),
-            lambda: hard_scenes(binary, scratch),
-        ]
-        for part in parts:
-            text += (figures := part())
-            print(figures, end="", flush=True)
-        Path(folder, "figures.md").write_text(text, encoding="utf-8")
+TARGETS = ["Work", "Ours", "Peak memory", "Beside", "Ratio", "Target"]
+GROUPS: dict[str, tuple[Callable[[Bench], Rows], list[str]]] = {
+    "peers": (versus_peers, TARGETS),
+    "gl": (gl, TARGETS),
+    "gl-paper": (gl_paper, TARGETS),
+    "growth": (growth, TARGETS),
+    "million": (million, TARGETS),
+    "lanes": (lanes, TARGETS),
+    "zones": (zones, TARGETS),
+    "large-map": (large_map, TARGETS),
+    "accuracy": (accuracy, ["Capacity by", "100 obstacles", "10,000 obstacles", "102,400 obstacles"]),
+    "hard": (hard, ["Hard scene", "`cut`", "`cut --graph`", "`map`"]),
+}
+
+
+def line(cells: list[str]) -> str:
+    return f"| {' | '.join(cells)} |\n"
+
+
+def update_page(cells: list[str]) -> None:
+    """Replaces the row of docs/performance.md that has the same first cell."""
+    start, lines = f"| {cells[0]} |", PAGE.read_text(encoding="utf-8").splitlines(keepends=True)
+    if not any(old.startswith(start) for old in lines):
+        print(f"{PAGE.name} has no row for {cells[0]}", file=sys.stderr)
+    PAGE.write_text("".join(line(cells) if old.startswith(start) else old for old in lines), encoding="utf-8")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("maps", nargs="*", type=Path, help="a street .map, willow*.yaml and depot.yaml")
+    parser.add_argument("--binary", type=Path, required=True, help="the command, in place of a release build")
+    parser.add_argument("--only", default=",".join(GROUPS), help="groups of rows (default: %(default)s)")
+    parser.add_argument("--update", action="store_true", help="also put each row into docs/performance.md")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.only.split(",")) - set(GROUPS):
+        parser.error(f"there is no group {', '.join(sorted(unknown))}; there are {', '.join(GROUPS)}")
+
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch, open(FOLDER / "figures.md", "w", encoding="utf-8") as file:
+        bench, last_head = Bench(arguments.binary.resolve(), Path(scratch), arguments.maps), None
+        for name in arguments.only.split(","):
+            rows, head = GROUPS[name]
+            for cells in rows(bench):
+                heading = "" if head is last_head else "\n" + line(head) + line(["---"] * len(head))
+                last_head = head
+                for out in (sys.stdout, file):
+                    print(heading + line(cells), end="", file=out, flush=True)
+                if arguments.update:
+                    update_page(cells)
+            if arguments.update and name == "accuracy":
+                shutil.copy(FOLDER / PLOT, PAGE.parent)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

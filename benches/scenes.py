@@ -1,4 +1,4 @@
-"""The scenes that the benchmarks run on, as GeoJSON. Flow goes from left to right."""
+"""The scenes that the benchmarks run on, most as GeoJSON. Flow goes from left to right."""
 
 import json
 import math
@@ -48,6 +48,36 @@ def field(path: Path, cells: int) -> Path:
     return room(path, CELL * cells, hexagons)
 
 
+def zone(number: int, x: float, y: float, side: float) -> str:
+    """The flag for a square zone. Sources and sinks take turns."""
+    return f"--{('source', 'sink')[number % 2]}={x:g},{y:g},{x + side:g},{y + side:g}"
+
+
+def field_zones(cells: int, count: int) -> list[str]:
+    """Zones of 6 x 6 at random places of a field, no two of which touch."""
+    places = [(CELL * x, CELL * y) for x in range(2, cells - 2, 3) for y in range(2, cells - 2, 3)]
+    chosen = random.Random(count).sample(places, count)
+    return [zone(number, x, y, 6.0) for number, (x, y) in enumerate(chosen)]
+
+
+def depot_zones() -> list[str]:
+    """Twelve zones of 1.5 x 1.5 all over Nav2's depot map."""
+    places = [(2.02 + 8 * column, 1.52 + 5.3 * row) for column in range(4) for row in range(3)]
+    return [zone(number, x, y, 1.5) for number, (x, y) in enumerate(places)]
+
+
+def triangles(path: Path) -> Path:
+    """One triangle of radius 0.6, turned and moved at random, in each of 40 x 40 cells."""
+    dice = random.Random(40)
+
+    def middle(cell: int) -> float:
+        return CELL * (cell + 0.5) + dice.uniform(-1.0, 1.0)
+
+    cells = [(column, row) for row in range(40) for column in range(40)]
+    shapes = [polygon(middle(x), middle(y), 0.6, 3, dice.uniform(0, math.tau)) for x, y in cells]
+    return room(path, CELL * 40, shapes)
+
+
 def empty_hall(path: Path) -> Path:
     """A huge hall with nothing in it, whose two walls are saw teeth."""
     bottom = [(float(x), float(x % 2)) for x in range(10_001)]
@@ -92,4 +122,16 @@ def city(path: Path) -> Path:
                     rows[row][column] = ord("@")
     head = f"type octile\nheight {size}\nwidth {size}\nmap\n"
     path.write_bytes(head.encode() + b"\n".join(rows) + b"\n")
+    return path
+
+
+def warehouse(path: Path) -> Path:
+    """A ROS map of 27,000 x 24,000 cells, with 10,800 racks. Its image takes 648 MB."""
+    aisle = b"\xfe" * 27_000
+    racks = (b"\xfe" * 30 + b"\x00" * 240 + b"\xfe" * 30) * 90
+    with open(path.with_suffix(".pgm"), "wb") as image:
+        image.write(b"P5 27000 24000 255\n")
+        image.writelines(racks if 70 <= row % 200 < 130 else aisle for row in range(24_000))
+    keys = "resolution: 0.05\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n"
+    path.write_text(f"image: {path.stem}.pgm\n{keys}", encoding="utf-8")
     return path
