@@ -90,41 +90,74 @@ impl Shortener<'_> {
         order[..count].iter().map(|&index| lanes[index].clone()).collect()
     }
 
+    /// The lanes by the chosen shortening, unless those fail the checker.
     fn shortened(self, component: &Component, starts: &[Lanes]) -> Option<Lanes> {
-        let is_valid = |lanes: &Lanes| self.checker.faults(lanes).is_empty();
-        // Lanes that only just passed the checker may have no room at the full radius.
-        let allowance = self.off_by.max((1.0 - tolerance::CLEARANCE) * self.radius) / 2.0;
-        let full = Gauge { radius: self.radius, sagitta: tolerance::SAGITTA * self.radius };
-        let narrower = |share: f64| Gauge {
-            radius: self.radius - share * allowance,
-            sagitta: full.sagitta / 10.0,
-        };
-        let mut gauges = [full, narrower(0.8), narrower(1.6)].into_iter();
-        let shortcut = || shorten::shortcut(component, starts[0].clone(), self.radius, self.seed);
-        let taut = |lanes: &Lanes| {
-            gauges
-                .clone()
-                .find_map(|gauge| shorten::taut(component, lanes, gauge).into_iter().find(is_valid))
-        };
+        let start = &starts[0];
         let shortened = match self.shorten {
-            Shorten::None => return Some(starts[0].clone()),
-            Shorten::Shortcut => Some(shortcut()).filter(is_valid),
-            // Round a zone, a level set can make a detour that meets itself once it is pulled.
-            // Shortcuts take such detours out.
-            Shorten::Taut => taut(&starts[0]).or_else(|| taut(&shortcut())),
-            Shorten::Best => gauges.find_map(|gauge| {
-                let roomy =
-                    self.roomy.and_then(|it| shorten::roomy(component, &starts[0], gauge, it));
-                roomy.filter(is_valid).or_else(|| {
-                    shorten::best(component, starts, gauge, self.seed).into_iter().find(is_valid)
-                })
-            }),
+            Shorten::None => return Some(start.clone()),
+            Shorten::Shortcut => {
+                Some(self.shortcut(component, start)).filter(|it| self.are_valid(it))
+            }
+            Shorten::Taut => self.taut(component, start),
+            Shorten::Best => self.best(component, starts),
         }?;
         // The ends of taut lanes slide in steps, so lanes that were all but taut can come out longer.
-        let excess = polyline::total_length(&shortened) - polyline::total_length(&starts[0]);
+        let excess = polyline::total_length(&shortened) - polyline::total_length(start);
         let was_shorter = self.roomy.is_none()
-            && excess > allowance * shortened.len() as f64
-            && is_valid(&starts[0]);
-        Some(if was_shorter { starts[0].clone() } else { shortened })
+            && excess > self.allowance() * shortened.len() as f64
+            && self.are_valid(start);
+        Some(if was_shorter { start.clone() } else { shortened })
+    }
+
+    fn are_valid(self, lanes: &Lanes) -> bool {
+        self.checker.faults(lanes).is_empty()
+    }
+
+    /// Half of what the checker lets a lane be off.
+    fn allowance(self) -> f64 {
+        self.off_by.max((1.0 - tolerance::CLEARANCE) * self.radius) / 2.0
+    }
+
+    /// The full size, and two narrower: lanes that only just passed the checker may have no room at
+    /// the full radius.
+    fn gauges(self) -> impl Iterator<Item = Gauge> {
+        [(0.0, 1.0), (0.8, 0.1), (1.6, 0.1)].into_iter().map(move |(narrowing, share)| Gauge {
+            radius: self.radius - narrowing * self.allowance(),
+            sagitta: share * tolerance::SAGITTA * self.radius,
+        })
+    }
+
+    fn shortcut(self, component: &Component, lanes: &Lanes) -> Lanes {
+        shorten::shortcut(component, lanes.clone(), self.radius, self.seed)
+    }
+
+    /// Round a zone, a level set can make a detour that meets itself once it is pulled. Shortcuts
+    /// take such detours out.
+    fn taut(self, component: &Component, lanes: &Lanes) -> Option<Lanes> {
+        self.pulled(component, lanes)
+            .or_else(|| self.pulled(component, &self.shortcut(component, lanes)))
+    }
+
+    fn pulled(self, component: &Component, lanes: &Lanes) -> Option<Lanes> {
+        self.gauges()
+            .flat_map(|gauge| shorten::taut(component, lanes, gauge))
+            .find(|lanes| self.are_valid(lanes))
+    }
+
+    fn best(self, component: &Component, starts: &[Lanes]) -> Option<Lanes> {
+        let searched = self.gauges().find_map(|gauge| {
+            let roomy = self.roomy.and_then(|it| shorten::roomy(component, &starts[0], gauge, it));
+            roomy.filter(|lanes| self.are_valid(lanes)).or_else(|| {
+                let found = shorten::best(component, starts, gauge, self.seed);
+                found.into_iter().find(|lanes| self.are_valid(lanes))
+            })
+        });
+        // Among opposed lanes the search may have lost a start that only shortcuts can untangle.
+        let may_be_longer = component.has_many_runs() && self.roomy.is_none();
+        let taut = (searched.is_none() || may_be_longer).then(|| self.taut(component, &starts[0]));
+        searched
+            .into_iter()
+            .chain(taut.flatten())
+            .min_by(|a, b| polyline::total_length(a).total_cmp(&polyline::total_length(b)))
     }
 }
