@@ -222,6 +222,15 @@ impl Lanes {
     /// One row for each point of each lane: `lane,point,x,y,source,sink`.
     ///
     /// A name that a spreadsheet would run as a formula gets an apostrophe in front.
+    ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
+    /// # let room = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// // The room is 20 long and 4 wide.
+    /// assert_eq!(room.lanes(0.5)?.to_csv().lines().count(), 1 + 4 * 2);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn to_csv(&self) -> String {
         let mut rows = vec![["lane", "point", "x", "y", "source", "sink"].map(String::from)];
         for (index, lane) in self.lanes.iter().enumerate() {

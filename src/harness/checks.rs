@@ -121,6 +121,18 @@ impl ShaderVerdict {
 
 /// The comparisons that [`ShaderVerdict::add`] makes on one scene. That also tells which it skips.
 ///
+/// ```
+/// # use flowlanes::*;
+/// # let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
+/// # let room = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+/// // The room is 20 long and 4 wide.
+/// let mut options = Options::default();
+/// (options.engine, options.resolution) = (Engine::GlPaper, 40);
+/// let checks = verify_shaders(&room, &options)?;
+/// assert!(checks.len() >= 3 && checks.iter().all(|check| check.ok));
+/// # Ok::<(), Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// As for [`ShaderVerdict::add`].

@@ -82,6 +82,13 @@ pub struct Map {
 impl Map {
     /// A map of distances alone, such as another program's. `distance` goes row by row.
     ///
+    /// ```
+    /// # use flowlanes::*;
+    /// let map = Map::from_distances(vec![0.5, 1.5], vec![4.0, 5.0], vec![0.0, 1.0, 2.0, 3.0])?;
+    /// assert_eq!((map.centre(2), map.distance[2]), (Point::new(0.5, 5.0), 2.0));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::Input`](crate::Error::Input) unless there is one distance for each pixel and every

@@ -35,6 +35,16 @@ pub struct DoorFlow {
 impl Scene {
     /// The capacity and the min cut, from the exact reference.
     ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
+    /// # let room = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// // The room is 20 long and 4 wide.
+    /// let cut = room.cut()?;
+    /// assert_eq!((cut.capacity, cut.cut.len()), (4.0, 1));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::Input`](crate::Error::Input) without a source or a sink, and
@@ -45,6 +55,17 @@ impl Scene {
     }
 
     /// The capacity and the min cut, from the engine that the options choose.
+    ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
+    /// # let room = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// // The room is 20 long and 4 wide.
+    /// let mut options = Options::default();
+    /// options.start = Start::Top;
+    /// assert_eq!(room.cut_with(&options)?.capacity, 4.0);
+    /// # Ok::<(), Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -60,6 +81,15 @@ impl Scene {
 
     /// The capacity and the min cut by Dijkstra on the critical graph: a second exact answer, which
     /// shares no distance with the first.
+    ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
+    /// # let room = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// // The room is 20 long and 4 wide.
+    /// assert_eq!(room.graph_cut()?.capacity, 4.0);
+    /// # Ok::<(), Error>(())
+    /// ```
     ///
     /// # Errors
     ///

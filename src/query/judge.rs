@@ -48,6 +48,18 @@ impl Scene {
     /// Checks that each lane joins a source to a sink, stays in free space, and keeps `0.999 r` from
     /// walls and `1.998 r` from the others, or that much less `tolerance` if it is larger.
     ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
+    /// # let room = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// // The room is 20 long and 4 wide.
+    /// let lane = |y| vec![Point::new(0.0, y), Point::new(20.0, y)];
+    /// assert!(room.verify_lanes(&[lane(1.0), lane(2.0)], 0.5, 0.0)?.ok);
+    /// let crowded = room.verify_lanes(&[lane(1.0), lane(1.9)], 0.5, 0.0)?;
+    /// assert_eq!(crowded.faults[0].kind, FaultKind::TooCloseToLane);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::Input`] without a source or a sink, or for a radius or a tolerance that makes no sense.
@@ -105,6 +117,17 @@ impl Scene {
 
     /// Holds lanes that [`verify_lanes`](Self::verify_lanes) has judged against ours of that radius.
     ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
+    /// # let room = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// // The room is 20 long and 4 wide.
+    /// let lane = |y| vec![Point::new(0.0, y), Point::new(20.0, y)];
+    /// let verdict = room.verify_lanes(&[lane(1.0)], 0.5, 0.0)?;
+    /// assert_eq!(room.compare_lanes(&verdict, 0.5)?.more_would_fit, 3);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As for [`lanes`](Self::lanes).
@@ -143,12 +166,35 @@ impl Scene {
 
     /// Checks that the polylines separate every source from every sink, and are `capacity` long
     /// together. That proves that no more can flow.
+    ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
+    /// # let room = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// // The room is 20 long and 4 wide.
+    /// let gate = |top| [vec![Point::new(7.0, 0.0), Point::new(7.0, top)]];
+    /// assert!(room.verify_cut(&gate(4.0), 4.0).ok);
+    /// assert!(!room.verify_cut(&gate(3.0), 3.0).ok);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn verify_cut(&self, cut: &[Vec<Point>], capacity: f64) -> CutVerdict {
         self.verify_gates(cut.iter(), None, capacity)
     }
 
     /// Checks that the gates of the bottleneck separate every source from every sink, and hold
     /// [`Lanes::max_count`] whole lanes together. That proves that no more fit.
+    ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
+    /// # let room = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// // The room is 20 long and 4 wide.
+    /// let mut lanes = room.lanes(0.5)?;
+    /// assert!(room.verify_bottleneck(&lanes).ok);
+    /// lanes.max_count = 3;
+    /// assert!(!room.verify_bottleneck(&lanes).ok);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn verify_bottleneck(&self, lanes: &Lanes) -> CutVerdict {
         let width = 2.0 * lanes.radius;
         self.verify_gates(
@@ -162,6 +208,17 @@ impl Scene {
     ///
     /// A distance may be off by `tolerance`, or with none by half a pixel. Parents and flows are
     /// judged too if the map has them. The options give the start, the radius and the targets.
+    ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
+    /// # let room = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// // The room is 20 long and 4 wide.
+    /// let heights = Map::from_distances(vec![5.0, 6.0], vec![1.0, 2.0], vec![1.0, 1.0, 2.0, 2.7])?;
+    /// let verdict = room.verify_map(&heights, MapKind::Flow, &Options::default(), None)?;
+    /// assert_eq!((verdict.pixels.agree, verdict.pixels.wrong), (3, 1));
+    /// # Ok::<(), Error>(())
+    /// ```
     ///
     /// # Errors
     ///

@@ -19,6 +19,16 @@ impl Scene {
     ///
     /// No path passes between two obstacles that touch.
     ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
+    /// # let room = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// // The room is 20 long and 4 wide.
+    /// let path = room.path(Point::new(1.0, 0.5), Point::new(5.0, 3.5))?;
+    /// assert_eq!(path.map(|path| path.length), Some(5.0));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::Input`] if a point is not in free space.

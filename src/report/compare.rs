@@ -43,6 +43,16 @@ impl SceneReport {
     /// `engines`, small scenes get both GL engines and large ones the tuned. Of the options, the
     /// resolution, the pipeline and the seed are used.
     ///
+    /// ```
+    /// # use flowlanes::*;
+    /// # let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
+    /// # let room = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// // The room is 20 long and 4 wide.
+    /// let report = SceneReport::new(&room, Some(0.5..=0.5), Some(&[Engine::Cpu]), &Options::default())?;
+    /// assert_eq!(report.capacity["graph"], 4.0);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As for [`Scene::lanes_with`].

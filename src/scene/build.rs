@@ -13,6 +13,15 @@ impl Scene {
     ///
     /// A plan needs no doors to become a scene, but most questions need them.
     ///
+    /// ```
+    /// # use flowlanes::*;
+    /// let floor = Rect::around([Point::new(0.0, 0.0), Point::new(12.0, 5.0)]);
+    /// let plan = Plan::default().with_domain(floor).with_sink(Side::Right);
+    /// let scene = Scene::new(&plan.with_source(Door::line([[0.0, 1.0], [0.0, 3.0]])))?;
+    /// assert_eq!((scene.diagonal(), scene.cut()?.capacity), (13.0, 2.0));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`Error::Input`] if a number is not finite, if there is no free space, if a door touches no

@@ -146,6 +146,14 @@ impl Plan {
     }
 
     /// The plan with every point moved by `transform`. Doors that name a side stay as they are.
+    ///
+    /// ```
+    /// # use flowlanes::*;
+    /// let feet = Plan::from_wkt("POLYGON ((0 0, 40 0, 40 30, 0 30))")?;
+    /// let metres = Scene::new(&feet.transformed(|p| p * 0.3048))?;
+    /// assert!((metres.diagonal() - 15.24).abs() < 1e-12);
+    /// # Ok::<(), Error>(())
+    /// ```
     #[must_use]
     pub fn transformed(mut self, transform: impl Fn(Point) -> Point) -> Self {
         let radii_are_metres = self.lonlat || self.is_web_mercator();

@@ -65,6 +65,13 @@ pub struct SweepFailure {
 /// Checks the scene of each seed with each of the engines, on all cores. Of the options, only the
 /// pipeline is used.
 ///
+/// ```
+/// # use flowlanes::*;
+/// let found = sweep(0..2, &[Engine::Cpu], &Options::default())?;
+/// assert!(found.ok && found.scenes == 2);
+/// # Ok::<(), Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// [`Error::GlUnavailable`](crate::Error::GlUnavailable) if a GL engine is asked for and there is none.
