@@ -175,12 +175,9 @@ const MUTANTS: &[(&str, Engine, Change)] = &[
         Edit("cull.frag", &[("? node + 1 : blockers.y", "? node : blockers.y")]),
     ),
     (
-        "an umbra has no sides",
+        "a box that touches an umbra is hidden",
         Gl,
-        Edit(
-            "umbra.glsl",
-            &[(" && is_inside(umbra.first, box) && is_inside(umbra.second, box)", "")],
-        ),
+        Edit("umbra.glsl", &[("min(parts.x, parts.z) + min(", "max(parts.x, parts.z) + max(")]),
     ),
     (
         "one pixel is NaN",
