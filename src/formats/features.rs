@@ -2,7 +2,7 @@
 
 use super::door;
 use super::shape::Shape;
-use crate::formats::Crs;
+use crate::scene::Crs;
 use crate::{Area, Door, Error, Plan, Rect, Result};
 
 pub(super) const ROLES: [&str; 4] = ["domain", "obstacle", "source", "sink"];

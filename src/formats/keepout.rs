@@ -2,8 +2,8 @@
 
 use geo::{BooleanOps, MapCoords};
 
-use crate::formats::Crs;
 use crate::geometry::polyline;
+use crate::scene::Crs;
 use crate::scene::Frame;
 use crate::{Area, DoorShape, Error, Plan, Point, Rect, Result, Scene};
 

@@ -4,7 +4,6 @@
 //! `curve`, `cells`, `graph` and `yaml`.
 
 mod cells;
-mod crs;
 mod csv;
 mod curve;
 mod door;
@@ -26,7 +25,6 @@ mod shape;
 mod wkt;
 mod yaml;
 
-pub(crate) use crs::Crs;
 pub use dxf::{Layer, LayerRole};
 pub use graph::{GraphFile, GraphOptions};
 pub use lanes::{lanes_from_geojson, read_lanes, read_lanes_on};

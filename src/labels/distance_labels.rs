@@ -5,7 +5,8 @@
 //! lowered (Arkin, Mitchell and Polishchuk, "Maximum thick paths in static and dynamic
 //! environments"); a door vertex's never is, since lanes may pass over it.
 //!
-//! Invariant: a label is a seed, or is attained by its chain of steps from one.
+//! Invariant: a label is a seed (a starting value that [`Labels::new`] was given), or is attained
+//! by its chain of steps from one.
 
 use std::sync::Arc;
 

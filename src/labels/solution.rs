@@ -21,7 +21,7 @@ pub(crate) struct Solution<'a> {
     /// The gates in order, each from the right of the flow to its left. Together they carry the
     /// flow, or with rounding and branch cuts possibly more.
     pub(crate) gates: Vec<CutGate>,
-    /// Right for the walls. The other nodes may be too high until they are propagated.
+    /// The walls' labels are final. The other nodes may be too high until they are propagated.
     pub(crate) labels: Labels<'a>,
 }
 

@@ -91,8 +91,8 @@ fn by_program<'a>(
     Ok(Solution { flow, flows: optimum.flows, gates, labels })
 }
 
-/// The cheapest cut among the tight gates. If with whole lanes that holds more than the flow, the
-/// gates of the unrounded min cut are tried too.
+/// The cheapest cut among the gates that the flows fill. If with whole lanes that holds more than
+/// the flow, the gates of the unrounded min cut are tried too.
 fn cut_of(
     program: &mut Program<'_>,
     engine: &mut (impl Propagate + ?Sized),

@@ -10,7 +10,8 @@ use crate::scene::{Component, CornerId, Mesh};
 /// The generators of a wave, and the pieces that they swept.
 pub(super) type Swept = (Vec<Generator>, Vec<Piece>);
 
-/// What a piece pays for each unit by which it misses a point. Being hidden saves it about two.
+/// What a piece pays for each unit by which it misses a point. Beyond its bounding ray, a
+/// piece undercuts the true value by about two units for each, so this is far above that.
 const MISS_PENALTY: f64 = 1000.0;
 
 /// The exact map of one component.

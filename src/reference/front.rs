@@ -1,4 +1,4 @@
-//! The wave of SPM0, in which reaching a site inserts as sources its whole boundary.
+//! The wave of SPM0, in which reaching a site makes generators of its edges and corners.
 
 use super::field::Swept;
 use super::wave::{Event, Wave};
@@ -6,8 +6,9 @@ use super::wedge::Wedge;
 use crate::labels::{BoundaryPoint, Labels, Step};
 use crate::scene::{CornerId, Mesh, NodeId};
 
-/// On an ordinary mesh, a window crosses a few triangles. If they cross this many each, the mesh
-/// has long slivers across the rays, and a finer one is quicker. The answer is the same on both.
+/// On an ordinary mesh, a window crosses a few triangles. If there are more crossings than this for
+/// each generator and corner, the mesh has long slivers across the rays, and a finer one is
+/// quicker. The answer is the same on both.
 const SLIVER_CROSSINGS: usize = 40;
 
 /// Two fronts towards each other stop to compare labels after this many events, and one more for
@@ -31,7 +32,7 @@ impl<'a, 'h> Front<'a, 'h> {
         let component = labels.component;
         let mut wave = Wave::new(component, mesh, labels.periods.clone(), keeps_pieces);
         for node in component.node_ids().filter(|&node| labels.value(node).is_finite()) {
-            wave.wake(labels.value(node), node.index(), labels.value(node));
+            wave.schedule(labels.value(node), node.index(), labels.value(node));
         }
         let may_give_up = std::ptr::eq(mesh, &component.mesh);
         Self { wave, labels, may_give_up, reached: f64::NEG_INFINITY }
@@ -60,8 +61,8 @@ impl<'a, 'h> Front<'a, 'h> {
                 break;
             }
         }
-        // The first node of the shortest way that is not inserted from this end has its label from the
-        // other. It remains for the rays that are under way to arrive there.
+        // On the shortest way, the first node that this front has not inserted has its final label
+        // from the other. The windows that are still queued give it one from this front too.
         let horizon = self.meeting(other.labels).0;
         while let Some(event) = self.wave.next(horizon) {
             self.handle(event, false)?;
@@ -111,14 +112,14 @@ impl<'a, 'h> Front<'a, 'h> {
                 }
             }
         }
-        let windows = self.wave.generators.len() + self.labels.component.corners.len();
-        let is_slow = self.wave.crossings > SLIVER_CROSSINGS * windows;
+        let size = self.wave.generators.len() + self.labels.component.corners.len();
+        let is_slow = self.wave.crossings > SLIVER_CROSSINGS * size;
         if self.may_give_up && is_slow { Err(Slivers) } else { Ok(()) }
     }
 
     fn relax(&mut self, step: Step) {
         if let Some(node) = self.labels.relax(step) {
-            self.wave.wake(self.labels.value(node), node.index(), self.labels.value(node));
+            self.wave.schedule(self.labels.value(node), node.index(), self.labels.value(node));
         }
         self.wave.bound(step.to.corner, self.labels.at_corner(step.to.corner));
     }

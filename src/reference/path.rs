@@ -64,7 +64,7 @@ impl<'a> Routes<'a> {
                 self.parents[corner] = Some(generator);
                 wave.bound(corner, value);
                 if self.component.is_reflex(corner) {
-                    wave.wake(
+                    wave.schedule(
                         value + wave.goal.map_or(0.0, |goal| goal.distance(at)),
                         corner.index(),
                         value,

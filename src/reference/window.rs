@@ -54,7 +54,8 @@ impl Generator {
     }
 
     /// For what share of an edge of that length going straight from its start stays shorter than
-    /// the generator's rays, whose label is `lead` above the value there. Its advantage only shrinks.
+    /// the generator's rays, whose label is `lead` above the value there. The straight way grows at
+    /// rate 1 and the rays' value no faster, so the two cross at most once.
     pub(super) fn dominated_until(&self, edge: Segment, length: f64, lead: f64) -> f64 {
         let (offset, along) = (self.origin - edge.a, edge.vector());
         let (numerator, denominator) = match self.normal {

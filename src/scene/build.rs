@@ -1,10 +1,10 @@
 //! Checks a plan and makes a scene of it.
 
+use super::Crs;
 use super::arrangement::ArrangementInput;
 use super::boundary::{Boundary, Clash};
 use super::overlay::Overlay;
 use super::{Delaunay, Door, DoorId, DoorShape, Frame, Plan, Role, Scene, components, noding};
-use crate::formats::Crs;
 use crate::geometry::{Point, Rect, Segment, polyline, tolerance};
 use crate::{Error, Result, limits, text};
 

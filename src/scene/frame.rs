@@ -2,8 +2,8 @@
 
 use arrayvec::ArrayString;
 
+use super::Crs;
 use super::Plan;
-use crate::formats::Crs;
 use crate::geometry::{Point, Rect};
 
 /// A plan in Web Mercator within this many metres of its origin is in a local frame that was given

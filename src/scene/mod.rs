@@ -10,6 +10,7 @@ mod branch_cuts;
 mod build;
 mod component;
 mod components;
+mod crs;
 mod delaunay;
 mod frame;
 mod ids;
@@ -22,6 +23,7 @@ mod runs;
 
 pub(crate) use branch_cuts::{BranchCuts, Periods, Winding};
 pub(crate) use component::{Component, Corner, Node};
+pub(crate) use crs::Crs;
 pub(crate) use delaunay::Delaunay;
 pub(crate) use frame::Frame;
 pub(crate) use ids::{CornerId, DoorId, HalfEdge, NodeId};

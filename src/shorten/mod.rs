@@ -11,6 +11,7 @@
 //! | `search` | `TautLane`s | Other `Ranks`, with a site moved across a lane, if the lanes are then shorter |
 //!
 //! [`taut`](fn@taut) goes through the first three stages once. [`best`] repeats all four.
+//! A route is a homotopy class. It is stored as a `Sleeve`, to which a `Channel` adds the lane's rank.
 //! A disc's size is set in one place, `ClearanceQuery::radius`.
 //! `bound` tells how far from the shortest the result can be.
 
@@ -32,7 +33,7 @@ pub(crate) use shortcut::shortcut;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Shorten {
-    /// Choose the corridors too, then pull each lane taut. For the exact method only.
+    /// Choose each lane's route too, then pull each lane taut. For the exact method only.
     Best,
     /// Keep each lane's route, and make it as short as that route allows.
     Taut,

@@ -4,8 +4,8 @@ use serde_json::Value;
 
 use super::antimeridian;
 use super::object::Object;
-use crate::formats::Crs;
 use crate::formats::features::{self, ROLES};
+use crate::scene::Crs;
 use crate::{Error, Plan, Point, Result};
 
 impl Plan {

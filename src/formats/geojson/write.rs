@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use super::antimeridian;
-use crate::formats::Crs;
 use crate::geometry::polyline;
+use crate::scene::Crs;
 use crate::scene::Frame;
 use crate::{Area, Door, DoorShape, Error, Lanes, Plan, Point, Result, Role};
 

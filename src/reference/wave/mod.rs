@@ -1,7 +1,7 @@
 //! The wavefront: windows that cross the mesh in order of distance (continuous Dijkstra).
 //!
-//! A driver inserts sources and asks for events. The wave tells it of each ray that reaches the
-//! boundary, and the driver decides what becomes a source next.
+//! The caller inserts generators and asks for events. The wave tells it of each ray that reaches the
+//! boundary, and the caller decides what becomes a generator next.
 //!
 //! Invariant: every ray that is the shortest way to some point is in a window, until it ends.
 
@@ -28,11 +28,11 @@ pub(super) struct Hit {
     pub(super) value: f64,
 }
 
-/// What the wave has to tell its driver.
+/// What the wave has to tell its caller.
 #[derive(Clone, Copy)]
 pub(super) enum Event {
     Hit(Hit),
-    /// The wave has come to the distance at which the driver asked to be woken.
+    /// The wave has come to the distance for which the caller scheduled this token.
     Due {
         token: usize,
         label: f64,
@@ -108,11 +108,11 @@ impl<'a> Wave<'a> {
     }
 
     /// Asks for [`Event::Due`] when the wave has come to `key`.
-    pub(super) fn wake(&mut self, key: f64, token: usize, label: f64) {
-        self.queue.push(Queued(key, Task::Wake { token: token as u32, label }));
+    pub(super) fn schedule(&mut self, key: f64, token: usize, label: f64) {
+        self.queue.push(Queued(key, Task::Due { token: token as u32, label }));
     }
 
-    /// Inserts as a source the boundary edge that starts at a corner.
+    /// Inserts as a generator the boundary edge that starts at a corner.
     pub(super) fn insert_edge(&mut self, corner: CornerId, label: f64) {
         let edge = self.component.edge(corner);
         let generator = self.register(Generator {
@@ -128,7 +128,7 @@ impl<'a> Wave<'a> {
         });
     }
 
-    /// Inserts as a source a corner in the directions of the wedge.
+    /// Inserts as a generator a corner in the directions of the wedge.
     pub(super) fn insert_corner(&mut self, corner: CornerId, label: f64, wedge: Wedge) {
         let (mesh, start) = (self.mesh, self.component.edge(corner));
         let (origin, start) = (start.a, start.vector());
@@ -157,7 +157,7 @@ impl<'a> Wave<'a> {
         }
     }
 
-    /// Inserts as a source a point at label zero. It lies in each of the triangles, to within `reach`.
+    /// Inserts as a generator a point at label zero. It lies in each of the triangles, to within `reach`.
     pub(super) fn insert_point(&mut self, origin: Point, triangles: &[usize], reach: f64) {
         let generator = self.register(Generator { origin, normal: None, corner: None });
         for edge in triangles.iter().flat_map(|&triangle| HalfEdge::of_triangle(triangle)) {
@@ -175,7 +175,7 @@ impl<'a> Wave<'a> {
                 return Some(Event::Hit(hit));
             }
             match self.queue.pop().filter(|queued| queued.0 < horizon)?.1 {
-                Task::Wake { token, label } => {
+                Task::Due { token, label } => {
                     return Some(Event::Due { token: token as usize, label });
                 }
                 Task::Cross(window) if self.is_current[window.generator as usize] => {
@@ -279,10 +279,10 @@ impl<'a> Wave<'a> {
                 self.clipped_by_vertices(Window { edge, generator, base, span }, ends)
             {
                 let entry = Segment::new(self.mesh.points[ends[0]], self.mesh.points[ends[1]]);
-                let lit = Segment::new(along(entry, window.span.0), along(entry, window.span.1));
+                let span = Segment::new(along(entry, window.span.0), along(entry, window.span.1));
                 let ahead = self.goal.map_or_else(
-                    || source.distance(source.nearest(lit)),
-                    |goal| via(source.origin, lit, goal),
+                    || source.distance(source.nearest(span)),
+                    |goal| via(source.origin, span, goal),
                 );
                 self.queue.push(Queued(base + ahead, Task::Cross(window)));
             }

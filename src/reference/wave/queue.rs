@@ -6,7 +6,7 @@ use super::Window;
 
 pub(super) enum Task {
     Cross(Window),
-    Wake { token: u32, label: f64 },
+    Due { token: u32, label: f64 },
 }
 
 /// A task, ordered so that the least key is the top of a heap.

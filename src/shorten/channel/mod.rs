@@ -74,12 +74,13 @@ impl Channel {
         let by_rank = |index: usize| ranks.at(corners[index].0, corners[index].1) - self.rank;
         let mut between = [by_rank(0), -by_rank(1)];
         let mut cancelled = vec![[0.0; 2]];
-        for (gate, (portal, turns_left)) in
+        for (crossed, (portal, turns_left)) in
             (1..).zip(self.sleeve.portals.iter().zip(self.sleeve.turns_left(mesh)))
         {
             let (kept, exit) = if turns_left { (0, portal.previous()) } else { (1, portal.next()) };
             between[1 - kept] = counts[exit] - between[kept];
-            cancelled.push([between[0] - by_rank(2 * gate), between[1] + by_rank(2 * gate + 1)]);
+            cancelled
+                .push([between[0] - by_rank(2 * crossed), between[1] + by_rank(2 * crossed + 1)]);
         }
         if cancelled.iter().any(|&pair| pair != [0.0; 2]) {
             self.cancelled = cancelled;
@@ -87,8 +88,8 @@ impl Channel {
     }
 
     /// How many lanes cancel between this one and the left (0) or the right (1) end of a crossed edge.
-    pub(super) fn cancelled_at(&self, gate: usize, end: usize) -> f64 {
-        self.cancelled.get(gate).map_or(0.0, |pair| pair[end])
+    pub(super) fn cancelled_at(&self, crossed: usize, end: usize) -> f64 {
+        self.cancelled.get(crossed).map_or(0.0, |pair| pair[end])
     }
 
     /// The channel itself if the ranks admit it, or else the one that they give its lane.
@@ -154,7 +155,7 @@ impl Channel {
     pub(super) fn corners(&self, ranks: &Ranks<'_>) -> Vec<(CornerId, f64)> {
         let mesh = &ranks.component.mesh;
         let (mut known, mut offset) = (mesh.segment(self.sleeve.portals[0]).a, 0.0);
-        let corners = self.sleeve.gates(mesh).flatten().map(|corner| {
+        let corners = self.sleeve.crossed_edges(mesh).flatten().map(|corner| {
             offset += ranks.periods.along(known, mesh.points[corner]);
             known = mesh.points[corner];
             (corner, offset)

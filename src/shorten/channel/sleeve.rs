@@ -87,7 +87,7 @@ impl Sleeve {
     }
 
     /// The corners on the left and on the right of each edge that the lane crosses.
-    pub(in crate::shorten) fn gates<'a>(
+    pub(in crate::shorten) fn crossed_edges<'a>(
         &'a self,
         mesh: &'a Mesh,
     ) -> impl Iterator<Item = [CornerId; 2]> + 'a {
@@ -117,16 +117,19 @@ impl Sleeve {
     /// the number of the crossed edge and whether the corner is its left one.
     pub(in crate::shorten) fn funnel(&self, component: &Component) -> Vec<(usize, bool)> {
         let (mesh, [start, end]) = (&component.mesh, self.horizons(component));
-        let mut gates: Vec<[Point; 2]> =
-            self.gates(mesh).map(|gate| gate.map(|corner| mesh.points[corner])).collect();
-        gates.push([end; 2]);
+        let mut crossed_edges: Vec<[Point; 2]> = self
+            .crossed_edges(mesh)
+            .map(|crossed| crossed.map(|corner| mesh.points[corner]))
+            .collect();
+        crossed_edges.push([end; 2]);
         let mut bends = Vec::new();
         let (mut apex, mut limits, mut index) = (start, [None::<usize>; 2], 0);
-        while index < gates.len() {
+        while index < crossed_edges.len() {
             for (side, sign) in [(0, 1.0), (1, -1.0)] {
-                let p = gates[index][side];
-                let turn =
-                    |limit: usize, side: usize| sign * orientation(apex, gates[limit][side], p);
+                let p = crossed_edges[index][side];
+                let turn = |limit: usize, side: usize| {
+                    sign * orientation(apex, crossed_edges[limit][side], p)
+                };
                 if p == apex || limits[side].is_some_and(|limit| turn(limit, side) > 0.0) {
                     continue;
                 }
@@ -134,14 +137,14 @@ impl Sleeve {
                     None => limits[side] = Some(index),
                     Some(limit) => {
                         bends.push((limit, side == 1));
-                        (apex, limits, index) = (gates[limit][1 - side], [None; 2], limit);
+                        (apex, limits, index) = (crossed_edges[limit][1 - side], [None; 2], limit);
                         break;
                     }
                 }
             }
             index += 1;
         }
-        bends.retain(|&(index, _)| index + 1 < gates.len());
+        bends.retain(|&(index, _)| index + 1 < crossed_edges.len());
         bends
     }
 }
@@ -181,10 +184,12 @@ mod tests {
         let sleeve =
             Sleeve::of(&component, &line(&[[0.0, 7.0], [9.0, 7.0], [9.0, 1.0], [20.0, 1.0]]))
                 .unwrap();
-        let gates: Vec<_> = sleeve.gates(&component.mesh).collect();
+        let crossed_edges: Vec<_> = sleeve.crossed_edges(&component.mesh).collect();
         let bends = sleeve.funnel(&component).into_iter();
         let corners: Vec<Point> = bends
-            .map(|(gate, is_left)| component.corners[gates[gate][usize::from(!is_left)]].at)
+            .map(|(crossed, is_left)| {
+                component.corners[crossed_edges[crossed][usize::from(!is_left)]].at
+            })
             .collect();
         assert_eq!(corners, line(&[[5.0, 5.0], [6.0, 5.0], [12.0, 3.0], [13.0, 3.0]]));
     }

@@ -39,7 +39,8 @@ pub(in crate::shorten) struct Gaps<'a> {
 }
 
 impl<'a> Gaps<'a> {
-    /// The gaps of these gates, which [`Gaps::gates`] gives. With none, no node may move.
+    /// The gaps of these gates, which [`Gaps::gates`] gives. With none, `push` checks nothing until
+    /// `are_feasible` has found gaps.
     pub(in crate::shorten) fn new(ranks: &Ranks<'a>, gates: &[Step], width: f64) -> Self {
         let component = ranks.component;
         let mut gaps = Self { component, width, gaps: vec![Vec::new(); component.nodes.len()] };

@@ -250,7 +250,8 @@ impl<'a> Descent<'a> {
             changed.iter().map(|&i| self.lanes[i].channel.sleeve.portals.len()).sum();
         let after: usize = channels.iter().map(|channel| channel.sleeve.portals.len()).sum();
         self.puller.work += after;
-        // If the ranks ask for more crossings than the lanes make, they have pinched off a loop.
+        // If the ranks ask for more crossings than the lanes make, they have a closed level set
+        // that is no lane.
         if self.added_crossings(&mut moved) > after as isize - before as isize {
             return false;
         }

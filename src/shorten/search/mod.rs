@@ -20,16 +20,16 @@ use crate::labels::Step;
 use crate::reference::path;
 use crate::scene::Component;
 
-/// The work of one search, in discs measured: this much in a small component, and in any
-/// [`WORK_PER_CORNER`] for each corner.
+/// A search may measure [`WORK_PER_CORNER`] discs for each corner, and this many more if there are
+/// fewer than [`LARGE`] corners.
 const WORK: usize = 4_000_000;
 const WORK_PER_CORNER: usize = 200;
 
 /// Sliding the lanes' ends round doors may take this much for each of their vertices.
 const WORK_PER_DOOR_VERTEX: usize = 600;
 
-/// With this many corners a component is large. The flow is then far ahead of the other starts, and
-/// a long search gains less than a thousandth.
+/// With this many corners a component is large. The min-cost flow then gives much shorter lanes
+/// than the other starts, and a long search gains less than a thousandth.
 const LARGE: usize = 5000;
 
 /// The search ends when this many perturbations for each site in a row have not helped.
@@ -50,7 +50,8 @@ pub(crate) struct Gauge {
 }
 
 /// The lanes, each as short as its route allows, in a few ways with the shortest first.
-/// The caller takes the first that passes its checker. None if the routes leave no room at that gauge.
+/// The caller takes the first that passes its checker. Empty if the routes leave no room at that
+/// radius.
 pub(crate) fn taut(component: &Component, lanes: &[Polyline], gauge: Gauge) -> Vec<Vec<Polyline>> {
     let is_bent = component.has_door_vertices();
     let search = Search {
@@ -252,8 +253,9 @@ impl<'a> Search<'a> {
 
     /// Taut lanes on about these routes, with every node but the walls free to move.
     ///
-    /// The ranks are made feasible, which changes the routes and may pinch loops off them. So the
-    /// ranks are counted again from the new routes, until the two agree.
+    /// The ranks are made feasible, which changes the routes and may leave a closed level set round
+    /// an obstacle that belongs to no lane. So the ranks are counted again from the new routes,
+    /// until the two agree.
     fn freed(&self, mut sleeves: Vec<Sleeve>) -> Option<Descent<'a>> {
         let component = self.component;
         let is_fixed = self.walls();

@@ -117,7 +117,7 @@ impl Puller {
                     !lane
                         .channel
                         .sleeve
-                        .gates(&ranks.component.mesh)
+                        .crossed_edges(&ranks.component.mesh)
                         .flatten()
                         .any(|corner| corner == disc.corner)
                 });

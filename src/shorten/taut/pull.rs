@@ -110,7 +110,7 @@ impl Attempt<'_> {
             vec![(left, 0), (self.query.disc_beside(&left, mesh.target(entry), -1.0), 0)];
         let (mut bends, mut discs) = (sleeve.funnel(component).into_iter().peekable(), Vec::new());
         // The numbers, among the watched, of the left and the right end of the edge last crossed.
-        let mut gate = [0, 1];
+        let mut crossed = [0, 1];
         discs.extend(
             bends
                 .next_if(|bend| bend.0 == 0)
@@ -121,23 +121,23 @@ impl Attempt<'_> {
         {
             let (apex, new) = (mesh.origin(portal.previous()), self.watched.len());
             let (side, flank) = if turns_left {
-                (1, (portal.next(), [gate[1], new]))
+                (1, (portal.next(), [crossed[1], new]))
             } else {
-                (0, (portal.previous(), [new, gate[0]]))
+                (0, (portal.previous(), [new, crossed[0]]))
             };
-            let disc = self.query.disc_beside(&self.watched[gate[0]].0, apex, [1.0, -1.0][side]);
+            let disc = self.query.disc_beside(&self.watched[crossed[0]].0, apex, [1.0, -1.0][side]);
             self.watched.push((
                 Disc { lanes: disc.lanes + self.channel.cancelled_at(index + 1, side), ..disc },
                 discs.len(),
             ));
             self.flanks.push(flank);
-            gate[side] = new;
+            crossed[side] = new;
             while let Some((_, is_left)) = bends.next_if(|bend| bend.0 <= index + 1) {
-                discs.push(self.watched[gate[usize::from(!is_left)]].0);
+                discs.push(self.watched[crossed[usize::from(!is_left)]].0);
             }
         }
         self.sleeve_size = self.watched.len();
-        self.watched.extend([0, 1, gate[0], gate[1]].map(|index| self.watched[index]));
+        self.watched.extend([0, 1, crossed[0], crossed[1]].map(|index| self.watched[index]));
         let exit = mesh.segment(sleeve.exit);
         TautPath::new(
             [mesh.segment(entry), Segment::new(exit.b, exit.a)],
