@@ -7,6 +7,9 @@ use crate::shorten::{self, Gauge};
 use crate::verify::Checker;
 use crate::{Point, Shorten, progress};
 
+/// Lanes that cannot be pulled taut get at most this many rounds of shortcuts.
+const MOST_ROUNDS: u64 = 4;
+
 type Lanes = Vec<Vec<Point>>;
 
 #[derive(Clone, Copy)]
@@ -96,7 +99,7 @@ impl Shortener<'_> {
         let shortened = match self.shorten {
             Shorten::None => return Some(start.clone()),
             Shorten::Shortcut => {
-                Some(self.shortcut(component, start)).filter(|it| self.are_valid(it))
+                Some(self.shortcut(component, start, 0)).filter(|it| self.are_valid(it))
             }
             Shorten::Taut => self.taut(component, start),
             Shorten::Best => self.best(component, starts),
@@ -127,15 +130,19 @@ impl Shortener<'_> {
         })
     }
 
-    fn shortcut(self, component: &Component, lanes: &Lanes) -> Lanes {
-        shorten::shortcut(component, lanes.clone(), self.radius, self.seed)
+    fn shortcut(self, component: &Component, lanes: &Lanes, round: u64) -> Lanes {
+        shorten::shortcut(component, lanes.clone(), self.radius, self.seed.wrapping_add(round))
     }
 
-    /// Round a zone, a level set can make a detour that meets itself once it is pulled. Shortcuts
-    /// take such detours out.
+    /// Round a zone, a level set can make a detour that meets itself or an opposed lane once it is
+    /// pulled. Rounds of shortcuts take such detours out.
     fn taut(self, component: &Component, lanes: &Lanes) -> Option<Lanes> {
+        let mut after_shortcuts = (0..MOST_ROUNDS).scan(lanes.clone(), |lanes, round| {
+            *lanes = self.shortcut(component, lanes, round);
+            Some(lanes.clone())
+        });
         self.pulled(component, lanes)
-            .or_else(|| self.pulled(component, &self.shortcut(component, lanes)))
+            .or_else(|| after_shortcuts.find_map(|lanes| self.pulled(component, &lanes)))
     }
 
     fn pulled(self, component: &Component, lanes: &Lanes) -> Option<Lanes> {
