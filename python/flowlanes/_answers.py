@@ -35,6 +35,8 @@ class Lane(Line):
     length: float
     source: str
     sink: str
+    clearance: float | None = None
+    margin_share: float | None = None
 
 
 class Gate(Line):

@@ -51,7 +51,7 @@ def test_the_options_for_shape_reach_the_library(scene: Scene, floor: shapely.Po
 
 
 def test_every_key_of_an_answer_has_a_type(scene: Scene) -> None:
-    lanes, traffic = scene.lanes(0.5), scene.traffic(1.0, period=8)
+    lanes, traffic = scene.lanes(0.5, margin=0.1), scene.traffic(1.0, period=8)
     answers = [scene, scene.cut(), lanes, lanes.widening, scene.radius(2), scene.map(resolution=16), traffic]
     for answer in [
         *answers,
