@@ -25,7 +25,8 @@ pub(super) struct Draft {
     obstacles: Vec<String>,
     radius: f64,
     margin: f64,
-    /// Whether lanes are only pulled taut, which is quick, and their routes not searched.
+    /// Whether lanes are only pulled taut, with no margin and no search for routes. Their count and
+    /// their bottleneck are the same.
     #[serde(default)]
     quick: bool,
     /// The lanes that a radius is sought for.
@@ -154,7 +155,11 @@ impl Editor {
 
     fn solved(&self, draft: &Draft) -> Result<(Scene, Lanes)> {
         let (scene, mut options) = (Scene::new(&self.drawn(draft)?)?, Options::default());
-        (options.margin, options.shorten) = (draft.margin, draft.quick.then_some(Shorten::Taut));
+        if draft.quick {
+            options.shorten = Some(Shorten::Taut);
+        } else {
+            options.margin = draft.margin;
+        }
         let lanes = scene.lanes_with(draft.radius, &options)?;
         Ok((scene, lanes))
     }
