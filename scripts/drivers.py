@@ -35,7 +35,12 @@ class Driver:
     packages: list[str] = field(default_factory=list)
 
 
-MESA = {"LIBGL_ALWAYS_SOFTWARE": "1", "GALLIUM_DRIVER": "llvmpipe", "FLOWLANES_API": "gl", "FLOWLANES_EGL": ""}
+MESA = {
+    "LIBGL_ALWAYS_SOFTWARE": "1",
+    "GALLIUM_DRIVER": "llvmpipe",
+    "FLOWLANES_API": "gl",
+    "FLOWLANES_EGL": "",
+}
 DRIVERS = {
     "llvmpipe": Driver(MESA, ["llvmpipe", "Core Profile"]),
     "llvmpipe-es": Driver(MESA | {"FLOWLANES_API": "gles"}, ["llvmpipe", "OpenGL ES"]),
@@ -58,7 +63,9 @@ DRIVERS = {
 
 
 def is_installed(package: str) -> bool:
-    status = subprocess.run(["dpkg-query", "-Wf", "${Status}", package], capture_output=True, text=True, check=False)
+    status = subprocess.run(
+        ["dpkg-query", "-Wf", "${Status}", package], capture_output=True, text=True, check=False
+    )
     return status.stdout == "install ok installed"
 
 
@@ -66,7 +73,9 @@ def install(name: str) -> None:
     subprocess.run([ROOT / "scripts/need-gl"], check=True)
     if missing := [package for package in DRIVERS[name].packages if not is_installed(package)]:
         subprocess.run([*APT, "update"], check=True)
-        subprocess.run([*APT, "install", "-y", "--no-install-recommends", *missing], check=True, stdout=sys.stderr)
+        subprocess.run(
+            [*APT, "install", "-y", "--no-install-recommends", *missing], check=True, stdout=sys.stderr
+        )
     if name == "mesa-26" and not (MESA_26 / "lib").is_dir():
         create = ["micromamba", "create", "-qy", "-p", str(MESA_26), "-c", "conda-forge", "mesalib=26"]
         subprocess.run(create, check=True, stdout=sys.stderr)
@@ -122,9 +131,13 @@ def examine(driver: Driver, binary: str, tests: str, is_quick: bool) -> tuple[li
     resolution, seeds = ("64", "0..3") if is_quick else ("128", "0..11")
     shaders = ask(driver, binary, "verify", "--shaders", str(ROOT / "glsl"), "--resolution", resolution)
     with tempfile.TemporaryDirectory() as scratch:
-        sweep = ask(driver, binary, "sweep", "--seeds", seeds, "--engine=gl", "--engine=gl-paper", "-o", scratch)
+        sweep = ask(
+            driver, binary, "sweep", "--seeds", seeds, "--engine=gl", "--engine=gl-paper", "-o", scratch
+        )
     environment = os.environ | driver.environment | {"INSTA_UPDATE": "no", "CARGO_MANIFEST_DIR": str(ROOT)}
-    snapshots = subprocess.run([tests, "snapshots::gl_"], env=environment, capture_output=True, text=True, check=False)
+    snapshots = subprocess.run(
+        [tests, "snapshots::gl_"], env=environment, capture_output=True, text=True, check=False
+    )
     do_hold = snapshots.returncode == 0 and "ok. 0 passed" not in snapshots.stdout
     checks = shaders["checks"]
     problems = ["{scene}, {engine}, {check}: {detail}".format(**check) for check in checks if not check["ok"]]
@@ -157,7 +170,9 @@ the lanes' total length as a share of that, where 5e-3 is. The checks that are s
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("drivers", nargs="*", metavar="DRIVER", help=f"of {', '.join(DRIVERS)}; all by default")
+    parser.add_argument(
+        "drivers", nargs="*", metavar="DRIVER", help=f"of {', '.join(DRIVERS)}; all by default"
+    )
     parser.add_argument("--quick", action="store_true", help="fewer pixels and seeds")
     parser.add_argument("--flowlanes", help="the command, if it is not to be built")
     parser.add_argument("-o", "--output", type=Path, help="where to write the table")

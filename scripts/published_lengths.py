@@ -37,7 +37,9 @@ def mesh_as_wkt(mesh: str) -> str:
 def converted(mesh: Path, scenario: Path, folder: Path) -> tuple[Path, Path]:
     plan, queries = folder / "mesh.wkt", folder / "queries.csv"
     plan.write_text(mesh_as_wkt(mesh.read_text(encoding="utf-8")), encoding="utf-8")
-    rows = [line.split()[-5:] for line in scenario.read_text(encoding="utf-8").splitlines()[1:] if line.strip()]
+    rows = [
+        line.split()[-5:] for line in scenario.read_text(encoding="utf-8").splitlines()[1:] if line.strip()
+    ]
     queries.write_text("".join(",".join(row) + "\n" for row in [COLUMNS, *rows]), encoding="utf-8")
     return plan, queries
 
@@ -58,7 +60,9 @@ def main(binary: str, plan: str, queries: str) -> int:
         files = (Path(plan), Path(queries))
         found = errors(binary, *(converted(*files, Path(scratch)) if plan.endswith(".mesh") else files))
     wrong = sum(error > MOST_ERROR for error in found)
-    print(f"{len(found) - wrong} of {len(found)} lengths agree; the largest error is {max(found, default=0):.1e}")
+    print(
+        f"{len(found) - wrong} of {len(found)} lengths agree; the largest error is {max(found, default=0):.1e}"
+    )
     return 1 if wrong or not found else 0
 
 

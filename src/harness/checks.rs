@@ -95,7 +95,7 @@ impl ShaderVerdict {
         let context = Context::open(&options.pipeline)?;
         for outcome in gl_checks(scene, options) {
             match outcome? {
-                Outcome::Made(check) => self.checks.push(check),
+                Outcome::Made(check) => self.checks.push(*check),
                 Outcome::Skipped(check) => self.skipped.push(check),
             }
         }
@@ -142,7 +142,7 @@ pub fn verify_shaders(scene: &Scene, options: &Options) -> Result<Vec<GlCheck>> 
 }
 
 pub(crate) enum Outcome {
-    Made(GlCheck),
+    Made(Box<GlCheck>),
     Skipped(SkippedCheck),
 }
 
@@ -213,7 +213,7 @@ fn run(scene: &Scene, check: &'static str, subject: Subject, options: &Options) 
         },
         finding => finding?,
     };
-    Ok(Outcome::Made(GlCheck {
+    Ok(Outcome::Made(Box::new(GlCheck {
         scene: name,
         engine,
         check,
@@ -222,7 +222,7 @@ fn run(scene: &Scene, check: &'static str, subject: Subject, options: &Options) 
         detail,
         faults,
         evidence,
-    }))
+    })))
 }
 
 struct Finding {

@@ -154,7 +154,8 @@ fn a_program_for_the_release_compiles_and_runs() -> Result<()> {
     let _: fn(&Pipeline) -> Result<Files> = paper_report;
     let _: fn(&Scene, &Options) -> Result<Vec<GlCheck>> = verify_shaders;
     let _: fn(std::ops::Range<u64>, &[Engine], &Options) -> Result<Sweep> = sweep;
-    let _: fn(&Scene, Radii, Option<&[Engine]>, &Options) -> Result<SceneReport> = SceneReport::new;
+    type Engines<'a> = Option<&'a [Engine]>;
+    let _: fn(&Scene, Radii, Engines<'_>, &Options) -> Result<SceneReport> = SceneReport::new;
     let _: fn(&Scene, f64, Option<f64>, f64, &Options) -> Result<Simulation> = Scene::simulate;
     let _: [fn(&Simulation, &Scene) -> Vec<u8>; 2] = [Simulation::to_gif, Simulation::to_png];
     let _: [fn(&str) -> Result<Plan>; 3] =
