@@ -98,6 +98,9 @@ pub(crate) const SHAPED_TURN: f64 = 0.096;
 /// Bands aim at twice this share above their turning radius, and are accepted at once this share.
 pub(crate) const TURN_RESERVE: f64 = 2e-3;
 
+/// A band that turns too far by this many radians in all has not settled, but does have room to turn.
+pub(crate) const SLIGHT_TURN: f64 = 0.02;
+
 /// A band that turns this little, in radians, is straight but for the solver's error.
 pub(crate) const STRAIGHT_BAND: f64 = 1e-6;
 

@@ -123,11 +123,14 @@ impl Shaper<'_> {
 
     /// The bands' lanes once they are at rest, or else a lane that has a fault, and where.
     fn relaxed(&self, relaxation: &mut Relaxation<'_>) -> Result<Vec<Polyline>, (usize, Point)> {
-        let stuck = relaxation.run();
+        // The checker lets a heading be a little off, but that is for chords and not for tighter arcs.
+        if let Some(stuck) = relaxation.run().filter(|_| self.shape.turn_radius > 0.0) {
+            return Err(stuck);
+        }
         let lines = relaxation.lines();
         match self.checker.faults(&lines).first() {
+            Some(fault) => Err((fault.lanes[0], fault.at)),
             None => Ok(lines),
-            Some(fault) => Err(stuck.unwrap_or((fault.lanes[0], fault.at))),
         }
     }
 
@@ -156,12 +159,15 @@ impl Shaper<'_> {
         if start.margin == shape.margin {
             shape = Shape { radius: shape.clearance(), margin: 0.0, ..shape };
         }
+        let sure = shape.radius.max(self.shape.radius + tolerance::KEPT_MARGIN * start.margin);
         let mut lines = self.spread(&start).unwrap_or_else(|| {
             notes.push(NOT_SPREAD.into());
             start.lines
         });
         if shape.min_edge > 0.0 {
-            match Some(straighten(self.boundary, &lines, shape)).filter(|it| self.is_valid(it)) {
+            match Some(straighten(self.boundary, &lines, shape, sure))
+                .filter(|it| self.is_valid(it))
+            {
                 Some(straight) => lines = straight,
                 None => notes.push(
                     "the lanes keep their corners: with fewer, they did not pass the checker"

@@ -16,6 +16,9 @@ const COARSENING: f64 = 0.2;
 /// An edge is at most this many times its clearance long, unless edges are to be longer still.
 const LONGEST_EDGE: f64 = 3.0;
 
+/// Straight edges are made longer still if there would be more of them than this.
+const MOST_STRAIGHT_EDGES: f64 = 2500.0;
+
 /// Where the margin changes, an edge is at most this many radii long.
 const FANNING_EDGE: f64 = 1.5;
 
@@ -202,12 +205,15 @@ impl Bands {
     /// Divides the edges that are too long, and halves those at whose ends the band turns by more
     /// than `bend`, or along which its margin changes.
     pub(super) fn refine(&mut self, bend: f64) {
+        let total: f64 = (0..self.nodes.len()).map(|node| self.edge(node).length()).sum();
         let mut refined = Vec::with_capacity(self.nodes.len());
         for (index, &node) in self.nodes.iter().enumerate() {
             let (next, length) = (self.after(index), self.edge(index).length());
             let other = self.nodes[next];
             let least_edge = node.least_edge.min(other.least_edge);
-            let longest = (LONGEST_EDGE * self.clearance(index)).max(SPLIT * least_edge);
+            let longest = (LONGEST_EDGE * self.clearance(index))
+                .max(SPLIT * least_edge)
+                .max(total / MOST_STRAIGHT_EDGES);
             let is_bent = length > SPLIT * least_edge
                 && self.turn(index).abs().max(self.turn(next).abs()) > bend;
             let is_fanning = length > FANNING_EDGE * self.radius

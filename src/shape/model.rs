@@ -11,16 +11,19 @@ use super::solver::{Constraint, Form, Program, single};
 use crate::geometry::{Point, tolerance};
 
 /// The price of a margin. It holds some ten lanes off the corner that they all bend round.
-const MARGIN_PRICE: f64 = 10.0;
+const MARGIN_PRICE: f64 = 16.0;
 
 /// The price of a margin from a wall, or where it is shared out. It withstands the fan of lanes on either side.
 const TIGHT_PRICE: f64 = 80.0;
 
-/// Those prices are for an edge as long as the radius. They fall with its length, down to this share.
+/// Those prices are for an edge as long as the turning radius. They fall with its length, down to this share.
 const SHORTEST_PRICED: f64 = 0.05;
 
+/// The share of them that holds with a turning radius, and once bands are content with their margin.
+const TURNING_WEIGHTS: [f64; 2] = [0.5, 0.15];
+
 /// The price of a radian of turning, in turning radii.
-const TURN_PRICE: f64 = 200.0;
+const TURN_PRICE: f64 = 300.0;
 
 /// The price of clearance. It is above any force that the other demands add up to.
 const CLEARANCE_PRICE: f64 = 1e6;
@@ -47,6 +50,7 @@ pub(super) struct Model {
     pub(super) faults: Vec<f64>,
     /// Whether bands only keep the margin that they have, and seek no more.
     is_content: bool,
+    turning: Turning,
 }
 
 impl Model {
@@ -67,10 +71,11 @@ impl Model {
             },
             faults: vec![0.0; count],
             is_content,
+            turning,
         };
         for node in 0..count {
             model.add_length(bands, node);
-            model.add_turning(bands, node, turning);
+            model.add_turning(bands, node);
             let freedom = bands.freedom(node, boundary);
             model.demand(single(node, 1.0), -freedom.start, CLEARANCE_PRICE);
             model.demand(single(node, -1.0), freedom.end, CLEARANCE_PRICE);
@@ -97,7 +102,8 @@ impl Model {
     }
 
     /// The turn at a node is at most the mean of its edges over the turning radius.
-    fn add_turning(&mut self, bands: &Bands, node: usize, turning: Turning) {
+    fn add_turning(&mut self, bands: &Bands, node: usize) {
+        let turning = self.turning;
         let (legs, turn) = (bands.legs(node), bands.turn(node));
         let lengths = legs.map(Point::length);
         if lengths.contains(&0.0) {
@@ -161,9 +167,21 @@ impl Model {
         if margin > 0.0 {
             let value = gap - needed / tolerance::SHAPED - margin;
             let value = if self.is_content { value.max(0.0) } else { value };
-            // Short edges have more contacts to a length, which would add up to more force.
-            let length = (bands.edge(place.node).length() / radius).clamp(SHORTEST_PRICED, 1.0);
-            self.demand(form, value, length * if is_tight { TIGHT_PRICE } else { MARGIN_PRICE });
+            let price = if is_tight { TIGHT_PRICE } else { MARGIN_PRICE };
+            self.demand(form, value, price * self.margin_weight(bands, place.node));
+        }
+    }
+
+    /// Short edges have more contacts to a length, so each counts for less. So it does beside a wide
+    /// arc, along which the forces would add up to more than turning withstands.
+    fn margin_weight(&self, bands: &Bands, node: usize) -> f64 {
+        let (length, Turning { radius, is_required, .. }) =
+            (bands.edge(node).length(), self.turning);
+        let weight = (length / radius).clamp(SHORTEST_PRICED, 1.0);
+        match (is_required, self.is_content) {
+            (false, _) => weight,
+            (true, false) => weight * TURNING_WEIGHTS[0],
+            (true, true) => weight * TURNING_WEIGHTS[1],
         }
     }
 }

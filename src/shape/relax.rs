@@ -40,6 +40,9 @@ const PATIENCE: usize = 4;
 /// Bands whose nodes move less than this on average, in radii, have come to rest.
 const AT_REST: f64 = 0.04;
 
+/// Bands keep a turning radius of at least this many radii. Walls bend them no more tightly anyway.
+const LEAST_TURN_RADIUS: f64 = 0.5;
+
 /// With no turning radius, an edge is halved where a band turns by more than this, in radians.
 const COARSE_BEND: f64 = 0.25;
 
@@ -70,7 +73,8 @@ impl<'a> Relaxation<'a> {
         let Shape { radius, margin, turn_radius, .. } = shape;
         let (turning, bend, [least_edge, finest]);
         if turn_radius > 0.0 {
-            let radius = turn_radius * (1.0 + 2.0 * tolerance::TURN_RESERVE);
+            let radius =
+                turn_radius.max(LEAST_TURN_RADIUS * radius) * (1.0 + 2.0 * tolerance::TURN_RESERVE);
             let longest_edge = tolerance::SHAPED_TURN * radius;
             turning = Turning { radius, longest_edge, is_required: true };
             (bend, least_edge, finest) =
@@ -105,7 +109,7 @@ impl<'a> Relaxation<'a> {
         loop {
             let faults = self.settle().err()?;
             if !self.allow_shorter_edges(&faults) {
-                return Some(self.worst(&faults));
+                return self.worst(&faults);
             }
         }
     }
@@ -236,12 +240,14 @@ impl<'a> Relaxation<'a> {
         !places.is_empty()
     }
 
-    fn worst(&self, faults: &[f64]) -> (usize, Point) {
+    /// The lane with the most faults, and the place of its largest. Faults that are slight beside the
+    /// turning radius are left to the checker.
+    fn worst(&self, faults: &[f64]) -> Option<(usize, Point)> {
         let nodes: Vec<(&Node, &f64)> = self.bands.nodes.iter().zip(faults).collect();
         let total = |lane: &[(&Node, &f64)]| lane.iter().map(|(_, fault)| **fault).sum::<f64>();
         let lanes = nodes.chunk_by(|a, b| a.0.lane == b.0.lane);
-        let lane = lanes.max_by(|a, b| total(a).total_cmp(&total(b))).unwrap_or_default();
-        let (node, _) = lane.iter().max_by(|a, b| a.1.total_cmp(b.1)).expect("a fault has a node");
-        (node.lane, node.at)
+        let lane = lanes.max_by(|a, b| total(a).total_cmp(&total(b)))?;
+        let (node, _) = lane.iter().max_by(|a, b| a.1.total_cmp(b.1))?;
+        (total(lane) > tolerance::SLIGHT_TURN * self.turning.radius).then_some((node.lane, node.at))
     }
 }

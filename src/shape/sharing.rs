@@ -17,6 +17,9 @@ const FAN: f64 = 0.5;
 /// contacts has covered.
 const GROWTH: f64 = 0.4;
 
+/// A contact belongs to a node that is within this many clearances along the band.
+const NEAR_NODE: f64 = 1.5;
+
 /// A cross-section is followed past at most so many lanes to each side.
 const MOST_LANES: usize = 128;
 
@@ -122,11 +125,16 @@ fn nearest_on_each_side(bands: &Bands, contacts: &[Contact]) -> Vec<[(f64, Besid
     };
     for contact in contacts {
         let own = node_and_side(bands, contact.place);
+        // In the middle of a long edge, a contact says little of the room at its ends.
+        let Place { node, share, .. } = contact.place;
+        let is_near =
+            share.min(1.0 - share) * bands.edge(node).length() <= NEAR_NODE * bands.clearance(node);
+        let own_gap = if is_near { contact.gap } else { f64::INFINITY };
         match contact.other {
-            Other::Wall(at) => offer(own, contact.gap, Beside::Wall(at)),
+            Other::Wall(at) => offer(own, own_gap, Beside::Wall(at)),
             Other::Lane(place) => {
                 let other = node_and_side(bands, place);
-                offer(own, contact.gap, Beside::Lane(other.0, 1 - other.1));
+                offer(own, own_gap, Beside::Lane(other.0, 1 - other.1));
                 offer(other, contact.gap, Beside::Lane(own.0, 1 - own.1));
             }
             Other::Door => {}

@@ -31,6 +31,9 @@ const TRIALS: [(f64, f64); 8] = [
 /// A ray is followed in steps that start at this many clearances, and double up to that many.
 const STEPS: [f64; 2] = [2.0, 32.0];
 
+/// Where a lane has only part of the margin, a straight edge may take this share of that part.
+const GIVE: f64 = 0.3;
+
 /// Where a lane may give up part of the margin that it has.
 #[derive(Clone, Copy)]
 pub(super) struct Concession<'a> {
@@ -43,6 +46,8 @@ pub(super) struct Surroundings<'a> {
     pub(super) boundary: &'a Boundary<'a>,
     pub(super) obstacles: &'a Obstacles,
     pub(super) shape: Shape,
+    /// The clearance that all lanes have everywhere.
+    pub(super) sure: f64,
     pub(super) lane: usize,
     pub(super) points: &'a [Point],
     /// All lanes as they first were.
@@ -183,6 +188,8 @@ impl Surroundings<'_> {
             let edges = polyline::segments(&self.first[self.lane])
                 .filter(|edge| edge.nears(piece.bounds(), full));
             let now = edges.map(|edge| edge.bridge(piece).length()).fold(full, f64::min);
+            let spare = (now - self.sure * obstacle.clearances()).max(0.0);
+            let now = now - (GIVE * spare).min((full - now).max(0.0));
             let Concession { places, share } = self.concession;
             let reach = 2.0 * (full + self.shape.min_edge);
             let is_conceded = places.iter().any(|&place| obstacle.segment.distance(place) < reach);

@@ -29,16 +29,19 @@ const MOST_PASSES: usize = 16;
 /// The shares of their margin that lanes give up in turn, where they still have short edges.
 const CONCESSIONS: [f64; 3] = [0.0, 0.3, 1.0];
 
+/// The lanes have a clearance of `sure` everywhere, which they give up only for short edges.
 pub(crate) fn straighten(
     boundary: &Boundary<'_>,
     lanes: &[Polyline],
     shape: Shape,
+    sure: f64,
 ) -> Vec<Polyline> {
     let piece = if shape.margin > 0.0 { 2.0 } else { 8.0 } * shape.clearance();
     let mut drawing = Drawing {
         boundary,
         obstacles: Obstacles::new(boundary, lanes, piece.max(boundary.diagonal / 1024.0)),
         shape,
+        sure,
         first: lanes,
         lanes: lanes.to_vec(),
     };
@@ -56,6 +59,7 @@ struct Drawing<'a> {
     boundary: &'a Boundary<'a>,
     obstacles: Obstacles,
     shape: Shape,
+    sure: f64,
     first: &'a [Polyline],
     lanes: Vec<Polyline>,
 }
@@ -100,6 +104,7 @@ impl Drawing<'_> {
             boundary: self.boundary,
             obstacles: &self.obstacles,
             shape,
+            sure: self.sure,
             lane,
             points,
             first: self.first,
@@ -144,7 +149,7 @@ mod tests {
         });
         let (components, shape) =
             ([&component], Shape { radius: 0.5, margin: 0.0, turn_radius: 0.0, min_edge: 1.0 });
-        let straight = straighten(&Boundary::new(&components, 17.0), &lanes, shape);
+        let straight = straighten(&Boundary::new(&components, 17.0), &lanes, shape, 0.5);
         for (lane, length) in straight.iter().zip([21.0, 23.0]) {
             assert_eq!(lane.len(), 3);
             assert_near(polyline::length(lane), length, 0.01);
