@@ -128,8 +128,8 @@ pub(crate) const SHARED_ROOM: f64 = 0.03;
 /// where their chords stand for arcs.
 pub(crate) const KEPT_MARGIN: f64 = 0.95;
 
-/// Bands aim at edges this many times the least length, since edges shrink as they settle.
-pub(crate) const EDGE_RESERVE: f64 = 1.1;
+/// Bands keep edges this many times the least length, since the last rounds may still shrink them.
+pub(crate) const EDGE_RESERVE: f64 = 1.03;
 
 /// The accuracy of a step's quadratic program while bands are on the move.
 pub(crate) const ROUGH_PROGRAM: f64 = 1e-4;

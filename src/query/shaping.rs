@@ -266,7 +266,7 @@ impl Shaper<'_> {
         }
         let mut relaxation =
             Relaxation::new(self.boundary, lines, self.shape, margin.min(self.shape.radius));
-        relaxation.lengthen_edges(tolerance::EDGE_RESERVE * min_edge);
+        relaxation.lengthen_edges(min_edge);
         self.relaxed(&mut relaxation).ok().filter(|longer| count(longer) < count(lines))
     }
 

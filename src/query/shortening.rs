@@ -153,8 +153,9 @@ impl Shortener<'_> {
 
     fn best(self, component: &Component, starts: &[Lanes]) -> Option<Lanes> {
         let searched = self.gauges().find_map(|gauge| {
-            let roomy = self.roomy.and_then(|it| shorten::roomy(component, &starts[0], gauge, it));
-            roomy.filter(|lanes| self.are_valid(lanes)).or_else(|| {
+            let roomy =
+                self.roomy.map(|it| shorten::roomy(component, starts, gauge, it, self.seed));
+            roomy.into_iter().flatten().find(|lanes| self.are_valid(lanes)).or_else(|| {
                 let found = shorten::best(component, starts, gauge, self.seed);
                 found.into_iter().find(|lanes| self.are_valid(lanes))
             })

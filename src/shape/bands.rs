@@ -184,12 +184,7 @@ impl Bands {
                 let chord = Segment::new(lane[from].at, lane[index + 1].at);
                 let is_crowded = node.at.distance(chord.a) < node.least_edge
                     || (index + 1 == last && node.at.distance(chord.b) < node.least_edge);
-                let is_spare = is_crowded
-                    && lane[from + 1..=index]
-                        .iter()
-                        .all(|it| chord.distance(it.at) <= COARSENING * self.radius)
-                    && boundary.first_door(chord.a, chord.b).is_none();
-                if is_spare {
+                if is_crowded && self.may_cut(chord, &lane[from + 1..=index], boundary) {
                     let before = kept.len() - 1;
                     kept[before].room.lower(node.room);
                 } else {
@@ -200,6 +195,40 @@ impl Bands {
             kept.push(lane[last]);
         }
         self.nodes = kept;
+    }
+
+    /// Whether a chord can stand for the stretch of a band through these nodes.
+    fn may_cut(&self, chord: Segment, nodes: &[Node], boundary: &Boundary<'_>) -> bool {
+        nodes.iter().all(|node| chord.distance(node.at) <= COARSENING * self.radius)
+            && boundary.first_door(chord.a, chord.b).is_none()
+    }
+
+    /// Lays out edges of one length where the bands have shorter ones, and move little by that.
+    pub(super) fn resample(&mut self, length: f64, boundary: &Boundary<'_>) {
+        let mut nodes = Vec::new();
+        for lane in self.lanes() {
+            let marks = polyline::marks(&Vec::from_iter(lane.iter().map(|node| node.at)));
+            let (mut from, mut mark, mut next) = (lane[0], 0.0, 1);
+            while next < lane.len() {
+                nodes.push(from);
+                let beyond = marks.partition_point(|&it| it <= mark + length);
+                let cut = (next < beyond && beyond < lane.len()).then(|| {
+                    let share =
+                        (mark + length - marks[beyond - 1]) / (marks[beyond] - marks[beyond - 1]);
+                    lane[beyond - 1].at.lerp(lane[beyond].at, share)
+                });
+                match cut.filter(|&at| {
+                    self.may_cut(Segment::new(from.at, at), &lane[next..beyond], boundary)
+                }) {
+                    Some(at) => {
+                        (from, mark, next) = (Node { at, ..lane[next] }, mark + length, beyond)
+                    }
+                    None => (from, mark, next) = (lane[next], marks[next], next + 1),
+                }
+            }
+            nodes.push(from);
+        }
+        self.nodes = nodes;
     }
 
     /// Divides the edges that are too long, and halves those at whose ends the band turns by more

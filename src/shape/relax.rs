@@ -40,6 +40,9 @@ const PATIENCE: usize = 4;
 /// Bands whose nodes move less than this on average, in radii, have come to rest.
 const AT_REST: f64 = 0.04;
 
+/// Edges are laid out at this many times their least length, so that they can shrink as they settle.
+const RESAMPLED: f64 = 1.12;
+
 /// Bands keep a turning radius of at least this many radii. Walls bend them no more tightly anyway.
 const LEAST_TURN_RADIUS: f64 = 0.5;
 
@@ -100,7 +103,9 @@ impl<'a> Relaxation<'a> {
 
     /// Asks for edges of at least this length, wherever the demands can be met with those.
     pub(crate) fn lengthen_edges(&mut self, length: f64) {
-        self.bands.nodes.iter_mut().for_each(|node| node.least_edge = length.max(self.finest));
+        let least_edge = (tolerance::EDGE_RESERVE * length).max(self.finest);
+        self.bands.nodes.iter_mut().for_each(|node| node.least_edge = least_edge);
+        self.bands.resample(RESAMPLED * least_edge, self.boundary);
     }
 
     /// Moves the bands until they are at rest. If they miss a demand, gives the number of the lane

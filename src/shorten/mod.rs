@@ -10,7 +10,8 @@
 //! | `taut` | `Ranks` and a `Channel` | A `TautLane`: tangents and arcs round discs, whose radii are the differences in rank |
 //! | `search` | `TautLane`s | Other `Ranks`, with a site moved across a lane, if the lanes are then shorter |
 //!
-//! [`taut`](fn@taut) goes through the first three stages once. [`best`] repeats all four.
+//! [`taut`](fn@taut) goes through the first three stages once. [`best`] repeats all four, and
+//! [`roomy`] does so with a cost on each gap that leaves its lanes no margin.
 //! A route is a homotopy class. It is stored as a `Sleeve`, to which a `Channel` adds the lane's rank.
 //! A disc's size is set in one place, `ClearanceQuery::radius`.
 //! `bound` tells how far from the shortest the result can be.

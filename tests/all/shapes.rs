@@ -70,8 +70,21 @@ fn a_tight_gate_is_shared_out_and_costs_no_margin_elsewhere() {
 }
 
 #[test]
+fn a_lane_takes_a_short_detour_to_a_gap_with_room() {
+    // The lanes from the narrow doors would rather pass under the block, where only one has room.
+    let plan = Plan::default()
+        .with_domain(rect(0.0, 0.0, 30.0, 8.0))
+        .with_obstacle(rect(13.0, 2.1, 17.0, 4.0));
+    let [source, sink] = [0.0, 30.0].map(|x| Door::line([[x, 0.0], [x, 2.2]]));
+    let lanes =
+        shaped(&Scene::new(&plan.with_source(source).with_sink(sink)).unwrap(), [0.25, 0.0, 0.0]);
+    assert_eq!(lanes.lanes.iter().filter(|lane| height_at(&lane.points, 15.0) > 4.749).count(), 1);
+}
+
+#[test]
 fn a_margin_costs_no_lane_in_an_exact_fit() {
     assert_eq!(shaped(&bend(6.0), [0.3, 0.0, 0.0]).count, 6);
+    assert!(shortest_edge(&shaped(&bend(6.0), [0.25, 0.0, 0.5])) >= 0.5);
     assert_eq!(shaped(&bend(6.0), [0.3, 3.0, 0.0]).count, 5);
 }
 

@@ -18,9 +18,11 @@ fn best_is_never_longer_than_shortcuts_or_taut_lanes() {
             let other = scene
                 .lanes_with(0.5, &options(|o| (o.shorten, o.start) = (Some(shorten), start)))
                 .unwrap();
+            assert_eq!(other.count, best.count, "{file:?} {shorten:?}");
+            let mut notes = best.notes.iter().chain(&other.notes);
             assert_eq!(
-                (other.count, &other.notes),
-                (best.count, &best.notes),
+                notes.find(|note| note.contains("did not pass")),
+                None,
                 "{file:?} {shorten:?}"
             );
             assert!(

@@ -38,7 +38,17 @@ const GIVE: f64 = 0.3;
 #[derive(Clone, Copy)]
 pub(super) struct Concession<'a> {
     pub(super) places: &'a [Point],
+    /// How far from those.
+    pub(super) reach: f64,
     pub(super) share: f64,
+}
+
+impl Concession<'_> {
+    pub(super) const NONE: Self = Self { places: &[], reach: 0.0, share: 0.0 };
+
+    pub(super) fn covers(&self, segment: Segment) -> bool {
+        self.places.iter().any(|&place| segment.distance(place) < self.reach)
+    }
 }
 
 /// The floor as one lane sees it.
@@ -190,12 +200,10 @@ impl Surroundings<'_> {
             let now = edges.map(|edge| edge.bridge(piece).length()).fold(full, f64::min);
             let spare = (now - self.sure * obstacle.clearances()).max(0.0);
             let now = now - (GIVE * spare).min((full - now).max(0.0));
-            let Concession { places, share } = self.concession;
-            let reach = 2.0 * (full + self.shape.min_edge);
-            let is_conceded = places.iter().any(|&place| obstacle.segment.distance(place) < reach);
-            let kept = if is_conceded { now - share * (now - least) } else { now };
-            (kept - tolerance::LINK_SLACK * least)
-                .clamp(tolerance::LINK * least, tolerance::LINK * full)
+            let share =
+                if self.concession.covers(obstacle.segment) { self.concession.share } else { 0.0 };
+            let kept = now - share * (now - least);
+            tolerance::LINK * kept.max(least)
         })
     }
 }

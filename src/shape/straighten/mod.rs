@@ -26,8 +26,9 @@ const LEAST_GAIN: f64 = 0.2;
 
 const MOST_PASSES: usize = 16;
 
-/// The shares of their margin that lanes give up in turn, where they still have short edges.
-const CONCESSIONS: [f64; 3] = [0.0, 0.3, 1.0];
+/// What lanes give up in turn round the short edges that are left: the share of their margin, and
+/// up to how many clearances away. A lane at the inside of a bend needs all those outside it to yield.
+const CONCESSIONS: [(f64, f64); 3] = [(0.3, 4.0), (1.0, 4.0), (1.0, 12.0)];
 
 /// The lanes have a clearance of `sure` everywhere, which they give up only for short edges.
 pub(crate) fn straighten(
@@ -45,8 +46,10 @@ pub(crate) fn straighten(
         first: lanes,
         lanes: lanes.to_vec(),
     };
-    let concessions = if shape.margin > 0.0 { &CONCESSIONS[..] } else { &CONCESSIONS[..1] };
-    concessions.iter().for_each(|&share| drawing.improve_all(share));
+    drawing.improve_all(Concession::NONE);
+    if shape.margin > 0.0 {
+        CONCESSIONS.into_iter().for_each(|(share, reach)| drawing.concede(share, reach));
+    }
     drawing.lanes
 }
 
@@ -65,10 +68,42 @@ struct Drawing<'a> {
 }
 
 impl Drawing<'_> {
+    /// Gives up some margin round the short edges, if that leaves fewer of them.
+    fn concede(&mut self, share: f64, reach: f64) {
+        let (before, places) = (self.lanes.clone(), self.short_edges());
+        if places.is_empty() {
+            return;
+        }
+        self.improve_all(Concession {
+            places: &places,
+            share,
+            reach: reach * self.shape.clearance() + self.shape.min_edge,
+        });
+        if self.short_edges().len() >= places.len() {
+            for (lane, (new, old)) in
+                self.lanes.iter().zip(&before).enumerate().filter(|(_, (new, old))| new != old)
+            {
+                self.obstacles.replace(lane, new, old);
+            }
+            self.lanes = before;
+        }
+    }
+
+    fn short_edges(&self) -> Vec<Point> {
+        self.lanes.iter().flat_map(|lane| short_edges(lane, self.shape.min_edge)).collect()
+    }
+
     /// Goes back and forth through the lanes. A lane is tried again once a neighbour has changed.
-    fn improve_all(&mut self, concession: f64) {
+    fn improve_all(&mut self, concession: Concession<'_>) {
         let count = self.lanes.len();
-        let mut is_due = vec![true; count];
+        let mut is_due: Vec<bool> = self
+            .lanes
+            .iter()
+            .map(|lane| {
+                concession.places.is_empty()
+                    || polyline::segments(lane).any(|edge| concession.covers(edge))
+            })
+            .collect();
         for pass in 0..MOST_PASSES {
             progress::step("straightening lanes", pass, 0);
             for lane in (0..count).map(|step| if pass % 2 == 0 { step } else { count - 1 - step }) {
@@ -93,11 +128,10 @@ impl Drawing<'_> {
         })
     }
 
-    /// A cheaper course for a lane. It may concede margin only to be rid of short edges.
-    fn improved(&self, lane: usize, share: f64) -> Option<Polyline> {
+    /// A cheaper course for a lane.
+    fn improved(&self, lane: usize, concession: Concession<'_>) -> Option<Polyline> {
         let (shape, points) = (self.shape, &self.lanes[lane]);
-        let places: Vec<Point> = short_edges(points, shape.min_edge).collect();
-        if points.len() == 2 || (share > 0.0 && places.is_empty()) {
+        if points.len() == 2 {
             return None;
         }
         let mut surroundings = Surroundings {
@@ -108,16 +142,14 @@ impl Drawing<'_> {
             lane,
             points,
             first: self.first,
-            concession: Concession { places: &places, share },
+            concession,
             distances: Default::default(),
         };
         let slack = tolerance::LINK_SLACK * shape.radius;
         let tariff =
             Tariff { corner: CORNER * shape.clearance(), min_edge: shape.min_edge + slack };
         let new = cheapest(&surroundings.links(), tariff, slack)?;
-        let is_cheaper = tariff.lane(&new) < tariff.lane(points) - LEAST_GAIN * tariff.corner;
-        (is_cheaper && (share == 0.0 || short_edges(&new, shape.min_edge).count() < places.len()))
-            .then_some(new)
+        (tariff.lane(&new) < tariff.lane(points) - LEAST_GAIN * tariff.corner).then_some(new)
     }
 }
 

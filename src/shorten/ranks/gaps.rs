@@ -21,11 +21,17 @@ const MOST_TESTS: usize = 12;
 /// Ranks that still change after so many steps for each node have no feasible values.
 const MOST_STEPS_PER_NODE: usize = 64;
 
+/// The detour, in widths, that each lane of a crowded gap would take to avoid it: this much, and
+/// that much times the share of the roomy width that it lacks.
+const CROWDING: [f64; 2] = [2.0, 16.0];
+
 #[derive(Clone, Copy)]
 struct Gap {
     to: NodeId,
     /// The most that the two ranks may differ.
     lanes: f64,
+    /// Between two sites, its length. Infinite at a door vertex, which leaves any room.
+    length: f64,
     /// What crossing branch cuts on the way takes off a rank.
     offset: f64,
 }
@@ -35,6 +41,8 @@ struct Gap {
 pub(in crate::shorten) struct Gaps<'a> {
     component: &'a Component,
     width: f64,
+    /// The width that lanes would like to have.
+    roomy: f64,
     gaps: Vec<Vec<Gap>>,
 }
 
@@ -43,9 +51,43 @@ impl<'a> Gaps<'a> {
     /// `are_feasible` has found gaps.
     pub(in crate::shorten) fn new(ranks: &Ranks<'a>, gates: &[Step], width: f64) -> Self {
         let component = ranks.component;
-        let mut gaps = Self { component, width, gaps: vec![Vec::new(); component.nodes.len()] };
+        let mut gaps =
+            Self { component, width, roomy: width, gaps: vec![Vec::new(); component.nodes.len()] };
         gates.iter().for_each(|gate| gaps.add(gate, ranks));
         gaps
+    }
+
+    /// Makes it cost something to fill a gap with more lanes than fit at this larger width.
+    pub(in crate::shorten) fn with_roomy(self, roomy: f64) -> Self {
+        Self { roomy, ..self }
+    }
+
+    /// For each crowded gap of a node: the node beyond it, how much higher that one's rank is, and
+    /// the cost as a length.
+    pub(in crate::shorten) fn crowded<'r>(
+        &'r self,
+        ranks: &'r Ranks<'_>,
+        node: NodeId,
+    ) -> impl Iterator<Item = (NodeId, f64, f64)> + 'r {
+        let gaps = if self.roomy > self.width { &self.gaps[node][..] } else { &[] };
+        gaps.iter().filter_map(move |gap| {
+            let rise = ranks.values[gap.to] + gap.offset - ranks.values[node];
+            let asked = rise.abs() * self.roomy;
+            let cost = CROWDING[0] + CROWDING[1] * (1.0 - gap.length / asked);
+            (asked * (1.0 - FIT) > gap.length).then_some((
+                gap.to,
+                rise,
+                cost * rise.abs() * self.width,
+            ))
+        })
+    }
+
+    /// The cost of the crowded gaps at these nodes, which must be in order.
+    pub(in crate::shorten) fn crowding(&self, ranks: &Ranks<'_>, nodes: &[NodeId]) -> f64 {
+        let gaps = nodes.iter().flat_map(|&node| self.crowded(ranks, node));
+        // A gap between two of the nodes is met from both ends.
+        gaps.map(|(to, _, cost)| if nodes.binary_search(&to).is_ok() { cost / 2.0 } else { cost })
+            .sum()
     }
 
     /// The gates between neighbours.
@@ -55,14 +97,14 @@ impl<'a> Gaps<'a> {
 
     fn add(&mut self, step: &Step, ranks: &Ranks<'_>) {
         let (component, [from, to]) = (self.component, step.nodes(self.component));
-        let lanes = if component.nodes[from].is_site && component.nodes[to].is_site {
-            (step.length / self.width + FIT).floor()
+        let (lanes, length) = if component.nodes[from].is_site && component.nodes[to].is_site {
+            ((step.length / self.width + FIT).floor(), step.length)
         } else {
-            step.length / self.width
+            (step.length / self.width, f64::INFINITY)
         };
         let offset = step.offset(component, &ranks.periods);
-        self.gaps[from].push(Gap { to, lanes, offset });
-        self.gaps[to].push(Gap { to: from, lanes, offset: -offset });
+        self.gaps[from].push(Gap { to, lanes, length, offset });
+        self.gaps[to].push(Gap { to: from, lanes, length, offset: -offset });
     }
 
     /// The highest rank that a gap allows its far end, or with `sign` -1 the lowest.

@@ -1,7 +1,8 @@
 //! Local search over ranks: taut lanes get shorter as nodes are moved across them, one at a time.
 //!
 //! A move changes one node's rank, pushes the nodes that it crowds, and pulls again only the lanes
-//! that those bear on. It is kept if the lanes are shorter together.
+//! that those bear on. It is kept if the lanes are shorter together. Where lanes are to have
+//! room, the cost of the gaps that they crowd counts as length.
 //!
 //! Invariant: between moves the ranks overfill no known gap. [`Descent::is_sound`] tests the others.
 
@@ -64,8 +65,11 @@ impl<'a> Descent<'a> {
         Self { is_fixed, ..self }
     }
 
+    /// The lanes' length, with the cost of crowding.
     pub(super) fn length(&self) -> f64 {
-        self.lanes.iter().map(|lane| lane.length).sum()
+        let nodes = self.ranks.component.node_ids();
+        let crowded = nodes.flat_map(|node| self.gaps.crowded(&self.ranks, node));
+        self.lanes.iter().map(|lane| lane.length).chain(crowded.map(|(.., cost)| cost / 2.0)).sum()
     }
 
     /// Whether any lane crosses itself.
@@ -104,7 +108,7 @@ impl<'a> Descent<'a> {
         let start = self.length();
         loop {
             let before = self.length();
-            for candidate in self.moves() {
+            for candidate in [self.relieving_moves(), self.moves()].concat() {
                 let is_site = self.ranks.component.nodes[candidate.node].is_site;
                 for &step in if is_site { &[1.0][..] } else { &DOOR_VERTEX_STEPS } {
                     if self.puller.work >= budget
@@ -188,6 +192,21 @@ impl<'a> Descent<'a> {
         (!self.is_fixed[node]).then_some(Move { node, towards })
     }
 
+    /// The moves that take a lane out of a crowded gap.
+    fn relieving_moves(&self) -> Vec<Move> {
+        let nodes = self.ranks.component.node_ids().filter(|&node| !self.is_fixed[node]);
+        let moves = nodes.flat_map(|node| {
+            let crowded = self.gaps.crowded(&self.ranks, node);
+            crowded.map(move |(_, rise, _)| Move {
+                node,
+                towards: self.ranks.values[node] + rise.signum(),
+            })
+        });
+        let mut moves: Vec<Move> = moves.collect();
+        moves.dedup_by(|a, b| (a.node, a.towards) == (b.node, b.towards));
+        moves
+    }
+
     /// A move for each node that lanes wrap on one side, those that are wrapped most first. Each
     /// goes across the furthest lane that wraps it.
     fn moves(&self) -> Vec<Move> {
@@ -252,13 +271,14 @@ impl<'a> Descent<'a> {
         self.puller.work += after;
         // If the ranks ask for more crossings than the lanes make, they have a closed level set
         // that is no lane.
-        if self.added_crossings(&mut moved) > after as isize - before as isize {
+        let (crossings, crowding) = self.added(&mut moved);
+        if crossings > after as isize - before as isize {
             return false;
         }
         let Some(lanes) = self.puller.trial(&self.ranks, channels) else { return false };
         let change: f64 =
             changed.iter().zip(&lanes).map(|(&i, lane)| lane.length - self.lanes[i].length).sum();
-        let is_taken = change < limit
+        let is_taken = change + crowding < limit
             && !changed.iter().zip(&lanes).any(|(&i, lane)| self.would_tangle(i, lane));
         if is_taken {
             changed.into_iter().zip(lanes).for_each(|(i, lane)| self.lanes[i] = lane.into());
@@ -276,14 +296,17 @@ impl<'a> Descent<'a> {
         })
     }
 
-    /// How many more crossings of mesh edges the ranks ask for than the old ranks did.
-    fn added_crossings(&mut self, old: &mut [(NodeId, f64)]) -> isize {
+    /// How many more crossings of mesh edges the ranks ask for than the old ranks did, and how much
+    /// more their crowding costs.
+    fn added(&mut self, old: &mut [(NodeId, f64)]) -> (isize, f64) {
+        let nodes: Vec<NodeId> = old.iter().map(|&(node, _)| node).collect();
         let [now, before] = [(); 2].map(|()| {
-            let crossings = self.ranks.crossings(old.iter().map(|&(node, _)| node)) as isize;
+            let crossings = self.ranks.crossings(nodes.iter().copied()) as isize;
+            let crowding = self.gaps.crowding(&self.ranks, &nodes);
             old.iter_mut()
                 .for_each(|(node, rank)| std::mem::swap(&mut self.ranks.values[*node], rank));
-            crossings
+            (crossings, crowding)
         });
-        now - before
+        (now.0 - before.0, now.1 - before.1)
     }
 }

@@ -28,6 +28,9 @@ const WORK_PER_CORNER: usize = 200;
 /// Sliding the lanes' ends round doors may take this much for each of their vertices.
 const WORK_PER_DOOR_VERTEX: usize = 600;
 
+/// A search for roomy routes has so many times less work, since the lanes have still to be shaped.
+const ROOMY_THRIFT: usize = 2;
+
 /// With this many corners a component is large. The min-cost flow then gives much shorter lanes
 /// than the other starts, and a long search gains less than a thousandth.
 const LARGE: usize = 5000;
@@ -57,6 +60,7 @@ pub(crate) fn taut(component: &Component, lanes: &[Polyline], gauge: Gauge) -> V
     let search = Search {
         component,
         gauge,
+        roomy: gauge.radius,
         gates: if is_bent { Gaps::gates(component) } else { Vec::new() },
     };
     let starts = search.pulled(lanes);
@@ -73,9 +77,9 @@ pub(crate) fn best(
     gauge: Gauge,
     seed: u64,
 ) -> Vec<Vec<Polyline>> {
-    let search = Search { component, gauge, gates: Gaps::gates(component) };
+    let search = Search { component, gauge, roomy: gauge.radius, gates: Gaps::gates(component) };
     let ((single, flow), mut found) = rayon::join(
-        || (search.single_lane(starts[0].len()), search.along_flow(&starts[0], gauge.radius)),
+        || (search.single_lane(starts[0].len()), search.along_flow(&starts[0])),
         || {
             Vec::from_par_iter(
                 starts
@@ -105,16 +109,24 @@ pub(crate) fn best(
     search.shortest_first(found.iter().chain(&descents))
 }
 
-/// As many taut lanes, on short routes that seldom crowd a gap more than lanes of the radius
-/// `roomy` could. `None` if the flow gives no such routes.
+/// Like [`best`], for lanes that would take a detour rather than crowd a gap more than lanes of the
+/// radius `roomy` could. The cheapest set is the first.
 pub(crate) fn roomy(
     component: &Component,
-    lanes: &[Polyline],
+    starts: &[Vec<Polyline>],
     gauge: Gauge,
     roomy: f64,
-) -> Option<Vec<Polyline>> {
-    let search = Search { component, gauge, gates: Gaps::gates(component) };
-    Some(search.lanes(&search.along_flow(lanes, roomy)?))
+    seed: u64,
+) -> Vec<Vec<Polyline>> {
+    let search = Search { component, gauge, roomy, gates: Gaps::gates(component) };
+    let mut descents = Vec::from_iter(search.along_flow(&starts[0]));
+    if descents.is_empty() || component.corners.len() < LARGE {
+        descents.extend(starts.iter().filter_map(|lanes| search.freed(search.sleeves(lanes)?)));
+    }
+    let share = search.budget() / ROOMY_THRIFT / descents.len().max(1);
+    descents.par_iter_mut().for_each(|descent| explore(descent, share, seed));
+    descents.sort_by(|a, b| a.length().total_cmp(&b.length()));
+    descents.iter().map(|descent| search.lanes(descent)).collect()
 }
 
 /// A way to make channels of sleeves.
@@ -124,6 +136,8 @@ type Channels = fn(&Ranks<'_>, Vec<Sleeve>) -> Vec<Channel>;
 struct Search<'a> {
     component: &'a Component,
     gauge: Gauge,
+    /// The radius that lanes would like to have room for.
+    roomy: f64,
     gates: Vec<Step>,
 }
 
@@ -236,11 +250,11 @@ impl<'a> Search<'a> {
 
     /// A start from the min-cost flow of as many lanes. The flow knows only some of the gaps, so it
     /// may ask too much of a door. Each run of doors then keeps the lanes that it has.
-    fn along_flow(&self, lanes: &[Polyline], roomy: f64) -> Option<Descent<'a>> {
+    fn along_flow(&self, lanes: &[Polyline]) -> Option<Descent<'a>> {
         let with_limits = |limits: &[f64]| {
             self.freed(min_cost::sleeves(
                 self.component,
-                [2.0 * roomy, self.width()],
+                [2.0 * self.roomy, self.width()],
                 lanes.len(),
                 limits,
             )?)
@@ -261,7 +275,8 @@ impl<'a> Search<'a> {
         let is_fixed = self.walls();
         for round in 1..=MOST_RETRACES {
             let mut ranks = Ranks::new(component, &sleeves);
-            let mut gaps = Gaps::new(&ranks, &self.gates, self.width());
+            let mut gaps =
+                Gaps::new(&ranks, &self.gates, self.width()).with_roomy(2.0 * self.roomy);
             let channels = Channel::all(&ranks, sleeves.clone());
             gaps.repair(&mut ranks, &is_fixed).then_some(())?;
             let channels: Vec<_> =
