@@ -1,7 +1,8 @@
 //! Drives `relax.frag`: rounds in which every generator looks for a gate that lowers its label.
 //!
 //! Labels propagate outwards in stages, like Dijkstra's, so that few are lowered many times: a round
-//! looks only below a horizon, which moves on once nothing changes below it.
+//! looks only below a horizon, which moves on once nothing changes below it. A gate that
+//! an earlier stage found blocked is not tried again.
 
 use std::ops::Range;
 

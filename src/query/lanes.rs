@@ -73,15 +73,9 @@ impl Scene {
         } else {
             shorten
         };
-        // The engine stays on this thread, while the others find what the lower bound needs.
-        let mut paths = Vec::new();
-        let found = rayon::in_place_scope(|scope| {
-            scope.spawn(|_| {
-                paths = components.iter().map(|component| ThinPaths::new(component)).collect()
-            });
-            search.find(Shortener { shorten, ..search.shortener(radius)? }, options.count)
-        })?;
-        search.answer(found, &paths, shape)
+        let found =
+            search.find(Shortener { shorten, ..search.shortener(radius)? }, options.count)?;
+        search.answer(found, shape)
     }
 }
 
@@ -181,7 +175,7 @@ impl<'a> LaneSearch<'a> {
     }
 
     /// Shapes the lanes that were found, and adds their proof and the notes.
-    fn answer(&self, found: Found<'_>, paths: &[ThinPaths<'_>], shape: Shape) -> Result<Lanes> {
+    fn answer(&self, found: Found<'_>, shape: Shape) -> Result<Lanes> {
         let Found { extracted, lines, unshortened } = found;
         let Shortener { radius, off_by, checker, .. } = self.shortener(shape.radius)?;
         let Shaped { lines, lost, rooms, notes } = if shape.is_asked() || unshortened > 0 {
@@ -206,7 +200,7 @@ impl<'a> LaneSearch<'a> {
             count: lanes.len(),
             max_count: bottleneck.iter().map(|gate| gate.lanes).sum(),
             total_length: lanes.iter().fold(0.0, |sum, lane| sum + lane.length),
-            lower_bound: least_total(&extracted, paths, radius, lanes.len()),
+            lower_bound: least_total(&extracted, radius, lanes.len()),
             tolerance: off_by.max((1.0 - tolerance::CLEARANCE) * radius),
             lanes,
             bottleneck,
@@ -260,16 +254,12 @@ impl<'a> LaneSearch<'a> {
 }
 
 /// No `count` lanes are shorter together than this.
-fn least_total(
-    extracted: &[Extracted<'_>],
-    paths: &[ThinPaths<'_>],
-    radius: f64,
-    count: usize,
-) -> f64 {
+fn least_total(extracted: &[Extracted<'_>], radius: f64, count: usize) -> f64 {
     let mut bounds: Vec<f64> = extracted
         .iter()
-        .zip(paths)
-        .flat_map(|(part, paths)| lower_bound(paths, &part.bottleneck, 2.0 * radius))
+        .flat_map(|part| {
+            lower_bound(&ThinPaths::new(part.component), &part.bottleneck, 2.0 * radius)
+        })
         .collect();
     bounds.sort_by(f64::total_cmp);
     // Where the bound is reached, it differs from the total length by their rounding.

@@ -1,4 +1,8 @@
-//! The wave of SPM0, in which reaching a site makes generators of its edges and corners.
+//! Drives the wave for SPM0, in which a site costs nothing to cross.
+//!
+//! A ray that reaches a site relaxes its label. When the wave has come to that label, every edge and
+//! corner of the site becomes a generator. If a label falls again, as rounding and branch cuts allow, the
+//! site is inserted again, and its earlier windows are dropped.
 
 use super::field::Swept;
 use super::wave::{Event, Wave};

@@ -1,4 +1,8 @@
 //! Follows a level set of the exact map through the triangles, as straight pieces and arcs.
+//!
+//! Within one piece of the map a level set is a line or a circle. The tracer runs along that curve
+//! to where it leaves the piece or another piece becomes as low, and then looks a little way ahead
+//! to see which piece is lowest there.
 
 use rayon::prelude::*;
 

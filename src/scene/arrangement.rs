@@ -1,4 +1,7 @@
 //! A plan as plain segments between numbered points, in the local frame.
+//!
+//! This is the input of `noding`, so the segments may still cross and overlap. Each remembers what it
+//! was drawn for, from which `overlay` tells what covers each part of the plane.
 
 use super::{Area, DoorId, DoorShape, Frame, Plan, Role};
 use crate::geometry::{Bvh, Point, Rect, Segment, polyline};

@@ -1,4 +1,7 @@
 //! The boundary of free space in a triangulation: which half-edges are walls, and which are doors.
+//!
+//! A half-edge has a *border* if free space is on its left and nothing may pass through it. Both
+//! halves of a thin wall have one.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;

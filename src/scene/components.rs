@@ -1,4 +1,7 @@
 //! Splits free space into components, and each component's boundary into rings and sites.
+//!
+//! Triangles are connected unless a border lies between them, so floors that meet at a point are
+//! separate. A vertex becomes one corner for each time that the boundary passes it.
 
 use std::cmp::Ordering;
 use std::ops::Range;

@@ -112,7 +112,7 @@ impl<'a> Wave<'a> {
         self.queue.push(Queued(key, Task::Due { token: token as u32, label }));
     }
 
-    /// Inserts as a generator the boundary edge that starts at a corner.
+    /// Sends a beam from the boundary edge that starts at a corner.
     pub(super) fn insert_edge(&mut self, corner: CornerId, label: f64) {
         let edge = self.component.edge(corner);
         let generator = self.register(Generator {
@@ -128,7 +128,7 @@ impl<'a> Wave<'a> {
         });
     }
 
-    /// Inserts as a generator a corner in the directions of the wedge.
+    /// Sends a cone from a corner, in the directions of the wedge.
     pub(super) fn insert_corner(&mut self, corner: CornerId, label: f64, wedge: Wedge) {
         let (mesh, start) = (self.mesh, self.component.edge(corner));
         let (origin, start) = (start.a, start.vector());
@@ -157,7 +157,7 @@ impl<'a> Wave<'a> {
         }
     }
 
-    /// Inserts as a generator a point at label zero. It lies in each of the triangles, to within `reach`.
+    /// Sends a cone from a point with the label zero. It lies in each of the triangles, to within `reach`.
     pub(super) fn insert_point(&mut self, origin: Point, triangles: &[usize], reach: f64) {
         let generator = self.register(Generator { origin, normal: None, corner: None });
         for edge in triangles.iter().flat_map(|&triangle| HalfEdge::of_triangle(triangle)) {

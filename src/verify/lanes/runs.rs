@@ -57,7 +57,10 @@ impl<'l> Bend<'l> {
         }
         let along = (b - a) * (b - a).cross(self.points[0] - a).signum();
         let least = limit * a.distance(b);
-        !self.points.iter().all(|&p| along.cross(p - a) > least)
+        let is_beyond = |p: Point| along.cross(p - a) > least;
+        // If the ends are beyond, the rest mostly is too, and is quicker to test with no branch.
+        !(self.chord().into_iter().all(is_beyond)
+            && self.points.iter().fold(true, |all, &p| all & is_beyond(p)))
     }
 
     /// Calls `measure` for each pair of its own and the other's pieces that may be within `limit`.
