@@ -16,7 +16,8 @@ uniform sampler2D u_generators; // As for `gather.frag`.
 uniform sampler2D u_ceilings;   // The result of `coarsen.frag` for the quarters.
 uniform int u_side;             // A quarter's side, in pixels.
 
-// The first blocker and the one after the last, a value that it gives no pixel less than, and FOUND; or NOTHING in w.
+// The first blocker and the one after the last, a lower bound on the values in the quarter, and
+// FOUND; or NOTHING if the candidate is dropped.
 out vec4 o_candidate;
 
 // How many blockers one fragment may visit. After the second number it keeps all that are left, and

@@ -177,10 +177,10 @@ mod tests {
 
     #[test]
     fn arcs_round_one_centre_are_cleared_only_if_they_are_far_enough_apart() {
-        // The chords of the two are cos(0.025) = 0.99969 apart, and the vertex of one is 0.99938 from the other.
+        // The chords of the two are cos(0.025) = 0.99969 apart.
         let (inner, outer) = (arc(1.0), arc(2.0));
-        assert_eq!([pairs(&inner, &outer, 0.999), pairs(&outer, &inner, 0.999)], [0, 0]);
-        assert!(pairs(&inner, &outer, 0.9995) >= 20 && pairs(&outer, &inner, 0.9995) >= 20);
+        assert_eq!([pairs(&inner, &outer, 0.9996), pairs(&outer, &inner, 0.9996)], [0, 0]);
+        assert!(pairs(&inner, &outer, 0.9997) >= 20 && pairs(&outer, &inner, 0.9997) >= 20);
     }
 
     #[test]
