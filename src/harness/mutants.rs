@@ -241,7 +241,7 @@ fn first_failure(engine: Engine, pipeline: Pipeline) -> Result<Option<GlCheck>> 
             if let Outcome::Made(check) = outcome?
                 && !check.ok
             {
-                return Ok(Some(check));
+                return Ok(Some(*check));
             }
         }
     }
