@@ -12,7 +12,7 @@
 
 uniform sampler2D u_shapes;  // Two opposite corners of each node's box: for a leaf, its segment.
 uniform sampler2D u_nodes;   // The least label below, the node to skip to, the generator or -1, and
-                             // the greatest label below with all that branch cuts can add to it.
+                             // the greatest finite label below.
 uniform int u_node_count;
 uniform sampler2D u_corners; // For each generator its corner, as `ray_origin` takes it.
 // For each generator the outward normals of two half-planes through its corner. Outside either,
@@ -83,7 +83,7 @@ float lower_bound(vec4 box, float label, vec4 target) {
     return label + length(max(gap, 0.0)) - largest_offset(box, target);
 }
 
-// Nor does any give it more than this.
+// Nor, without branch cuts, does any give it more than this.
 float upper_bound(vec4 box, float label, vec4 target) {
     return label + length(max(max(box.xy, box.zw) - min(target.xy, target.zw), max(target.xy, target.zw) - min(box.xy, box.zw)));
 }

@@ -1,8 +1,8 @@
 //! Drives `relax.frag`: rounds in which every generator looks for a gate that lowers its label.
 //!
 //! Labels propagate outwards in stages, like Dijkstra's, so that few are lowered many times: a round
-//! looks only below a horizon, which moves on once nothing changes below it. A gate that
-//! an earlier stage found blocked is not tried again.
+//! looks only below a horizon, which moves on once nothing changes below it. In a path map,
+//! a gate that an earlier stage found blocked is not tried again.
 
 use std::ops::Range;
 
@@ -79,6 +79,8 @@ fn settle_below(
     rounds: &mut Range<usize>,
 ) -> Result<Vec<f64>> {
     let (mut labels, mut settled) = (labels_of(tree, store), band.start);
+    // A flow map's labels may refuse a gate, so a target above the band may well have a clear one below.
+    let mut tried = if tree.is_flow { f64::NEG_INFINITY } else { band.start };
     // In the first round, all generators are sources. Then only those that changed.
     tree.set_labels(|generator| labels[generator]);
     for round in rounds {
@@ -87,7 +89,7 @@ fn settle_below(
             (labels[generator] > settled)
                 .then(|| labels[generator].min(band.end) - 0.5 * tree.stage.precision())
         };
-        store.relax(search(tree, to_beat, settled)?);
+        store.relax(search(tree, to_beat, tried)?);
         let lowered = labels_of(tree, store);
         if lowered == labels {
             return Ok(labels);
@@ -95,17 +97,17 @@ fn settle_below(
         tree.set_labels(|generator| {
             if lowered[generator] < labels[generator] { lowered[generator] } else { f64::INFINITY }
         });
-        (labels, settled) = (lowered, f64::NEG_INFINITY);
+        (labels, settled, tried) = (lowered, f64::NEG_INFINITY, f64::NEG_INFINITY);
     }
     Err(Error::Unverified("relax.frag: the labels never settle".into()))
 }
 
 /// For each generator that has a value to beat, the best gate that beats it, if any does. Gates
-/// that give less than `settled` are not tried again.
+/// that give less than `tried` are known to be blocked.
 fn search(
     tree: &Tree<'_>,
     to_beat: impl Fn(usize) -> Option<f64>,
-    settled: f64,
+    tried: f64,
 ) -> Result<Vec<Found>> {
     let stage = tree.stage;
     let order = tree.index.items.iter().map(|&generator| generator as usize);
@@ -123,8 +125,7 @@ fn search(
         })
         .unzip();
     // Less the rounding of a value that large.
-    let tried =
-        stage.length(settled - stage.precision() * (4.0 + 4.0 * settled.abs() / stage.unit));
+    let tried = stage.length(tried - stage.precision() * (4.0 + 4.0 * tried.abs() / stage.unit));
     let uniforms = vec![
         ("u_opens_hairlines", Uniform::Int(tree.is_flow.into())),
         ("u_tried", Uniform::Float(tried)),

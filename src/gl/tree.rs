@@ -97,14 +97,13 @@ impl<'a> Tree<'a> {
 
     /// Gives each generator a label, which is infinite if it is to be left out.
     pub(super) fn set_labels(&self, label: impl Fn(usize) -> f64) {
-        // A gate, with the ways to it along its two edges, has three straight parts.
-        let (nodes, most_offset) = (&self.index.nodes, 3.0 * self.periods.get().1);
+        let nodes = &self.index.nodes;
         let mut entries = vec![[0.0; 4]; nodes.len()];
         for (number, node) in nodes.iter().enumerate().rev() {
             entries[number] = if node.items.len() == 1 {
                 let generator = self.index.items[node.items.start as usize];
                 let label = label(generator as usize);
-                let most = if label.is_finite() { label + most_offset } else { -label };
+                let most = if label.is_finite() { label } else { -label };
                 [
                     self.stage.length(label),
                     node.skip as f32,
