@@ -43,7 +43,9 @@ pub(super) fn check_shapes(scene: &Scene, plain: &Lanes, seed: u64) -> Result<()
 
     let verdict = answer("shaped lanes", scene.verify_lanes_with(&lines, radius, 0.0, &options))?;
     holds(verdict.ok, "shaped lanes are valid")?;
-    holds(!says("they did not pass"), "lanes are shaped")?;
+    // Round the corners of doors a band may be held back, and a note then says so.
+    let is_bent = scene.components.iter().any(|component| component.has_door_vertices());
+    holds(is_bent || !says("did not pass"), "lanes are shaped")?;
     holds(
         lanes.count == count || says("were lost") || says("lower bound"),
         "only turning loses lanes",

@@ -29,7 +29,7 @@ const WORK_PER_CORNER: usize = 200;
 const WORK_PER_DOOR_VERTEX: usize = 600;
 
 /// A search for roomy routes has so many times less work, since the lanes have still to be shaped.
-const ROOMY_THRIFT: usize = 2;
+const ROOMY_THRIFT: usize = 6;
 
 /// With this many corners a component is large. The min-cost flow then gives much shorter lanes
 /// than the other starts, and a long search gains less than a thousandth.

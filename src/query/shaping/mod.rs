@@ -1,0 +1,232 @@
+//! Chooses the routes that lanes are shaped on, shapes them, and checks what comes of it.
+
+mod curved;
+
+use std::collections::BTreeSet;
+
+use super::lanes::LaneSearch;
+use crate::geometry::{Point, Polyline, polyline, tolerance};
+use crate::shape::{Boundary, Relaxation, Room, Shape, measure, short_edges, straighten};
+use crate::verify::Checker;
+use crate::{Result, Shorten};
+
+/// The widest radius that holds some lanes is sought in so many halvings.
+const HALVINGS: usize = 6;
+
+/// A note names at most this many places.
+const MOST_PLACES: usize = 20;
+
+/// Shaped lanes, in the local frame.
+#[derive(Default)]
+pub(super) struct Shaped {
+    pub(super) lines: Vec<Polyline>,
+    /// For each lane that could not turn, where.
+    pub(super) lost: Vec<Point>,
+    /// The room that each lane has.
+    pub(super) rooms: Vec<Room>,
+    pub(super) notes: Vec<String>,
+}
+
+/// Lanes that are not shaped yet.
+struct Start {
+    lines: Vec<Polyline>,
+    /// The margin that they keep everywhere.
+    margin: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Shaper<'a> {
+    pub(super) search: &'a LaneSearch<'a>,
+    pub(super) boundary: &'a Boundary<'a>,
+    pub(super) shape: Shape,
+    /// It knows the turning radius.
+    pub(super) checker: Checker<'a>,
+}
+
+impl Shaper<'_> {
+    /// Shapes as many lanes as there are `lines`, on their routes or on better ones. So many of them
+    /// are `unshortened`, because the shortening failed.
+    pub(super) fn run(&self, lines: Vec<Polyline>, unshortened: usize) -> Result<Shaped> {
+        let (lines, note) = self.made_up_for(lines, unshortened);
+        if lines.is_empty() || !self.shape.is_asked() {
+            return Ok(Shaped { lines, notes: Vec::from_iter(note), ..Shaped::default() });
+        }
+        let mut shaped =
+            if self.shape.turn_radius > 0.0 { self.curved(lines)? } else { self.straight(lines)? };
+        shaped.notes.extend(note);
+        shaped.notes.extend(self.note_on_lost(&shaped.lost));
+        shaped.notes.extend(self.note_on_short_edges(&shaped.lines));
+        shaped.rooms = measure(self.boundary, &shaped.lines, self.shape);
+        Ok(shaped)
+    }
+
+    /// Among many zones, tangents and arcs can fail the checker. Bands need nothing but the routes.
+    fn made_up_for(
+        &self,
+        lines: Vec<Polyline>,
+        unshortened: usize,
+    ) -> (Vec<Polyline>, Option<String>) {
+        if unshortened == 0 {
+            return (lines, None);
+        }
+        let shape = Shape { margin: 0.0, turn_radius: 0.0, ..self.shape };
+        let plain = Self { shape, checker: self.checker.with_turn_radius(0.0), ..*self };
+        let tightened = (self.search.shorten != Shorten::Shortcut).then(|| plain.tightened(&lines));
+        let Some((shorter, held)) = tightened.flatten() else {
+            return (
+                lines,
+                Some(format!(
+                    "{unshortened} lane(s) are as the map gave them: shortened, they did not pass the checker"
+                )),
+            );
+        };
+        let note = format!(
+            "tangents and arcs did not pass the checker, so the lanes were pulled taut as elastic bands, on the map's routes{}",
+            if held > 0 {
+                format!("; {held} lane(s) could not be shortened")
+            } else {
+                String::new()
+            }
+        );
+        (shorter, Some(note))
+    }
+
+    /// The lanes as short as bands on their routes become, and how many were held back. `None` if
+    /// that gains nothing.
+    fn tightened(&self, lines: &[Polyline]) -> Option<(Vec<Polyline>, usize)> {
+        let (shorter, held) = self.relaxed_where_valid(lines, self.shape, 0.0);
+        (polyline::total_length(&shorter) < polyline::total_length(lines))
+            .then_some((shorter, held))
+    }
+
+    /// Relaxes valid lanes that have a margin of `kept`. Those that would then have a fault are
+    /// held back as they were, and counted.
+    fn relaxed_where_valid(
+        &self,
+        lines: &[Polyline],
+        shape: Shape,
+        kept: f64,
+    ) -> (Vec<Polyline>, usize) {
+        let mut relaxation = Relaxation::new(self.boundary, lines, shape, kept);
+        relaxation.run();
+        let (mut relaxed, mut held) = (relaxation.lines(), BTreeSet::new());
+        loop {
+            let faults = self.checker.faults(&relaxed);
+            let moved =
+                faults.iter().filter_map(|fault| fault.lanes.iter().find(|it| !held.contains(*it)));
+            let moved: Vec<usize> = moved.copied().collect();
+            if moved.is_empty() {
+                return (relaxed, held.len());
+            }
+            for lane in moved {
+                relaxed[lane].clone_from(&lines[lane]);
+                held.insert(lane);
+            }
+        }
+    }
+
+    /// So many lanes with as much of a margin as all can keep, on routes that have room for the
+    /// rest. `None` if there is no margin.
+    fn roomy_start(&self, count: usize, margin: f64) -> Result<Option<Start>> {
+        let (radius, scene) = (self.shape.radius, self.search.scene);
+        let fits =
+            |margin: f64| Ok::<_, crate::Error>(scene.room_for_lanes(radius + margin)? >= count);
+        if margin == 0.0 {
+            return Ok(None);
+        }
+        if fits(margin)?
+            && let Some(lines) = self.search.lines_at(radius + margin, Some(count), None)?
+        {
+            return Ok(Some(Start { lines, margin }));
+        }
+        // The range is halved by ratio, so that a margin far beyond what fits costs no accuracy.
+        let (mut low, mut high) = (radius, radius + margin);
+        for _ in 0..HALVINGS {
+            let middle = (low * high).sqrt();
+            *if fits(middle - radius)? { &mut low } else { &mut high } = middle;
+        }
+        let lines = self.search.lines_at(low, Some(count), Some(radius + margin))?;
+        Ok(lines.map(|lines| Start { lines, margin: low - radius }))
+    }
+
+    fn is_valid(&self, lines: &[Polyline]) -> bool {
+        self.checker.faults(lines).is_empty()
+    }
+
+    /// Lanes with no turning radius. None is ever lost.
+    fn straight(&self, lines: Vec<Polyline>) -> Result<Shaped> {
+        let (mut shape, mut notes) = (self.shape, Vec::new());
+        let Start { mut lines, margin } =
+            self.roomy_start(lines.len(), shape.margin)?.unwrap_or(Start { lines, margin: 0.0 });
+        // The margin that is kept everywhere counts as radius.
+        let sure = if margin == shape.margin { margin } else { tolerance::KEPT_MARGIN * margin };
+        let wider = Shape { radius: shape.radius + sure, margin: shape.margin - sure, ..shape };
+        if margin == shape.margin {
+            shape = wider;
+        } else {
+            let held;
+            (lines, held) = self.relaxed_where_valid(&lines, wider, margin - sure);
+            notes.extend((held > 0).then(|| note_on_margin(held)));
+        }
+        if shape.min_edge > 0.0 {
+            let straight = straighten(self.boundary, &lines, shape, wider.radius);
+            if self.is_valid(&straight) {
+                lines = straight;
+            } else {
+                notes.push(
+                    "the lanes keep their corners: with fewer, they did not pass the checker"
+                        .into(),
+                );
+            }
+        }
+        Ok(Shaped { lines, notes, ..Shaped::default() })
+    }
+
+    fn note_on_lost(&self, lost: &[Point]) -> Option<String> {
+        (!lost.is_empty()).then(|| {
+            format!(
+                "{} lane(s) were lost, for want of room to turn with a radius of {} at {}. The search is a \
+                 heuristic, so more may fit",
+                lost.len(),
+                self.shape.turn_radius,
+                self.places(lost)
+            )
+        })
+    }
+
+    fn note_on_short_edges(&self, lines: &[Polyline]) -> Option<String> {
+        let short: Vec<Point> =
+            lines.iter().flat_map(|line| short_edges(line, self.shape.min_edge)).collect();
+        (!short.is_empty()).then(|| {
+            format!(
+                "{} edge(s) are shorter than {}, where no room was found for longer ones: at {}",
+                short.len(),
+                self.shape.min_edge,
+                self.places(&short)
+            )
+        })
+    }
+
+    /// The places in the file's coordinates, less those that are next to an earlier one.
+    fn places(&self, points: &[Point]) -> String {
+        let (mut places, apart) = (Vec::<Point>::new(), 4.0 * self.shape.radius);
+        for &point in points {
+            if places.iter().all(|place| place.distance(point) > apart) {
+                places.push(point);
+            }
+        }
+        let named = places
+            .iter()
+            .take(MOST_PLACES)
+            .map(|&p| self.search.scene.frame.to_file(p).to_string());
+        let more = (places.len() > MOST_PLACES)
+            .then(|| format!("and {} more places", places.len() - MOST_PLACES));
+        named.chain(more).collect::<Vec<_>>().join(", ")
+    }
+}
+
+fn note_on_margin(lanes: usize) -> String {
+    format!(
+        "{lanes} lane(s) have less of the margin than there is room for: spread further, they did not pass the checker"
+    )
+}
