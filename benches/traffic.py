@@ -63,6 +63,7 @@ for each scene, and the setting with the best mean least share is shown. Its fig
 range over {SEEDS} seeds, counted for 120 s once the floor has filled. A share is a stream's flow over its
 flow alone on lanes. An overlap is a pair of discs nearer than `1.998 r`: the crowd's are counted at
 each step, and a timetable is proved to have none at any time.
+The lowest inflow that is tried is 10%, so a crowd that jams even then might do better with less.
 """
 
 

@@ -6,7 +6,9 @@ const ROCKS: &str = "fixtures/builtin/three-rocks.geojson";
 
 #[test]
 fn the_commands_in_the_manual_work() {
-    for page in ["README.md", "docs/usage.md", "docs/formats.md", "docs/verification.md"] {
+    for page in
+        ["README.md", "docs/usage.md", "docs/formats.md", "docs/verification.md", "docs/deploy.md"]
+    {
         let (desk, text) =
             (Desk::new(), std::fs::read_to_string(root(page)).unwrap().replace("\\\n", " "));
         let commands: Vec<&str> =
