@@ -37,6 +37,9 @@ pub(crate) const AGREEMENT: f64 = 16.0 * SNAP;
 /// six digits.
 pub(crate) const DXF_GAP: f64 = 1e-5;
 
+/// A lane's end is moved this far off its door, to tell which face it is on. Well above [`SNAP`].
+pub(crate) const STEP_IN: f64 = 32.0 * SNAP;
+
 /// The smallest radius that the tolerances above leave room for.
 pub(crate) const LEAST_RADIUS: f64 = 1e-6;
 

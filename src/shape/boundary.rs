@@ -98,6 +98,11 @@ impl<'a> Boundary<'a> {
         doors.min_by(|a, b| gap(a).total_cmp(&gap(b)))
     }
 
+    /// A point that is moved this far from an edge is plainly on one side of it.
+    pub(super) fn step_in(&self) -> f64 {
+        tolerance::STEP_IN * self.diagonal
+    }
+
     pub(super) fn is_on_floor(&self, p: Point) -> bool {
         self.components.iter().any(|it| it.mesh.triangles_at(p, self.snap).next().is_some())
     }

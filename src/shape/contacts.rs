@@ -105,7 +105,8 @@ impl Search<'_> {
             }
             let reach = self.reaches[node] + self.reaches[other];
             if let Some((share, foot)) = self.foot(other, at, reach)
-                && let Some(way) = self.boundary.way(foot, at, reach)
+                && let Some(way) =
+                    self.boundary.way(self.off_door(other, foot), self.off_door(node, at), reach)
             {
                 found.push(Contact {
                     place: Place { node: other, share, away: way.outward[0] },
@@ -173,6 +174,19 @@ impl Search<'_> {
                     });
                 }
             }
+        }
+    }
+
+    /// A point of the edge that leaves a node. If it is the lane's end, it is moved just off its door:
+    /// the ends on the two faces of a door line are at one place, and yet not near each other.
+    fn off_door(&self, node: usize, p: Point) -> Point {
+        let end = &self.bands.nodes[node];
+        match end.door.filter(|_| end.at == p) {
+            Some(door) => {
+                p + self.boundary.edges[door].segment.vector().unit().left()
+                    * self.boundary.step_in()
+            }
+            None => p,
         }
     }
 

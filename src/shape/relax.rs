@@ -7,7 +7,7 @@
 use super::Shape;
 use super::bands::{Bands, Node, SPLIT};
 use super::boundary::Boundary;
-use super::contacts::{Contact, contacts, linked};
+use super::contacts::{Contact, Other, contacts, linked};
 use super::model::{Model, Turning};
 use super::sharing::{Limit, give_in, share_out};
 use crate::geometry::{Point, Polyline, tolerance};
@@ -27,6 +27,9 @@ const FREE_ROUNDS: usize = 30;
 
 /// The strides shrink for at most so many rounds.
 const CLOSING_ROUNDS: usize = 10;
+
+/// Sound bands have far fewer contacts with each other than this for each node.
+const MOST_CONTACTS: usize = 24;
 
 /// A fault of more than this, in radii, is not just the error of the last step.
 const GRAVE_FAULT: f64 = 0.03;
@@ -158,13 +161,20 @@ impl<'a> Relaxation<'a> {
             // The first moves, and the nodes that are added after them, bring faults of their own.
             least_fault =
                 if fault > 0.0 && round > 0 { least_fault.min(fault) } else { f64::INFINITY };
-            if stalled >= PATIENCE {
+            if stalled >= PATIENCE || self.is_tangled(&contacts) {
                 return Err(model.faults);
             }
             let nodes = self.to_move(&model, &contacts, is_at_rest.then_some(grave));
             mean_move = self.make_moves(&model, &nodes, tolerance::ROUGH_PROGRAM);
         }
         self.close()
+    }
+
+    /// Bands that have folded up touch everywhere, and each round would take longer than the last.
+    fn is_tangled(&self, contacts: &[Contact]) -> bool {
+        let between_lanes =
+            contacts.iter().filter(|contact| matches!(contact.other, Other::Lane(_)));
+        between_lanes.count() > MOST_CONTACTS * self.bands.nodes.len()
     }
 
     fn remesh(&mut self) {

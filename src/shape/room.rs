@@ -47,9 +47,14 @@ impl Ruler<'_> {
     /// The clearance that an obstacle leaves a piece of a lane, if that is less than `limit`.
     fn clearance(&self, piece: Segment, obstacle: &Obstacle, limit: f64) -> Option<f64> {
         let (bridge, reach) = (piece.bridge(obstacle.segment), limit * obstacle.clearances());
-        let way =
-            (bridge.length() < reach).then(|| self.boundary.way(bridge.a, bridge.b, reach))??;
-        Some(way.length / obstacle.clearances())
+        if bridge.length() >= reach {
+            return None;
+        }
+        // The two faces of a door line are at one place, so the way is sought from just inside each.
+        let [p, q] = [(bridge.a, piece), (bridge.b, obstacle.segment)]
+            .map(|(end, of)| end + (of.at(0.5) - end).unit() * self.boundary.step_in());
+        let way = self.boundary.way(p, q, reach)?;
+        Some((bridge.length() + (way.length - p.distance(q))) / obstacle.clearances())
     }
 
     fn least_clearance(&self, lane: usize, pieces: &[Segment], radius: f64) -> f64 {

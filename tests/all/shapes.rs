@@ -1,6 +1,6 @@
 //! Lanes with a margin, a turning radius and a least edge.
 
-use flowlanes::{Door, Lanes, Options, Plan, Point, Scene};
+use flowlanes::{Door, Lanes, Options, Plan, Point, Scene, Side};
 
 use crate::support::{Desk, assert_near, fixture, line, options, points, rect, room};
 
@@ -113,6 +113,17 @@ fn arcs_widen_to_have_long_edges_or_a_note_says_where_they_cannot() {
     assert!(wide.count == 2 && shortest_edge(&wide) >= 0.15 && wide.notes.is_empty());
     let narrow = shaped(&bend(2.9), [0.0, 1.0, 2.0]);
     assert!(narrow.count == 2 && narrow.notes[0].contains("shorter than 2"));
+}
+
+#[test]
+fn lanes_from_the_two_faces_of_a_door_line_do_not_crowd_each_other() {
+    let plan = Plan::default()
+        .with_domain(rect(0.0, 0.0, 20.0, 4.4))
+        .with_source(Door::line([[10.0, -1.0], [10.0, 6.0]]));
+    let scene = Scene::new(&plan.with_sink(Side::Left).with_sink(Side::Right)).unwrap();
+    let lanes = shaped(&scene, [0.25, 0.0, 0.0]);
+    assert_eq!(lanes.count, 8);
+    assert_near(least_clearance(&lanes), 4.4 / 8.0, 0.005);
 }
 
 #[test]
