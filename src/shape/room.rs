@@ -50,11 +50,25 @@ impl Ruler<'_> {
         if bridge.length() >= reach {
             return None;
         }
-        // The two faces of a door line are at one place, so the way is sought from just inside each.
-        let [p, q] = [(bridge.a, piece), (bridge.b, obstacle.segment)]
+        let mut least = self.distance(bridge, [piece, obstacle.segment], reach);
+        if least > bridge.length() {
+            // Round a door's corner, the nearest points are those that are nearest to that corner.
+            for door in self.boundary.doors_near(bridge, reach) {
+                let corner = self.boundary.edges[door].segment.a;
+                let feet = Segment::new(piece.nearest(corner), obstacle.segment.nearest(corner));
+                least = least.min(self.distance(feet, [piece, obstacle.segment], reach));
+            }
+        }
+        (least < reach).then(|| least / obstacle.clearances())
+    }
+
+    /// The length of the way between the ends of a bridge, which lie on two pieces. The two faces
+    /// of a door line are at one place, so it is sought from just inside each piece.
+    fn distance(&self, bridge: Segment, pieces: [Segment; 2], reach: f64) -> f64 {
+        let [p, q] = [(bridge.a, pieces[0]), (bridge.b, pieces[1])]
             .map(|(end, of)| end + (of.at(0.5) - end).unit() * self.boundary.step_in());
-        let way = self.boundary.way(p, q, reach)?;
-        Some((bridge.length() + (way.length - p.distance(q))) / obstacle.clearances())
+        let way = self.boundary.way(p, q, reach);
+        way.map_or(f64::INFINITY, |way| bridge.length() + (way.length - p.distance(q)))
     }
 
     fn least_clearance(&self, lane: usize, pieces: &[Segment], radius: f64) -> f64 {
