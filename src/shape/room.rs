@@ -7,10 +7,13 @@ use rayon::prelude::*;
 use super::Shape;
 use super::boundary::Boundary;
 use super::obstacles::{Obstacle, Obstacles, divided};
-use crate::geometry::{Polyline, Segment, polyline, tolerance};
+use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 
 /// Lanes and walls are looked up in pieces of this many clearances.
 const PIECE: f64 = 8.0;
+
+/// Among up to so many corners of doors, each pair is tried. More are the chords of a curve.
+const FEW_CORNERS: usize = 16;
 
 /// The room that one lane has.
 #[derive(Clone, Copy)]
@@ -52,11 +55,21 @@ impl Ruler<'_> {
         }
         let mut least = self.distance(bridge, [piece, obstacle.segment], reach);
         if least > bridge.length() {
-            // Round a door's corner, the nearest points are those that are nearest to that corner.
-            for door in self.boundary.doors_near(bridge, reach) {
-                let corner = self.boundary.edges[door].segment.a;
-                let feet = Segment::new(piece.nearest(corner), obstacle.segment.nearest(corner));
-                least = least.min(self.distance(feet, [piece, obstacle.segment], reach));
+            // Round doors, the nearest points are those nearest to the way's first and last corner.
+            let doors =
+                self.boundary.doors_near(bridge, reach).map(|door| &self.boundary.edges[door]);
+            let corners: Vec<Point> =
+                doors.filter(|door| door.is_reflex).map(|door| door.segment.a).collect();
+            for first in &corners {
+                let lasts = if corners.len() <= FEW_CORNERS {
+                    &corners[..]
+                } else {
+                    std::slice::from_ref(first)
+                };
+                for &last in lasts {
+                    let feet = Segment::new(piece.nearest(*first), obstacle.segment.nearest(last));
+                    least = least.min(self.distance(feet, [piece, obstacle.segment], reach));
+                }
             }
         }
         (least < reach).then(|| least / obstacle.clearances())
