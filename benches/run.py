@@ -166,7 +166,7 @@ def accuracy(bench: Bench) -> Rows:
 
 
 def hard(bench: Bench) -> Rows:
-    for draw in (scenes.empty_hall, scenes.dust, scenes.circle, scenes.maze):
+    for draw in (scenes.empty_room, scenes.dust, scenes.circle, scenes.maze):
         path = draw(bench.scratch / "hard.geojson")
         timings = least(bench.ours("cut", path), bench.ours("cut", path, "--graph"), bench.map("cpu", path))
         yield [(draw.__doc__ or "").rstrip("."), *(f"{timing.seconds:.3f} s" for timing in timings)]

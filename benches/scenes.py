@@ -78,8 +78,8 @@ def triangles(path: Path) -> Path:
     return room(path, CELL * 40, shapes)
 
 
-def empty_hall(path: Path) -> Path:
-    """A huge hall with nothing in it, whose two walls are saw teeth."""
+def empty_room(path: Path) -> Path:
+    """A huge room with nothing in it, whose two walls are saw teeth."""
     bottom = [(float(x), float(x % 2)) for x in range(10_001)]
     top = [(x, 10_000.0 - y) for x, y in reversed(bottom)]
     return write(path, bottom + top, [], [top[-1], bottom[0]], [bottom[-1], top[0]])
@@ -93,7 +93,7 @@ def dust(path: Path) -> Path:
 
 
 def circle(path: Path) -> Path:
-    """A round hall of 10,000 corners, a quarter of them on each door."""
+    """A round room of 10,000 corners, a quarter of them on each door."""
     ring = polygon(0.0, 0.0, 1000.0, 10_000, -math.tau / 8)
     return write(path, ring, [], ring[5000:7501], ring[:2501])
 
