@@ -122,6 +122,12 @@ impl<'a> Sampler<'a> {
         door.at(door.project(p).clamp(clear, 1.0 - clear)) + door.vector().unit().left() * depth
     }
 
+    /// The point itself, or one just inside the floor if it is too near a door to be read.
+    fn off_doors(&self, p: Point) -> Point {
+        let reach = tolerance::GL_EPSILON * self.component.bounds.diagonal();
+        self.doors_near(p, reach).next().map_or(p, |edge| self.inside(edge, p))
+    }
+
     /// The tracers that start at each level, after that level's number.
     fn starts(&self, levels: &[f64], entry: Role, spacing: f64) -> Result<Vec<(usize, Tracer)>> {
         let mut profiles = self.profiles.borrow_mut();
@@ -146,12 +152,8 @@ const FIRST_RAISE: f32 = 1.0 / 256.0;
 
 impl LevelSets for Sampler<'_> {
     fn values_at(&self, points: &[Point]) -> Result<Vec<Option<f64>>> {
-        let reach = tolerance::GL_EPSILON * self.component.bounds.diagonal();
-        let off_doors = points
-            .iter()
-            .map(|&p| self.doors_near(p, reach).next().map_or(p, |edge| self.inside(edge, p)));
-        let features =
-            self.lowest(&off_doors.map(|at| Query { at, ..Query::default() }).collect::<Vec<_>>())?;
+        let queries = points.iter().map(|&p| Query { at: self.off_doors(p), ..Query::default() });
+        let features = self.lowest(&queries.collect::<Vec<_>>())?;
         Ok(points
             .iter()
             .zip(features)

@@ -105,7 +105,10 @@ impl Tracer {
             }
         }
         let queries = self.trail[self.unread..].iter().flat_map(|vertex| {
-            let at = vertex.door.map_or(vertex.at, |edge| sampler.inside(edge, vertex.at));
+            let at = vertex.door.map_or_else(
+                || sampler.off_doors(vertex.at),
+                |edge| sampler.inside(edge, vertex.at),
+            );
             let below = Some(vertex.level - sampler.periods.along(vertex.at, at) + self.spacing);
             let any = Query { at, below, ..Query::default() };
             [
