@@ -159,7 +159,8 @@ impl<'a> Program<'a> {
         for (run, weight) in component.runs.iter().zip(tie_break(component, rule.orientation)) {
             let weight = weight + f64::from(run.role == Role::Source);
             // More than the run can pass, so that every bound that binds is the engine's finding.
-            let most = 1.01
+            // An engine that reads pixels sees the excess only if that is several of them.
+            let most = 2.0
                 * run.edges.iter().map(|&edge| component.edge(edge).length()).sum::<f64>()
                 / unit
                 + 1.0;
