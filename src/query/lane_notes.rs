@@ -6,7 +6,7 @@ use rstar::primitives::GeomWithData;
 use crate::geometry::{Point, Rect};
 use crate::labels::{Start, solve};
 use crate::reference::Reference;
-use crate::scene::{DoorId, Plan};
+use crate::scene::{Component, DoorId, Plan};
 use crate::{Area, Door, DoorShape, Engine, Lanes, Method, Options, Role, Scene, Shorten, Side};
 
 /// A note names at most this many pairs of lanes.
@@ -83,11 +83,11 @@ impl Scene {
             .components
             .iter()
             .max_by(|a, b| a.bounds.diagonal().total_cmp(&b.bounds.diagonal()))?;
+        // A side that opens on any large part of the floor is not what stops the lanes.
+        let is_large = |other: &&Component| other.bounds.diagonal() > floor.bounds.diagonal() / 2.0;
         let reach = |door: usize| -> f64 {
-            let edges = floor.corner_ids().filter(|&edge| {
-                floor.corners[edge].door.is_some_and(|own| own.0 == DoorId::new(door))
-            });
-            edges.map(|edge| floor.edge(edge).length()).fold(0.0, f64::max)
+            let large = self.components.iter().filter(is_large);
+            large.map(|part| longest_edge(part, DoorId::new(door))).fold(0.0, f64::max)
         };
         let sides: Vec<(Role, Side)> = (0..self.doors.len())
             .filter(|&door| reach(door) < 2.0 * radius)
@@ -128,6 +128,14 @@ impl Scene {
         let sides = [Side::Left, Side::Right, Side::Bottom, Side::Top];
         sides.into_iter().find(|side| *name == format!("{role} {side}")).map(|side| (*role, side))
     }
+}
+
+/// The length of a door's longest edge in a component, or zero.
+fn longest_edge(component: &Component, door: DoorId) -> f64 {
+    let edges = component
+        .corner_ids()
+        .filter(|&edge| component.corners[edge].door.is_some_and(|own| own.0 == door));
+    edges.map(|edge| component.edge(edge).length()).fold(0.0, f64::max)
 }
 
 /// The part of a box within a share of its size from one side, and a little beyond it.
