@@ -33,7 +33,7 @@ use Engine::{Gl, GlPaper};
 
 const MUTANTS: &[(&str, Engine, Change)] = &[
     ("half-pixel offset", GlPaper, Edit("frame.glsl", &[("(fragment - 0.5)", "fragment")])),
-    ("floor drawn half a pixel off", Gl, Edit("frame.glsl", &[(" + w * 0.5;", ";")])),
+    ("floor drawn half a pixel off", Gl, Edit("frame.glsl", &[("u_step + 0.5;", "u_step;")])),
     ("no shadows", GlPaper, Edit("shadow.vert", &[("if (!casts_shadow(edge))", "if (true)")])),
     (
         "one edge casts no shadow",

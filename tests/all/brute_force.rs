@@ -22,7 +22,7 @@ pub(crate) fn solve(plan: &Plan, radius: f64) -> Option<(f64, usize)> {
     let ([shell], []) = (&domain.shells[..], &domain.holes[..]) else { return None };
     let outline = polygon(shell);
     let pieces = pieces(&outline, &door_lines(&plan.sources)?, &door_lines(&plan.sinks)?);
-    let nodes = nodes(plan, &pieces);
+    let nodes = nodes(plan, &outline, &pieces);
     let mut lengths: Vec<Vec<f64>> = nodes
         .iter()
         .map(|a| nodes.iter().map(|b| gate(&outline, a.shape, b.shape)).collect())
@@ -85,8 +85,9 @@ fn pieces(outline: &Polygon, sources: &[Line], sinks: &[Line]) -> Vec<(Line, Opt
         .collect()
 }
 
-/// First the end of each piece, in order; then the edges of walls and obstacles.
-fn nodes(plan: &Plan, pieces: &[(Line, Option<Role>)]) -> Vec<Node> {
+/// First the end of each piece, in order; then the edges of walls and obstacles. What lies outside
+/// the outline is left out, since it would join walls that are not joined inside the floor.
+fn nodes(plan: &Plan, outline: &Polygon, pieces: &[(Line, Option<Role>)]) -> Vec<Node> {
     let vertices = pieces.iter().zip(pieces.iter().cycle().skip(1)).map(|(piece, next)| Node {
         shape: Line::new(piece.0.end, piece.0.end),
         is_site: piece.1.is_none() || piece.1 != next.1,
@@ -96,7 +97,8 @@ fn nodes(plan: &Plan, pieces: &[(Line, Option<Role>)]) -> Vec<Node> {
     let obstacles = rings.flat_map(|ring| polygon(ring).exterior().lines().collect::<Vec<_>>());
     let pairs = plan.walls.iter().flat_map(|wall| wall.windows(2));
     let thin_walls = pairs.map(|pair| Line::new(coord(&pair[0]), coord(&pair[1])));
-    let edges = walls.chain(obstacles).chain(thin_walls);
+    let parts = obstacles.chain(thin_walls).flat_map(|edge| split_at(outline, edge));
+    let edges = walls.chain(parts.filter(|&part| covers(outline, middle(part))));
     vertices.chain(edges.map(|shape| Node { shape, is_site: true })).collect()
 }
 
@@ -117,16 +119,23 @@ fn gate(outline: &Polygon, a: Line, b: Line) -> f64 {
 }
 
 fn is_inside(outline: &Polygon, step: Line) -> bool {
+    split_at(outline, step).into_iter().all(|part| covers(outline, middle(part)))
+}
+
+fn covers(outline: &Polygon, p: Coord) -> bool {
+    let p = geo::Point::from(p);
+    outline.intersects(&p) || Euclidean.distance(&p, outline) <= NEAR
+}
+
+/// The parts of a line between the places where it meets the outline.
+fn split_at(outline: &Polygon, step: Line) -> Vec<Line> {
     let crossings = outline.exterior().lines().filter_map(|edge| {
         Some(match line_intersection(edge, step)? {
             LineIntersection::SinglePoint { intersection, .. } => intersection,
             LineIntersection::Collinear { intersection } => intersection.start,
         })
     });
-    split(step, crossings.chain(outline.exterior().coords().copied())).into_iter().all(|part| {
-        let p = geo::Point::from(middle(part));
-        outline.intersects(&p) || Euclidean.distance(&p, outline) <= NEAR
-    })
+    split(step, crossings.chain(outline.exterior().coords().copied()))
 }
 
 /// Lowers each length to that of the shortest chain through the chosen nodes.

@@ -11,8 +11,8 @@ fn the_commands_in_the_manual_work() {
     {
         let (desk, text) =
             (Desk::new(), std::fs::read_to_string(root(page)).unwrap().replace("\\\n", " "));
-        let commands: Vec<&str> =
-            text.lines().filter_map(|line| line.strip_prefix("flowlanes ")).collect();
+        let code = text.split("```").skip(1).step_by(2).flat_map(str::lines);
+        let commands: Vec<&str> = code.filter_map(|line| line.strip_prefix("flowlanes ")).collect();
         assert!(!commands.is_empty(), "{page}");
         for command in commands {
             desk.run(command, 0);

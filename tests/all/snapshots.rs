@@ -5,7 +5,9 @@
 
 use std::fmt::Write;
 
-use flowlanes::{Engine, Example, MapKind, Method, Picture, Plan, Scene, ShaderVerdict, Shorten};
+use flowlanes::{
+    Engine, Error, Example, MapKind, Method, Picture, Plan, Scene, ShaderVerdict, Shorten,
+};
 use insta::internals::SnapshotContents;
 use insta::{Comparator, Settings, Snapshot};
 
@@ -97,17 +99,20 @@ fn lane_counts_and_lengths() {
 
 #[test]
 fn gl_lane_counts() {
-    let mut table = format!("{:<28}{:>5}{:>5}{:>10}\n", "", "cpu", "gl", "gl-paper");
+    let mut table = format!("{:<28}{:>10}{:>10}{:>10}\n", "", "cpu", "gl", "gl-paper");
     for Example { scene, radius, .. } in flowlanes::examples() {
         for method in METHODS {
             let [cpu, gl, paper] = [Engine::Cpu, Engine::Gl, Engine::GlPaper].map(|engine| {
                 let mut options = shortened(Shorten::None);
                 (options.engine, options.method, options.resolution) = (engine, method, 200);
-                scene.lanes_with(radius, &options).unwrap().count
+                match scene.lanes_with(radius, &options) {
+                    Err(Error::Unsupported(_)) => "refused".to_owned(),
+                    lanes => lanes.unwrap().count.to_string(),
+                }
             });
             assert_eq!(gl, cpu, "{} {method:?}", scene.name());
             let way = format!("{} {method:?}", scene.name());
-            writeln!(table, "{way:<28}{cpu:>5}{gl:>5}{paper:>10}").unwrap();
+            writeln!(table, "{way:<28}{cpu:>10}{gl:>10}{paper:>10}").unwrap();
         }
     }
     assert_snapshot("gl-lane-counts", &table);

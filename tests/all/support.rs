@@ -104,9 +104,8 @@ impl Desk {
     /// A folder with a copy of `fixtures`.
     pub(crate) fn new() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
-        for folder in
-            ["fixtures/builtin", "fixtures/formats", "fixtures/released", "fixtures/scenes"]
-        {
+        for name in ["builtin", "deploy", "formats", "released", "scenes"] {
+            let folder = &format!("fixtures/{name}");
             std::fs::create_dir_all(desk.path(folder)).unwrap();
             for file in files_in(folder) {
                 std::fs::copy(&file, desk.path(folder).join(file.file_name().unwrap())).unwrap();
