@@ -75,6 +75,9 @@ impl Sweep {
             .line(headline)
             .lines(found.failures.iter().map(describe))
             .lines(crowded)
+            .lines((found.fell_back > 0).then(|| {
+                format!("in {}, the lanes could not be pulled taut in tangents and arcs, and a lesser shortening stood in", found.fell_back)
+            }))
             .lines((found.skipped > 0).then(|| {
                 format!(
                     "{} checks did not run: gl-paper has no meaning for a door inside the floor",

@@ -3,7 +3,7 @@
 use super::extraction::Extracted;
 use super::lane_set::{DoorLanes, Gate, Lane, Lanes};
 use super::shaping::{Shaped, Shaper};
-use super::shortening::Shortener;
+use super::shortening::{Shortener, Shortfall};
 use crate::engine::Backend;
 use crate::geometry::{Polyline, polyline, tolerance};
 use crate::lanes::Request;
@@ -99,8 +99,7 @@ pub(super) struct LaneSearch<'a> {
 struct Found<'a> {
     extracted: Vec<Extracted<'a>>,
     lines: Vec<Polyline>,
-    /// How many of them had to be left as the map gave them.
-    unshortened: usize,
+    shortfall: Shortfall,
 }
 
 impl<'a> LaneSearch<'a> {
@@ -141,7 +140,9 @@ impl<'a> LaneSearch<'a> {
             && self.components.iter().any(|component| suits_draft(component));
         match self.attempt(shortener, count, may_draft)? {
             // A draft that was not shortened is unchecked.
-            found if may_draft && found.unshortened > 0 => self.attempt(shortener, count, false),
+            found if may_draft && found.shortfall != Shortfall::None => {
+                self.attempt(shortener, count, false)
+            }
             found => Ok(found),
         }
     }
@@ -170,21 +171,22 @@ impl<'a> LaneSearch<'a> {
         if let Some(asked) = count.filter(|&asked| asked > fit) {
             return Err(Error::TooManyLanes { asked, fit });
         }
-        let (lines, unshortened) = shortener.run(&mut extracted, count);
-        Ok(Found { extracted, lines, unshortened })
+        let (lines, shortfall) = shortener.run(&mut extracted, count);
+        Ok(Found { extracted, lines, shortfall })
     }
 
     /// Shapes the lanes that were found, and adds their proof and the notes.
     fn answer(&self, found: Found<'_>, shape: Shape) -> Result<Lanes> {
-        let Found { extracted, lines, unshortened } = found;
+        let Found { extracted, lines, shortfall } = found;
         let Shortener { radius, off_by, checker, .. } = self.shortener(shape.radius)?;
-        let Shaped { lines, lost, rooms, notes } = if shape.is_asked() || unshortened > 0 {
-            let boundary = &Boundary::new(self.components, self.scene.diagonal());
-            let checker = checker.with_turn_radius(shape.turn_radius);
-            Shaper { search: self, boundary, shape, checker }.run(lines, unshortened)?
-        } else {
-            Shaped { lines, ..Shaped::default() }
-        };
+        let Shaped { lines, lost, rooms, notes } =
+            if shape.is_asked() || shortfall != Shortfall::None {
+                let boundary = &Boundary::new(self.components, self.scene.diagonal());
+                let checker = checker.with_turn_radius(shape.turn_radius);
+                Shaper { search: self, boundary, shape, checker }.run(lines, shortfall)?
+            } else {
+                Shaped { lines, ..Shaped::default() }
+            };
         let (mut lanes, doors) = self.named(lines);
         for (lane, room) in lanes.iter_mut().zip(rooms) {
             lane.clearance = Some(room.clearance);

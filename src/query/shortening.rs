@@ -12,6 +12,18 @@ const MOST_ROUNDS: u64 = 4;
 
 type Lanes = Vec<Vec<Point>>;
 
+/// How far the shortening of some lanes fell short. Later is worse.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Shortfall {
+    /// They are shortened as was asked.
+    #[default]
+    None,
+    /// They could not be pulled taut, and have taken shortcuts instead.
+    OnlyShortcuts,
+    /// They are as the map gave them.
+    Unshortened,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Shortener<'a> {
     pub(super) shorten: Shorten,
@@ -25,23 +37,23 @@ pub(super) struct Shortener<'a> {
 }
 
 impl Shortener<'_> {
-    /// The shortened lanes of all components, or the shortest `count` of them, and how many of those had
-    /// to be left as they were. Lanes that need no change are taken out of `components`.
+    /// The shortened lanes of all components, or the shortest `count` of them, and the worst
+    /// shortfall among them. Lanes that need no change are taken out of `components`.
     pub(super) fn run(
         self,
         components: &mut [Extracted<'_>],
         count: Option<usize>,
-    ) -> (Lanes, usize) {
+    ) -> (Lanes, Shortfall) {
         if self.shorten == Shorten::None && count.is_none() {
             // Level sets can have millions of points, which are not to be copied.
             let most = components
                 .iter_mut()
                 .filter_map(|found| found.sets.iter_mut().rev().max_by_key(|set| set.len()));
-            return (most.flat_map(std::mem::take).collect(), 0);
+            return (most.flat_map(std::mem::take).collect(), Shortfall::None);
         }
         progress::step("shortening and checking lanes", 0, 0);
         let most = count.unwrap_or(usize::MAX);
-        let mut results: Vec<(Lanes, bool)> =
+        let mut results: Vec<(Lanes, Shortfall)> =
             components.iter().map(|found| self.of_component(found, most)).collect();
         // Each component has offered as many as are wanted in all. It keeps its share of the shortest.
         let lengths = results.iter().enumerate().flat_map(|(component, (lanes, _))| {
@@ -56,16 +68,12 @@ impl Shortener<'_> {
                 *result = self.of_component(&components[index], share);
             }
         }
-        let left: usize = results
-            .iter()
-            .filter(|(_, is_shortened)| !is_shortened)
-            .map(|(lanes, _)| lanes.len())
-            .sum();
-        (results.into_iter().flat_map(|(lanes, _)| lanes).collect(), left)
+        let shortfall = results.iter().map(|result| result.1).max().unwrap_or_default();
+        (results.into_iter().flat_map(|(lanes, _)| lanes).collect(), shortfall)
     }
 
-    /// Up to `count` lanes of one component, and whether the shortening worked.
-    fn of_component(self, found: &Extracted<'_>, count: usize) -> (Lanes, bool) {
+    /// Up to `count` lanes of one component.
+    fn of_component(self, found: &Extracted<'_>, count: usize) -> (Lanes, Shortfall) {
         let count = found.sets.iter().map(Vec::len).max().unwrap_or(0).min(count);
         let starts: Vec<Lanes> = found
             .sets
@@ -75,7 +83,20 @@ impl Shortener<'_> {
             .collect();
         let shortened =
             if count == 0 { Some(Vec::new()) } else { self.shortened(found.component, &starts) };
-        shortened.map_or_else(|| (starts[0].clone(), false), |lanes| (lanes, true))
+        match shortened {
+            Some(lanes) => (lanes, Shortfall::None),
+            None => self.next_best(found.component, &starts[0]),
+        }
+    }
+
+    /// What stands in for lanes whose shortening failed the checker.
+    fn next_best(self, component: &Component, lanes: &Lanes) -> (Lanes, Shortfall) {
+        let shorter =
+            (self.shorten != Shorten::Shortcut).then(|| self.shortcut(component, lanes, 0));
+        match shorter.filter(|shorter| self.are_valid(shorter)) {
+            Some(shorter) => (shorter, Shortfall::OnlyShortcuts),
+            None => (lanes.clone(), Shortfall::Unshortened),
+        }
     }
 
     /// The `count` lanes that are shortest once all have been shortened, in their order.

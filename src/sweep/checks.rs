@@ -32,11 +32,18 @@ pub(super) struct Trial<'a> {
 /// What became of a scene that has no fault.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Outcome {
-    Passed,
+    Passed(Remarks),
     /// The scene was refused with a reason, as when an obstacle hides a door.
     Refused,
-    /// Passed, and fewer lanes were found than the bottleneck holds.
-    Crowded,
+}
+
+/// Where the lanes of a scene that passed fall short, and say so.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Remarks {
+    /// Fewer were found than the bottleneck holds.
+    pub(super) is_crowded: bool,
+    /// A lesser shortening stood in for the one that was asked for.
+    pub(super) has_fallen_back: bool,
 }
 
 pub(super) fn ensure(
@@ -75,7 +82,7 @@ impl Trial<'_> {
             Err(Error::Input(_) | Error::Unsupported(_)) => return Ok((Outcome::Refused, 0)),
             scene => answer("scene", scene)?,
         };
-        let (mut outcome, mut skipped) = (Outcome::Passed, 0);
+        let (mut outcome, mut skipped) = (Outcome::Passed(Remarks::default()), 0);
         for &engine in self.engines {
             if engine == Engine::Cpu {
                 self.check_cuts(plan, &scene)?;
@@ -131,8 +138,7 @@ impl Trial<'_> {
         let verdict = answer(&name, scene.verify_lanes(&lines, self.radius, lanes.tolerance))?;
         ensure(verdict.ok, &format!("{name} are valid"), || verdict.faults[0].to_string())?;
         // Lanes that each use up their tolerance can outnumber those that truly fit, and must say so.
-        let says_so = options.method != Method::Exact
-            && lanes.notes.iter().any(|note| note.contains("truly fit"));
+        let says_so = options.method != Method::Exact && has_note(&lanes, "truly fit");
         ensure(
             lanes.count <= lanes.max_count || says_so,
             &format!("{name} fit the bottleneck"),
@@ -145,7 +151,7 @@ impl Trial<'_> {
         })?;
         let is_shortened = options.method != Method::Exact
             || options.engine != Engine::Cpu
-            || !lanes.notes.iter().any(|note| note.contains("shortened"));
+            || !has_note(&lanes, "as the map gave them");
         ensure(is_shortened, &format!("{name} are shortened"), || lanes.notes.join("; "))?;
         Ok(lanes)
     }
@@ -171,11 +177,11 @@ impl Trial<'_> {
         let room = answer("room for lanes", scene.room_for_lanes(self.radius))?;
         // Opposed lanes can make the program's bound unreachable. The answer must then say so.
         let says_so = scene.components.iter().any(Component::has_many_runs)
-            && plain.notes.iter().any(|note| note.contains("lower bound"));
+            && has_note(&plain, "lower bound");
         ensure(plain.count == room || says_so, "exact finds the most", || {
             format!("{} of {room}", plain.count)
         })?;
-        self.check_shortening(scene, &plain, &options)?;
+        let has_fallen_back = self.check_shortening(scene, &plain, &options)?;
 
         let mut found = vec![(plain.count, options.clone())];
         for method in paper_methods(scene) {
@@ -191,17 +197,22 @@ impl Trial<'_> {
         {
             self.check_mirror_image(plan, found)?;
         }
-        Ok(if plain.count < plain.max_count { Outcome::Crowded } else { Outcome::Passed })
+        Ok(Outcome::Passed(Remarks { is_crowded: plain.count < plain.max_count, has_fallen_back }))
     }
 
+    /// Tells whether a lesser shortening had to stand in.
     fn check_shortening(
         self,
         scene: &Scene,
         plain: &Lanes,
         options: &Options,
-    ) -> Result<(), Failed> {
-        let by = |shorten| {
-            self.valid_lanes(scene, &Options { shorten: Some(shorten), ..options.clone() })
+    ) -> Result<bool, Failed> {
+        let mut has_fallen_back = false;
+        let mut by = |shorten| {
+            let lanes =
+                self.valid_lanes(scene, &Options { shorten: Some(shorten), ..options.clone() })?;
+            has_fallen_back |= has_note(&lanes, "the shortening that was asked for");
+            Ok::<_, Failed>(lanes)
         };
         match self.pick(17) {
             0 => is_no_longer("best is no longer", &by(Shorten::Best)?, &by(Shorten::Taut)?),
@@ -219,7 +230,8 @@ impl Trial<'_> {
             3..=6 => is_no_longer("taut is no longer", &by(Shorten::Taut)?, plain),
             8 if self.pick(3) == 0 => check_shapes(scene, plain, self.seed),
             _ => Ok(()),
-        }
+        }?;
+        Ok(has_fallen_back)
     }
 
     /// In a mirror the bottom wall is the top, so each method must find as many lanes from there.
@@ -276,6 +288,10 @@ impl Trial<'_> {
 fn paper_methods(scene: &Scene) -> impl Iterator<Item = Method> {
     let has_meaning = scene.components.iter().all(crate::lanes::suits_paper);
     [Method::Contracted, Method::Insensitive].into_iter().filter(move |_| has_meaning)
+}
+
+fn has_note(lanes: &Lanes, words: &str) -> bool {
+    lanes.notes.iter().any(|note| note.contains(words))
 }
 
 fn is_no_longer(check: &str, lanes: &Lanes, than: &Lanes) -> Result<(), Failed> {

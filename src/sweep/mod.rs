@@ -35,6 +35,8 @@ pub struct Sweep {
     /// In how many, between several doors or round a zone, the count is below what the bottleneck
     /// holds, and so is only a lower bound.
     pub crowded: u64,
+    /// In how many a lesser shortening stood in for one that failed the checker, as a note said.
+    pub fell_back: u64,
     /// How many checks did not run, because the engine gives the scene no meaning.
     pub skipped: u64,
     /// How many failed a check.
@@ -120,7 +122,7 @@ pub fn sweep(seeds: Range<u64>, engines: &[Engine], options: &Options) -> Result
         (total(|part| part.refused), total(|part| part.crowded), total(|part| part.failed));
     let skipped = total(|part| part.skipped);
     let mut failures: Vec<SweepFailure> =
-        parts.into_iter().flat_map(|part| part.failures).collect();
+        parts.iter().flat_map(|part| part.failures.clone()).collect();
     failures.sort_by_key(|failure| failure.seed);
     failures.truncate(MOST_KEPT);
     Ok(Sweep {
@@ -128,6 +130,7 @@ pub fn sweep(seeds: Range<u64>, engines: &[Engine], options: &Options) -> Result
         scenes: count,
         refused,
         crowded,
+        fell_back: total(|part| part.fell_back),
         skipped,
         failed,
         failures,
@@ -161,8 +164,13 @@ impl Sweep {
         let run = |plan: &Plan| progress::quietly(|| trial.run(plan));
         match run(&plan) {
             Ok((outcome, skipped)) => {
-                self.refused += u64::from(outcome == Outcome::Refused);
-                self.crowded += u64::from(outcome == Outcome::Crowded);
+                match outcome {
+                    Outcome::Refused => self.refused += 1,
+                    Outcome::Passed(remarks) => {
+                        self.crowded += u64::from(remarks.is_crowded);
+                        self.fell_back += u64::from(remarks.has_fallen_back);
+                    }
+                }
                 self.skipped += skipped;
             }
             Err((check, detail)) => {

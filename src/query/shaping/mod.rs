@@ -5,6 +5,7 @@ mod curved;
 use std::collections::BTreeSet;
 
 use super::lanes::LaneSearch;
+use super::shortening::Shortfall;
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::shape::{Boundary, Relaxation, Room, Shape, measure, short_edges, straighten};
 use crate::verify::Checker;
@@ -44,10 +45,9 @@ pub(super) struct Shaper<'a> {
 }
 
 impl Shaper<'_> {
-    /// Shapes as many lanes as there are `lines`, on their routes or on better ones. So many of them
-    /// are `unshortened`, because the shortening failed.
-    pub(super) fn run(&self, lines: Vec<Polyline>, unshortened: usize) -> Result<Shaped> {
-        let (lines, note) = self.made_up_for(lines, unshortened);
+    /// Shapes as many lanes as there are `lines`, on their routes or on better ones.
+    pub(super) fn run(&self, lines: Vec<Polyline>, shortfall: Shortfall) -> Result<Shaped> {
+        let (lines, note) = self.made_up_for(lines, shortfall);
         if lines.is_empty() || !self.shape.is_asked() {
             return Ok(Shaped { lines, notes: Vec::from_iter(note), ..Shaped::default() });
         }
@@ -64,31 +64,16 @@ impl Shaper<'_> {
     fn made_up_for(
         &self,
         lines: Vec<Polyline>,
-        unshortened: usize,
+        shortfall: Shortfall,
     ) -> (Vec<Polyline>, Option<String>) {
-        if unshortened == 0 {
+        if shortfall == Shortfall::None {
             return (lines, None);
         }
         let shape = Shape { margin: 0.0, turn_radius: 0.0, ..self.shape };
         let plain = Self { shape, checker: self.checker.with_turn_radius(0.0), ..*self };
         let tightened = (self.search.shorten != Shorten::Shortcut).then(|| plain.tightened(&lines));
-        let Some((shorter, held)) = tightened.flatten() else {
-            return (
-                lines,
-                Some(format!(
-                    "{unshortened} lane(s) are as the map gave them: shortened, they did not pass the checker"
-                )),
-            );
-        };
-        let note = format!(
-            "tangents and arcs did not pass the checker, so the lanes were pulled taut as elastic bands, on the map's routes{}",
-            if held > 0 {
-                format!("; {held} lane(s) could not be shortened")
-            } else {
-                String::new()
-            }
-        );
-        (shorter, Some(note))
+        let (lines, held) = tightened.flatten().unwrap_or_else(|| (lines.clone(), lines.len()));
+        (lines, Some(note_on_shortfall(shortfall, held)))
     }
 
     /// The lanes as short as bands on their routes become, and how many were held back. `None` if
@@ -223,6 +208,20 @@ impl Shaper<'_> {
             .then(|| format!("and {} more places", places.len() - MOST_PLACES));
         named.chain(more).collect::<Vec<_>>().join(", ")
     }
+}
+
+/// `held` lanes could not be pulled taut as bands either.
+fn note_on_shortfall(shortfall: Shortfall, held: usize) -> String {
+    let outcome = match shortfall {
+        _ if held == 0 => "the lanes were pulled taut as elastic bands".to_owned(),
+        Shortfall::OnlyShortcuts => {
+            format!("up to {held} lane(s) have only taken random shortcuts")
+        }
+        _ => format!("up to {held} lane(s) are as the map gave them"),
+    };
+    format!(
+        "the shortening that was asked for did not pass the checker: the routes are the map's, and {outcome}"
+    )
 }
 
 fn note_on_margin(lanes: usize) -> String {
