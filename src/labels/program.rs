@@ -82,17 +82,17 @@ impl<'a> Program<'a> {
         Err(unsettled())
     }
 
-    /// The greatest labels for flows that are known to be feasible. For negated flows, they are
-    /// the least labels, negated.
+    /// The greatest labels for some flows, or `None` if the gates that are found rule those out.
+    /// For negated flows, they are the least labels, negated.
     pub(super) fn labels_for(
         &mut self,
         engine: &mut (impl Propagate + ?Sized),
         flows: &[f64],
-    ) -> Result<Labels<'a>> {
+    ) -> Result<Option<Labels<'a>>> {
         for _ in 0..MOST_ROUNDS {
-            let values = self.constraints.labels(self.root, flows).map_err(|_| unsettled())?;
+            let Ok(values) = self.constraints.labels(self.root, flows) else { return Ok(None) };
             if let Some(labels) = self.tested(engine, flows, &values)? {
-                return Ok(labels);
+                return Ok(Some(labels));
             }
         }
         Err(unsettled())
@@ -208,7 +208,7 @@ pub(super) fn optimum(problem: &Problem) -> Option<microlp::Solution> {
     (solution.status() == microlp::SolutionStatus::Optimal).then_some(solution)
 }
 
-fn unsettled() -> Error {
+pub(super) fn unsettled() -> Error {
     Error::Unverified(
         "the flows through the doors do not settle on the gates that the engine finds".into(),
     )

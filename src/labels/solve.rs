@@ -1,10 +1,13 @@
 //! Finds the min cut of a component, whatever the layout of its doors.
 
-use super::program::{Optimum, Program};
+use super::program::{Optimum, Program, unsettled};
 use super::solution::{Solution, cut_gates};
 use super::{Labels, Propagate, Rule, Step, min_cut};
 use crate::scene::{Component, NodeId, Role};
 use crate::{Error, Result};
+
+/// How often a program is solved again with gates that were found after its optimum.
+const MOST_OPTIMA: usize = 8;
 
 /// The wall that a map's distances are measured from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -76,19 +79,33 @@ fn by_program<'a>(
     rule: Rule,
 ) -> Result<Solution<'a>> {
     let mut program = Program::new(component, engine, rule)?;
+    for _ in 0..MOST_OPTIMA {
+        if let Some(solution) = at_optimum(&mut program, engine)? {
+            return Ok(solution);
+        }
+    }
+    Err(unsettled())
+}
+
+/// `None` if the search for the least labels finds a gate that the optimum overfills.
+fn at_optimum<'a>(
+    program: &mut Program<'a>,
+    engine: &mut (impl Propagate + ?Sized),
+) -> Result<Option<Solution<'a>>> {
+    let (component, rule) = (program.constraints.component, program.constraints.rule);
     let optimum = program.solve(engine)?;
     let sources =
         component.runs.iter().zip(&optimum.flows).filter(|(run, _)| run.role == Role::Source);
     let flow = sources.fold(0.0, |sum, (_, flow)| sum + flow);
-    let gates = cut_gates(rule, &cut_of(&mut program, engine, &optimum.flows, flow)?);
+    let gates = cut_gates(rule, &cut_of(program, engine, &optimum.flows, flow)?);
     // Unrounded, the two differ by the solver's rounding, and the gates' lengths are exact.
     let flow = rule.width.map_or(gates.iter().fold(0.0, |sum, gate| sum + gate.capacity), |_| flow);
     let labels = match rule.width {
-        _ if component.cuts.is_empty() => wall_seeds(&optimum.labels),
-        Some(_) => centred(&mut program, engine, &optimum)?,
-        None => optimum.labels.clone(),
+        _ if component.cuts.is_empty() => Some(wall_seeds(&optimum.labels)),
+        Some(_) => centred(program, engine, &optimum)?,
+        None => Some(optimum.labels.clone()),
     };
-    Ok(Solution { flow, flows: optimum.flows, gates, labels })
+    Ok(labels.map(|labels| Solution { flow, flows: optimum.flows, gates, labels }))
 }
 
 /// The cheapest cut among the gates that the flows fill. If with whole lanes that holds more than
@@ -136,11 +153,11 @@ fn centred<'a>(
     program: &mut Program<'a>,
     engine: &mut (impl Propagate + ?Sized),
     optimum: &Optimum<'a>,
-) -> Result<Labels<'a>> {
+) -> Result<Option<Labels<'a>>> {
     let greatest = &optimum.labels;
     let (component, rule) = (greatest.component, greatest.rule);
     let reversed: Vec<f64> = optimum.flows.iter().map(|flow| -flow).collect();
-    let negated_least = program.labels_for(engine, &reversed)?;
+    let Some(negated_least) = program.labels_for(engine, &reversed)? else { return Ok(None) };
     let is_site = |node: NodeId| component.nodes[node].is_site;
     // The corners of a zone take their labels from the wave, which then bends round them. As seeds,
     // their cones would only touch their neighbours', and level sets could miss the change.
@@ -154,9 +171,8 @@ fn centred<'a>(
         .map(|node| (node, (greatest.value(node) - negated_least.value(node)) / 2.0))
         .filter(|(_, middle)| middle.is_finite())
         .map(|(node, middle)| (node, if is_site(node) { rule.round(middle) } else { middle }));
-    Ok(Labels::new(component, rule, seeds)
-        .with_periods(greatest.periods.clone())
-        .with_fixed(is_site))
+    let labels = Labels::new(component, rule, seeds).with_periods(greatest.periods.clone());
+    Ok(Some(labels.with_fixed(is_site)))
 }
 
 #[cfg(test)]

@@ -85,3 +85,9 @@ fn idle_flow_can_be_led_to_useful_flow() {
         (Point::new(1.0, 0.0), Point::new(0.0, -1.0))
     );
 }
+
+#[test]
+fn lanes_that_cannot_be_pulled_taut_are_still_shortened_and_counted() {
+    let found = sweep(1759..1760, &[Engine::Cpu], &Options::default()).unwrap();
+    assert!(found.ok && found.fell_back == 1, "{found:#?}");
+}

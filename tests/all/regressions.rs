@@ -230,3 +230,16 @@ fn a_level_set_turns_the_right_way_where_three_pieces_meet() {
     let from_top = options(|o| (o.start, o.shorten) = (Start::Top, Some(Shorten::None)));
     assert_eq!(Scene::new(&plan).unwrap().lanes_with(1.0, &from_top).unwrap().count, 2);
 }
+
+#[test]
+fn a_post_on_the_corner_of_a_zone_leaves_it_the_lanes_of_its_perimeter() {
+    let zone = |corners: &[[f64; 2]]| Door::zone(line(corners));
+    let mut plan = Plan::default()
+        .with_domain(rect(0.0, 0.0, 24.0, 15.0))
+        .with_source(zone(&[[2.331, 1.606], [2.127, 2.823], [1.367, 2.451], [1.41, 1.591]]))
+        .with_sink(Door::zone(rect(12.0, 10.0, 14.0, 12.0)));
+    plan.walls.push(vec![Point::new(1.41, 1.591)]);
+    let lanes = Scene::new(&plan).unwrap().lanes_with(0.5, &shortened(Shorten::None)).unwrap();
+    assert_near(lanes.capacity, 3.862_334, 1e-6);
+    assert_eq!((lanes.count, lanes.max_count), (3, 3));
+}

@@ -3,17 +3,23 @@
 //!
 //! The tests whose names begin with `gl_` must hold on every driver, so they keep no float of OpenGL's.
 
+use std::f64::consts::TAU;
 use std::fmt::Write;
+use std::io::Cursor;
 
 use flowlanes::{
-    Engine, Error, Example, MapKind, Method, Picture, Plan, Scene, ShaderVerdict, Shorten,
+    Engine, Error, Example, Map, MapKind, Method, Picture, Plan, Scene, ShaderVerdict, Shorten,
 };
+use image::{ImageFormat, Rgb, RgbImage};
 use insta::internals::SnapshotContents;
 use insta::{Comparator, Settings, Snapshot};
 
 use crate::support::*;
 
 const METHODS: [Method; 3] = [Method::Insensitive, Method::Contracted, Method::Exact];
+
+/// The resolution of the pictures of maps.
+const PIXELS: usize = 120;
 
 fn settings() -> Settings {
     let mut settings = Settings::clone_current();
@@ -27,10 +33,10 @@ fn assert_snapshot(name: &str, text: &str) {
     settings().bind(|| insta::assert_snapshot!(name, text));
 }
 
-fn assert_picture(name: &str, picture: &Picture<'_>) {
+fn assert_picture(name: &str, png: Vec<u8>) {
     let mut settings = settings();
     settings.set_comparator(Box::new(SameButForEdges));
-    settings.bind(|| insta::assert_binary_snapshot!(&format!("{name}.png"), picture.to_png()));
+    settings.bind(|| insta::assert_binary_snapshot!(&format!("{name}.png"), png));
 }
 
 /// Pictures are the same if no channel of any pixel differs by more than a quarter of its range.
@@ -145,7 +151,7 @@ fn gl_pictures_of_lanes_and_maps() {
     for name in ["boulders", "racks", "pen"] {
         let scene = fixture(&format!("builtin/{name}.geojson"));
         let mut options = shortened(Shorten::None);
-        (options.engine, options.resolution) = (Engine::Gl, 120);
+        (options.engine, options.resolution) = (Engine::Gl, PIXELS);
         let (lanes, map) =
             (scene.lanes_with(0.5, &options).unwrap(), scene.map(MapKind::Flow, &options).unwrap());
         assert!(scene.verify_lanes(&points(&lanes), 0.5, 0.005).unwrap().ok);
@@ -157,10 +163,28 @@ fn gl_pictures_of_lanes_and_maps() {
         );
         // Equal cuts, and parents that are equally good, may differ by driver. They are left out.
         let picture = Picture::new(&scene).with_judged_lanes(&points(&lanes), 0.5, &[]);
-        assert_picture(&format!("gl-lanes-{name}"), &picture);
-        assert_picture(
-            &format!("gl-map-{name}"),
-            &Picture::new(&scene).with_map(MapKind::Flow, &options).unwrap(),
-        );
+        assert_picture(&format!("gl-lanes-{name}"), picture.to_png());
+        assert_picture(&format!("gl-map-{name}"), banded(&scene, &map));
     }
+}
+
+/// A flow map's distances alone, as four bands to the scene's capacity. Pixels beside the boundary
+/// are black, since a driver may take them to be on either side.
+fn banded(scene: &Scene, map: &Map) -> Vec<u8> {
+    const ZOOM: usize = 5;
+    let exact = scene.map(MapKind::Flow, &options(|o| o.resolution = PIXELS)).unwrap();
+    let (width, height, capacity) = (map.x.len(), map.y.len(), scene.cut().unwrap().capacity);
+    let around = |at: usize, end: usize| at.saturating_sub(1)..end.min(at + 2);
+    let picture = RgbImage::from_fn((ZOOM * width) as u32, (ZOOM * height) as u32, |x, y| {
+        let (column, row) = (x as usize / ZOOM, height - 1 - y as usize / ZOOM);
+        let is_inside = around(row, height).all(|row| {
+            around(column, width).all(|column| exact.distance[row * width + column] >= 0.0)
+        });
+        let phase = TAU * map.distance[row * width + column] / capacity;
+        let channel = |phase: f64| if is_inside { (170.0 + 80.0 * phase.cos()) as u8 } else { 0 };
+        Rgb([4.0 * phase, 4.0 * phase, phase].map(channel))
+    });
+    let mut png = Cursor::new(Vec::new());
+    picture.write_to(&mut png, ImageFormat::Png).unwrap();
+    png.into_inner()
 }
