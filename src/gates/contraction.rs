@@ -53,13 +53,17 @@ pub(crate) fn contracted(
     let start = if start == Start::All { Start::Bottom } else { start };
     let mut labels = solve(component, &mut graph, None, start)?.labels;
     graph.propagate(&mut labels, None)?;
+    let sources: Vec<Segment> =
+        component.door_edges(Role::Source).map(|edge| component.edge(edge)).collect();
     let gates = match variant {
         Contraction::Literal => all_gates(component),
-        _ => deciding_gates(&graph, &labels),
+        _ => deciding_gates(&graph, &labels, &sources),
     };
     let mut by_site: BTreeMap<NodeId, Vec<Displacement>> = BTreeMap::new();
     let mut doors: BTreeMap<CornerId, Segment> = BTreeMap::new();
-    for [a, b] in gates.into_iter().filter_map(|gate| narrowed(gate, &labels, width, variant)) {
+    for [a, b] in
+        gates.into_iter().filter_map(|gate| narrowed(gate, &labels, &sources, width, variant))
+    {
         // A gate along a door narrows the door itself.
         for [first, second] in [[a, b], [b, a]] {
             let edge = first.from.corner;
@@ -99,21 +103,18 @@ pub(crate) fn contracted(
 ///
 /// Of equally short gates between two sites, as between parallel walls, the one nearest to a source
 /// is taken. That choice is the same in a mirror image.
-fn deciding_gates(graph: &CriticalGraph<'_>, labels: &Labels<'_>) -> Vec<Step> {
+fn deciding_gates(
+    graph: &CriticalGraph<'_>,
+    labels: &Labels<'_>,
+    sources: &[Segment],
+) -> Vec<Step> {
     let (component, margin) = (labels.component, graph.outline.margin);
     let gives_label = |gate: Step| {
         let [from, to] = gate.nodes(component);
         let value = labels.value(from) + gate.length - gate.offset(component, &labels.periods);
         (value - labels.value(to)).abs() <= margin
     };
-    let sources: Vec<Segment> =
-        component.door_edges(Role::Source).map(|edge| component.edge(edge)).collect();
-    let from_source = |gate: &Step| {
-        sources
-            .iter()
-            .map(|door| door.distance(gate.from.at.lerp(gate.to.at, 0.5)))
-            .fold(f64::INFINITY, f64::min)
-    };
+    let from_source = |gate: &Step| source_distance(sources, gate.from.at.lerp(gate.to.at, 0.5));
     let mut chosen = BTreeMap::new();
     for gate in graph.gates().copied().chain(gates_in_triangles(component)) {
         if let Some(pair) = super::outline::pair(component, gate)
@@ -133,10 +134,15 @@ fn deciding_gates(graph: &CriticalGraph<'_>, labels: &Labels<'_>) -> Vec<Step> {
     chosen.into_values().collect()
 }
 
+fn source_distance(sources: &[Segment], p: Point) -> f64 {
+    sources.iter().map(|door| door.distance(p)).fold(f64::INFINITY, f64::min)
+}
+
 /// Where the two ends of a gate go, unless it needs no contracting.
 fn narrowed(
     gate: Step,
     labels: &Labels<'_>,
+    sources: &[Segment],
     width: f64,
     variant: Contraction,
 ) -> Option<[Displacement; 2]> {
@@ -150,7 +156,15 @@ fn narrowed(
         return None;
     }
     // The end that moves is on an obstacle, and of two obstacles on the one further up the map.
-    let (fixed, moving) = if from_rank < to_rank { (from, to) } else { (to, from) };
+    // Of two that are level, it is the one further from a source, which a mirror does not change.
+    let is_level = from_rank.0 == to_rank.0
+        && (from_rank.1 - to_rank.1).abs() <= tolerance::COVER * component.bounds.diagonal();
+    let is_from_fixed = if is_level {
+        source_distance(sources, from.at) < source_distance(sources, to.at)
+    } else {
+        from_rank < to_rank
+    };
+    let (fixed, moving) = if is_from_fixed { (from, to) } else { (to, from) };
     let share = if variant == Contraction::BothEnds { 0.5 } else { 0.0 };
     let ends = [(fixed, moving, share), (moving, fixed, 1.0 - share)];
     Some(ends.map(|(from, other, share)| Displacement {

@@ -12,7 +12,7 @@
 
 use super::{Request, without_faults};
 use crate::engine::Backend;
-use crate::geometry::{Point, Polyline};
+use crate::geometry::{Point, Polyline, polyline};
 use crate::labels::{Solution, Start, solve};
 use crate::map::{Fold, Mapper};
 use crate::scene::{Component, scene_if_open};
@@ -55,7 +55,17 @@ pub(crate) fn exact(
         }
         lines = level_lines_among_posts(backend, component, &posts, request)?;
     }
-    Ok(best)
+    Ok(at_most(request.lanes_in(solution.flow), best))
+}
+
+/// Leaves out the longest lanes. Where some level lines run from a sink to a source, there are more
+/// the other way than the flow has lanes, and one that misses only by the checker's tolerance passes.
+fn at_most(count: usize, mut lanes: Vec<Polyline>) -> Vec<Polyline> {
+    if lanes.len() > count {
+        lanes.sort_by(|a, b| polyline::length(a).total_cmp(&polyline::length(b)));
+        lanes.truncate(count);
+    }
+    lanes
 }
 
 /// The flow lines from a source to a sink at every level of a lane. They are not checked.

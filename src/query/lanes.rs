@@ -179,14 +179,13 @@ impl<'a> LaneSearch<'a> {
     fn answer(&self, found: Found<'_>, shape: Shape) -> Result<Lanes> {
         let Found { extracted, lines, shortfall } = found;
         let Shortener { radius, off_by, checker, .. } = self.shortener(shape.radius)?;
-        let Shaped { lines, lost, rooms, notes } =
-            if shape.is_asked() || shortfall != Shortfall::None {
-                let boundary = &Boundary::new(self.components, self.scene.diagonal());
-                let checker = checker.with_turn_radius(shape.turn_radius);
-                Shaper { search: self, boundary, shape, checker }.run(lines, shortfall)?
-            } else {
-                Shaped { lines, ..Shaped::default() }
-            };
+        let Shaped { lines, lost, rooms, notes } = if shape.is_asked() && !lines.is_empty() {
+            let boundary = &Boundary::new(self.components, self.scene.diagonal());
+            let checker = checker.with_turn_radius(shape.turn_radius);
+            Shaper { search: self, boundary, shape, checker }.run(lines)?
+        } else {
+            Shaped { lines, ..Shaped::default() }
+        };
         let (mut lanes, doors) = self.named(lines);
         for (lane, room) in lanes.iter_mut().zip(rooms) {
             lane.clearance = Some(room.clearance);
@@ -212,6 +211,7 @@ impl<'a> LaneSearch<'a> {
             frame: self.scene.frame,
         };
         let room = extracted.iter().map(|part| part.room).sum();
+        lanes.notes.extend(shortfall.note());
         lanes.notes.extend(self.scene.lane_notes(&lanes, room, lost.len(), self.options));
         Ok(lanes)
     }

@@ -1,8 +1,10 @@
 //! Applies a shortening to the lanes of every component, and checks what it gives.
 
 use super::extraction::Extracted;
+use super::shaping::relaxed_where_valid;
 use crate::geometry::{polyline, tolerance};
 use crate::scene::Component;
+use crate::shape::{Boundary, Shape};
 use crate::shorten::{self, Gauge};
 use crate::verify::Checker;
 use crate::{Point, Shorten, progress};
@@ -18,10 +20,26 @@ pub(super) enum Shortfall {
     /// They are shortened as was asked.
     #[default]
     None,
-    /// They could not be pulled taut, and have taken shortcuts instead.
+    /// They were pulled taut as elastic bands, and not in tangents and arcs.
+    Bands,
+    /// Some have only taken shortcuts.
     OnlyShortcuts,
-    /// They are as the map gave them.
+    /// Some are as the map gave them.
     Unshortened,
+}
+
+impl Shortfall {
+    pub(super) fn note(self) -> Option<String> {
+        let outcome = match self {
+            Self::None => return None,
+            Self::Bands => "were pulled taut as elastic bands",
+            Self::OnlyShortcuts => "some have only taken random shortcuts",
+            Self::Unshortened => "some are as the map gave them",
+        };
+        Some(format!(
+            "the shortening that was asked for did not pass the checker: the lanes keep the map's routes, and {outcome}"
+        ))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -81,22 +99,10 @@ impl Shortener<'_> {
             .filter(|set| set.len() >= count)
             .map(|set| self.shortest(found.component, set, count))
             .collect();
-        let shortened =
-            if count == 0 { Some(Vec::new()) } else { self.shortened(found.component, &starts) };
-        match shortened {
-            Some(lanes) => (lanes, Shortfall::None),
-            None => self.next_best(found.component, &starts[0]),
+        if count == 0 {
+            return (Vec::new(), Shortfall::None);
         }
-    }
-
-    /// What stands in for lanes whose shortening failed the checker.
-    fn next_best(self, component: &Component, lanes: &Lanes) -> (Lanes, Shortfall) {
-        let shorter =
-            (self.shorten != Shorten::Shortcut).then(|| self.shortcut(component, lanes, 0));
-        match shorter.filter(|shorter| self.are_valid(shorter)) {
-            Some(shorter) => (shorter, Shortfall::OnlyShortcuts),
-            None => (lanes.clone(), Shortfall::Unshortened),
-        }
+        self.shortened(found.component, &starts)
     }
 
     /// The `count` lanes that are shortest once all have been shortened, in their order.
@@ -105,32 +111,28 @@ impl Shortener<'_> {
             return lanes[..count].to_vec();
         }
         let shorten = if self.shorten == Shorten::Best { Shorten::Taut } else { self.shorten };
-        let lanes = Self { shorten, ..self }
-            .shortened(component, std::slice::from_ref(lanes))
-            .unwrap_or_else(|| lanes.clone());
+        let (lanes, _) = Self { shorten, ..self }.shortened(component, std::slice::from_ref(lanes));
         let mut order: Vec<usize> = (0..lanes.len()).collect();
         order.sort_by(|&a, &b| polyline::length(&lanes[a]).total_cmp(&polyline::length(&lanes[b])));
         order[..count].sort_unstable();
         order[..count].iter().map(|&index| lanes[index].clone()).collect()
     }
 
-    /// The lanes by the chosen shortening, unless those fail the checker.
-    fn shortened(self, component: &Component, starts: &[Lanes]) -> Option<Lanes> {
+    /// The lanes by the chosen shortening or, if those fail the checker, by a lesser one.
+    fn shortened(self, component: &Component, starts: &[Lanes]) -> (Lanes, Shortfall) {
         let start = &starts[0];
-        let shortened = match self.shorten {
-            Shorten::None => return Some(start.clone()),
-            Shorten::Shortcut => {
-                Some(self.shortcut(component, start, 0)).filter(|it| self.are_valid(it))
-            }
+        let (shortened, shortfall) = match self.shorten {
+            Shorten::None => return (start.clone(), Shortfall::None),
+            Shorten::Shortcut => self.checked_shortcuts(component, start),
             Shorten::Taut => self.taut(component, start),
             Shorten::Best => self.best(component, starts),
-        }?;
+        };
         // The ends of taut lanes slide in steps, so lanes that were all but taut can come out longer.
         let excess = polyline::total_length(&shortened) - polyline::total_length(start);
         let was_shorter = self.roomy.is_none()
             && excess > self.allowance() * shortened.len() as f64
             && self.are_valid(start);
-        Some(if was_shorter { start.clone() } else { shortened })
+        (if was_shorter { start.clone() } else { shortened }, shortfall)
     }
 
     fn are_valid(self, lanes: &Lanes) -> bool {
@@ -155,15 +157,39 @@ impl Shortener<'_> {
         shorten::shortcut(component, lanes.clone(), self.radius, self.seed.wrapping_add(round))
     }
 
+    fn checked_shortcuts(self, component: &Component, lanes: &Lanes) -> (Lanes, Shortfall) {
+        let shorter = self.shortcut(component, lanes, 0);
+        if self.are_valid(&shorter) {
+            (shorter, Shortfall::None)
+        } else {
+            (lanes.clone(), Shortfall::Unshortened)
+        }
+    }
+
     /// Round a zone, a level set can make a detour that meets itself or an opposed lane once it is
     /// pulled. Rounds of shortcuts take such detours out.
-    fn taut(self, component: &Component, lanes: &Lanes) -> Option<Lanes> {
+    fn taut(self, component: &Component, lanes: &Lanes) -> (Lanes, Shortfall) {
         let mut after_shortcuts = (0..MOST_ROUNDS).scan(lanes.clone(), |lanes, round| {
             *lanes = self.shortcut(component, lanes, round);
             Some(lanes.clone())
         });
         self.pulled(component, lanes)
             .or_else(|| after_shortcuts.find_map(|lanes| self.pulled(component, &lanes)))
+            .map_or_else(|| self.as_bands(component, lanes), |lanes| (lanes, Shortfall::None))
+    }
+
+    /// Among many zones, tangents and arcs can fail the checker. Bands need nothing but the routes.
+    fn as_bands(self, component: &Component, lanes: &Lanes) -> (Lanes, Shortfall) {
+        let (lanes, shortfall) = self.checked_shortcuts(component, lanes);
+        let components = [component];
+        let boundary = Boundary::new(&components, component.bounds.diagonal());
+        let shape = Shape { radius: self.radius, margin: 0.0, turn_radius: 0.0, min_edge: 0.0 };
+        let (bands, held) = relaxed_where_valid(&boundary, self.checker, &lanes, shape, 0.0);
+        let lesser = shortfall.max(Shortfall::OnlyShortcuts);
+        if polyline::total_length(&bands) >= polyline::total_length(&lanes) {
+            return (lanes, lesser);
+        }
+        (bands, if held == 0 { Shortfall::Bands } else { lesser })
     }
 
     fn pulled(self, component: &Component, lanes: &Lanes) -> Option<Lanes> {
@@ -172,7 +198,7 @@ impl Shortener<'_> {
             .find(|lanes| self.are_valid(lanes))
     }
 
-    fn best(self, component: &Component, starts: &[Lanes]) -> Option<Lanes> {
+    fn best(self, component: &Component, starts: &[Lanes]) -> (Lanes, Shortfall) {
         let searched = self.gauges().find_map(|gauge| {
             let roomy =
                 self.roomy.map(|it| shorten::roomy(component, starts, gauge, it, self.seed));
@@ -181,12 +207,11 @@ impl Shortener<'_> {
                 found.into_iter().find(|lanes| self.are_valid(lanes))
             })
         });
+        let Some(searched) = searched else { return self.taut(component, &starts[0]) };
         // Among opposed lanes the search may have lost a start that only shortcuts can untangle.
         let may_be_longer = component.has_many_runs() && self.roomy.is_none();
-        let taut = (searched.is_none() || may_be_longer).then(|| self.taut(component, &starts[0]));
-        searched
-            .into_iter()
-            .chain(taut.flatten())
-            .min_by(|a, b| polyline::total_length(a).total_cmp(&polyline::total_length(b)))
+        let taut = may_be_longer.then(|| self.taut(component, &starts[0]));
+        taut.filter(|(taut, _)| polyline::total_length(taut) < polyline::total_length(&searched))
+            .unwrap_or((searched, Shortfall::None))
     }
 }

@@ -91,3 +91,13 @@ fn lanes_that_cannot_be_pulled_taut_are_still_shortened_and_counted() {
     let found = sweep(1759..1760, &[Engine::Cpu], &Options::default()).unwrap();
     assert!(found.ok && found.fell_back == 1, "{found:#?}");
 }
+
+#[test]
+fn rare_scenes_pass_every_check() {
+    // Bands that beat the search; two level obstacles, to be contracted alike in a mirror; a zone
+    // that all but holds one more lane; and a margin that must be gained before the turns.
+    for seed in [3749, 12761, 14541, 16177] {
+        let found = sweep(seed..seed + 1, &[Engine::Cpu], &Options::default()).unwrap();
+        assert!(found.ok, "{:#?}", found.failures);
+    }
+}

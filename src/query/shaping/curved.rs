@@ -1,6 +1,6 @@
 //! As many lanes as can keep a turning radius.
 
-use super::{Shaped, Shaper, Start, note_on_margin};
+use super::{Shaped, Shaper, Start, note_on_margin, relaxed_where_valid};
 use crate::geometry::{Point, Polyline, polyline};
 use crate::shape::{Relaxation, Shape, short_edges};
 use crate::{Result, Shorten};
@@ -23,9 +23,7 @@ impl Shaper<'_> {
                     } else {
                         self.curved_with_margin(shaped.lines.len())?
                     };
-                    match fewer.or_else(|| {
-                        self.spread(&Start { lines: shaped.lines.clone(), margin: 0.0 })
-                    }) {
+                    match fewer.or_else(|| self.given_margin(&shaped.lines)) {
                         Some(lines) => shaped.lines = lines,
                         None => shaped.notes.push(note_on_margin(shaped.lines.len())),
                     }
@@ -40,6 +38,17 @@ impl Shaper<'_> {
     /// So many lanes on routes with room for the margin, if there is one and all can turn there.
     fn curved_with_margin(&self, count: usize) -> Result<Option<Vec<Polyline>>> {
         Ok(self.roomy_start(count, self.shape.margin)?.and_then(|start| self.spread(&start)))
+    }
+
+    /// Lanes that turn already, with the margin too. If the bands cannot gain it while they keep
+    /// the turning radius, they gain it first and are then bent again.
+    fn given_margin(&self, lines: &[Polyline]) -> Option<Vec<Polyline>> {
+        self.spread(&Start { lines: lines.to_vec(), margin: 0.0 }).or_else(|| {
+            let (shape, checker) =
+                (Shape { turn_radius: 0.0, ..self.shape }, self.checker.with_turn_radius(0.0));
+            let (lines, _) = relaxed_where_valid(self.boundary, checker, lines, shape, 0.0);
+            self.spread(&Start { lines, margin: 0.0 })
+        })
     }
 
     /// Where some of the lanes cannot turn, other routes are tried for one more at a time.
@@ -63,7 +72,7 @@ impl Shaper<'_> {
         {
             lines.sort_by(|a, b| polyline::length(a).total_cmp(&polyline::length(b)));
             lines.truncate(wanted);
-            best.lines = self.tightened(&lines).map_or(lines, |(shorter, _)| shorter);
+            best.lines = self.tightened(lines);
         }
         best.lost.truncate(wanted - best.lines.len());
         Ok(best)

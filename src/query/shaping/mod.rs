@@ -5,11 +5,10 @@ mod curved;
 use std::collections::BTreeSet;
 
 use super::lanes::LaneSearch;
-use super::shortening::Shortfall;
+use crate::Result;
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::shape::{Boundary, Relaxation, Room, Shape, measure, short_edges, straighten};
 use crate::verify::Checker;
-use crate::{Result, Shorten};
 
 /// The widest radius that holds some lanes is sought in so many halvings.
 const HALVINGS: usize = 6;
@@ -46,67 +45,23 @@ pub(super) struct Shaper<'a> {
 
 impl Shaper<'_> {
     /// Shapes as many lanes as there are `lines`, on their routes or on better ones.
-    pub(super) fn run(&self, lines: Vec<Polyline>, shortfall: Shortfall) -> Result<Shaped> {
-        let (lines, note) = self.made_up_for(lines, shortfall);
-        if lines.is_empty() || !self.shape.is_asked() {
-            return Ok(Shaped { lines, notes: Vec::from_iter(note), ..Shaped::default() });
-        }
+    pub(super) fn run(&self, lines: Vec<Polyline>) -> Result<Shaped> {
         let mut shaped =
             if self.shape.turn_radius > 0.0 { self.curved(lines)? } else { self.straight(lines)? };
-        shaped.notes.extend(note);
         shaped.notes.extend(self.note_on_lost(&shaped.lost));
         shaped.notes.extend(self.note_on_short_edges(&shaped.lines));
         shaped.rooms = measure(self.boundary, &shaped.lines, self.shape);
         Ok(shaped)
     }
 
-    /// Among many zones, tangents and arcs can fail the checker. Bands need nothing but the routes.
-    fn made_up_for(
-        &self,
-        lines: Vec<Polyline>,
-        shortfall: Shortfall,
-    ) -> (Vec<Polyline>, Option<String>) {
-        if shortfall == Shortfall::None {
-            return (lines, None);
-        }
-        let shape = Shape { margin: 0.0, turn_radius: 0.0, ..self.shape };
-        let plain = Self { shape, checker: self.checker.with_turn_radius(0.0), ..*self };
-        let tightened = (self.search.shorten != Shorten::Shortcut).then(|| plain.tightened(&lines));
-        let (lines, held) = tightened.flatten().unwrap_or_else(|| (lines.clone(), lines.len()));
-        (lines, Some(note_on_shortfall(shortfall, held)))
-    }
-
-    /// The lanes as short as bands on their routes become, and how many were held back. `None` if
-    /// that gains nothing.
-    fn tightened(&self, lines: &[Polyline]) -> Option<(Vec<Polyline>, usize)> {
-        let (shorter, held) = self.relaxed_where_valid(lines, self.shape, 0.0);
-        (polyline::total_length(&shorter) < polyline::total_length(lines))
-            .then_some((shorter, held))
-    }
-
-    /// Relaxes valid lanes that have a margin of `kept`. Those that would then have a fault are
-    /// held back as they were, and counted.
-    fn relaxed_where_valid(
-        &self,
-        lines: &[Polyline],
-        shape: Shape,
-        kept: f64,
-    ) -> (Vec<Polyline>, usize) {
-        let mut relaxation = Relaxation::new(self.boundary, lines, shape, kept);
-        relaxation.run();
-        let (mut relaxed, mut held) = (relaxation.lines(), BTreeSet::new());
-        loop {
-            let faults = self.checker.faults(&relaxed);
-            let moved =
-                faults.iter().filter_map(|fault| fault.lanes.iter().find(|it| !held.contains(*it)));
-            let moved: Vec<usize> = moved.copied().collect();
-            if moved.is_empty() {
-                return (relaxed, held.len());
-            }
-            for lane in moved {
-                relaxed[lane].clone_from(&lines[lane]);
-                held.insert(lane);
-            }
+    /// The lanes as short as bands on their routes become, if that gains anything.
+    fn tightened(&self, lines: Vec<Polyline>) -> Vec<Polyline> {
+        let (shorter, _) =
+            relaxed_where_valid(self.boundary, self.checker, &lines, self.shape, 0.0);
+        if polyline::total_length(&shorter) < polyline::total_length(&lines) {
+            shorter
+        } else {
+            lines
         }
     }
 
@@ -150,7 +105,8 @@ impl Shaper<'_> {
             shape = wider;
         } else {
             let held;
-            (lines, held) = self.relaxed_where_valid(&lines, wider, margin - sure);
+            (lines, held) =
+                relaxed_where_valid(self.boundary, self.checker, &lines, wider, margin - sure);
             notes.extend((held > 0).then(|| note_on_margin(held)));
         }
         if shape.min_edge > 0.0 {
@@ -210,18 +166,31 @@ impl Shaper<'_> {
     }
 }
 
-/// `held` lanes could not be pulled taut as bands either.
-fn note_on_shortfall(shortfall: Shortfall, held: usize) -> String {
-    let outcome = match shortfall {
-        _ if held == 0 => "the lanes were pulled taut as elastic bands".to_owned(),
-        Shortfall::OnlyShortcuts => {
-            format!("up to {held} lane(s) have only taken random shortcuts")
+/// Relaxes valid lanes that have a margin of `kept`. Those that would then have a fault are held
+/// back as they were, and counted.
+pub(super) fn relaxed_where_valid(
+    boundary: &Boundary<'_>,
+    checker: Checker<'_>,
+    lines: &[Polyline],
+    shape: Shape,
+    kept: f64,
+) -> (Vec<Polyline>, usize) {
+    let mut relaxation = Relaxation::new(boundary, lines, shape, kept);
+    relaxation.run();
+    let (mut relaxed, mut held) = (relaxation.lines(), BTreeSet::new());
+    loop {
+        let faults = checker.faults(&relaxed);
+        let moved =
+            faults.iter().filter_map(|fault| fault.lanes.iter().find(|it| !held.contains(*it)));
+        let moved: Vec<usize> = moved.copied().collect();
+        if moved.is_empty() {
+            return (relaxed, held.len());
         }
-        _ => format!("up to {held} lane(s) are as the map gave them"),
-    };
-    format!(
-        "the shortening that was asked for did not pass the checker: the routes are the map's, and {outcome}"
-    )
+        for lane in moved {
+            relaxed[lane].clone_from(&lines[lane]);
+            held.insert(lane);
+        }
+    }
 }
 
 fn note_on_margin(lanes: usize) -> String {
