@@ -57,6 +57,10 @@ pub(crate) const GL_PRECISION: f64 = 2.5e-7;
 
 // Fractions of a lane's width.
 
+/// The optimum of a linear program may be this far below a whole number of lanes that it reaches.
+/// Far above the solver's rounding; too much only makes the integer program slower.
+pub(crate) const RELAXATION: f64 = 1e-3;
+
 /// A gap this close to a whole number of lanes holds that number.
 pub(crate) const FIT: f64 = 1e-6;
 

@@ -153,10 +153,34 @@ impl<'a> Program<'a> {
     }
 
     fn maximise(&self) -> Result<Vec<f64>> {
+        let Constraints { component, rule, .. } = self.constraints;
+        let is_whole = rule.width.is_some();
+        let (mut problem, flows) = self.problem(&tie_break(component, rule.orientation), is_whole);
+        if is_whole {
+            let sources =
+                flows.iter().zip(&component.runs).filter(|(_, run)| run.role == Role::Source);
+            let total: Vec<_> = sources.map(|(&flow, _)| (flow, 1.0)).collect();
+            problem.add_constraint(total, ComparisonOp::Le, self.most_whole_lanes()?);
+        }
+        let solution = optimum(&problem).ok_or_else(unsettled)?;
+        let values = flows.iter().map(|&flow| solution.var_value(flow).max(0.0));
+        Ok(values.map(|value| if is_whole { value.round() } else { value } * self.unit()).collect())
+    }
+
+    /// The linear relaxation's optimum, rounded down: a Gomory cut. Without it, branch and bound
+    /// would try every way to share a last half lane among the doors.
+    fn most_whole_lanes(&self) -> Result<f64> {
+        let (problem, _) = self.problem(&vec![0.0; self.constraints.component.runs.len()], false);
+        let relaxed = optimum(&problem).ok_or_else(unsettled)?;
+        Ok((relaxed.objective() + tolerance::RELAXATION).floor())
+    }
+
+    /// The program, and its unknowns. `weights` are added to those that count the sources' flow.
+    fn problem(&self, weights: &[f64], is_whole: bool) -> (Problem, Vec<Variable>) {
         let (Constraints { component, rule, .. }, unit) = (&self.constraints, self.unit());
         let mut problem = Problem::new(OptimizationDirection::Maximize);
         let mut flows: Vec<Variable> = Vec::new();
-        for (run, weight) in component.runs.iter().zip(tie_break(component, rule.orientation)) {
+        for (run, weight) in component.runs.iter().zip(weights) {
             let weight = weight + f64::from(run.role == Role::Source);
             // More than the run can pass, so that every bound that binds is the engine's finding.
             // An engine that reads pixels sees the excess only if that is several of them.
@@ -164,9 +188,10 @@ impl<'a> Program<'a> {
                 * run.edges.iter().map(|&edge| component.edge(edge).length()).sum::<f64>()
                 / unit
                 + 1.0;
-            flows.push(match rule.width {
-                Some(_) => problem.add_integer_var(weight, (0, most as i32 + 1)),
-                None => problem.add_var(weight, (0.0, most)),
+            flows.push(if is_whole {
+                problem.add_integer_var(weight, (0, most as i32))
+            } else {
+                problem.add_var(weight, (0.0, most))
             });
         }
         let balance =
@@ -180,11 +205,7 @@ impl<'a> Program<'a> {
             let capacity = if rule.width.is_some() { capacity.round() } else { capacity };
             problem.add_constraint(summed(terms), ComparisonOp::Le, capacity);
         }
-        let solution = optimum(&problem).ok_or_else(unsettled)?;
-        let values = flows.iter().map(|&flow| solution.var_value(flow).max(0.0));
-        Ok(values
-            .map(|value| if rule.width.is_some() { value.round() } else { value } * unit)
-            .collect())
+        (problem, flows)
     }
 }
 

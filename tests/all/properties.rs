@@ -95,8 +95,9 @@ fn lanes_that_cannot_be_pulled_taut_are_still_shortened_and_counted() {
 #[test]
 fn rare_scenes_pass_every_check() {
     // Bands that beat the search; two level obstacles, to be contracted alike in a mirror; a zone
-    // that all but holds one more lane; and a margin that must be gained before the turns.
-    for seed in [3749, 12761, 14541, 16177] {
+    // that all but holds one more lane; a margin that must be gained before the turns; and a
+    // program whose relaxation holds half a lane more.
+    for seed in [3749, 12761, 14541, 16177, 19610] {
         let found = sweep(seed..seed + 1, &[Engine::Cpu], &Options::default()).unwrap();
         assert!(found.ok, "{:#?}", found.failures);
     }
