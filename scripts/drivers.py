@@ -33,6 +33,7 @@ class Driver:
     environment: dict[str, str]
     signs: list[str]
     packages: list[str] = field(default_factory=list)
+    seeds: int = 11
 
 
 MESA = {
@@ -44,7 +45,6 @@ MESA = {
 DRIVERS = {
     "llvmpipe": Driver(MESA, ["llvmpipe", "Core Profile"]),
     "llvmpipe-es": Driver(MESA | {"FLOWLANES_API": "gles"}, ["llvmpipe", "OpenGL ES"]),
-    "softpipe": Driver(MESA | {"GALLIUM_DRIVER": "softpipe"}, ["softpipe"]),
     "zink": Driver(MESA | {"GALLIUM_DRIVER": "zink"}, ["zink"], ["mesa-vulkan-drivers"]),
     "mesa-26": Driver(
         MESA
@@ -59,6 +59,8 @@ DRIVERS = {
         ["ANGLE"],
         ["chromium-common", "libxnvctrl0"],
     ),
+    # It interprets its shaders, and takes many minutes over one scene with several zones.
+    "softpipe": Driver(MESA | {"GALLIUM_DRIVER": "softpipe"}, ["softpipe"], seeds=5),
 }
 
 
@@ -128,7 +130,7 @@ def examine(driver: Driver, binary: str, tests: str, is_quick: bool) -> tuple[li
     started = "{renderer}, {version}".format(**doctor["drivers"][doctor["driver"]])
     if not all(sign in started for sign in driver.signs):
         raise RuntimeError(f"another driver started: {started}")
-    resolution, seeds = ("64", "0..3") if is_quick else ("128", "0..11")
+    resolution, seeds = ("64", "0..3") if is_quick else ("128", f"0..{driver.seeds}")
     shaders = ask(driver, binary, "verify", "--shaders", str(ROOT / "glsl"), "--resolution", resolution)
     with tempfile.TemporaryDirectory() as scratch:
         sweep = ask(
@@ -193,8 +195,8 @@ def main() -> int:
         print(f"{row} {time.perf_counter() - start:.0f} s", *problems, sep="\n  ", flush=True)
         table += row + "\n"
         has_failed |= bool(problems)
-    if arguments.output:
-        arguments.output.write_text(table, encoding="utf-8")
+        if arguments.output:
+            arguments.output.write_text(table, encoding="utf-8")
     return int(has_failed)
 
 
