@@ -164,7 +164,19 @@ impl Tracer {
         let (corners, across) =
             (sampler.labels.len() as f64, sampler.component.bounds.diagonal() / self.spacing);
         let is_endless = self.trail.len() as f64 > 32.0 * corners + 16.0 * across * corners.sqrt();
-        if is_endless || self.longest.1 > MOST_STALLS { Progress::Lost } else { Progress::Going }
+        let is_lost = is_endless || self.longest.1 > MOST_STALLS || self.has_closed(first);
+        if is_lost { Progress::Lost } else { Progress::Going }
+    }
+
+    /// Whether a stretch from `first` on passes over a much earlier vertex, as in Brent's cycle
+    /// detection. Where a level set all but touches itself, a tracer can enter a closed one.
+    fn has_closed(&self, first: usize) -> bool {
+        let mark = &self.trail[first.next_power_of_two() / 4];
+        first >= MOST_PROPOSED
+            && self.trail.iter().skip(first - 1).any(|vertex| {
+                (vertex.feature, vertex.level) == (mark.feature, mark.level)
+                    && (0.0..vertex.length).contains(&vertex.feature.run_to(vertex.at, mark.at))
+            })
     }
 
     /// What the readings at a vertex say against the trail up to the next one.
@@ -355,5 +367,31 @@ impl Sampler<'_> {
             .filter(|_| depth(from) >= -reach)?;
         let length = last_before(0.0, end, |length| depth(feature.advance(from, length)) >= 0.0);
         (door.distance(feature.advance(from, length)) <= reach).then_some(length)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether a tracer that goes on round the unit circle in steps of that length sees it close.
+    fn closes_within(steps: usize, step: f64) -> bool {
+        let shape = Segment::new(Point::default(), Point::default());
+        let feature = Feature { corner: CornerId::new(0), shape, label: 0.0 };
+        let vertex = |index: usize| {
+            let at = Point::from_angle(-step * index as f64);
+            Vertex { at, level: 1.0, feature, length: step, door: None }
+        };
+        (1..steps).any(|first| {
+            let trail = (0..=first).map(vertex).collect();
+            Tracer { trail, unread: first, spacing: step, step, proposed: 0, longest: (0, 0) }
+                .has_closed(first)
+        })
+    }
+
+    #[test]
+    fn a_trail_has_closed_only_once_it_has_gone_all_the_way_round() {
+        assert!(!closes_within(620, 0.01));
+        assert!(closes_within(1024, 0.01));
     }
 }
