@@ -6,6 +6,10 @@
 
 uniform sampler2D u_triangles; // One corner in each entry: its place, and its label.
 
+// In pixels. softpipe can give a centre that lies on an edge to neither of its triangles, and in
+// plans of whole numbers many do.
+const vec2 OFF_CENTRES = vec2(0.0017, 0.0011);
+
 // The triangle's three corners, for `ceiling.frag`.
 flat out vec3 v_first;
 flat out vec3 v_second;
@@ -16,6 +20,6 @@ void main() {
     v_first = fetch(u_triangles, first).xyz;
     v_second = fetch(u_triangles, first + 1).xyz;
     v_third = fetch(u_triangles, first + 2).xyz;
-    gl_Position = to_clip(fetch(u_triangles, gl_VertexID).xy);
+    gl_Position = to_clip(fetch(u_triangles, gl_VertexID).xy + OFF_CENTRES * u_step);
     gl_Position.z = 0.99;
 }
