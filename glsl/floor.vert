@@ -7,8 +7,8 @@
 uniform sampler2D u_triangles; // One corner in each entry: its place, and its label.
 
 // In pixels. softpipe can give a centre that lies on an edge to neither of its triangles, and in
-// plans of whole numbers many do.
-const vec2 OFF_CENTRES = vec2(0.0017, 0.0011);
+// plans of whole numbers many do. This is far below the grid that other drivers snap vertices to.
+const vec2 OFF_CENTRES = vec2(0.00017, 0.00011);
 
 // The triangle's three corners, for `ceiling.frag`.
 flat out vec3 v_first;
