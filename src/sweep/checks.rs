@@ -290,7 +290,7 @@ fn paper_methods(scene: &Scene) -> impl Iterator<Item = Method> {
     [Method::Contracted, Method::Insensitive].into_iter().filter(move |_| has_meaning)
 }
 
-fn has_note(lanes: &Lanes, words: &str) -> bool {
+pub(super) fn has_note(lanes: &Lanes, words: &str) -> bool {
     lanes.notes.iter().any(|note| note.contains(words))
 }
 

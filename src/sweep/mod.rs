@@ -120,9 +120,9 @@ pub fn sweep(seeds: Range<u64>, engines: &[Engine], options: &Options) -> Result
     let total = |part: fn(&Sweep) -> u64| parts.iter().map(part).sum();
     let (refused, crowded, failed) =
         (total(|part| part.refused), total(|part| part.crowded), total(|part| part.failed));
-    let skipped = total(|part| part.skipped);
+    let (fell_back, skipped) = (total(|part| part.fell_back), total(|part| part.skipped));
     let mut failures: Vec<SweepFailure> =
-        parts.iter().flat_map(|part| part.failures.clone()).collect();
+        parts.into_iter().flat_map(|part| part.failures).collect();
     failures.sort_by_key(|failure| failure.seed);
     failures.truncate(MOST_KEPT);
     Ok(Sweep {
@@ -130,7 +130,7 @@ pub fn sweep(seeds: Range<u64>, engines: &[Engine], options: &Options) -> Result
         scenes: count,
         refused,
         crowded,
-        fell_back: total(|part| part.fell_back),
+        fell_back,
         skipped,
         failed,
         failures,

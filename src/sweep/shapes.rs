@@ -3,7 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::checks::{Failed, answer, ensure};
+use super::checks::{Failed, answer, ensure, has_note};
 use crate::geometry::{Polyline, polyline, tolerance};
 use crate::{Lanes, Options, Scene, Shorten};
 
@@ -39,7 +39,7 @@ pub(super) fn check_shapes(scene: &Scene, plain: &Lanes, seed: u64) -> Result<()
             )
         })
     };
-    let says = |words: &str| lanes.notes.iter().any(|note| note.contains(words));
+    let says = |words: &str| has_note(&lanes, words);
 
     let verdict = answer("shaped lanes", scene.verify_lanes_with(&lines, radius, 0.0, &options))?;
     holds(verdict.ok, "shaped lanes are valid")?;
