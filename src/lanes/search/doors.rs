@@ -18,8 +18,11 @@ use crate::map::labels::{Cost, Program, Propagate};
 /// The most rounds of the decomposition.
 const MOST_ROUNDS: usize = 12;
 
-/// No lane is moved to another door once this much work has been done.
-const WORK: usize = 1_500_000;
+/// No lane is moved to another door once the first amount of work has gained nothing, or the second is done.
+const WORK: [usize; 2] = [1_500_000, 8_000_000];
+
+/// A gain of less than this share of the length is nothing.
+const LEAST_GAIN: f64 = 0.01;
 
 /// The neighbours of so many of the best flows are tried.
 const CENTRES: usize = 3;
@@ -108,10 +111,16 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
 
     /// Tries the flows that differ by one lane from a good one, for as long as they may be better.
     fn descend(&mut self) -> Result<()> {
-        while self.work < WORK
+        let least =
+            |trials: &[Trial]| trials.iter().map(Trial::length).fold(f64::INFINITY, f64::min);
+        let (mut length, mut budget) = (least(&self.trials), WORK[0]);
+        while self.work < budget
             && let Some(lanes) = (0..CENTRES).find_map(|rank| self.most_promising(rank))
         {
             self.try_flow(&lanes)?;
+            if least(&self.trials) < (1.0 - LEAST_GAIN) * length {
+                (length, budget) = (least(&self.trials), WORK[1].min(self.work + WORK[0]));
+            }
         }
         Ok(())
     }

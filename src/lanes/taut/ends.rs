@@ -161,6 +161,23 @@ impl Rim {
         low
     }
 
+    /// The ends with the places that are best for each in turn, while its neighbours stay.
+    fn in_turn(&self, places: Vec<Place>, width: f64, margins: [f64; 2]) -> Vec<(Place, f64)> {
+        let mut best = Vec::from_iter(places.iter().map(|place| place.s));
+        for (index, place) in places.iter().enumerate() {
+            let [first, last] = match self.is_closed {
+                true => {
+                    [best[best.len() - 1] - self.length() + width, best[0] + self.length() - width]
+                }
+                false => [margins[0], self.length() - margins[1]],
+            };
+            let low = index.checked_sub(1).map_or(first, |before| best[before] + width);
+            let high = best.get(index + 1).map_or(last, |after| after - width);
+            best[index] = self.best_start(&[*place], width, [low.min(place.s), high.max(place.s)]);
+        }
+        places.into_iter().zip(best).collect()
+    }
+
     /// The ends with the places that are best for them. On a closed rim, some may be a turn further on.
     fn regression(&self, places: Vec<Place>, width: f64, margins: [f64; 2]) -> Vec<(Place, f64)> {
         let (length, turn) = self.marks[self.edges.len()];
@@ -224,6 +241,13 @@ pub(super) fn open_space(triangulation: &Triangulation<'_>, rims: &[Rim]) -> Vec
     spaces
 }
 
+/// Whether an end that slides may push its neighbours along.
+#[derive(Clone, Copy)]
+pub(super) enum Push {
+    Neighbours,
+    Nothing,
+}
+
 /// Lanes whose ends have slid.
 pub(super) struct Slid {
     pub(super) routes: Vec<Way>,
@@ -236,7 +260,7 @@ pub(super) struct Slid {
 /// The lanes once their ends have gone that share of the way to their best places.
 pub(super) fn slid(
     triangulation: &Triangulation<'_>,
-    rims: &[Rim],
+    (rims, push): (&[Rim], Push),
     lanes: &[TautLane],
     width: f64,
     share: f64,
@@ -249,7 +273,8 @@ pub(super) fn slid(
         let is_source = triangulation.role(rim.edges[0]) == Some(Role::Source);
         let oriented = |route: &Way| if is_source { route.reversed(mesh) } else { route.clone() };
         let places = rim.places(triangulation, lanes);
-        for (place, best) in rim.regression(places, width, rim.margins(triangulation, width)) {
+        let best = if matches!(push, Push::Neighbours) { Rim::regression } else { Rim::in_turn };
+        for (place, best) in best(rim, places, width, rim.margins(triangulation, width)) {
             let s = place.s + share * (best - place.s);
             let ((turns, edge), mut route) = (rim.edge_at(s), oriented(&routes[place.lane]));
             let steps =

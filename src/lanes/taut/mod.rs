@@ -19,7 +19,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 pub(super) use self::ends::Rim;
-use self::ends::Slid;
+use self::ends::{Push, Slid};
 use self::path::{Disc, Path};
 use self::pull::{Puller, Stop};
 use super::routes::{End, Fit, Overfull, Sketch, Strand, Triangulation, Way, fit};
@@ -188,11 +188,15 @@ impl<'a> Tightener<'a> {
 
     /// The same lanes, once their ends have slid round the rims for as long as that shortens them.
     pub(super) fn with_best_ends(&self, lanes: Vec<TautLane>, work: &mut usize) -> Vec<TautLane> {
-        let mut slid =
-            |lanes, rims: &[Rim]| self.slid(lanes, rims, tolerance::SLIDE, f64::INFINITY, work);
-        // A rim whose ends an obstacle holds back would hold back all, so each then slides alone.
-        let lanes = slid(lanes, &self.rims);
-        self.rims.chunks(1).filter(|_| self.rims.len() > 1).fold(lanes, slid)
+        let mut slid = |lanes, rims: (&[Rim], Push)| {
+            self.slid(lanes, rims, tolerance::SLIDE, f64::INFINITY, work)
+        };
+        // A rim whose ends an obstacle holds back would hold back all, so each then slides alone. So would
+        // such an end hold back its block.
+        let lanes = slid(lanes, (&self.rims, Push::Neighbours));
+        let alone =
+            self.rims.chunks(1).filter(|_| self.rims.len() > 1).map(|it| (it, Push::Neighbours));
+        alone.chain([(&self.rims[..], Push::Nothing)]).fold(lanes, slid)
     }
 
     /// The same, only well enough to compare routes, and only while the lanes may get below `limit`.
@@ -202,13 +206,13 @@ impl<'a> Tightener<'a> {
         limit: f64,
         work: &mut usize,
     ) -> Vec<TautLane> {
-        self.slid(lanes, &self.rims, tolerance::ROUGH_SLIDE, limit, work)
+        self.slid(lanes, (&self.rims, Push::Neighbours), tolerance::ROUGH_SLIDE, limit, work)
     }
 
     fn slid(
         &self,
         mut lanes: Vec<TautLane>,
-        rims: &[Rim],
+        (rims, push): (&[Rim], Push),
         accuracy: f64,
         limit: f64,
         work: &mut usize,
@@ -217,7 +221,7 @@ impl<'a> Tightener<'a> {
         let mut share = 1.0;
         for _ in 0..MOST_SLIDES {
             let Slid { routes, mut ends, gain } =
-                ends::slid(self.triangulation, rims, &lanes, self.width, share);
+                ends::slid(self.triangulation, (rims, push), &lanes, self.width, share);
             if share * gain < accuracy * self.width || total_length(&lanes) - gain > limit {
                 break;
             }
