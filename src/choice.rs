@@ -73,6 +73,16 @@ pub enum Choice {
     LongerEdges,
     /// "some room to spare"
     Margin,
+    /// "a turning radius"
+    TurnRadius,
+    /// "a network"
+    Network,
+    /// "an audit of the graph"
+    GraphAudit,
+    /// "a station"
+    Station,
+    /// "a charger"
+    Charger,
 }
 
 impl Choice {
@@ -110,6 +120,11 @@ impl Choice {
             Self::Level => "a level",
             Self::LongerEdges => "longer edges",
             Self::Margin => "some room to spare",
+            Self::TurnRadius => "a turning radius",
+            Self::Network => "a network",
+            Self::GraphAudit => "an audit of the graph",
+            Self::Station => "a station",
+            Self::Charger => "a charger",
         }
     }
 }

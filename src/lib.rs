@@ -24,6 +24,7 @@
 //! | [`Scene::widening`], [`Scene::largest_radius`] | [`Widening`], [`LargestRadius`] | |
 //! | [`Scene::map`] | [`Map`] | [`Scene::verify_map`], [`verify_shaders`] |
 //! | [`Scene::path`] | [`Path`] | |
+//! | [`Scene::network`] | [`network::Network`] | [`Scene::verify_graph`], [`Scene::compare_graph`] |
 //! | [`Scene::simulate`] | [`Simulation`] | |
 //!
 //! [`Options`] chooses the [`Engine`]: an exact continuous Dijkstra, or the OpenGL pipeline of Farias
@@ -85,10 +86,13 @@ pub use picture::Picture;
 pub use pipeline::{Api, Pipeline};
 #[cfg(feature = "simulate")]
 pub use planning::simulate::{Routing, Run, Simulation};
-pub use planning::traffic;
+pub use planning::{network, traffic};
 pub use query::{
-    Cut, CutVerdict, DoorFlow, DoorLanes, Gate, Lane, Lanes, LanesComparison, LanesVerdict,
-    LargestRadius, Options, Path, Widening,
+    Cut, CutVerdict, DoorFlow, DoorLanes, Gate, GraphComparison, GraphVerdict, Lane, Lanes,
+    LanesComparison, LanesVerdict, LargestRadius, Options, Path, Widening,
 };
-pub use scene::{Area, Door, DoorShape, Plan, Role, Scene, Side};
-pub use verify::{Diagnosis, DiagnosisKind, Fault, FaultKind, MapVerdict, Pixel, PixelCounts};
+pub use scene::{Area, Door, DoorShape, Plan, Role, Scene, Side, Station};
+pub use verify::{
+    Diagnosis, DiagnosisKind, Fault, FaultKind, GraphFault, GraphFaultKind, MapVerdict, Pixel,
+    PixelCounts,
+};

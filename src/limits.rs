@@ -9,6 +9,9 @@ pub(crate) const COORDINATE: f64 = 1e12;
 /// Lanes in one answer.
 pub(crate) const LANES: usize = 100_000;
 
+/// Stations in one network. Every pair of them is routed.
+pub(crate) const STATIONS: usize = 500;
+
 /// Pixels along the longer side of a map.
 pub(crate) const RESOLUTION: usize = 8192;
 

@@ -99,6 +99,27 @@ impl EngineArgs {
     }
 }
 
+/// The flags that make lanes fit to drive.
+#[derive(Args)]
+pub(super) struct ShapeArgs {
+    /// Extra clearance that lanes keep wherever there is room; it never costs a lane
+    #[arg(long, value_name = "LENGTH", default_value_t = 0.0, allow_hyphen_values = true)]
+    margin: f64,
+    /// No lane bends more tightly than this; a note says where there is no room for that
+    #[arg(long, value_name = "LENGTH", default_value_t = 0.0, allow_hyphen_values = true)]
+    turn_radius: f64,
+    /// Lanes have few corners, and no shorter segment wherever there is room
+    #[arg(long, value_name = "LENGTH", default_value_t = 0.0, allow_hyphen_values = true)]
+    min_edge: f64,
+}
+
+impl ShapeArgs {
+    /// The margin, the turning radius and the least edge.
+    pub(super) fn lengths(&self) -> [f64; 3] {
+        [self.margin, self.turn_radius, self.min_edge]
+    }
+}
+
 #[derive(Args)]
 pub(super) struct LaneArgs {
     /// The agent's radius; a lane is twice as wide
@@ -113,15 +134,8 @@ pub(super) struct LaneArgs {
     /// Find only this many lanes, as short as possible
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     count: Option<u32>,
-    /// Extra clearance that lanes keep wherever there is room; it never costs a lane
-    #[arg(long, value_name = "LENGTH", default_value_t = 0.0, allow_hyphen_values = true)]
-    margin: f64,
-    /// No lane bends more tightly than this; lanes that cannot keep to it are left out
-    #[arg(long, value_name = "LENGTH", default_value_t = 0.0, allow_hyphen_values = true)]
-    turn_radius: f64,
-    /// Lanes have few corners, and no shorter segment wherever there is room
-    #[arg(long, value_name = "LENGTH", default_value_t = 0.0, allow_hyphen_values = true)]
-    min_edge: f64,
+    #[command(flatten)]
+    shape: ShapeArgs,
     /// Where --method insensitive starts its lanes
     #[arg(long, value_enum, default_value_t)]
     seeding: Seeding,
@@ -136,8 +150,7 @@ impl LaneArgs {
         (options.method, options.shorten, options.count) =
             (self.method, self.shorten, self.count.map(|count| count as usize));
         (options.seeding, options.contraction) = (self.seeding, self.contraction);
-        (options.margin, options.turn_radius, options.min_edge) =
-            (self.margin, self.turn_radius, self.min_edge);
+        [options.margin, options.turn_radius, options.min_edge] = self.shape.lengths();
         Ok(options)
     }
 }

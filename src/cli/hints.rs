@@ -31,6 +31,11 @@ pub(super) fn flag_of(choice: Choice) -> Option<&'static str> {
         Choice::Level => "--level",
         Choice::LongerEdges => "--min-edge",
         Choice::Margin => "--margin",
+        Choice::TurnRadius => "--turn-radius",
+        Choice::Network => "flowlanes network",
+        Choice::GraphAudit => "verify --graph",
+        Choice::Station => "--station NAME X,Y",
+        Choice::Charger => "--charger NAME X,Y",
         _ => return None,
     })
 }

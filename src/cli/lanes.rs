@@ -10,8 +10,8 @@ use super::console::{self, Answer, count, number};
 use super::output::Outputs;
 use super::scene_args::{GraphArgs, SceneArgs, scene_of};
 
-const FORMATS: [&str; 7] =
-    [".nav2.geojson", ".rmf.yaml", ".rmf.yml", ".geojson", ".csv", ".svg", ".png"];
+const FORMATS: [&str; 8] =
+    [".nav2.geojson", ".rmf.yaml", ".rmf.yml", ".lif.json", ".geojson", ".csv", ".svg", ".png"];
 
 /// Find the most collision-free lanes that fit, as short as possible
 #[derive(clap::Args)]
@@ -22,7 +22,7 @@ const FORMATS: [&str; 7] =
 pub(super) struct Lanes {
     #[command(flatten)]
     lanes: LaneArgs,
-    /// A file to write: .geojson, .csv, .svg, .png, .nav2.geojson or .rmf.yaml. Repeatable
+    /// A file to write: .geojson, .csv, .svg, .png, .nav2.geojson, .rmf.yaml or .lif.json. Repeatable
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     #[command(flatten)]
@@ -48,20 +48,22 @@ impl Lanes {
         let mut outputs = Outputs::new(plan.files.clone());
         drop(plan);
         let files = outputs.formats(&self.output, &FORMATS)?;
-        let lanes = scene.lanes_with(self.lanes.radius, &self.lanes.options(&self.engine)?)?;
+        let mut lanes = scene.lanes_with(self.lanes.radius, &self.lanes.options(&self.engine)?)?;
         super::cut::tell_blockage(lanes.blocked_at);
         lanes.remarks.iter().for_each(console::tell_remark);
         for (path, format) in files {
             match format {
-                ".nav2.geojson" => outputs.add_graph(path, &lanes.to_nav2_with(&scene, &graph)?),
+                ".nav2.geojson" => outputs.add_graph(path, lanes.to_nav2_with(&scene, &graph)?),
                 ".rmf.yaml" | ".rmf.yml" => {
-                    outputs.add_graph(path, &lanes.to_rmf_with(&scene, &graph)?)
+                    outputs.add_graph(path, lanes.to_rmf_with(&scene, &graph)?)
                 }
+                ".lif.json" => outputs.add_graph(path, lanes.to_lif(&scene, &graph)?),
                 ".geojson" => outputs.add(path, lanes.to_geojson()),
                 ".csv" => outputs.add(path, lanes.to_csv()),
                 _ => outputs.add_picture((path, format), &Picture::new(&scene).with_lanes(&lanes)),
             }?;
         }
+        outputs.hand_over_remarks(&mut lanes.remarks, &mut lanes.notes);
         let (mut lines, widening) = (summary(&lanes), super::widening::advice(&scene, &lanes));
         lines.extend(widening.iter().flat_map(|it| super::widening::lines(it, &lanes)));
         Ok(Answer::streamed(Advised { lanes, widening }).lines(lines).wrote(outputs.commit()?))

@@ -10,6 +10,7 @@ mod edit;
 mod hints;
 mod lanes;
 mod map;
+mod network;
 mod output;
 mod paper;
 mod path;
@@ -43,6 +44,7 @@ Examples:
   flowlanes show floor.wkt -o floor.png
   flowlanes cut floor.wkt --source left --sink right
   flowlanes lanes map.yaml --source 0,0,2,10 --sink 28,0,30,10 -r 0.35 -o lanes.nav2.geojson
+  flowlanes network map.yaml -r 0.35 --station dock 2,7 --charger c1 24,3 -o fleet.nav2.geojson
   flowlanes traffic floor.wkt -r 0.5 --stream in left right --two-way -o traffic.gif
   flowlanes report
 
@@ -67,6 +69,7 @@ enum Command {
     Map(map::Map),
     Path(path::Path),
     Simulate(simulate::Simulate),
+    Network(network::Network),
     Traffic(traffic::Traffic),
     Verify(verify::Verify),
     Suite(suite::Suite),
@@ -95,6 +98,7 @@ impl Command {
             Self::Map(command) => command.run(),
             Self::Path(command) => command.run(),
             Self::Simulate(command) => command.run(),
+            Self::Network(command) => command.run(),
             Self::Traffic(command) => command.run(),
             Self::Verify(command) => command.run(),
             Self::Paper(command) => command.run(),

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use flowlanes::{Error, GraphFile, Picture, Result};
+use flowlanes::{Error, GraphFile, Picture, Remark, Result};
 
 /// The endings of a picture's name.
 pub(super) const PICTURES: [&str; 2] = [".svg", ".png"];
@@ -14,6 +14,8 @@ pub(super) const PICTURES: [&str; 2] = [".svg", ".png"];
 pub(super) struct Outputs {
     inputs: Vec<PathBuf>,
     staged: Vec<(File, PathBuf)>,
+    /// The remarks on the graphs among them.
+    remarks: Vec<Remark>,
 }
 
 fn failure(path: &Path) -> impl Fn(io::Error) -> Error {
@@ -29,6 +31,7 @@ impl Outputs {
         Self {
             inputs: inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect(),
             staged: Vec::new(),
+            remarks: Vec::new(),
         }
     }
 
@@ -119,11 +122,22 @@ impl Outputs {
     }
 
     /// Adds a graph, and prints its notes.
-    pub(super) fn add_graph(&mut self, path: &Path, graph: &GraphFile) -> Result<()> {
+    pub(super) fn add_graph(&mut self, path: &Path, graph: GraphFile) -> Result<()> {
         for note in &graph.notes {
             super::console::tell("note", &format!("{}: {note}", path.display()));
         }
+        self.remarks.extend(graph.remarks);
         self.add(path, &graph.text)
+    }
+
+    /// Adds the remarks on the graphs to those of an answer, each once.
+    pub(super) fn hand_over_remarks(&mut self, remarks: &mut Vec<Remark>, notes: &mut Vec<String>) {
+        for remark in self.remarks.drain(..) {
+            if !notes.contains(&remark.text) {
+                notes.push(remark.text.clone());
+                remarks.push(remark);
+            }
+        }
     }
 
     /// Gives the files their names, and returns those.

@@ -55,10 +55,13 @@ fn layer_role(text: &str) -> Result<(String, LayerRole)> {
 
 impl Doors {
     pub(super) fn is_empty(&self) -> bool {
-        self.source.is_empty()
-            && self.sink.is_empty()
+        !self.has_doors()
             && self.obstacle.is_empty()
             && self.read_options() == ReadOptions::default()
+    }
+
+    pub(super) fn has_doors(&self) -> bool {
+        !(self.source.is_empty() && self.sink.is_empty())
     }
 
     fn read_options(&self) -> ReadOptions {

@@ -5,12 +5,23 @@ use std::path::PathBuf;
 use flowlanes::traffic::{CrowdComparison, Stream, StreamFlow, TrafficOptions};
 use flowlanes::{Door, Error, Picture, Plan, Result};
 
+use super::args::ShapeArgs;
 use super::console::{self, Answer, count, number};
 use super::output::Outputs;
 use super::scene_args::{Doors, GraphArgs, scene_of};
 
-const FORMATS: [&str; 9] =
-    [".nav2.geojson", ".rmf.yaml", ".rmf.yml", ".geojson", ".json", ".csv", ".svg", ".png", ".gif"];
+const FORMATS: [&str; 10] = [
+    ".nav2.geojson",
+    ".rmf.yaml",
+    ".rmf.yml",
+    ".lif.json",
+    ".geojson",
+    ".json",
+    ".csv",
+    ".svg",
+    ".png",
+    ".gif",
+];
 
 /// Give several streams their lanes, and a timetable in which no two discs touch
 #[derive(clap::Args)]
@@ -33,13 +44,18 @@ pub(super) struct Traffic {
     /// Shares are sought in proportion to the streams' weights [default: 1]. Repeatable
     #[arg(long, value_name = "NAME=WEIGHT", value_parser = parse_weight)]
     weight: Vec<(String, f64)>,
+    /// Use at most this many lanes between any stream's doors
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    count: Option<u32>,
+    #[command(flatten)]
+    shape: ShapeArgs,
     /// The seed of every random choice
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// Also send the streams as an ORCA crowd, at its best setting, on this many seeds
     #[arg(long, value_name = "SEEDS", value_parser = clap::value_parser!(u8).range(1..=100))]
     crowd: Option<u8>,
-    /// A file to write: .json, .geojson, .csv, .svg, .png, .gif, .nav2.geojson or .rmf.yaml. Repeatable
+    /// A file to write: .json, .geojson, .csv, .svg, .png, .gif, .nav2.geojson, .rmf.yaml or .lif.json. Repeatable
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     #[command(flatten)]
@@ -125,14 +141,17 @@ impl Traffic {
         self.weigh(&mut streams)?;
         let mut options = TrafficOptions::default();
         (options.speed, options.period, options.seed) = (self.speed, self.period, self.seed);
-        let traffic = scene.traffic(&streams, self.radius, &options)?;
+        [options.margin, options.turn_radius, options.min_edge] = self.shape.lengths();
+        options.count = self.count.map(|count| count as usize);
+        let mut traffic = scene.traffic(&streams, self.radius, &options)?;
         traffic.notes.iter().for_each(|note| console::tell("note", note));
 
         let graph = self.graph.options(&plan);
         for (path, format) in files {
             match format {
-                ".nav2.geojson" => outputs.add_graph(path, &traffic.to_nav2(&graph)?),
-                ".rmf.yaml" | ".rmf.yml" => outputs.add_graph(path, &traffic.to_rmf(&graph)?),
+                ".nav2.geojson" => outputs.add_graph(path, traffic.to_nav2(&graph)?),
+                ".rmf.yaml" | ".rmf.yml" => outputs.add_graph(path, traffic.to_rmf(&graph)?),
+                ".lif.json" => outputs.add_graph(path, traffic.to_lif(&graph)?),
                 ".geojson" => outputs.add(path, traffic.to_geojson()),
                 ".json" => outputs.add(path, traffic.to_json()),
                 ".csv" => outputs.add(path, traffic.to_csv()),
@@ -141,6 +160,7 @@ impl Traffic {
                     .add_picture((path, format), &Picture::new(&scene).with_traffic(&traffic)),
             }?;
         }
+        outputs.hand_over_remarks(&mut Vec::new(), &mut traffic.notes);
         let mut answer = Answer::new(&traffic).lines(summary(&traffic));
         if let Some(seeds) = self.crowd {
             let crowd = traffic.compare_with_crowd(&scene, seeds.into())?;

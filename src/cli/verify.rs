@@ -17,11 +17,12 @@ use super::traffic::StreamArgs;
 /// How many faults the text lists.
 pub(super) const MOST_FAULTS: usize = 20;
 
-/// Judge any program's lanes, timetable or distance map, or an edited copy of the shaders
+/// Judge any program's lanes, graph, timetable or distance map, or an edited copy of the shaders
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("subject").required(true)), after_help = "Examples:
   flowlanes verify floor.geojson --lanes mine.geojson -r 0.5 -o faults.png
   flowlanes verify map.yaml --source 0,0,2,10 --sink 28,0,30,10 --lanes mine.nav2.geojson -r 0.35 --turn-radius 1
+  flowlanes verify map.yaml --graph fleet.nav2.geojson -r 0.35 -o faults.png
   flowlanes verify floor.geojson --map mine.npz --kind path --tolerance 0.01 -o mask.png
   flowlanes verify floor.geojson --traffic timetable.json -r 0.5
   flowlanes verify --shaders my-glsl
@@ -31,9 +32,12 @@ pub(super) struct Verify {
     /// The floor plan. With --shaders, any number [default: built-in scenes]
     #[arg(value_name = "SCENE", required_unless_present = "shaders")]
     scenes: Vec<PathBuf>,
-    /// Lanes: GeoJSON line strings, a Nav2 route graph, or an Open-RMF navigation graph
+    /// Lanes: GeoJSON line strings, or separate chains in a Nav2, Open-RMF or LIF graph
     #[arg(long, value_name = "FILE", group = "subject", requires = "radius")]
     lanes: Option<PathBuf>,
+    /// A Nav2 route graph, an Open-RMF navigation graph or a LIF layout. It needs no doors
+    #[arg(long, value_name = "FILE", group = "subject", requires = "radius")]
+    graph: Option<PathBuf>,
     /// A JSON timetable, as `flowlanes traffic` writes it
     #[arg(
         long,
@@ -88,6 +92,9 @@ impl Verify {
         }
         if !self.streams.is_empty() {
             return Err(Error::Input("--stream and --two-way go with --traffic".into()));
+        }
+        if let Some(file) = &self.graph {
+            return self.graph(file);
         }
         let (scenes, inputs): (Vec<Scene>, Vec<_>) =
             self.scenes.iter().map(|path| self.doors.load(path)).collect::<Result<_>>()?;
@@ -151,6 +158,49 @@ impl Verify {
             .with("our_length", ours)
             .with("ours_shorter_by", saved)
             .line(format!("as many of ours are {} long: {share:.1}% {word}", number(ours))))
+    }
+
+    fn graph(&self, file: &Path) -> Result<Answer> {
+        let [path] = &self.scenes[..] else {
+            return Err(Error::Input("--graph takes one scene".into()));
+        };
+        let plan = self.doors.plan(path)?;
+        let scene = scene_of(&plan.clone().without_doors())?;
+        let mut outputs = Outputs::new(plan.files.iter().cloned().chain([file.to_owned()]));
+        let files = outputs.formats(&self.output, &PICTURES)?;
+        let graph = scene.read_graph(file, self.doors.level.as_deref())?;
+        let (radius, mut options) = (self.radius.unwrap_or_default(), Options::default());
+        options.turn_radius = self.turn_radius.unwrap_or(0.0);
+        let verdict =
+            scene.verify_graph_with(&graph, radius, self.tolerance.unwrap_or(0.0), &options)?;
+        for file in files {
+            outputs.add_picture(
+                file,
+                &Picture::new(&scene).with_judged_graph(&graph, &verdict.faults),
+            )?;
+        }
+        let mut answer =
+            Answer::new(&verdict).passed(verdict.ok).line(headline(verdict.faults.len()));
+        for kind in verdict.faults.chunk_by(|a, b| a.kind == b.kind) {
+            answer =
+                answer.some_lines(MOST_FAULTS / 2, kind.iter().map(|fault| format!("  {fault}")));
+        }
+        answer = answer.line(format!(
+            "{} and {}, in {}",
+            count(graph.nodes.len(), "node"),
+            count(graph.edges.len(), "directed edge"),
+            count(verdict.components, "strongly connected component")
+        ));
+        if self.doors.has_doors() || !(plan.sources.is_empty() || plan.sinks.is_empty()) {
+            let lanes = Scene::new(&plan)?.compare_graph(&graph, radius)?;
+            let (given, fit) = (count(lanes.graph_lanes, "separate lane"), lanes.floor_lanes);
+            answer = answer
+                .line(format!("from the sources to the sinks the graph gives {given}, and the floor could hold {fit}"))
+                .with("graph_lanes", lanes.graph_lanes)
+                .with("floor_lanes", lanes.floor_lanes)
+                .with("bottleneck", lanes.bottleneck);
+        }
+        Ok(answer.wrote(outputs.commit()?))
     }
 
     fn traffic(&self, file: &Path) -> Result<Answer> {

@@ -5,7 +5,7 @@ use super::geojson::Tags;
 use super::shape::Shape;
 use crate::Choice::MarkLonLat;
 use crate::scene::Crs;
-use crate::{Area, Door, Error, Plan, Rect, Result};
+use crate::{Area, Door, Error, Plan, Rect, Result, Station};
 
 pub(super) const ROLES: [&str; 4] = ["domain", "obstacle", "source", "sink"];
 
@@ -71,6 +71,14 @@ fn add(plan: &mut Plan, feature: Feature, has_roles: bool, omitted: &mut Omissio
                 "a {role} must be a polygon or a line; draw it with some length"
             )));
         }
+        Some(role @ ("station" | "charger")) if !has_extent && !shape.points.is_empty() => {
+            let name = name.unwrap_or_else(|| format!("{role} {}", plan.stations.len() + 1));
+            let station = |at| Station { is_charger: role == "charger", ..Station::new(&name, at) };
+            plan.stations.extend(shape.points.into_iter().map(station));
+        }
+        Some(role @ ("station" | "charger")) if has_roles && has_extent => {
+            return Err(Error::input(format!("a {role} must be a point")));
+        }
         _ if shape.is_empty() => omitted.without_geometry += 1,
         Some("domain") if shape.lines.iter().any(|line| line.first() != line.last()) => {
             return Err(Error::input("a domain must be a polygon, and this line is not closed"));
@@ -94,7 +102,9 @@ fn add(plan: &mut Plan, feature: Feature, has_roles: bool, omitted: &mut Omissio
         }
         Some(role) if has_roles => {
             let roles = ROLES.join(", ");
-            return Err(Error::input(format!("the role \"{role}\" is not known; use {roles}")));
+            return Err(Error::input(format!(
+                "the role \"{role}\" is not known; use {roles}, station or charger"
+            )));
         }
         _ => {
             omitted.without_role += shape.points.len() + shape.lines.len();

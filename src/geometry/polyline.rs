@@ -67,6 +67,15 @@ pub(crate) fn simplified(points: &[Point], accuracy: f64) -> Vec<Point> {
     kept
 }
 
+/// The polyline with more points, so that no segment is longer than `longest`.
+pub(crate) fn subdivided(points: &[Point], longest: f64) -> Vec<Point> {
+    let parts = segments(points).flat_map(|segment| {
+        let count = (segment.length() / longest).ceil();
+        (1..count as usize).map(move |part| segment.at(part as f64 / count)).chain([segment.b])
+    });
+    points.first().copied().into_iter().chain(parts).collect()
+}
+
 /// Adds the arc round `centre` that starts at `from` and turns by `sweep` radians.
 ///
 /// The start is left out. No chord strays further than `sagitta` from the arc.
@@ -81,6 +90,21 @@ pub(crate) fn push_arc(
     let step = 2.0 * (1.0 - (sagitta / spoke.length()).min(0.25)).acos();
     let count = (sweep.abs() / step).ceil().max(1.0);
     points.extend((1..=count as usize).map(|i| centre + spoke.rotated(sweep * i as f64 / count)));
+}
+
+/// How far before and after the corner `b` an arc of that radius touches the two edges: `radius tan(φ / 2)`,
+/// where `φ` is the turn at `b`.
+pub(crate) fn tangent_length([a, b, c]: [Point; 3], radius: f64) -> f64 {
+    radius * ((b - a).angle_to(c - b).abs() / 2.0).tan()
+}
+
+/// That arc, in equal chords that each span at most `step` radians.
+pub(crate) fn fillet([a, b, c]: [Point; 3], radius: f64, step: f64) -> Vec<Point> {
+    let (heading, turn) = ((b - a).unit(), (b - a).angle_to(c - b));
+    let start = b - heading * tangent_length([a, b, c], radius);
+    let (spoke, count) =
+        (heading.right() * radius.copysign(turn), (turn.abs() / step).ceil().max(1.0));
+    (0..=count as usize).map(|i| start + (spoke.rotated(turn * i as f64 / count) - spoke)).collect()
 }
 
 /// A circle as a ring of chords, with a corner on each axis.
@@ -131,6 +155,13 @@ mod tests {
             assert_eq!(points.len(), count);
             assert_near(points[count - 1].distance(Point::new(1.0, -1.0)), 0.0, 1e-15);
         }
+    }
+
+    #[test]
+    fn a_fillet_of_a_right_turn_touches_both_edges() {
+        let arc = fillet([[0.0, 0.0], [5.0, 0.0], [5.0, -5.0]].map(Point::from), 2.0, 0.1);
+        assert_near(arc[0].distance(Point::new(3.0, 0.0)), 0.0, 1e-12);
+        assert_near(arc[16].distance(Point::new(5.0, -2.0)), 0.0, 1e-12);
     }
 
     #[test]

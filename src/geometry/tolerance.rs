@@ -176,6 +176,24 @@ pub(crate) const FINE_PROGRAM: f64 = 1e-8;
 /// A pivot is at least this share of its diagonal entry. Anything less is rounding.
 pub(crate) const LEAST_PIVOT: f64 = 1e-15;
 
+// Networks.
+
+/// The share of the clearance of one lane or of two by which the floor is eroded. Below one, so that an
+/// exact fit stays open.
+pub(crate) const EROSION: f64 = 0.9998;
+
+/// The angle, in radians, of a chord of the eroded floor. It cuts its arc by 0.0005 of the radius.
+pub(crate) const EROSION_CHORD: f64 = 0.063;
+
+/// The share of its clearance that a network keeps: below what those chords leave, and above [`CLEARANCE`].
+pub(crate) const ROAD: f64 = 0.9992;
+
+/// Points of a network that are nearer than this share of the radius are one node.
+pub(crate) const SAME_NODE: f64 = 1e-5;
+
+/// The angle, in radians, of a chord that stands for an arc whose clearance is measured.
+pub(crate) const FINE_TURN: f64 = 0.01;
+
 // Timetables.
 
 /// The scheduler keeps discs this share of a lane's width apart. It is above the checker's

@@ -1,4 +1,4 @@
-//! What a user should know about a cut or a set of lanes.
+//! What a user should know about a cut, a set of lanes or a graph.
 
 use crate::geometry::Point;
 
@@ -54,6 +54,24 @@ pub enum RemarkKind {
     Speck,
     /// A gate of the bottleneck lies between two lines of a drawing that may be the faces of one wall.
     HollowWall,
+    /// An exported graph is made of separate lanes, so that no fleet can run on it.
+    NotConnected,
+    /// Nav2's costmap scorer will reject some edges.
+    Nav2Rejects,
+    /// Nav2's corner smoothing will bring robots too near a wall.
+    Nav2CutsCorners,
+    /// The map has a yaw, which Nav2 ignores.
+    Nav2IgnoresYaw,
+    /// A robot on one lane is nearest to a node of another, where Nav2 will start its route.
+    Nav2SnapsToOtherLane,
+    /// An Open-RMF graph has no charger, so that no robot can join its fleet.
+    NoCharger,
+    /// A station is left out of a network, since no robot can reach it.
+    Unreachable,
+    /// A network's routes are longer than it aims for.
+    LongRoutes,
+    /// A network has more nodes than it aims for.
+    ManyNodes,
 }
 
 impl Remark {

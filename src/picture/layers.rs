@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{Layer, Pen, Picture, printable, shade};
+use super::{Layer, Pen, Picture, shade};
 use crate::geometry::polyline;
 use crate::map::Raster;
 use crate::query::Drawing;
@@ -114,7 +114,7 @@ impl Picture<'_> {
         picture.with_faults(&verdict.faults)
     }
 
-    fn with_layer(mut self, label: &str, pen: Pen, marks: Markup) -> Self {
+    pub(super) fn with_layer(mut self, label: &str, pen: Pen, marks: Markup) -> Self {
         self.layers.push(Layer {
             label: label.into(),
             pen: Some(pen),
@@ -302,14 +302,5 @@ impl Picture<'_> {
             .enumerate()
             .filter(|_| (3..=MOST_LABELS).contains(&self.scene.doors.len()));
         html! { @for (index, (name, _)) in doors { @if let Some(at) = middle(index) { (self.label(at, name)) } } }
-    }
-
-    /// Text with a white rim, centred on a pixel but kept inside the picture.
-    fn label(&self, at: Point, text: &str) -> Markup {
-        let half = 3.6 * text.chars().count() as f64;
-        let x = at.x.min(self.view.width - 22.0 - half).max(self.view.left + 14.0 + half);
-        html! {
-            text x=(x.round()) y=(at.y.round() + 4.0) text-anchor="middle" stroke="white" stroke-width="3" paint-order="stroke" { (printable(text)) }
-        }
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! Nothing is told apart by colour alone: each layer has its own width, dash or mark.
 
+mod graph;
+mod labels;
 mod layers;
 mod pen;
 mod render;

@@ -51,6 +51,13 @@ pub struct Lanes {
     pub(crate) frame: crate::scene::Frame,
 }
 
+impl Lanes {
+    /// The centre lines.
+    pub(crate) fn lines(&self) -> Vec<Vec<Point>> {
+        self.lanes.iter().map(|lane| lane.points.clone()).collect()
+    }
+}
+
 /// One lane.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]

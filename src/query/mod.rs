@@ -2,6 +2,7 @@
 
 mod cut;
 mod doubts;
+mod graph;
 mod judge;
 mod lane_remarks;
 mod lane_set;
@@ -13,6 +14,7 @@ mod radius;
 mod widening;
 
 pub use cut::{Cut, DoorFlow};
+pub use graph::{GraphComparison, GraphVerdict};
 pub use judge::{CutVerdict, LanesComparison, LanesVerdict};
 pub use lane_set::{DoorLanes, Gate, Lane, Lanes};
 pub(crate) use map::Drawing;

@@ -131,6 +131,7 @@ pub(super) fn build(plan: &Plan, name: &str) -> Result<Scene> {
         covered_walls,
         extent,
         medium: plan.medium,
+        fleet: plan.fleet.clone(),
     })
 }
 

@@ -16,6 +16,7 @@ mod components;
 mod crs;
 mod delaunay;
 mod faces;
+mod fleet;
 mod frame;
 mod ids;
 mod mesh;
@@ -25,6 +26,7 @@ mod plan;
 mod redraw;
 mod runs;
 mod sides;
+mod walls;
 
 pub(crate) use branch_cuts::{BranchCuts, Periods, Winding};
 pub(crate) use clearance::Clearance;
@@ -33,6 +35,8 @@ pub(crate) use component::{Component, Corner, Node};
 pub(crate) use crs::Crs;
 pub(crate) use delaunay::Delaunay;
 pub(crate) use faces::Faces;
+pub use fleet::Station;
+pub(crate) use fleet::{Costmap, FleetData};
 pub(crate) use frame::Frame;
 pub(crate) use ids::{CornerId, DoorId, HalfEdge, NodeId};
 pub(crate) use mesh::Mesh;
@@ -40,6 +44,7 @@ pub(crate) use plan::Medium;
 pub use plan::{Area, Door, DoorShape, Plan, Role, Side};
 pub(crate) use redraw::scene_if_open;
 pub(crate) use runs::DoorRun;
+pub(crate) use walls::{Walls, stretches_within};
 
 use crate::Choice::{PlanPicture, Sink, Source};
 use crate::geometry::{Bvh, Point, Rect, Segment};
@@ -65,6 +70,7 @@ pub struct Scene {
     /// The bounding box of free space, in the local frame.
     pub(crate) extent: Rect,
     pub(crate) medium: Medium,
+    pub(crate) fleet: FleetData,
 }
 
 impl Scene {

@@ -1,5 +1,6 @@
 //! A floor plan as it was drawn, before anything is checked.
 
+use super::{FleetData, Station};
 use crate::geometry::{Point, Rect};
 
 /// A floor plan: what a file says, or what a program has drawn.
@@ -37,6 +38,8 @@ pub struct Plan {
     pub sources: Vec<Door>,
     /// Where the flow leaves.
     pub sinks: Vec<Door>,
+    /// The stations and chargers of a network. Other questions take no notice of them.
+    pub stations: Vec<Station>,
     /// What the reader repaired, left out or found doubtful.
     pub notes: Vec<String>,
     /// The files that the plan was read from.
@@ -51,6 +54,7 @@ pub struct Plan {
     /// How many obstacles and walls there were before the first that may close a named side.
     pub(crate) own_solids: Option<[usize; 2]>,
     pub(crate) medium: Medium,
+    pub(crate) fleet: FleetData,
 }
 
 /// How a plan was made, which tells what flaws it may have.
@@ -162,6 +166,12 @@ impl Plan {
         self
     }
 
+    /// The plan with no source and no sink, so that its zones are floor.
+    #[must_use]
+    pub fn without_doors(self) -> Self {
+        Self { sources: Vec::new(), sinks: Vec::new(), ..self }
+    }
+
     /// The plan with every point moved by `transform`. Doors that name a side stay as they are.
     ///
     /// ```
@@ -192,9 +202,12 @@ impl Plan {
         }
         let rings =
             areas.into_iter().flat_map(|area| area.shells.iter_mut().chain(&mut area.holes));
-        for point in lines.into_iter().chain(rings).flatten() {
+        let stations = self.stations.iter_mut().map(|station| &mut station.at);
+        let doorways = self.fleet.doorways.iter_mut().flat_map(|(_, ends)| ends);
+        for point in lines.into_iter().chain(rings).flatten().chain(stations).chain(doorways) {
             *point = transform(*point);
         }
+        self.fleet.costmap = None;
         self
     }
 

@@ -42,6 +42,13 @@ impl Plan {
         for (role, door) in self.doors() {
             features.push(feature(door_properties(role, door), self.door_geometry(door, frame)?));
         }
+        for station in &self.stations {
+            let role = if station.is_charger { "charger" } else { "station" };
+            features.push(feature(
+                json!({ "role": role, "name": station.name }),
+                geometry("Point", station.at),
+            ));
+        }
         let crs = self.crs_name().or(self.lonlat.then_some(Crs::WGS_84));
         Ok(collection(crs.map_or(json!({}), named_crs), features))
     }

@@ -1,11 +1,13 @@
 //! The route graph of Nav2's route server.
 
 mod read;
+mod rules;
 mod spacing;
 mod write;
 
 pub(super) use read::read;
-pub(crate) use write::nav2_graph;
+pub(crate) use rules::scorer_margin;
+pub(crate) use write::{nav2_lanes, nav2_network};
 
 use crate::Point;
 

@@ -1,14 +1,18 @@
-//! Writes lanes as a route graph.
+//! Writes lanes or a network as a route graph.
 
 use serde_json::{Value, json};
 
 use super::as_read;
+use super::rules::RouteServer;
 use super::spacing::{Spaced, spaced};
 use crate::Choice::FewerLanes;
 use crate::formats::geojson::{collection, feature, geometry};
 use crate::formats::graph::require_metres;
-use crate::geometry::{polyline, tolerance};
-use crate::{Error, GraphFile, GraphOptions, Lanes, Point, Result, Scene};
+use crate::geometry::{Segment, tolerance};
+use crate::scene::Walls;
+use crate::{
+    Error, Graph, GraphFile, GraphOptions, Lanes, Node, Point, Remark, RemarkKind, Result, Scene,
+};
 
 /// Nav2 keeps the ids of nodes and edges in 16 bits.
 const MOST_IDS: usize = 1 << 16;
@@ -34,7 +38,9 @@ impl Lanes {
     /// let mut options = GraphOptions::default();
     /// options.frame = "depot".into();
     /// let graph = scene.lanes(0.5)?.to_nav2_with(&scene, &options)?;
-    /// assert!(graph.text.contains(r#""frame":"depot""#) && graph.notes.is_empty());
+    /// assert!(graph.text.contains(r#""frame":"depot""#));
+    /// // The lanes end on walls, which Nav2's costmap scorer does not allow.
+    /// assert!(graph.remarks.iter().any(|it| it.kind == flowlanes::RemarkKind::Nav2Rejects));
     /// # Ok::<(), flowlanes::Error>(())
     /// ```
     ///
@@ -44,14 +50,13 @@ impl Lanes {
     /// need more ids than Nav2 has, or if the lanes fail the checker once they are rounded to `f32`,
     /// as Nav2 reads them.
     pub fn to_nav2_with(&self, scene: &Scene, options: &GraphOptions) -> Result<GraphFile> {
-        let lanes: Vec<_> = self.lanes.iter().map(|lane| lane.points.clone()).collect();
-        nav2_graph(scene, &lanes, self.radius, self.tolerance, options)
+        nav2_lanes(scene, &self.lines(), self.radius, self.tolerance, options)
     }
 }
 
 /// The route graph of lanes in the scene's own coordinates, which may cross each other. `tolerance`
 /// is as in [`Scene::verify_lanes`].
-pub(crate) fn nav2_graph(
+pub(crate) fn nav2_lanes(
     scene: &Scene,
     lanes: &[Vec<Point>],
     radius: f64,
@@ -73,8 +78,47 @@ pub(crate) fn nav2_graph(
     };
     let spaced = spaced(lanes, radius, spare);
     check_rounding(scene, &spaced.lanes, radius, tolerance)?;
-    let text = collection(json!({ "name": scene.name() }), features(&spaced.lanes, &options.frame));
-    Ok(GraphFile { text, notes: Vec::from_iter(snapping_note(&spaced)) })
+    let (graph, server) = (Graph::of_lanes(&spaced.lanes), RouteServer::new(scene, radius));
+    let local = graph.mapped(|p| scene.frame.to_local(as_read(p)));
+    let remarks = remark_on_snapping(&spaced).into_iter().chain(graph.remark_on_chains());
+    Ok(GraphFile::new(text(scene, &graph, options), remarks.chain(server.remarks(&local))))
+}
+
+/// The route graph of a network, with the nodes that keep Nav2 from cutting its corners.
+pub(crate) fn nav2_network(
+    scene: &Scene,
+    graph: &Graph,
+    radius: f64,
+    options: &GraphOptions,
+) -> Result<GraphFile> {
+    require_metres(scene, "Nav2")?;
+    let (server, frame, walls) = (RouteServer::new(scene, radius), scene.frame, Walls::new(scene));
+    let mut local = graph.mapped(|p| frame.to_local(p));
+    server.keep_corners(&mut local);
+    if local.nodes.len() + local.edges.len() > MOST_IDS {
+        return Err(Error::Unsupported(format!(
+            "Nav2 has only {MOST_IDS} ids for nodes and edges together; give fewer stations"
+        )));
+    }
+    let rounded = local.mapped(|p| frame.to_local(as_read(frame.to_file(p))));
+    let least = tolerance::CLEARANCE * radius;
+    let is_spoilt = |edge: &Segment| walls.clearance(*edge, radius) < least;
+    let has_moved =
+        local.nodes.iter().zip(&rounded.nodes).any(|(a, b)| a.at.distance(b.at) > radius / 100.0);
+    if has_moved || rounded.edges.iter().any(|&it| is_spoilt(&rounded.segment(it))) {
+        return Err(spoilt_by_rounding("this network", "its nodes would move"));
+    }
+    Ok(GraphFile::new(
+        text(scene, &local.mapped(|p| frame.to_file(p)), options),
+        server.remarks(&rounded),
+    ))
+}
+
+fn spoilt_by_rounding(what: &str, fault: impl std::fmt::Display) -> Error {
+    Error::Unsupported(format!(
+        "Nav2 reads coordinates as 32-bit floats, and {what} would not survive that ({fault}); give the plan in \
+         metres, with its origin nearby"
+    ))
 }
 
 /// Fails if rounding to `f32` spoils the lanes. Those that cross by design cannot be put to the
@@ -89,42 +133,48 @@ fn check_rounding(scene: &Scene, lanes: &[Vec<Point>], radius: f64, tolerance: f
     if barely_move && !scene.verify_lanes(lanes, radius, tolerance)?.ok {
         return Ok(());
     }
-    Err(Error::Unsupported(format!(
-        "Nav2 reads coordinates as 32-bit floats, and these lanes would not survive that ({fault}); give the plan in \
-         metres, with its origin nearby"
-    )))
+    Err(spoilt_by_rounding("these lanes", fault))
 }
 
 /// The nodes and then the edges, numbered in that order.
-fn features(lanes: &[Vec<Point>], frame: &str) -> Vec<Value> {
-    let node_count: usize = lanes.iter().map(Vec::len).sum();
-    let (mut nodes, mut edges) = (Vec::new(), Vec::new());
-    for (index, lane) in lanes.iter().enumerate() {
-        let metadata = json!({ "lane": index });
-        for (start, edge) in (nodes.len()..).zip(polyline::segments(lane)) {
-            let id = node_count + edges.len();
-            let properties =
-                json!({ "id": id, "startid": start, "endid": start + 1, "metadata": metadata });
-            edges.push(feature(properties, geometry("LineString", [edge.a, edge.b])));
+fn text(scene: &Scene, graph: &Graph, options: &GraphOptions) -> String {
+    // Nav2 refuses metadata that is null.
+    let with_metadata = |mut properties: Value, node: &Node, is_edge: bool| {
+        match (node.lane, &node.name) {
+            (Some(lane), _) => properties["metadata"] = json!({ "lane": lane }),
+            (None, Some(name)) if !is_edge => {
+                let class = if node.is_charger { "charger" } else { "station" };
+                properties["metadata"] = json!({ "name": name, "class": class });
+            }
+            _ => {}
         }
-        for p in lane {
-            let properties = json!({ "id": nodes.len(), "frame": frame, "metadata": metadata });
-            nodes.push(feature(properties, geometry("Point", p)));
-        }
-    }
-    nodes.extend(edges);
-    nodes
+        properties
+    };
+    let nodes = graph.nodes.iter().enumerate().map(|(id, node)| {
+        let properties = json!({ "id": id, "frame": options.frame });
+        feature(with_metadata(properties, node, false), geometry("Point", node.at))
+    });
+    let edges = (graph.nodes.len()..).zip(&graph.edges).map(|(id, &edge)| {
+        let properties = json!({ "id": id, "startid": edge.from, "endid": edge.to });
+        let line = geometry("LineString", edge.ends().map(|end| graph.nodes[end].at));
+        feature(with_metadata(properties, &graph.nodes[edge.from], true), line)
+    });
+    collection(json!({ "name": scene.name() }), nodes.chain(edges).collect())
 }
 
-fn snapping_note(spaced: &Spaced) -> Option<String> {
+fn remark_on_snapping(spaced: &Spaced) -> Option<Remark> {
     let (count, place) = (spaced.encroached.len(), spaced.encroached.first()?.at(0.5));
     let cause = if spaced.ran_out {
         format!("Nav2's {MOST_IDS} ids leave no room for more nodes; ask for {FewerLanes}")
     } else {
         "the lanes meet there".into()
     };
-    Some(format!(
-        "on {count} edge(s), such as at {place}, a robot is nearest to another lane's node, where Nav2 would start its route: {cause}"
+    Some(Remark::new(
+        RemarkKind::Nav2SnapsToOtherLane,
+        place,
+        format!(
+            "on {count} edge(s), such as at {place}, a robot is nearest to another lane's node, where Nav2 would start its route: {cause}"
+        ),
     ))
 }
 
@@ -140,7 +190,7 @@ mod tests {
         let dense =
             (0..=32_766).map(|i| Point::new(4096.0 * f64::from(i) / 32_766.0, 0.5)).collect();
         let lanes = [dense, vec![Point::new(0.0, 1.5), Point::new(4096.0, 1.5)]];
-        let graph = nav2_graph(&scene, &lanes, 0.5, 0.0, &GraphOptions::default())?;
+        let graph = nav2_lanes(&scene, &lanes, 0.5, 0.0, &GraphOptions::default())?;
         assert_eq!(graph.text.matches("\"id\"").count(), MOST_IDS);
         assert!(graph.notes[0].contains("65536 ids"));
         Ok(())

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use serde_norway::Value;
 
-use super::{edges, level, levels, note_on_models, points, shaft, vertex_number, wall};
+use super::{edges, level, levels, note_on_models, points, shaft, vertex_number, wall, waypoint};
 use crate::formats::yaml;
 use crate::scene::Frame;
 use crate::{Area, Error, Plan, Point, Result};
@@ -51,7 +51,7 @@ fn level_plan(building: &Value, name: &str, level: &Value) -> Result<Plan> {
             vertices.iter_mut().for_each(|p| *p = to_metres.apply(y_up(*p)));
         }
         "cartesian_meters" => {}
-        "wgs84" => plan.lonlat = true,
+        "wgs84" => (plan.lonlat, plan.fleet.graph_crs) = (true, graph_crs(&building["parameters"])),
         other => {
             return Err(Error::input(format!(
                 "the coordinate_system \"{other}\" is not read; use reference_image, cartesian_meters or wgs84"
@@ -72,8 +72,26 @@ fn level_plan(building: &Value, name: &str, level: &Value) -> Result<Plan> {
         let name = || format!("the lift \"{}\"", yaml::name(lift_name).unwrap_or_default());
         plan.obstacles.extend(found.map_err(|error| error.within(name()))?);
     }
+    // A parameter is a pair of its type and its value.
+    for (vertex, &at) in yaml::items(&level["vertices"]).iter().zip(&vertices) {
+        let name = yaml::name(&vertex[3]).unwrap_or_default();
+        plan.stations.extend(waypoint(&name, at, vertex[4]["is_charger"][1] == true));
+    }
+    for (door, ends) in
+        yaml::items(&level["doors"]).iter().zip(edges(level, "doors", vertices.len())?)
+    {
+        let name = yaml::name(&door[2]["name"][1]).filter(|name| !name.is_empty());
+        plan.fleet.doorways.extend(name.map(|name| (name, ends.map(|end| vertices[end]))));
+    }
     plan.notes.extend(note_on_models(yaml::items(&level["models"]).len()));
     Ok(plan)
+}
+
+fn graph_crs(parameters: &Value) -> Option<(String, Point)> {
+    let offset =
+        |key: &str| yaml::number(&parameters[key][1]).filter(|it| it.is_finite()).unwrap_or(0.0);
+    let offset = Point::new(offset("suggested_offset_x"), offset("suggested_offset_y"));
+    Some((yaml::name(&parameters["generate_crs"][1])?, offset))
 }
 
 fn is_drawn_on_image(building: &Value) -> bool {

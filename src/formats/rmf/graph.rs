@@ -2,11 +2,14 @@
 
 use serde_norway::Value;
 
+use super::doors::Doorways;
+use super::projection::Projection;
 use super::{edges, level, points};
-use crate::Choice::{LongerEdges, Margin};
-use crate::formats::graph::{chains, require_metres};
-use crate::geometry::polyline;
-use crate::{GraphFile, GraphOptions, Lanes, Point, Result, Scene};
+use crate::Choice::{Charger, LongerEdges, Margin};
+use crate::formats::yaml;
+use crate::{
+    Edge, Error, Graph, GraphFile, GraphOptions, Lanes, Point, Remark, RemarkKind, Result, Scene,
+};
 
 /// The planner takes the first waypoint within this many metres of a robot as the robot's own.
 const SAME_WAYPOINT: f64 = 0.1;
@@ -18,12 +21,12 @@ impl Lanes {
     /// An Open-RMF navigation graph with the level `L1`, in whatever units the plan has.
     /// [`to_rmf_with`](Self::to_rmf_with) also checks that robots can use it.
     pub fn to_rmf(&self, scene: &Scene) -> String {
-        let lanes: Vec<_> = self.lanes.iter().map(|lane| lane.points.clone()).collect();
-        graph_text(scene.name(), &lanes, &GraphOptions::default().level)
+        let graph = with_door_edges(scene, &Graph::of_lanes(&self.lines()));
+        graph_text(scene, &graph, &GraphOptions::default().level, |p| p)
     }
 
     /// An Open-RMF navigation graph with one level. Each lane is a one-way chain whose ends are
-    /// named `lane_0_start` and `lane_0_end`, and so on. A note counts the edges that are too short
+    /// named `lane_0_start` and `lane_0_end`, and so on. A remark counts the edges that are too short
     /// for Open-RMF.
     ///
     /// ```
@@ -34,90 +37,128 @@ impl Lanes {
     /// let mut options = GraphOptions::default();
     /// options.level = "B2".into();
     /// let graph = scene.lanes(0.5)?.to_rmf_with(&scene, &options)?;
-    /// assert!(graph.text.contains("levels:\n  B2:") && graph.notes.is_empty());
+    /// assert!(graph.text.contains("levels:\n  B2:"));
     /// # Ok::<(), flowlanes::Error>(())
     /// ```
     ///
     /// # Errors
     ///
-    /// [`Error::Unsupported`](crate::Error::Unsupported) if the plan is not in metres.
+    /// [`Error::Unsupported`] if the plan is not in metres, and names no system for its graph.
     pub fn to_rmf_with(&self, scene: &Scene, options: &GraphOptions) -> Result<GraphFile> {
-        let lanes: Vec<_> = self.lanes.iter().map(|lane| lane.points.clone()).collect();
-        rmf_graph(scene, &lanes, options)
+        rmf_file(scene, &Graph::of_lanes(&self.lines()), options)
     }
 }
 
-/// The navigation graph of lanes in the scene's own coordinates, which may cross each other.
-pub(crate) fn rmf_graph(
-    scene: &Scene,
-    lanes: &[Vec<Point>],
-    options: &GraphOptions,
-) -> Result<GraphFile> {
-    require_metres(scene, "Open-RMF")?;
-    let text = graph_text(scene.name(), lanes, &options.level);
-    Ok(GraphFile { text, notes: Vec::from_iter(short_edge_note(lanes)) })
+/// The navigation graph of a graph in the scene's own coordinates.
+pub(crate) fn rmf_file(scene: &Scene, graph: &Graph, options: &GraphOptions) -> Result<GraphFile> {
+    let (projection, graph) = (Projection::of(scene)?, with_door_edges(scene, graph));
+    if let Some(node) = graph.nodes.iter().find(|node| !projection.to_graph(node.at).is_finite()) {
+        return Err(Error::Unsupported(format!(
+            "the building's generate_crs does not reach {}",
+            node.at
+        )));
+    }
+    let text = graph_text(scene, &graph, &options.level, |p| projection.to_graph(p));
+    let on_whole = graph.remark_on_chains().or_else(|| remark_on_chargers(&graph));
+    Ok(GraphFile::new(text, remark_on_short_edges(scene, &graph).into_iter().chain(on_whole)))
 }
 
-/// The lanes on one level of a graph.
+/// One level of a navigation graph. With a scene, it is taken to that scene's coordinates.
 pub(in crate::formats) fn read_graph(
-    graph: &Value,
+    document: &Value,
     wanted: Option<&str>,
-) -> Result<Vec<Vec<Point>>> {
-    let (_, level) = level(graph, wanted)?;
+    scene: Option<&Scene>,
+) -> Result<Graph> {
+    let (_, level) = level(document, wanted)?;
     if level.get("floors").is_some() {
-        return Err(crate::Error::input(
+        return Err(Error::input(
             "this is a building; give the navigation graph that is made from it",
         ));
     }
-    let vertices = points(level, "vertices")?;
-    let edges: Vec<[u64; 2]> = edges(level, "lanes", vertices.len())?
-        .iter()
-        .map(|ends| ends.map(|end| end as u64))
-        .collect();
-    chains(&(0..).zip(vertices).collect(), &edges)
+    let projection =
+        scene.filter(|it| it.fleet.graph_crs.is_some()).map(Projection::of).transpose()?;
+    let mut graph = Graph::default();
+    for (at, vertex) in points(level, "vertices")?.into_iter().zip(yaml::items(&level["vertices"]))
+    {
+        let node = graph.add_node(projection.as_ref().map_or(at, |it| it.to_scene(at)));
+        graph.nodes[node].name = yaml::name(&vertex[2]["name"]).filter(|name| !name.is_empty());
+        graph.nodes[node].is_charger = vertex[2]["is_charger"] == true;
+    }
+    let edges = edges(level, "lanes", graph.nodes.len())?;
+    graph.edges = edges.into_iter().map(|[from, to]| Edge { from, to }).collect();
+    Ok(graph)
 }
 
-fn short_edge_note(lanes: &[Vec<Point>]) -> Option<String> {
-    let edges = lanes.iter().flat_map(|lane| polyline::segments(lane));
-    let lengths: Vec<f64> = edges.map(|edge| edge.length()).collect();
-    let short = lengths.iter().filter(|&&length| length < SAME_WAYPOINT).count();
-    let turns =
-        lanes.iter().flat_map(|lane| lane.windows(3)).map(|p| (p[1] - p[0]).angle_to(p[2] - p[1]));
-    let stops = turns.filter(|turn| turn.abs() > STOPPING_TURN.to_radians()).count();
-    (short > 0).then(|| {
-        format!(
-            "{short} of the {} edges are shorter than {SAME_WAYPOINT} m, within which Open-RMF confuses waypoints, and \
-             robots will stop at {stops} turn(s); ask for {LongerEdges} and {Margin}",
-            lengths.len()
-        )
-    })
+fn with_door_edges(scene: &Scene, graph: &Graph) -> Graph {
+    let mut local = graph.mapped(|p| scene.frame.to_local(p));
+    Doorways::new(scene).split(&mut local);
+    local.nodes.iter_mut().for_each(|node| node.at = scene.frame.to_file(node.at));
+    local.nodes[..graph.nodes.len()].clone_from_slice(&graph.nodes);
+    local
+}
+
+fn remark_on_chargers(graph: &Graph) -> Option<Remark> {
+    let text = format!(
+        "no robot can join an Open-RMF fleet unless it can reach a charger; give {Charger}"
+    );
+    let first = graph.nodes.first().filter(|_| graph.nodes.iter().all(|node| !node.is_charger))?;
+    Some(Remark::new(RemarkKind::NoCharger, first.at, text))
+}
+
+fn remark_on_short_edges(scene: &Scene, graph: &Graph) -> Option<Remark> {
+    let local = graph.mapped(|p| scene.frame.to_local(p));
+    let is_short = |edge: &&Edge| local.segment(**edge).length() < SAME_WAYPOINT;
+    let short = Vec::from_iter(graph.edges.iter().filter(is_short));
+    let stops = graph.edges.array_windows().filter(|&&[before, after]| {
+        let turn = local.segment(before).vector().angle_to(local.segment(after).vector());
+        before.to == after.from && turn.abs() > STOPPING_TURN.to_radians()
+    });
+    let text = format!(
+        "{} of the {} edges are shorter than {SAME_WAYPOINT} m, within which Open-RMF confuses waypoints, and \
+         robots will stop at {} turn(s); ask for {LongerEdges} and {Margin}",
+        short.len(),
+        graph.edges.len(),
+        stops.count()
+    );
+    Some(Remark::new(RemarkKind::ShortEdges, graph.nodes[short.first()?.from].at, text))
 }
 
 /// The YAML is put together here, since YAML 1.1 readers take some of what a 1.2 writer leaves bare,
-/// such as `1e-7` or `no`, for another type.
-fn graph_text(building: &str, lanes: &[Vec<Point>], level: &str) -> String {
-    let (mut vertices, mut edges) = (Vec::new(), Vec::new());
-    for (index, lane) in lanes.iter().enumerate() {
-        let first = vertices.len();
-        edges.extend((first + 1..first + lane.len()).map(|to| format!("[{}, {to}, {{}}]", to - 1)));
-        for (number, p) in lane.iter().enumerate() {
-            let name = match number {
-                0 => format!("lane_{index}_start"),
-                _ if number + 1 == lane.len() => format!("lane_{index}_end"),
-                _ => String::new(),
-            };
-            vertices.push(format!(
-                "[{}, {}, {{name: {}}}]",
-                decimal(p.x),
-                decimal(p.y),
-                quoted(&name)
-            ));
-        }
-    }
-    let (building, level, vertices, edges) =
-        (quoted(building), key(level), list(&vertices), list(&edges));
+/// such as `1e-7` or `no`, for another type. `place` takes a point to the graph's coordinates.
+fn graph_text(scene: &Scene, graph: &Graph, level: &str, place: impl Fn(Point) -> Point) -> String {
+    let pair = |p: Point| format!("{}, {}", decimal(p.x), decimal(p.y));
+    let vertices = graph.nodes.iter().map(|node| {
+        let name = quoted(node.name.as_deref().unwrap_or_default());
+        let roles = match (node.is_charger, &node.name, node.lane) {
+            (true, ..) => ", is_charger: true, is_parking_spot: true, is_holding_point: true",
+            (_, Some(_), None) => ", is_holding_point: true",
+            _ => "",
+        };
+        format!("[{}, {{name: {name}{roles}}}]", pair(place(node.at)))
+    });
+    let (doorways, local) = (Doorways::new(scene), graph.mapped(|p| scene.frame.to_local(p)));
+    let edges = graph.edges.iter().map(|&edge| {
+        let door = doorways
+            .along(local.segment(edge))
+            .first()
+            .map(|it| format!("door_name: {}", quoted(it.0)));
+        format!("[{}, {}, {{{}}}]", edge.from, edge.to, door.unwrap_or_default())
+    });
+    let doors = scene.fleet.doorways.iter().map(|(name, ends)| {
+        let [a, b] = ends.map(|end| pair(place(end)));
+        format!("\n  {}: {{endpoints: [[{a}], [{b}]], map: {}}}", quoted(name), key(level))
+    });
+    let doors = Some(String::from_iter(doors)).filter(|it| !it.is_empty()).unwrap_or(" {}".into());
+    let crs = scene.fleet.graph_crs.iter();
+    let crs = crs
+        .map(|(name, offset)| format!("crs_name: {}\noffset: [{}]\n", quoted(name), pair(*offset)));
     format!(
-        "building_name: {building}\nlevels:\n  {level}:\n    vertices:{vertices}\n    lanes:{edges}\ndoors: {{}}\nlifts: {{}}\n"
+        "building_name: {}\n{}levels:\n  {}:\n    vertices:{}\n    lanes:{}\ndoors:{doors}\nlifts: {{}}\n",
+        quoted(scene.name()),
+        String::from_iter(crs),
+        key(level),
+        list(&Vec::from_iter(vertices)),
+        list(&Vec::from_iter(edges))
     )
 }
 
@@ -153,7 +194,11 @@ fn quoted(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formats::yaml;
+    use crate::testing::room;
+
+    fn scene() -> Scene {
+        Scene::new(&room(6.0, 4.0)).unwrap()
+    }
 
     fn lanes() -> Vec<Vec<Point>> {
         let bent = [[0.0, 1e-7], [5.0, 0.0], [5.05, 0.05], [6.0, 1.0]];
@@ -163,17 +208,18 @@ mod tests {
     #[test]
     fn a_graph_comes_back_whatever_its_level_is_called() -> Result<()> {
         for level in ["L1", "no", "1", "a: \"b\"\n#"] {
-            let graph = yaml::parse(&graph_text("depot", &lanes(), level))?;
+            let graph =
+                yaml::parse(&graph_text(&scene(), &Graph::of_lanes(&lanes()), level, |p| p))?;
             assert!(graph["levels"][level].is_mapping());
-            assert_eq!(read_graph(&graph, Some(level))?, lanes());
+            assert_eq!(read_graph(&graph, Some(level), None)?.chains()?, lanes());
         }
         Ok(())
     }
 
     #[test]
-    fn the_note_counts_short_edges_and_stops() {
-        let note = short_edge_note(&lanes()).unwrap();
+    fn the_remark_counts_short_edges_and_stops() {
+        let note = remark_on_short_edges(&scene(), &Graph::of_lanes(&lanes())).unwrap().text;
         assert!(note.starts_with("1 of the 4 edges") && note.contains("at 1 turn"), "{note}");
-        assert_eq!(short_edge_note(&lanes()[1..]), None);
+        assert_eq!(remark_on_short_edges(&scene(), &Graph::of_lanes(&lanes()[1..])), None);
     }
 }

@@ -1,17 +1,19 @@
 //! Open-RMF: buildings and sites in, and navigation graphs in and out.
 
 mod building;
+mod doors;
 mod graph;
+mod projection;
 mod site;
 
 pub(super) use building::read_building;
 pub(super) use graph::read_graph;
-pub(crate) use graph::rmf_graph;
+pub(crate) use graph::rmf_file;
 use serde_norway::Value;
 pub(super) use site::read_site;
 
 use super::yaml;
-use crate::{Error, Point, Result};
+use crate::{Error, Point, Result, Station};
 
 /// Half the thickness of a wall, in metres. A wall reaches as far past its ends.
 const HALF_WALL: f64 = 0.05;
@@ -46,6 +48,12 @@ fn shaft(centre: Point, sideways: Point, [width, depth]: [f64; 2]) -> [Point; 4]
     let (x, y) =
         (sideways * (width / 2.0 + SHAFT_GAP), sideways.left() * (depth / 2.0 + SHAFT_GAP));
     [centre - x - y, centre + x - y, centre + x + y, centre - x + y]
+}
+
+/// A named waypoint as a station.
+fn waypoint(name: &str, at: Point, is_charger: bool) -> Option<Station> {
+    let station = Station { is_charger, may_be_stray: true, ..Station::new(name, at) };
+    Some(station).filter(|_| !name.trim().is_empty())
 }
 
 fn note_on_models(count: usize) -> Option<String> {

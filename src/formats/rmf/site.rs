@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{shaft, wall};
+use super::{shaft, wall, waypoint};
 use crate::formats::levels;
 use crate::{Area, Error, Plan, Point, Result};
 
@@ -67,6 +67,16 @@ fn level_plan(site: &Value, id: &str) -> Result<Plan> {
         plan.obstacles.extend(
             (left != right).then(|| shaft(centre, sideways, [width, depth]).to_vec().into()),
         );
+    }
+    for (_, door) in entries(&level["doors"]) {
+        let named = door["name"].as_str().zip(ends(&door["anchors"]).ok());
+        plan.fleet.doorways.extend(named.map(|(name, ends)| (name.to_owned(), ends)));
+    }
+    for (_, location) in entries(&site["navigation"]["guided"]["locations"]) {
+        let is_charger =
+            location["tags"].as_array().is_some_and(|it| it.contains(&"Charger".into()));
+        let named = location["name"].as_str().zip(anchor(&[level], &location["anchor"]).ok());
+        plan.stations.extend(named.and_then(|(name, at)| waypoint(name, at, is_charger)));
     }
     let is_here = |(_, model): &(_, &Value)| id.parse().ok() == model["parent"].as_u64();
     plan.notes.extend(super::note_on_models(

@@ -11,7 +11,7 @@ use serde_norway::Value;
 use self::rule::Rule;
 use super::cells::Cells;
 use super::yaml::number;
-use crate::scene::Medium;
+use crate::scene::{Costmap, Medium};
 use crate::{Error, Plan, Point, Result};
 
 /// The `occupied_thresh` that map savers write.
@@ -38,7 +38,9 @@ pub(super) fn read(document: &Value, folder: &Path, cells: Cells) -> Result<Plan
     }
     let plan = map.grid.into_plan(cells).map_err(|error| error.within(path.display()))?;
     let plan = Plan { notes, files: vec![path], medium: Medium::Cells(resolution), ..plan };
-    Ok(plan.transformed(|cell| origin + (cell * resolution).rotated(yaw)))
+    let mut plan = plan.transformed(|cell| origin + (cell * resolution).rotated(yaw));
+    plan.fleet.costmap = Some(Costmap { origin, yaw, side: resolution });
+    Ok(plan)
 }
 
 fn field<'a>(document: &'a Value, key: &str) -> Result<&'a Value> {

@@ -21,11 +21,27 @@ pub struct TrafficOptions {
     pub period: f64,
     /// The seed of every random choice.
     pub seed: u64,
+    /// The most lanes between any one stream's doors. With none, all that fit.
+    pub count: Option<usize>,
+    /// As [`Options::margin`].
+    pub margin: f64,
+    /// As [`Options::turn_radius`].
+    pub turn_radius: f64,
+    /// As [`Options::min_edge`].
+    pub min_edge: f64,
 }
 
 impl Default for TrafficOptions {
     fn default() -> Self {
-        Self { speed: 1.0, period: 60.0, seed: 0 }
+        Self {
+            speed: 1.0,
+            period: 60.0,
+            seed: 0,
+            count: None,
+            margin: 0.0,
+            turn_radius: 0.0,
+            min_edge: 0.0,
+        }
     }
 }
 
@@ -57,8 +73,10 @@ impl Scene {
         if streams.is_empty() {
             return Err(Error::input("there is no stream; give each a name, a source and a sink"));
         }
-        let (floor, lane_options) =
-            (Floor::new(self, streams), Options { seed: options.seed, ..Options::default() });
+        let &TrafficOptions { seed, count, margin, turn_radius, min_edge, .. } = options;
+        let lane_options =
+            Options { seed, count, margin, turn_radius, min_edge, ..Options::default() };
+        let floor = Floor::new(self, streams);
         let routes = Route::all(&floor, streams, radius, &lane_options)?;
         let mut goal = Goal {
             width: 2.0 * radius,

@@ -4,8 +4,8 @@ use serde_json::json;
 
 use super::{TimedLane, Traffic};
 use crate::formats::geojson::{collection, crs_member, feature, geometry, line_geometry};
-use crate::formats::{nav2_graph, rmf_graph};
-use crate::{Door, DoorShape, GraphFile, GraphOptions, Point, Result};
+use crate::formats::{lif_file, nav2_lanes, rmf_file};
+use crate::{Door, DoorShape, Graph, GraphFile, GraphOptions, Point, Result};
 
 impl Traffic {
     /// The whole answer as JSON, which [`Timetable::from_json`](super::Timetable::from_json) reads.
@@ -68,7 +68,7 @@ impl Traffic {
     ///
     /// As for [`Lanes::to_nav2`](crate::Lanes::to_nav2).
     pub fn to_nav2(&self, options: &GraphOptions) -> Result<GraphFile> {
-        nav2_graph(&self.streams[0].scene, &self.polylines(), self.radius, 0.0, options)
+        nav2_lanes(&self.streams[0].scene, &self.polylines(), self.radius, 0.0, options)
     }
 
     /// An Open-RMF navigation graph of the same chains as [`to_nav2`](Self::to_nav2).
@@ -77,7 +77,16 @@ impl Traffic {
     ///
     /// If the lanes cannot be put in that format.
     pub fn to_rmf(&self, options: &GraphOptions) -> Result<GraphFile> {
-        rmf_graph(&self.streams[0].scene, &self.polylines(), options)
+        rmf_file(&self.streams[0].scene, &Graph::of_lanes(&self.polylines()), options)
+    }
+
+    /// A LIF layout of the same chains.
+    ///
+    /// # Errors
+    ///
+    /// If the plan is not in metres.
+    pub fn to_lif(&self, options: &GraphOptions) -> Result<GraphFile> {
+        lif_file(&self.streams[0].scene, &Graph::of_lanes(&self.polylines()), options)
     }
 
     /// Each lane, with its stream's name and its number there.

@@ -1,7 +1,5 @@
 //! The floor as one stream sees it: its own doors are open, and other streams' zones are obstacles.
 
-use rustc_hash::FxHashSet;
-
 use super::stream::{Stream, is_among};
 use crate::geometry::{Point, Segment, polyline};
 use crate::{Area, Door, DoorShape, Plan, Result, Role, Scene};
@@ -21,15 +19,7 @@ impl<'a> Floor<'a> {
                 doors.push(door.clone());
             }
         }
-        let plan = Plan {
-            name: scene.name().into(),
-            lonlat: scene.frame.is_lonlat(),
-            crs: scene.frame.crs_name().map(Into::into),
-            domain: scene.free_space(),
-            walls: thin_walls(scene),
-            ..Plan::default()
-        };
-        Self { scene, plan, doors }
+        Self { scene, plan: scene.redrawn(), doors }
     }
 
     /// The scene of one stream, with more obstacles in the local frame.
@@ -73,21 +63,6 @@ pub(crate) fn edges(scene: &Scene, role: Option<Role>, frame_of: &Scene) -> Vec<
 /// A point in the local frame of one scene, in that of another.
 pub(crate) fn reframed(p: Point, from: &Scene, to: &Scene) -> Point {
     if from.frame == to.frame { p } else { to.frame.to_local(from.frame.to_file(p)) }
-}
-
-/// The edges that have free space on both sides, which a union of areas would lose.
-fn thin_walls(scene: &Scene) -> Vec<Vec<Point>> {
-    let components = scene.components.iter();
-    let edges: Vec<Segment> = components
-        .flat_map(|component| component.corner_ids().map(|id| component.edge(id)))
-        .collect();
-    let all: FxHashSet<_> = edges.iter().map(|edge| bits(edge.a, edge.b)).collect();
-    let two_sided = edges.iter().filter(|edge| all.contains(&bits(edge.b, edge.a)));
-    two_sided.map(|edge| scene.frame.line_to_file(&[edge.a, edge.b])).collect()
-}
-
-fn bits(a: Point, b: Point) -> [u64; 4] {
-    [a.x, a.y, b.x, b.y].map(f64::to_bits)
 }
 
 #[cfg(test)]

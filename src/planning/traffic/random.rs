@@ -26,7 +26,12 @@ impl RandomTraffic {
         let (plan, streams) = draw(&mut random);
         let radius = *[0.5, 0.5, 0.4, 0.65].choose(&mut random).unwrap_or(&0.5);
         let (speed, period) = (random.random_range(0.7..1.5), random.random_range(8.0..40.0));
-        Self { plan, streams, radius, options: TrafficOptions { speed, period, seed } }
+        Self {
+            plan,
+            streams,
+            radius,
+            options: TrafficOptions { speed, period, seed, ..Default::default() },
+        }
     }
 
     /// Schedules the streams, and checks the timetable: by the checker after a round trip through

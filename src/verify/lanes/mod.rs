@@ -2,7 +2,7 @@
 
 mod round_doors;
 mod runs;
-mod turning;
+pub(super) mod turning;
 
 use rayon::prelude::*;
 use rstar::RTree;

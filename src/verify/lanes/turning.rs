@@ -10,7 +10,11 @@ use crate::verify::{Fault, FaultKind};
 
 /// The corner that ends the worst stretch of a lane, if that turns too tightly. The fault's size is
 /// the length that the stretch lacks. Points nearer than `snap` to the one before count as that one.
-pub(super) fn turning_fault(lane: &[Point], turn_radius: f64, snap: f64) -> Option<Fault> {
+pub(in crate::verify) fn turning_fault(
+    lane: &[Point],
+    turn_radius: f64,
+    snap: f64,
+) -> Option<Fault> {
     let mut points = lane.to_vec();
     points.dedup_by(|point, before| point.distance(*before) <= snap);
     let (mut heading, mut earned, mut least) = (0.0, 0.0, [f64::INFINITY; 2]);

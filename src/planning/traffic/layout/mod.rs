@@ -58,8 +58,14 @@ impl Planner<'_> {
         if bundles != own {
             layouts.push(rerouted);
         }
-        let boundaries: Vec<_> =
-            self.routes.iter().map(|it| Boundary::new(self.floor, it)).collect();
+        // A lane that steps aside loses its shape.
+        let is_shaped = self.options.shape(self.goal.width / 2.0).is_ok_and(|it| it.is_asked());
+        let boundaries: Vec<_> = self
+            .routes
+            .iter()
+            .filter(|_| !is_shaped)
+            .map(|it| Boundary::new(self.floor, it))
+            .collect();
         let parted = layouts.last().and_then(|layout| self.parted(&boundaries, &layout.streams));
         layouts.extend(parted);
         let moved = layouts.par_iter().filter_map(|layout| self.sidestepped(&boundaries, layout));

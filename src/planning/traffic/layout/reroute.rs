@@ -54,7 +54,10 @@ impl Pair<'_> {
 
     /// A proposal that cannot be made is no failure: the routes still have their lanes.
     fn lanes_in(&self, scene: &Scene) -> Option<Lanes> {
-        progress::quietly(|| scene.lanes_with(self.routes[0].alone.radius, self.options)).ok()
+        progress::quietly(|| {
+            super::route::at_most(scene, self.routes[0].alone.radius, self.options)
+        })
+        .ok()
     }
 
     /// The lanes of the joint flow that each route can use.

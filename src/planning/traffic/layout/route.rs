@@ -66,7 +66,7 @@ impl Route {
                      timetable; use a larger radius, or narrower doors"
                 )));
             }
-            let alone = scene.lanes_with(radius, options)?;
+            let alone = at_most(&scene, radius, options)?;
             lane_count += alone.count;
             routes.push(Self { stream: stream.clone(), members: vec![member], scene, alone });
         }
@@ -133,6 +133,16 @@ impl Route {
             divided.push((members[member].stream, IndexedLine::new(points)));
         }
         divided
+    }
+}
+
+/// As many lanes as the options ask for, or all that fit if those are fewer.
+pub(super) fn at_most(scene: &Scene, radius: f64, options: &Options) -> Result<Lanes> {
+    match scene.lanes_with(radius, options) {
+        Err(Error::TooManyLanes { .. }) => {
+            scene.lanes_with(radius, &Options { count: None, ..options.clone() })
+        }
+        lanes => lanes,
     }
 }
 

@@ -1,0 +1,413 @@
+//! Parts each road into two one-way lanes wherever those fit.
+//!
+//! A *pair* is two lanes between two *tips*, where they are one. From a tip they taper out to their full offset
+//! from the road. A pair is proposed for each span of the road that has the clearance of two lanes. If it comes too
+//! near a wall or another road's edges, the span is split there, and each part is proposed again.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::Hand;
+use super::skeleton::Skeleton;
+use super::widths::Widths;
+use crate::geometry::tolerance::{EDGE_RESERVE, LINK, ROAD};
+use crate::geometry::{Point, Polyline, Segment, polyline};
+use crate::scene::{Walls, stretches_within};
+use crate::{Edge, Graph};
+
+/// The least, the usual and the greatest length of a taper, in radii. Its end must be in the zone of its tip.
+const TAPER: [f64; 3] = [1.5, 2.75, 3.5];
+
+/// The zones that are relied on are this share of the true ones.
+const ZONE_SHARE: f64 = 0.99;
+
+/// A span loses so many radii on each side of a fault.
+const FAULT_REACH: f64 = 1.0;
+
+/// A road, with the length along it to each of its points.
+struct Marked<'a> {
+    points: &'a [Point],
+    marks: Vec<f64>,
+}
+
+impl Marked<'_> {
+    fn length(&self) -> f64 {
+        self.marks[self.marks.len() - 1]
+    }
+
+    /// The point at a mark. At a bend or a hub it is exact.
+    fn at(&self, mark: f64) -> Point {
+        self.bend(mark)
+            .map_or_else(|| polyline::point_at(self.points, mark), |index| self.points[index])
+    }
+
+    fn bend(&self, mark: f64) -> Option<usize> {
+        self.marks.iter().position(|&it| it == mark)
+    }
+
+    /// The directions in which the road arrives at a mark and leaves it.
+    fn headings(&self, mark: f64) -> [Point; 2] {
+        let after = [
+            self.marks.partition_point(|&it| it < mark),
+            self.marks.partition_point(|&it| it <= mark),
+        ];
+        after
+            .map(|it| it.clamp(1, self.points.len() - 1))
+            .map(|it| (self.points[it] - self.points[it - 1]).unit())
+    }
+
+    fn marks_within(&self, span: &Range<f64>) -> impl Iterator<Item = f64> {
+        self.marks.iter().copied().filter(|&mark| span.start < mark && mark < span.end)
+    }
+
+    fn between(&self, span: Range<f64>) -> Polyline {
+        [span.start]
+            .into_iter()
+            .chain(self.marks_within(&span))
+            .chain([span.end])
+            .map(|it| self.at(it))
+            .collect()
+    }
+
+    fn nearest_mark(&self, p: Point) -> f64 {
+        let feet = polyline::segments(self.points)
+            .zip(&self.marks)
+            .map(|(edge, mark)| (edge.distance(p), mark + edge.nearest(p).distance(edge.a)));
+        feet.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |it| it.1)
+    }
+}
+
+/// Two lanes, the right and the left, both in the road's direction.
+struct Pair {
+    span: Range<f64>,
+    lanes: [Polyline; 2],
+}
+
+pub(super) struct Pairing<'a> {
+    walls: &'a Walls,
+    widths: Widths,
+    skeleton: &'a Skeleton,
+    roads: Vec<Marked<'a>>,
+    /// For each road, its pairs in order.
+    pairs: Vec<Vec<Pair>>,
+}
+
+impl<'a> Pairing<'a> {
+    /// The pairs of all roads, those of the busiest first. None comes within the zone round any of `closed`.
+    pub(super) fn new(
+        walls: &'a Walls,
+        widths: Widths,
+        skeleton: &'a Skeleton,
+        closed: &[Point],
+    ) -> Self {
+        let roads = skeleton
+            .roads
+            .iter()
+            .map(|it| Marked { points: &it.points, marks: polyline::marks(&it.points) });
+        let pairs = skeleton.roads.iter().map(|_| Vec::new()).collect();
+        let mut pairing = Self { walls, widths, skeleton, roads: roads.collect(), pairs };
+        let mut order = Vec::from_iter(0..skeleton.roads.len());
+        order.sort_by(|&a, &b| skeleton.roads[b].weight.total_cmp(&skeleton.roads[a].weight));
+        for road in order {
+            let others = (0..skeleton.roads.len()).filter(|&it| it != road);
+            let lines = Vec::from_iter(others.flat_map(|it| pairing.lines(it)));
+            let edges = Vec::from_iter(lines.iter().flat_map(|it| polyline::segments(&it.0)));
+            for span in pairing.wide_spans(road, closed) {
+                pairing.open(road, span, &edges);
+            }
+        }
+        pairing
+    }
+
+    /// The marks between which a road has less than some clearance.
+    fn narrow_spans(&self, road: &Marked<'_>, clearance: f64, closed: &[Point]) -> Vec<Range<f64>> {
+        let mut spans = Vec::new();
+        for (edge, mark) in polyline::segments(road.points).zip(&road.marks) {
+            let walls = Vec::from_iter(self.walls.near(edge, clearance));
+            let closed =
+                Vec::from_iter(closed.iter().map(|&p| (Segment::new(p, p), edge.distance(p))));
+            let stretches = stretches_within(edge, &walls, clearance).into_iter();
+            let stretches = stretches.chain(stretches_within(edge, &closed, self.widths.zone()));
+            spans.extend(
+                stretches
+                    .map(|(it, _)| mark + it.start * edge.length()..mark + it.end * edge.length()),
+            );
+        }
+        spans.sort_by(|a, b| a.start.total_cmp(&b.start));
+        spans
+    }
+
+    /// The spans that have the clearance of two lanes. One that ends just short of a hub or a bend goes on to it,
+    /// since a taper needs less, and no short edge is left.
+    fn wide_spans(&self, road: usize, closed: &[Point]) -> Vec<Range<f64>> {
+        let (road, least_edge) = (&self.roads[road], self.widths.least_edge());
+        let (mut spans, mut start) = (Vec::<Range<f64>>::new(), 0.0_f64);
+        for narrow in self
+            .narrow_spans(road, ROAD * self.widths.two_need, closed)
+            .into_iter()
+            .chain([road.length()..0.0])
+        {
+            spans.extend((start < narrow.start).then_some(start..narrow.start));
+            start = start.max(narrow.end);
+        }
+        let mut taken = 0.0_f64;
+        for span in &mut spans {
+            let before = road
+                .marks
+                .iter()
+                .find(|&&it| (taken.max(span.start - least_edge)..=span.start).contains(&it));
+            let apart = if taken > 0.0 { taken + least_edge } else { 0.0 };
+            span.start = before.map_or(span.start.max(apart), |it| *it);
+            span.end = road
+                .marks
+                .iter()
+                .copied()
+                .find(|it| (span.end..=span.end + least_edge).contains(it))
+                .unwrap_or(span.end);
+            taken = span.end;
+        }
+        spans
+    }
+
+    fn open(&mut self, road: usize, mut span: Range<f64>, others: &[Segment]) {
+        let (marked, radius) = (&self.roads[road], self.widths.shape.radius);
+        // A bend that leaves no room for a taper becomes the tip.
+        let least_taper =
+            (TAPER[0] * radius).max(self.widths.shape.min_edge.min(TAPER[2] * radius));
+        while let Some(bend) = {
+            marked
+                .marks_within(&span)
+                .find(|it| it - span.start < least_taper || span.end - it < least_taper)
+        } {
+            *if bend - span.start < span.end - bend { &mut span.start } else { &mut span.end } =
+                bend;
+        }
+        if span.end - span.start < 2.0 * self.widths.least_edge() {
+            return;
+        }
+        let pair = self.pair(marked, span.clone());
+        match self
+            .fault(&pair, others)
+            .map(|at| marked.nearest_mark(at).clamp(span.start, span.end))
+        {
+            None => self.pairs[road].push(pair),
+            Some(mark) => {
+                let reach = (FAULT_REACH * radius).max(self.widths.shape.min_edge);
+                // A tip that moves on takes its zone with it, which may then hold the fault.
+                let near = self.widths.zone() + self.widths.least_edge();
+                let parts = match [mark - span.start, span.end - mark] {
+                    [before, after] if before < near.min(after) => {
+                        [span.start + reach..span.end, 0.0..0.0]
+                    }
+                    [_, after] if after < near => [span.start..span.end - reach, 0.0..0.0],
+                    _ => [span.start..mark - reach, mark + reach..span.end],
+                };
+                parts.into_iter().for_each(|part| self.open(road, part, others));
+            }
+        }
+    }
+
+    /// The marks at which the lanes of a span have corners, without its tips.
+    fn corners(&self, road: &Marked<'_>, span: &Range<f64>) -> Vec<f64> {
+        let (shape, mut marks) = (self.widths.shape, Vec::from_iter(road.marks_within(span)));
+        let [_, usual, longest] = TAPER.map(|it| it * shape.radius + shape.turn_radius);
+        let (usual, least_edge) =
+            (usual.max(shape.min_edge.min(longest)), self.widths.least_edge());
+        // The edge from a taper to a bend is shortest on the inner lane.
+        let taper = |tip: f64, bend: f64| {
+            let ([arriving, leaving], room) = (road.headings(bend), (bend - tip).abs());
+            let mitre = shape.clearance() * (arriving.angle_to(leaving).abs() / 2.0).tan();
+            let length = (room - EDGE_RESERVE * least_edge - mitre)
+                .max(shape.radius.max(shape.min_edge).min(room / 2.0));
+            (room > longest).then(|| tip + usual.min(length).copysign(bend - tip))
+        };
+        match marks[..] {
+            [] if span.end - span.start < 2.0 * usual + least_edge => {
+                marks.push(span.start.midpoint(span.end))
+            }
+            [] => marks.extend([span.start + usual, span.end - usual]),
+            [first, ..] => {
+                let last = marks[marks.len() - 1];
+                marks.extend(
+                    [taper(span.start, first), taper(span.end, last)].into_iter().flatten(),
+                );
+            }
+        }
+        // With a margin, the lanes draw together where it has no room.
+        let tight = self
+            .narrow_spans(road, ROAD * self.widths.two_want, &[])
+            .into_iter()
+            .filter(|_| shape.margin > 0.0);
+        let (first, last) = (span.start + usual, span.end - usual);
+        for mark in tight.flat_map(|it| [it.start, it.end, it.start - usual, it.end + usual]) {
+            if first < mark
+                && mark < last
+                && marks.iter().all(|it| (it - mark).abs() > least_edge + shape.turn_radius)
+            {
+                marks.push(mark);
+            }
+        }
+        marks.sort_by(f64::total_cmp);
+        marks
+    }
+
+    fn pair(&self, road: &Marked<'_>, span: Range<f64>) -> Pair {
+        let (widths, marks) = (&self.widths, self.corners(road, &span));
+        let mut lanes = [(); 2].map(|()| vec![road.at(span.start)]);
+        for (index, &mark) in marks.iter().enumerate() {
+            let (at, [arriving, leaving]) = (road.at(mark), road.headings(mark));
+            let beside = marks[index.saturating_sub(1)..].iter().take(2 + usize::from(index > 0));
+            let clearance = beside.fold(widths.two_want, |least, &it| {
+                self.walls.clearance(Segment::new(at, road.at(it)), least)
+            });
+            // The two lanes and the two walls share what is spare.
+            let spare = clearance - widths.two_need;
+            let offset =
+                (widths.shape.radius + (spare / 2.0).min(widths.shape.margin)).max(widths.least());
+            for (lane, side) in lanes.iter_mut().zip([offset, -offset]) {
+                let mitre =
+                    at + (arriving + leaving).right() * (side / (1.0 + arriving.dot(leaving)));
+                let is_outer = arriving.cross(leaving) * side > 0.0;
+                if is_outer && self.walls.nearest(mitre, ROAD * widths.one_needs).is_some() {
+                    lane.extend([arriving, leaving].map(|it| at + it.right() * side));
+                } else {
+                    lane.push(mitre);
+                }
+            }
+        }
+        lanes.iter_mut().for_each(|lane| lane.push(road.at(span.end)));
+        Pair { span, lanes }
+    }
+
+    /// A place where a pair comes too near a wall, itself or other edges.
+    fn fault(&self, pair: &Pair, others: &[Segment]) -> Option<Point> {
+        let tips = self
+            .pairs
+            .iter()
+            .flatten()
+            .chain([pair])
+            .flat_map(|it| [it.lanes[0][0], it.lanes[0][it.lanes[0].len() - 1]]);
+        let hubs = self
+            .skeleton
+            .roads
+            .iter()
+            .flat_map(|road| road.hubs)
+            .map(|hub| self.skeleton.hubs[hub]);
+        let junctions = Vec::from_iter(tips.chain(hubs));
+        let [right, left] = &pair.lanes;
+        let clash = |edge: Segment, other: Segment| self.clash(edge, other, &junctions);
+        let mut own =
+            polyline::segments(right).flat_map(|a| polyline::segments(left).map(move |b| (a, b)));
+        own.find_map(|(a, b)| clash(a, b)).or_else(|| {
+            pair.lanes.iter().flat_map(|lane| polyline::segments(lane)).find_map(|edge| {
+                self.near_wall(edge, &junctions)
+                    .or_else(|| others.iter().find_map(|&other| clash(edge, other)))
+            })
+        })
+    }
+
+    /// An edge at a hub that is itself too near a wall need only come no nearer.
+    fn near_wall(&self, edge: Segment, junctions: &[Point]) -> Option<Point> {
+        let ends = [edge.a, edge.b].into_iter().filter(|end| junctions.contains(end));
+        let needed = ends.fold(self.widths.one_needs, |least, end| {
+            self.walls.clearance(Segment::new(end, end), least)
+        });
+        let least = LINK * needed.max(self.widths.shape.radius);
+        let (wall, _) = self.walls.near(edge, least).min_by(|a, b| a.1.total_cmp(&b.1))?;
+        Some(edge.bridge(wall).a)
+    }
+
+    /// A point of an edge at which it crosses another, or at which either is outside the zones and too near the other.
+    fn clash(&self, edge: Segment, other: Segment, junctions: &[Point]) -> Option<Point> {
+        let spacing = 2.0 * LINK * self.widths.shape.radius;
+        let bridge = edge
+            .nears(other.bounds(), spacing)
+            .then(|| edge.bridge(other))
+            .filter(|it| it.length() < spacing)?;
+        let are_joined = [edge.a, edge.b].iter().any(|end| [other.a, other.b].contains(end));
+        if !are_joined && bridge.length() < spacing / 20.0 {
+            return Some(bridge.a);
+        }
+        [[edge, other], [other, edge]].into_iter().find_map(|[line, beside]| {
+            let near = line.within(beside, spacing)?;
+            let (start, end) = (near.start.max(0.0), near.end.min(1.0));
+            let discs =
+                Vec::from_iter(junctions.iter().map(|&p| (Segment::new(p, p), line.distance(p))));
+            let zones = stretches_within(line, &discs, ZONE_SHARE * self.widths.zone());
+            let covered =
+                zones.iter().find(|it| it.0.start <= start && start <= it.0.end).map(|it| it.0.end);
+            (start < end && covered.is_none_or(|it| it < end))
+                .then(|| edge.nearest(line.at(covered.unwrap_or(start))))
+        })
+    }
+
+    /// The lines of a road, in its direction. Each is shared, or is the lane on one side.
+    fn lines(&self, road: usize) -> Vec<(Polyline, Option<Hand>)> {
+        let (marked, mut lines, mut start) = (&self.roads[road], Vec::new(), 0.0);
+        for Pair { span, lanes } in &self.pairs[road] {
+            lines.extend((start < span.start).then(|| (marked.between(start..span.start), None)));
+            lines.extend(lanes.iter().cloned().zip([Some(Hand::Right), Some(Hand::Left)]));
+            start = span.end;
+        }
+        lines.extend(
+            (start < marked.length()).then(|| (marked.between(start..marked.length()), None)),
+        );
+        lines
+    }
+
+    /// The directed graph. Its first nodes are the stations.
+    pub(super) fn graph(&self, keep: Hand) -> Graph {
+        let (mut graph, mut nodes) = (Graph::default(), FxHashMap::default());
+        let mut node = |graph: &mut Graph, p: Point| {
+            *nodes.entry([p.x, p.y].map(f64::to_bits)).or_insert_with(|| graph.add_node(p))
+        };
+        self.skeleton.hubs[..self.skeleton.stations]
+            .iter()
+            .for_each(|&station| _ = node(&mut graph, station));
+        for (line, side) in (0..self.roads.len()).flat_map(|road| self.lines(road)) {
+            for segment in polyline::segments(&line).filter(|it| it.a != it.b) {
+                let edge =
+                    Edge { from: node(&mut graph, segment.a), to: node(&mut graph, segment.b) };
+                graph.edges.extend(side.is_none_or(|it| it == keep).then_some(edge));
+                graph.edges.extend(side.is_none_or(|it| it != keep).then_some(edge.reversed()));
+            }
+        }
+        graph
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::skeleton::Road;
+    use super::*;
+    use crate::lanes::shape::Shape;
+    use crate::testing::{assert_near, line, rect};
+    use crate::{Plan, Scene};
+
+    #[test]
+    fn lanes_keep_right_and_share_a_doorway_for_as_far_as_its_posts_are_within_a_lanes_width() {
+        let plan = Plan::default().with_domain(rect(0.0, 0.0, 30.0, 8.0));
+        let plan = plan
+            .with_obstacle(rect(14.0, 0.0, 16.0, 3.4))
+            .with_obstacle(rect(14.0, 4.6, 16.0, 8.0));
+        let scene = Scene::new(&plan).unwrap();
+        let widths = Widths::new(
+            &scene,
+            Shape { radius: 0.5, margin: 0.0, turn_radius: 0.0, min_edge: 0.0 },
+        );
+        let (walls, mut skeleton) =
+            (Walls::new(&scene), Skeleton::new(&line(&[[2.0, 4.0], [28.0, 4.0]])));
+        skeleton.roads.push(Road::new([0, 1], skeleton.hubs.clone()));
+        let graph = Pairing::new(&walls, widths, &skeleton, &[]).graph(Hand::Right);
+        for &edge in &graph.edges {
+            let line = graph.segment(edge);
+            if graph.edges.contains(&edge.reversed()) {
+                assert_near(line.length(), 2.0 + 2.0 * 0.8, 0.01);
+            } else {
+                assert_eq!(line.a.x < line.b.x, line.at(0.5).y < 4.0);
+            }
+        }
+        assert_eq!(graph.edges.len(), 14);
+    }
+}
