@@ -83,6 +83,10 @@ pub enum Choice {
     Station,
     /// "a charger"
     Charger,
+    /// "a number or a density"
+    Occupants,
+    /// "lanes for each door"
+    EachDoor,
 }
 
 impl Choice {
@@ -125,6 +129,8 @@ impl Choice {
             Self::GraphAudit => "an audit of the graph",
             Self::Station => "a station",
             Self::Charger => "a charger",
+            Self::Occupants => "a number or a density",
+            Self::EachDoor => "lanes for each door",
         }
     }
 }

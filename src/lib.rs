@@ -25,6 +25,7 @@
 //! | [`Scene::map`] | [`Map`] | [`Scene::verify_map`], [`verify_shaders`] |
 //! | [`Scene::path`] | [`Path`] | |
 //! | [`Scene::network`] | [`network::Network`] | [`Scene::verify_graph`], [`Scene::compare_graph`] |
+//! | [`Plan::egress`] | [`egress::Egress`] | |
 //! | [`Scene::simulate`] | [`Simulation`] | |
 //!
 //! [`Options`] chooses the [`Engine`]: an exact continuous Dijkstra, or the OpenGL pipeline of Farias
@@ -86,7 +87,7 @@ pub use picture::Picture;
 pub use pipeline::{Api, Pipeline};
 #[cfg(feature = "simulate")]
 pub use planning::simulate::{Routing, Run, Simulation};
-pub use planning::{network, traffic};
+pub use planning::{egress, network, traffic};
 pub use query::{
     Cut, CutVerdict, DoorFlow, DoorLanes, Gate, GraphComparison, GraphVerdict, Lane, Lanes,
     LanesComparison, LanesVerdict, LargestRadius, Options, Path, Widening,

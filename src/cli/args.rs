@@ -134,6 +134,9 @@ pub(super) struct LaneArgs {
     /// Find only this many lanes, as short as possible
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     count: Option<u32>,
+    /// First give every door as near to this many lanes as can be, and then find the most
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    each: Option<u32>,
     #[command(flatten)]
     shape: ShapeArgs,
     /// Where --method insensitive starts its lanes
@@ -149,6 +152,7 @@ impl LaneArgs {
         let mut options = engine.options()?;
         (options.method, options.shorten, options.count) =
             (self.method, self.shorten, self.count.map(|count| count as usize));
+        options.each = self.each.map(|each| each as usize);
         (options.seeding, options.contraction) = (self.seeding, self.contraction);
         [options.margin, options.turn_radius, options.min_edge] = self.shape.lengths();
         Ok(options)

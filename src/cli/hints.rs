@@ -36,6 +36,8 @@ pub(super) fn flag_of(choice: Choice) -> Option<&'static str> {
         Choice::GraphAudit => "verify --graph",
         Choice::Station => "--station NAME X,Y",
         Choice::Charger => "--charger NAME X,Y",
+        Choice::Occupants => "--occupants NAME=N, --density",
+        Choice::EachDoor => "--each",
         _ => return None,
     })
 }

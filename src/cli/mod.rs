@@ -7,6 +7,7 @@ mod cut;
 mod doctor;
 #[cfg(feature = "edit")]
 mod edit;
+mod egress;
 mod hints;
 mod lanes;
 mod map;
@@ -45,6 +46,7 @@ Examples:
   flowlanes cut floor.wkt --source left --sink right
   flowlanes lanes map.yaml --source 0,0,2,10 --sink 28,0,30,10 -r 0.35 -o lanes.nav2.geojson
   flowlanes network map.yaml -r 0.35 --station dock 2,7 --charger c1 24,3 -o fleet.nav2.geojson
+  flowlanes egress floor.geojson --occupants hall=300 -o egress.html
   flowlanes traffic floor.wkt -r 0.5 --stream in left right --two-way -o traffic.gif
   flowlanes report
 
@@ -69,6 +71,7 @@ enum Command {
     Map(map::Map),
     Path(path::Path),
     Simulate(simulate::Simulate),
+    Egress(egress::Egress),
     Network(network::Network),
     Traffic(traffic::Traffic),
     Verify(verify::Verify),
@@ -98,6 +101,7 @@ impl Command {
             Self::Map(command) => command.run(),
             Self::Path(command) => command.run(),
             Self::Simulate(command) => command.run(),
+            Self::Egress(command) => command.run(),
             Self::Network(command) => command.run(),
             Self::Traffic(command) => command.run(),
             Self::Verify(command) => command.run(),

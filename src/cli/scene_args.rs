@@ -13,12 +13,16 @@ use super::console;
 #[command(next_help_heading = "Scene")]
 pub(super) struct Doors {
     /// Where the flow enters: left, right, top, bottom, a box x0,y0,x1,y1, a disc x,y,radius, or a WKT
-    /// line or polygon. Repeatable; replaces the file's sources
+    /// line or polygon. NAME= before it names the door, and a bare name picks one of the file's.
+    /// Repeatable; replaces the file's sources
     #[arg(long, value_name = "DOOR", allow_hyphen_values = true)]
-    source: Vec<Door>,
+    source: Vec<String>,
     /// Where the flow leaves, given in the same ways
     #[arg(long, value_name = "DOOR", allow_hyphen_values = true)]
-    sink: Vec<Door>,
+    sink: Vec<String>,
+    /// Make the door of that name a wall. Repeatable
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    close: Vec<String>,
     /// One more obstacle: a box, a disc, or a WKT line or polygon. Repeatable
     #[arg(long, value_name = "SHAPE", allow_hyphen_values = true)]
     obstacle: Vec<Door>,
@@ -56,6 +60,7 @@ fn layer_role(text: &str) -> Result<(String, LayerRole)> {
 impl Doors {
     pub(super) fn is_empty(&self) -> bool {
         !self.has_doors()
+            && self.close.is_empty()
             && self.obstacle.is_empty()
             && self.read_options() == ReadOptions::default()
     }
@@ -82,13 +87,42 @@ impl Doors {
 
     /// Reads a plan, and gives it the doors and obstacles of the flags.
     pub(super) fn plan(&self, path: &Path) -> Result<Plan> {
-        let mut plan = self.read(path)?;
-        for (own, given) in [(&mut plan.sources, &self.source), (&mut plan.sinks, &self.sink)] {
-            if !given.is_empty() {
-                own.clone_from(given);
-            }
-        }
+        let plan = self.with_doors(self.read(path)?)?;
         self.obstacle.iter().try_fold(plan, |plan, solid| plan.with_solid(solid.shape.clone()))
+    }
+
+    /// The plan with the doors of the flags, of which those that are closed are walls.
+    fn with_doors(&self, mut plan: Plan) -> Result<Plan> {
+        let [sources, sinks] =
+            [("--source", &self.source), ("--sink", &self.sink)].map(|(flag, texts)| {
+                texts
+                    .iter()
+                    .map(|text| doors_of(&plan, flag, text))
+                    .collect::<Result<Vec<_>>>()
+                    .map(|it| it.concat())
+            });
+        let given = [sources?, sinks?];
+        // A file's door that is given the other role loses its own.
+        let picked = Vec::from_iter(
+            self.source.iter().chain(&self.sink).filter(|text| text.parse::<Door>().is_err()),
+        );
+        if !picked.is_empty() {
+            plan = plan.with_names();
+        }
+        for (own, given) in [&mut plan.sources, &mut plan.sinks].into_iter().zip(given) {
+            own.retain(|door| {
+                given.is_empty() && door.name.as_ref().is_none_or(|name| !picked.contains(&name))
+            });
+            own.extend(given);
+        }
+        let mut names = self
+            .close
+            .iter()
+            .enumerate()
+            .filter(|(index, name)| !self.close[..*index].contains(name));
+        names.try_fold(plan, |plan, (_, name)| {
+            plan.with_closed(name).map_err(|error| within("--close", &error))
+        })
     }
 
     /// Reads a scene and prints its notes. Returns it with the files that it came from.
@@ -96,6 +130,21 @@ impl Doors {
         let plan = self.plan(path)?;
         Ok((scene_of(&plan)?, plan.files))
     }
+}
+
+/// The door that a flag gives, or else the plan's doors of that name.
+pub(super) fn doors_of(plan: &Plan, flag: &str, text: &str) -> Result<Vec<Door>> {
+    let is_name = !text.contains(['=', ',', '(']);
+    text.parse().map(|door| vec![door]).or_else(|error: Error| {
+        plan.doors_named(text).map_err(|unknown| match is_name {
+            true => within(flag, &format!("{unknown}. Otherwise {error}")),
+            false => within(flag, &format!("\"{text}\" is not a door: {error}")),
+        })
+    })
+}
+
+fn within(flag: &str, error: &dyn std::fmt::Display) -> Error {
+    Error::Input(format!("{flag}: {error}"))
 }
 
 /// Makes the scene of a plan, and prints its notes.
@@ -134,9 +183,21 @@ impl SceneArgs {
         self.doors.read(&self.scene)
     }
 
-    /// The sources, the sinks and the obstacles of the flags.
-    pub(super) fn shapes(&self) -> [&[Door]; 3] {
-        [&self.doors.source, &self.doors.sink, &self.doors.obstacle]
+    /// The sources, the sinks and the obstacles of the flags, for the plan of [`read`](Self::read).
+    pub(super) fn shapes(&self, plan: &Plan) -> Result<[Vec<Door>; 3]> {
+        if !self.doors.close.is_empty() {
+            return Err(Error::Input(
+                "--close does not go with the page; delete the door there".into(),
+            ));
+        }
+        let Plan { sources, sinks, .. } = self.doors.with_doors(plan.clone())?;
+        let changed =
+            |doors: Vec<Door>, own: &[Door]| if doors == own { Vec::new() } else { doors };
+        Ok([
+            changed(sources, &plan.sources),
+            changed(sinks, &plan.sinks),
+            self.doors.obstacle.clone(),
+        ])
     }
 
     /// The words of a command that gives the plan of [`read`](Self::read).

@@ -9,10 +9,14 @@ use super::console::{Answer, number};
 use super::output::Outputs;
 use super::scene_args::SceneArgs;
 
+const CAVEAT: &str = "these discs are not people: they keep their speed, and pass a door several times as fast as a crowd does; for people, use `flowlanes egress`";
+
 /// Send discs across along shortest paths, along lanes and along short lanes, and count them
 #[derive(clap::Args)]
 #[command(after_help = "Example:
-  flowlanes simulate floor.geojson -r 0.25 --speed 1.3 -o film.gif")]
+  flowlanes simulate floor.geojson -r 0.25 --speed 1.3 -o film.gif
+
+The discs are not people. For how long a floor takes to empty, use `flowlanes egress`.")]
 pub(super) struct Simulate {
     #[command(flatten)]
     lanes: LaneArgs,
@@ -72,6 +76,8 @@ impl Simulate {
             .line(format!(
                 "{seconds} s at speed {speed}; lanes can deliver at most {limit} per second"
             ))
+            .with("caveat", CAVEAT)
+            .line(CAVEAT)
             .wrote(outputs.commit()?))
     }
 }

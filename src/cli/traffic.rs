@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use flowlanes::traffic::{CrowdComparison, Stream, StreamFlow, TrafficOptions};
-use flowlanes::{Door, Error, Picture, Plan, Result};
+use flowlanes::{Error, Picture, Plan, Result};
 
 use super::args::ShapeArgs;
 use super::console::{self, Answer, count, number};
 use super::output::Outputs;
-use super::scene_args::{Doors, GraphArgs, scene_of};
+use super::scene_args::{Doors, GraphArgs, doors_of, scene_of};
 
 const FORMATS: [&str; 10] = [
     ".nav2.geojson",
@@ -86,8 +86,8 @@ impl StreamArgs {
 
     /// The streams of the flags, or else of the plan. The plan is left with no doors.
     pub(super) fn take_from(&self, plan: &mut Plan) -> Result<Vec<Stream>> {
-        let own = Stream::take_from(plan);
-        let streams = if self.stream.is_empty() { own } else { self.given()? };
+        let (given, own) = (self.given(plan)?, Stream::take_from(plan));
+        let streams = if given.is_empty() { own } else { given };
         if self.two_way {
             Ok(streams.iter().flat_map(|stream| [stream.clone(), stream.reversed()]).collect())
         } else {
@@ -95,10 +95,14 @@ impl StreamArgs {
         }
     }
 
-    fn given(&self) -> Result<Vec<Stream>> {
+    fn given(&self, plan: &Plan) -> Result<Vec<Stream>> {
         let mut streams: Vec<Stream> = Vec::new();
         for [name, source, sink] in self.stream.as_chunks().0 {
-            let new = Stream::new(name, parse_door(name, source)?, parse_door(name, sink)?);
+            let [sources, sinks] =
+                [source, sink].map(|text| doors_of(plan, &format!("--stream {name}"), text));
+            let (sources, sinks) = (sources?, sinks?);
+            let mut new = Stream::new(name, sources[0].clone(), sinks[0].clone());
+            (new.sources, new.sinks) = (sources, sinks);
             match streams.iter_mut().find(|stream| stream.name == *name) {
                 None => streams.push(new),
                 Some(known) => {
@@ -113,12 +117,6 @@ impl StreamArgs {
         }
         Ok(streams)
     }
-}
-
-fn parse_door(stream: &str, text: &str) -> Result<Door> {
-    text.parse().map_err(|error| {
-        Error::Input(format!("--stream {stream}: \"{text}\" is not a door: {error}"))
-    })
 }
 
 fn parse_weight(text: &str) -> Result<(String, f64), &'static str> {

@@ -82,8 +82,8 @@ pub(super) fn starts_with_header(text: &str) -> bool {
 
 impl Plan {
     /// Reads a table with a column of WKT, named `WKT`, `wkt_geom`, `geometry` or `geom`. Its rows
-    /// are read as [GeoJSON's features](Self::from_geojson), with the columns `role`, `name` and
-    /// `stream` as their properties.
+    /// are read as [GeoJSON's features](Self::from_geojson), with the columns `role`, `name`,
+    /// `stream` and `occupants` as their properties.
     ///
     /// ```
     /// let plan = flowlanes::Plan::from_csv(
@@ -132,18 +132,20 @@ struct Columns {
     role: Option<usize>,
     name: Option<usize>,
     stream: Option<usize>,
+    occupants: Option<usize>,
     delimiter: char,
 }
 
 impl Columns {
     fn new(table: &Table<'_>) -> Self {
-        let [role, name, stream] =
-            ["role", "name", "stream"].map(|name| column(&table.header, name));
+        let [role, name, stream, occupants] =
+            ["role", "name", "stream", "occupants"].map(|name| column(&table.header, name));
         Self {
             geometry: geometry_column(&table.header),
             role,
             name,
             stream,
+            occupants,
             delimiter: table.delimiter.into(),
         }
     }
@@ -151,8 +153,8 @@ impl Columns {
     /// The feature of a row, and its SRID.
     fn feature(&self, row: &StringRecord, line: usize) -> Result<(Feature, Option<u32>)> {
         let cells = self.rejoined(row);
-        let [text, role, name, stream] =
-            [self.geometry, self.role, self.name, self.stream].map(|column| {
+        let [text, role, name, stream, occupants] =
+            [self.geometry, self.role, self.name, self.stream, self.occupants].map(|column| {
                 let cell = cells.get(column?)?.trim_matches('"').trim();
                 (!NULLS.contains(&cell)).then_some(cell)
             });
@@ -165,7 +167,9 @@ impl Columns {
         geometries.into_iter().for_each(|geometry| shape.extend(geometry.shape));
         let streams = stream.into_iter().map(str::to_owned).collect();
         let (role, name) = (role.map(str::to_lowercase), name.map(str::to_owned));
-        Ok((Feature { place: line, role, name, streams, shape, tags: Default::default() }, srid))
+        let mut tags = super::geojson::Tags::default();
+        tags.set("occupants", occupants.into());
+        Ok((Feature { place: line, role, name, streams, shape, tags }, srid))
     }
 
     /// The cells, with the geometry made one again if it lacked quotes and was split at its commas.
@@ -246,14 +250,22 @@ impl Lanes {
             };
             rows.extend(lane.points.iter().enumerate().map(row));
         }
-        let mut bytes = Vec::new();
-        let mut writer = csv::Writer::from_writer(&mut bytes);
-        rows.iter()
-            .try_for_each(|row| writer.write_record(row))
-            .expect("rows of one length can be written to memory");
-        drop(writer);
-        String::from_utf8_lossy(&bytes).into_owned()
+        csv_table(&rows)
     }
+}
+
+/// Rows as CSV. A cell that is no number is text to any spreadsheet.
+pub(crate) fn csv_table<const N: usize>(rows: &[[String; N]]) -> String {
+    let mut bytes = Vec::new();
+    let mut writer = csv::Writer::from_writer(&mut bytes);
+    let cell = |text: &String| {
+        if text.parse::<f64>().is_ok_and(f64::is_finite) { text.clone() } else { inert(text) }
+    };
+    rows.iter()
+        .try_for_each(|row| writer.write_record(row.iter().map(cell)))
+        .expect("rows of one length can be written to memory");
+    drop(writer);
+    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 /// A name that no spreadsheet takes for a formula.

@@ -33,6 +33,7 @@ pub(super) fn bare_point(Point { x, y }: Point) -> Error {
 }
 
 /// `left`, `right`, `top` or `bottom`; a box `x0,y0,x1,y1`; a disc `x,y,radius`; or a WKT line or polygon.
+/// `NAME=` before any of these names the door.
 ///
 /// ```
 /// use flowlanes::Door;
@@ -45,6 +46,20 @@ impl FromStr for Door {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        // The `SRID=4326;` of a WKT is no name.
+        let is_srid = |name: &str| name.trim().eq_ignore_ascii_case("srid") && text.contains(';');
+        if let Some((name, shape)) = text.split_once('=').filter(|it| !is_srid(it.0)) {
+            return match name.trim() {
+                "" => Err(Error::input("a door's name, before the =, is empty")),
+                name => Ok(Self::unnamed(shape)?.named(name)),
+            };
+        }
+        Self::unnamed(text)
+    }
+}
+
+impl Door {
+    fn unnamed(text: &str) -> Result<Self> {
         let mut sides = [Side::Left, Side::Right, Side::Top, Side::Bottom].into_iter();
         if let Some(side) = sides.find(|side| side.to_string().eq_ignore_ascii_case(text.trim())) {
             return Ok(side.into());

@@ -60,7 +60,7 @@ pub(super) fn plan(features: Vec<Feature>, place: &str) -> Result<Plan> {
 
 /// Adds one feature. In a file that `has_roles` of ours, any other role is a mistake.
 fn add(plan: &mut Plan, feature: Feature, has_roles: bool, omitted: &mut Omissions) -> Result<()> {
-    let Feature { role, name, streams, shape, .. } = feature;
+    let Feature { role, name, streams, shape, tags, .. } = feature;
     let has_extent = !(shape.areas.is_empty() && shape.lines.is_empty());
     match role.as_deref() {
         Some("source" | "sink") if !has_extent && !shape.points.is_empty() => {
@@ -94,9 +94,11 @@ fn add(plan: &mut Plan, feature: Feature, has_roles: bool, omitted: &mut Omissio
         }
         Some(role @ ("source" | "sink")) => {
             let doors = if role == "source" { &mut plan.sources } else { &mut plan.sinks };
+            let mut occupants = tags.get("occupants").map(persons);
             doors.extend(door::shapes(shape).map(|shape| Door {
                 name: name.clone(),
                 streams: streams.clone(),
+                occupants: occupants.take(),
                 ..shape.into()
             }));
         }
@@ -113,6 +115,11 @@ fn add(plan: &mut Plan, feature: Feature, has_roles: bool, omitted: &mut Omissio
         }
     }
     Ok(())
+}
+
+/// The number in a text. Only egress refuses one that is none, since to other questions it is any other property.
+fn persons(text: &str) -> f64 {
+    text.parse().unwrap_or(f64::NAN)
 }
 
 impl Plan {

@@ -45,6 +45,15 @@ pub(crate) fn signed_area(ring: &[Point]) -> f64 {
     ring_segments(ring).map(|s| (s.a - ring[0]).cross(s.b - ring[0])).sum::<f64>() / 2.0
 }
 
+/// The two parts of a triangle that is cut at the middle of its longest side.
+pub(crate) fn halves(mut triangle: [Point; 3]) -> [[Point; 3]; 2] {
+    let length = |side: usize| triangle[side].distance(triangle[(side + 1) % 3]);
+    let longest = (0..3).max_by(|&a, &b| length(a).total_cmp(&length(b)));
+    triangle.rotate_left(longest.unwrap_or(0));
+    let [a, b, c] = triangle;
+    [[a, a.lerp(b, 0.5), c], [a.lerp(b, 0.5), b, c]]
+}
+
 /// Drops the points that the polyline can lose without moving by more than `accuracy`.
 pub(crate) fn simplified(points: &[Point], accuracy: f64) -> Vec<Point> {
     use geo::Simplify;

@@ -194,6 +194,21 @@ pub(crate) const SAME_NODE: f64 = 1e-5;
 /// The angle, in radians, of a chord that stands for an arc whose clearance is measured.
 pub(crate) const FINE_TURN: f64 = 0.01;
 
+// Egress.
+
+/// The angle, in radians, of a chord of a boundary layer. It cuts its arc by 0.8% of the layer, so a cut that is
+/// narrower than the one found by less than that for each end of a gate can be missed.
+pub(crate) const LAYER_CHORD: f64 = 0.25;
+
+/// The share of the diagonal by which a room's zone is drawn back from other doors. Well above [`DOOR_SNAP`].
+pub(crate) const ZONE_STRIP: f64 = 1e-5;
+
+/// The share by which flows are lowered before they are tested or demanded again. Well above the solver's rounding.
+pub(crate) const DEMAND: f64 = 1e-8;
+
+/// The share of a room's diagonal by which its longest walk may be too short, unless that starts at a corner.
+pub(crate) const WALK: f64 = 1e-3;
+
 // Timetables.
 
 /// The scheduler keeps discs this share of a lane's width apart. It is above the checker's

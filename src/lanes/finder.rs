@@ -6,17 +6,17 @@ use super::closing::{self, Room};
 use super::most::Router;
 use super::routes::Triangulation;
 use super::shortening::Shortener;
-use super::{Request, exact, paper, without_faults};
+use super::{Request, demand, exact, paper, without_faults};
 use crate::engine::Backend;
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::map::Mapper;
 use crate::map::labels::{CutGate, Solution, solve};
 use crate::reference::Reference;
-use crate::scene::{Closed, Component, Solids};
+use crate::scene::{Closed, Component, DoorId, Solids};
 use crate::verify::{Checker, Floor};
 use crate::{
-    Engine, Error, FaultKind, LabelReading, Method, Options, Result, Scene, Shorten, Start, limits,
-    progress,
+    Engine, Error, FaultKind, LabelReading, Method, Options, Result, Role, Scene, Shorten, Start,
+    limits, progress,
 };
 
 /// One question about lanes. Shaping asks it again at other radii.
@@ -115,15 +115,16 @@ impl<'a> Finder<'a> {
     pub(crate) fn find(&self, wish: Wish) -> Result<Vec<Part<'a>>> {
         let parts = self.scene.flowing_components()?.into_iter().map(|it| self.part(it, wish));
         let mut parts: Vec<Part<'a>> = parts.collect::<Result<_>>()?;
-        // Each component has offered as many as are wanted in all. It keeps its share of the shortest.
-        let lengths = parts.iter().enumerate().flat_map(|(index, part)| {
-            part.lines.iter().map(move |line| (polyline::length(line), index))
-        });
-        let mut lengths: Vec<(f64, usize)> = lengths.collect();
-        lengths.sort_by(|a, b| a.0.total_cmp(&b.0));
-        lengths.truncate(wish.count.unwrap_or(usize::MAX));
+        // Each component has offered as many as are wanted in all. It keeps its share of the best.
+        let owners = parts
+            .iter()
+            .enumerate()
+            .flat_map(|(index, part)| part.lines.iter().map(move |_| index));
+        let (owners, order) =
+            (Vec::from_iter(owners), self.by_preference(parts.iter().flat_map(|it| &it.lines)));
+        let kept = &order[..order.len().min(wish.count.unwrap_or(usize::MAX))];
         for (index, part) in parts.iter_mut().enumerate() {
-            let share = lengths.iter().filter(|&&(_, other)| other == index).count();
+            let share = kept.iter().filter(|&&lane| owners[lane] == index).count();
             if share < part.lines.len() {
                 let fewer = Wish { count: Some(share), has_proof: false, ..wish };
                 Part { lines: part.lines, collision: part.collision, .. } =
@@ -131,6 +132,32 @@ impl<'a> Finder<'a> {
             }
         }
         Ok(parts)
+    }
+
+    /// The doors that a lane joins, if every door is to have lanes.
+    fn doors_of(&self, line: &Polyline) -> impl Iterator<Item = DoorId> {
+        let ends = [(line[0], Role::Source), (line[line.len() - 1], Role::Sink)].into_iter();
+        ends.filter(|_| self.options.each.is_some())
+            .filter_map(|(end, role)| Some(self.floor.nearest_door(end, role)?.0))
+    }
+
+    /// How well some lanes serve the doors. It is zero unless every door is to have lanes.
+    pub(super) fn served(&self, lines: &[Polyline]) -> usize {
+        demand::served(
+            lines.iter().flat_map(|line| self.doors_of(line)),
+            self.options.each.unwrap_or(0),
+        )
+    }
+
+    /// The numbers of some lanes, in the order in which they are kept if only some can be.
+    pub(super) fn by_preference<'l>(
+        &self,
+        lines: impl Iterator<Item = &'l Polyline>,
+    ) -> Vec<usize> {
+        let lanes = Vec::from_iter(
+            lines.map(|line| (self.doors_of(line).collect(), polyline::length(line))),
+        );
+        demand::by_preference(&lanes, self.options.each.unwrap_or(0))
     }
 
     fn part(&self, component: &'a Component, wish: Wish) -> Result<Part<'a>> {

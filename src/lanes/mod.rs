@@ -8,12 +8,14 @@
 //! | `most`, `conflict` | Routes for as many lanes as fit, from an engine's labels |
 //! | `exact`, `paper`, `packing` | Unshortened lanes: level sets of an engine's map, by each of the three methods |
 //! | `taut`, `search` | The shortest lanes on given routes, and the search for better routes |
+//! | `demand` | What it means to serve every door, and how well that can be done |
 //! | `shortcut` | The paper's way to shorten lanes |
 //! | `lower_bound` | How far from the shortest they can be |
 //! | `shape`, `shaping` | Margins, turning radii and long edges |
 
 mod closing;
 mod conflict;
+mod demand;
 mod exact;
 mod finder;
 mod lower_bound;
@@ -29,6 +31,7 @@ mod shortcut;
 mod shortening;
 mod taut;
 
+pub(crate) use demand::most_served;
 pub(crate) use finder::{Finder, Part, Wish};
 pub(crate) use lower_bound::least_total;
 pub(crate) use paper::suits_paper;

@@ -72,6 +72,22 @@ pub enum RemarkKind {
     LongRoutes,
     /// A network has more nodes than it aims for.
     ManyNodes,
+    /// Some doors have no lane, or no one can use an exit.
+    UnusedDoor,
+    /// Some doors have fewer lanes than were asked for each.
+    UnservedDoor,
+    /// Some rooms were given no occupants.
+    NoOccupants,
+    /// A room has no way out.
+    NoWayOut,
+    /// A part of a room has none.
+    SealedPart,
+    /// The floor is so large that it may not be in metres.
+    DoubtfulUnits,
+    /// The rim of a zone, and no wall, limits the flow.
+    ZoneBinds,
+    /// No widening of one gate gains, or not all were tried.
+    NoWidening,
 }
 
 impl Remark {

@@ -31,6 +31,7 @@ impl<'a> Shortener<'a> {
         precision: f64,
     ) -> Self {
         let tightener = Tightener::new(triangulation, fitted_width(2.0 * wish.radius, precision));
+        let tightener = tightener.with_each(finder.options.each.unwrap_or(0));
         Self { tightener, finder, wish, checker }
     }
 

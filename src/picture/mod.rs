@@ -2,9 +2,11 @@
 //!
 //! Nothing is told apart by colour alone: each layer has its own width, dash or mark.
 
+mod egress;
 mod graph;
 mod labels;
 mod layers;
+mod page;
 mod pen;
 mod render;
 mod shade;
@@ -13,6 +15,7 @@ mod view;
 
 use maud::{Markup, html};
 
+pub(crate) use page::document;
 pub(crate) use pen::Pen;
 pub(crate) use render::{png, render};
 pub(crate) use view::View;

@@ -1,5 +1,6 @@
-//! Plans that are made from lanes: networks, timetables for several streams, and simulations.
+//! Plans that are made from lanes: egress, networks, timetables for several streams, and simulations.
 
+pub mod egress;
 pub mod network;
 #[cfg(feature = "simulate")]
 pub(crate) mod simulate;

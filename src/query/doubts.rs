@@ -14,7 +14,7 @@ const WALL_THICKNESS: f64 = 0.01;
 
 impl Scene {
     /// The remarks on the gates of a cut, which are in the file's coordinates. Their places are local.
-    pub(super) fn doubts<'a>(&self, gates: impl Iterator<Item = &'a Vec<Point>>) -> Option<Remark> {
+    pub(crate) fn doubts<'a>(&self, gates: impl Iterator<Item = &'a Vec<Point>>) -> Option<Remark> {
         let gates = Vec::from_iter(gates.map(|gate| self.frame.line_to_local(gate)));
         match self.medium {
             Medium::Shapes => None,

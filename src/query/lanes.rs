@@ -1,7 +1,7 @@
 //! The most lanes that fit, as short as they can be made.
 
 use super::lane_set::{DoorLanes, Gate, Lane, Lanes};
-use crate::Choice::{BestShortening, ExactMethod, TautShortening};
+use crate::Choice::{BestShortening, EachDoor, ExactMethod, TautShortening};
 use crate::geometry::{Polyline, polyline, tolerance};
 use crate::lanes::{Finder, Part, Shaped, Shaper, Wish, least_total};
 use crate::verify::Floor;
@@ -53,7 +53,7 @@ impl Scene {
         let (backend, floor) = (options.backend(self)?, Floor::new(self));
         let finder = Finder::new(self, options, &backend, &floor, shorten);
         // With a margin, the routes are chosen afresh.
-        let is_draft = shape.margin > 0.0 && shape.turn_radius == 0.0;
+        let is_draft = shape.margin > 0.0 && shape.turn_radius == 0.0 && options.each.is_none();
         let mut parts =
             finder.find(Wish { is_draft, has_proof: true, ..Wish::new(radius, options.count) })?;
         let bottleneck = self.bottleneck(&parts, radius);
@@ -102,6 +102,7 @@ impl Scene {
             frame: self.frame,
         };
         lanes.remarks.extend(self.lane_remarks(&lanes, &parts, lost.len(), options));
+        lanes.remarks.extend(self.remark_on_doors(&lanes, &parts, options)?);
         lanes.remarks.iter_mut().for_each(|remark| remark.at = self.frame.to_file(remark.at));
         lanes.notes = lanes.remarks.iter().map(|remark| remark.text.clone()).collect();
         Ok(lanes)
@@ -143,6 +144,13 @@ impl Scene {
 }
 
 fn shortening(options: &Options) -> Result<Shorten> {
+    let chooses_routes =
+        options.method == Method::Exact && options.shorten.is_none_or(|it| it == Shorten::Best);
+    if options.each.is_some() && !chooses_routes {
+        return Err(Error::Unsupported(format!(
+            "to give {EachDoor} means choosing their routes, which needs {ExactMethod} and {BestShortening}"
+        )));
+    }
     match (options.shorten, options.method) {
         (None, Method::Exact) => Ok(Shorten::Best),
         (None, _) => Ok(Shorten::Taut),

@@ -1,6 +1,7 @@
 //! The questions that can be put to a [`Scene`](crate::Scene), one to a file.
 
 mod cut;
+mod door_remarks;
 mod doubts;
 mod graph;
 mod judge;

@@ -37,6 +37,8 @@ pub struct Options {
     pub shorten: Option<Shorten>,
     /// How many lanes are wanted. With none, all that fit.
     pub count: Option<usize>,
+    /// How many lanes every door should have. That comes before the lanes' length, and needs the best shortening.
+    pub each: Option<usize>,
     /// The extra clearance that lanes keep wherever there is room. It never costs a lane.
     pub margin: f64,
     /// No lane bends more tightly than this. Lanes that cannot keep to it are left out.
@@ -71,6 +73,7 @@ impl Default for Options {
             method: Method::default(),
             shorten: None,
             count: None,
+            each: None,
             margin: 0.0,
             turn_radius: 0.0,
             min_edge: 0.0,

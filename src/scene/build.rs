@@ -6,7 +6,7 @@ use super::Crs;
 use super::arrangement::ArrangementInput;
 use super::boundary::{Boundary, Clash};
 use super::overlay::Overlay;
-use super::{Delaunay, Door, DoorShape, Frame, Plan, Role, Scene, components, noding, sides};
+use super::{Delaunay, Door, DoorShape, Frame, Plan, Scene, components, noding, sides};
 use crate::Choice::{MarkLonLat, PlanPicture, RoleOfLayer};
 use crate::geometry::{Point, Rect, Segment, polyline, tolerance};
 use crate::{Error, Result, limits, text};
@@ -56,7 +56,7 @@ pub(super) fn build(plan: &Plan, name: &str) -> Result<Scene> {
 
     let mut input = ArrangementInput::new(plan, frame, bounds, snap, door_snap);
     let (knots, delaunay) = node_and_triangulate(&mut input, snap)?;
-    let doors = door_names(plan);
+    let doors = plan.door_names();
     let mut boundary = Boundary::new(Overlay::new(input, delaunay)?, doors.len());
     let overlap = |Clash { source, sink, at }| {
         let (source, sink, at) = (&doors[source].0, &doors[sink].0, frame.to_file(at));
@@ -250,24 +250,6 @@ fn check_numbers(plan: &Plan) -> Result<()> {
         return Err(Error::Input(fault));
     }
     Ok(())
-}
-
-pub(super) fn door_names(plan: &Plan) -> Vec<(String, Role)> {
-    let name = |role: Role, doors: &[Door], index: usize| match (
-        &doors[index].name,
-        &doors[index].shape,
-    ) {
-        (Some(name), _) => name.clone(),
-        (None, DoorShape::Side(side)) => format!("{role} {side}"),
-        (None, _) if doors.len() == 1 => role.to_string(),
-        (None, _) => format!("{role} {}", index + 1),
-    };
-    [(Role::Source, &plan.sources), (Role::Sink, &plan.sinks)]
-        .into_iter()
-        .flat_map(|(role, doors)| {
-            (0..doors.len()).map(move |index| (name(role, doors, index), role))
-        })
-        .collect()
 }
 
 /// The error for a door that reaches no free space.

@@ -9,7 +9,7 @@ use rstar::RTree;
 use rstar::primitives::Line;
 
 use super::{Component, HalfEdge};
-use crate::geometry::{Point, Segment, orientation, tolerance};
+use crate::geometry::{Point, Segment, orientation, polyline, tolerance};
 
 /// The boundary of a component, indexed for the nearest edge.
 pub(crate) struct Clearance<'a> {
@@ -75,7 +75,7 @@ impl<'a> Clearance<'a> {
         let centroid = |[a, b, c]: [Point; 3]| (a + b + c) / 3.0;
         let mut cells = Vec::from_iter((0..mesh.triangle_count()).map(|it| mesh.triangle(it)));
         let mut width = cells.iter().map(|&it| 2.0 * self.at(centroid(it))).fold(0.0, f64::max);
-        while let Some(mut cell) = cells.pop().filter(|_| width < wanted.end) {
+        while let Some(cell) = cells.pop().filter(|_| width < wanted.end) {
             let (middle, f) = (centroid(cell), self.nearest_edge(centroid(cell)));
             width = width.max(2.0 * f.distance(middle));
             // For any two edges f and g, 2c ≤ d(f) + d(g). That sum is convex, so it is greatest at a corner.
@@ -84,11 +84,7 @@ impl<'a> Clearance<'a> {
             };
             let enough = wanted.start.max(width * (1.0 + tolerance::WIDTH));
             if bound(f) > enough && cell.iter().all(|&p| bound(self.nearest_edge(p)) > enough) {
-                let length = |side: usize| cell[side].distance(cell[(side + 1) % 3]);
-                let longest = (0..3).max_by(|&a, &b| length(a).total_cmp(&length(b)));
-                cell.rotate_left(longest.unwrap_or(0));
-                let [a, b, c] = cell;
-                cells.extend([[a, a.lerp(b, 0.5), c], [a.lerp(b, 0.5), b, c]]);
+                cells.extend(polyline::halves(cell));
             }
         }
         width

@@ -19,7 +19,7 @@ pub(crate) struct Component {
     pub(crate) runs: Vec<DoorRun>,
     pub(crate) cuts: BranchCuts,
     /// A point of a door that stands free and has no thickness, so that no branch cut fits behind it.
-    pub(super) thin_door: Option<Point>,
+    pub(crate) thin_door: Option<Point>,
     pub(crate) mesh: Mesh,
     pub(crate) bounds: Rect,
 }

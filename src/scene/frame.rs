@@ -83,6 +83,10 @@ impl Frame {
         self.crs_name.as_deref()
     }
 
+    pub(crate) fn is_planar(self) -> bool {
+        self.crs == Crs::Projected
+    }
+
     pub(crate) fn is_lonlat(self) -> bool {
         self.crs == Crs::Geographic
     }

@@ -20,6 +20,7 @@ mod fleet;
 mod frame;
 mod ids;
 mod mesh;
+mod names;
 mod noding;
 mod overlay;
 mod plan;
@@ -111,7 +112,7 @@ impl Scene {
 
     /// The plan that the scene was made of, with lines in place of the doors that name a side.
     pub(crate) fn with_sides_drawn(&self, plan: &Plan) -> Plan {
-        let (mut drawn, names) = (plan.clone(), build::door_names(plan));
+        let (mut drawn, names) = (plan.clone(), plan.door_names());
         for (door, named) in drawn.sources.iter_mut().chain(&mut drawn.sinks).zip(names) {
             if !matches!(door.shape, DoorShape::Side(_)) {
                 continue;
@@ -150,13 +151,18 @@ impl Scene {
         self.require(Role::Source)?;
         self.require(Role::Sink)?;
         if let Some(at) = self.components.iter().find_map(|component| component.thin_door) {
-            return Err(Error::Unsupported(format!(
-                "{}: the door at {} stands free in the floor and has no thickness; draw it as a zone, or from wall to wall",
-                self.name,
-                self.frame.to_file(at)
-            )));
+            return Err(self.thin_door(at));
         }
         Ok(self.components.iter().filter(|component| component.flows()).collect())
+    }
+
+    /// The error for a door that no branch cut fits behind, at a point of the local frame.
+    pub(crate) fn thin_door(&self, at: Point) -> Error {
+        Error::Unsupported(format!(
+            "{}: the door at {} stands free in the floor and has no thickness; draw it as a zone, or from wall to wall",
+            self.name,
+            self.frame.to_file(at)
+        ))
     }
 
     /// If nothing can flow, the middle of the thinnest barrier between the sources' free space and

@@ -90,6 +90,8 @@ pub struct Door {
     pub shape: DoorShape,
     /// The streams of traffic that use it. Other questions take no notice of them.
     pub streams: Vec<String>,
+    /// The persons in it, if it is a room. Only [`Plan::egress`] takes notice of them.
+    pub occupants: Option<f64>,
     /// Whether it is from a drawing, and so is left out if it turns out to open nothing.
     pub(crate) may_be_stray: bool,
 }
@@ -271,7 +273,7 @@ impl Door {
 
 impl From<DoorShape> for Door {
     fn from(shape: DoorShape) -> Self {
-        Self { name: None, shape, streams: Vec::new(), may_be_stray: false }
+        Self { name: None, shape, streams: Vec::new(), occupants: None, may_be_stray: false }
     }
 }
 

@@ -30,13 +30,22 @@ pub(super) fn of(component: &Component) -> Vec<DoorRun> {
 
 impl Component {
     /// The same floor with its runs split wherever the door changes. A door vertex there becomes a
-    /// site, which changes no distance.
+    /// site, which changes no distance. It has runs even if all of its doors have one role.
     pub(crate) fn with_a_run_for_each_door(&self) -> Self {
         let mut split = Self { runs: grouped(self, |door| door), ..self.clone() };
         for end in split.runs.iter().flat_map(|run| run.ends).flatten() {
             split.nodes[end].is_site = true;
         }
+        if !self.flows() {
+            split.thin_door = super::branch_cuts::find(&mut split).err();
+        }
         split
+    }
+
+    /// The first door of a run.
+    pub(crate) fn door_of(&self, run: usize) -> DoorId {
+        let door = self.runs[run].edges.iter().find_map(|&edge| self.corners[edge].door);
+        door.expect("a run has a door").0
     }
 }
 

@@ -23,6 +23,10 @@ impl Walls {
                 component.corner_ids().filter(|&id| !is_open(id)).map(|id| component.edge(id)),
             );
         }
+        Self::of_edges(edges)
+    }
+
+    pub(crate) fn of_edges(edges: Vec<Segment>) -> Self {
         Self { index: Bvh::new(edges.iter().map(|edge| edge.bounds()), 4), edges }
     }
 

@@ -59,7 +59,7 @@ pub(super) struct Editor {
 impl Editor {
     pub(super) fn new(Edit { radius, margin, graph, scene: args, .. }: Edit) -> Result<Self> {
         let plan = args.read()?;
-        let bare = without_doors(&plan);
+        let bare = plan.clone().without_doors();
         let floor = scene_of(&bare)?;
         let radius = radius.unwrap_or_else(|| one_digit(floor.diagonal() / 100.0));
         if !(radius > 0.0 && radius.is_finite() && margin >= 0.0 && margin.is_finite()) {
@@ -67,7 +67,7 @@ impl Editor {
                 "the radius must be a positive number and the margin zero or more, not {radius} and {margin}"
             )));
         }
-        let [sources, sinks, obstacles] = args.shapes();
+        let [sources, sinks, obstacles] = &args.shapes(&plan)?;
         let areas = floor.free_space().into_iter();
         let start = json!({
             "name": floor.name(),
@@ -193,12 +193,6 @@ impl DraftDoor {
         (door.name, door.streams) = (self.name.clone(), self.streams.clone());
         Ok(door)
     }
-}
-
-fn without_doors(plan: &Plan) -> Plan {
-    let mut bare = plan.clone();
-    (bare.sources, bare.sinks) = (Vec::new(), Vec::new());
-    bare
 }
 
 /// The shapes of one role that the page begins with: those of the flags, or else the file's own.

@@ -1,11 +1,11 @@
-//! The properties that indoor maps are read by.
+//! The properties that indoor maps and rooms are read by.
 
 use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-/// The keys of OpenStreetMap, and then those of IMDF.
-const KEYS: [&str; 11] = [
+/// The keys of OpenStreetMap, those of IMDF, and the persons in a room.
+const KEYS: [&str; 12] = [
     "indoor",
     "level",
     "repeat_on",
@@ -17,6 +17,7 @@ const KEYS: [&str; 11] = [
     "level_id",
     "ordinal",
     "short_name",
+    "occupants",
 ];
 
 /// Some properties of a feature, as text.
@@ -30,7 +31,7 @@ impl Tags {
     }
 
     /// Of a name in several languages, one is kept: the English, or else the first.
-    pub(super) fn set(&mut self, key: &'static str, value: Value) {
+    pub(in crate::formats) fn set(&mut self, key: &'static str, value: Value) {
         let value = match value {
             Value::Object(names) => {
                 names.get("en").or(names.values().next()).cloned().unwrap_or_default()

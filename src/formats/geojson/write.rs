@@ -74,6 +74,7 @@ impl Plan {
 
 fn door_properties(role: Role, door: &Door) -> Value {
     let mut properties = json!({ "role": role, "name": door.name });
+    door.occupants.into_iter().for_each(|occupants| properties["occupants"] = json!(occupants));
     match &door.streams[..] {
         [] => {}
         [stream] => properties["stream"] = json!(stream),

@@ -12,7 +12,6 @@ mod plot;
 mod tables;
 
 pub use findings::{EngineLanes, ErrorSample, LaneSummary, RadiusSample, SceneReport};
-pub(super) use page::document;
 pub use paper::paper_report;
 
 use self::plot::{Mark, Series};

@@ -1,12 +1,12 @@
 //! The HTML report: one file, with no script and nothing to fetch.
 
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, PreEscaped, html};
 
 use super::figure::Figure;
 use super::plot::Measure;
 use super::{METHODS, Report, SceneReport, name, overview, plot, tables};
 use crate::Engine;
-use crate::picture::printable;
+use crate::picture::{document, printable};
 
 /// No picture has more layers than this.
 const MOST_LAYERS: usize = 12;
@@ -24,23 +24,6 @@ pub(super) fn page(report: &Report) -> Markup {
         @for (index, scene) in report.scenes.iter().enumerate() { (section(index, scene)) }
     };
     document("flowlanes report", &switches, body)
-}
-
-/// A whole page, with the reports' style and some more.
-pub(crate) fn document(title: &str, style: &str, body: Markup) -> Markup {
-    html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                link rel="icon" href="data:,";
-                title { (title) }
-                style { (PreEscaped(include_str!("page.css"))) (PreEscaped(style)) }
-            }
-            body { h1 { (title) } (body) }
-        }
-    }
 }
 
 fn verdict(report: &Report) -> Markup {

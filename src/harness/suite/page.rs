@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use maud::{Markup, PreEscaped, html};
 
 use super::{Case, GROUPS, Kind, Results, Status};
-use crate::harness::report::document;
-use crate::picture::printable;
+use crate::picture::{document, printable};
 
 /// So many failures are shown with their pictures. More would make the page slow to open.
 const MOST_PICTURED: usize = 200;

@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::geometry::tolerance;
 use crate::lanes::routes::{End, Obstacle, Preference, Sites, Sketch, Vertex, repair};
-use crate::lanes::taut::{TautLane, Tightener, total_length};
+use crate::lanes::taut::{TautLane, Tightener};
 
 /// An obstacle, and the change of its level.
 pub(super) type Move = (Obstacle, i32);
@@ -20,7 +20,7 @@ pub(super) struct Descent<'t, 'a> {
     pub(super) lanes: Vec<TautLane>,
     pub(super) work: usize,
     pub(super) budget: usize,
-    /// For each sketch that was tried, by its hash: the length of its lanes, or infinity for none.
+    /// For each sketch that was tried, by its hash: the cost of its lanes, or infinity for none.
     lengths: FxHashMap<u64, f64>,
 }
 
@@ -29,8 +29,8 @@ impl<'t, 'a> Descent<'t, 'a> {
         Self { tightener, lanes: Vec::new(), work: 0, budget, lengths: FxHashMap::default() }
     }
 
-    pub(super) fn length(&self) -> f64 {
-        total_length(&self.lanes)
+    pub(super) fn cost(&self) -> f64 {
+        self.tightener.cost(&self.lanes)
     }
 
     pub(super) fn is_spent(&self) -> bool {
@@ -42,6 +42,7 @@ impl<'t, 'a> Descent<'t, 'a> {
         &mut self,
         starts: impl Iterator<Item = &'l Vec<TautLane>>,
     ) -> Option<Vec<TautLane>> {
+        let tightener = self.tightener;
         let found = starts.map_while(|start| {
             (2 * self.work < self.budget).then(|| {
                 self.lanes.clone_from(start);
@@ -49,7 +50,7 @@ impl<'t, 'a> Descent<'t, 'a> {
                 self.lanes.clone()
             })
         });
-        found.min_by(|a, b| total_length(a).total_cmp(&total_length(b)))
+        found.min_by(|a, b| tightener.cost(a).total_cmp(&tightener.cost(b)))
     }
 
     /// Makes moves that shorten the lanes until none does, or the budget is spent. The moves of the
@@ -61,7 +62,7 @@ impl<'t, 'a> Descent<'t, 'a> {
                 self.moves_of(self.lanes.iter()).iter().find(|it| !tried.contains(it))
         {
             let before = self.lanes.clone();
-            if self.attempt(next, self.length() - tolerance::SLIDE * self.tightener.width) {
+            if self.attempt(next, self.cost() - tolerance::SLIDE * self.tightener.width) {
                 tried = self.still_failing(tried, &before);
             } else {
                 tried.push(next);
@@ -128,7 +129,7 @@ impl<'t, 'a> Descent<'t, 'a> {
             .and_then(|fit| tightener.fitted(fit, work).ok())
             .filter(|lanes| lanes.len() == self.lanes.len())
             .map(|lanes| tightener.with_rough_ends(lanes, limit, work));
-        *length = lanes.as_deref().map_or(f64::INFINITY, total_length);
+        *length = lanes.as_deref().map_or(f64::INFINITY, |it| tightener.cost(it));
         lanes.filter(|_| *length < limit).map(|lanes| self.lanes = lanes).is_some()
     }
 }

@@ -19,7 +19,7 @@ impl Descent<'_, '_> {
     /// Takes one lane to a door that is nearer than its own, if that shortens the lanes. Tells whether it did.
     pub(super) fn take_nearer_door(&mut self) -> bool {
         let mesh = &self.tightener.triangulation.mesh;
-        let limit = self.length() - tolerance::SLIDE * self.tightener.width;
+        let limit = self.cost() - tolerance::SLIDE * self.tightener.width;
         for is_backwards in [false, true] {
             let routes = self.routes(is_backwards);
             for (lane, route) in routes.iter().enumerate() {

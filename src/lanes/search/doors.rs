@@ -12,7 +12,7 @@ use super::Search;
 use super::flow::{Flow, SlotGraph};
 use crate::Result;
 use crate::lanes::routes::{Preference, Sites, Sketch, Triangulation, repair};
-use crate::lanes::taut::{TautLane, Tightener, total_length};
+use crate::lanes::taut::{TautLane, Tightener};
 use crate::map::labels::{Cost, Program, Propagate};
 
 /// The most rounds of the decomposition.
@@ -51,12 +51,8 @@ struct Trial {
     cost: Cost,
     /// The taut lanes, if the flow's routes could be given room.
     start: Option<Vec<TautLane>>,
-}
-
-impl Trial {
-    fn length(&self) -> f64 {
-        self.start.as_deref().map_or(f64::INFINITY, total_length)
-    }
+    /// Their cost, which is a length. It is infinite if there are none.
+    length: f64,
 }
 
 impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
@@ -112,7 +108,7 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
     /// Tries the flows that differ by one lane from a good one, for as long as they may be better.
     fn descend(&mut self) -> Result<()> {
         let least =
-            |trials: &[Trial]| trials.iter().map(Trial::length).fold(f64::INFINITY, f64::min);
+            |trials: &[Trial]| trials.iter().map(|it| it.length).fold(f64::INFINITY, f64::min);
         let (mut length, mut budget) = (least(&self.trials), WORK[0]);
         while self.work < budget
             && let Some(lanes) = (0..CENTRES).find_map(|rank| self.most_promising(rank))
@@ -129,13 +125,13 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
     /// least bound on its cost. A neighbour is passed over if that exceeds the best flow's cost, and its
     /// length, by a width.
     fn most_promising(&mut self, rank: usize) -> Option<Vec<i32>> {
-        self.trials.sort_by(|a, b| a.length().total_cmp(&b.length()));
+        self.trials.sort_by(|a, b| a.length.total_cmp(&b.length));
         let (program, best, centre) =
             (self.program.as_deref()?, self.trials.first()?, self.trials.get(rank)?);
         let bound = |lanes: &[i32]| {
             self.trials.iter().map(|trial| trial.cost.of(lanes)).fold(0.0, f64::max)
         };
-        let limit = best.cost.of(&best.lanes).max(best.length() / self.tightener.width) + 1.0;
+        let limit = best.cost.of(&best.lanes).max(best.length / self.tightener.width) + 1.0;
         let untried =
             self.neighbours(&centre.lanes).into_iter().filter(|it| !self.known.contains(it));
         let mut promising: Vec<_> =
@@ -183,10 +179,11 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
             start = starts
                 .into_iter()
                 .flatten()
-                .min_by(|a, b| total_length(a).total_cmp(&total_length(b)));
+                .min_by(|a, b| self.tightener.cost(a).total_cmp(&self.tightener.cost(b)));
         }
         self.known.insert(lanes.clone());
-        self.trials.push(Trial { lanes, cost, start });
+        let length = start.as_deref().map_or(f64::INFINITY, |it| self.tightener.cost(it));
+        self.trials.push(Trial { lanes, cost, start, length });
         Ok(true)
     }
 

@@ -2,7 +2,10 @@
 //!
 //! Lanes may cross each edge at a few points, its *slots*, and pay the distance from one to the
 //! next. The flow knows only how many lanes each edge and each door holds, so its routes may overfill
-//! other gates. It can be asked to leave room: a lane then pays a toll at each edge that it crowds.
+//! other gates. It can be asked to leave room: a lane then pays a toll at each edge that it crowds. If every
+//! door is to have some lanes, each lane beyond those pays the price of one that is lacking.
+
+use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
@@ -11,7 +14,7 @@ use crate::geometry::{Point, Segment, tolerance};
 use crate::lanes::routes::{Sketch, Triangulation, Vertex};
 use crate::lanes::taut::Tightener;
 use crate::map::labels::Cost;
-use crate::scene::{HalfEdge, Role};
+use crate::scene::{DoorId, HalfEdge, Role};
 
 /// An edge has at least the first number of slots if it holds as many lanes, and at most the
 /// second. Between those, a triangulation has about [`LINKS`] links: each has six for each pair of slots.
@@ -67,6 +70,12 @@ pub(super) struct SlotGraph<'a> {
     starts: Vec<usize>,
     /// Those of the runs of doors come first.
     links: Vec<Link>,
+    /// The doors that have a node, which follow those of the runs.
+    doors: Vec<(usize, Option<DoorId>)>,
+    /// The cost of a unit of length.
+    scale: f64,
+    /// What lanes pay at their doors even if no door lacks any.
+    unavoidable_toll: f64,
     /// The links that cross a half-edge: 1 into its triangle, and -1 out.
     crossings: Vec<(HalfEdge, usize, i32)>,
 }
@@ -80,8 +89,9 @@ impl<'a> SlotGraph<'a> {
             return None;
         }
         let most = (LINKS / (6 * mesh.triangle_count()) as f64).sqrt().clamp(SLOTS[0], SLOTS[1]);
+        let doors = door_nodes(tightener);
         let (mut all, mut starts) =
-            (vec![Slot::default(); FIRST_RUN + component.runs.len()], Vec::new());
+            (vec![Slot::default(); FIRST_RUN + component.runs.len() + doors.len()], Vec::new());
         let (mut limits, mut on_rims) =
             (vec![0; component.runs.len()], FxHashMap::<_, Vec<Point>>::default());
         for rim in &tightener.rims {
@@ -105,14 +115,29 @@ impl<'a> SlotGraph<'a> {
             Role::Source => (SOURCE, FIRST_RUN + run, limit, 0),
             Role::Sink => (FIRST_RUN + run, SINK, limit, 0),
         };
-        let (unit, links) =
-            (width * scale(triangulation), limits.into_iter().enumerate().map(link));
+        let tolls = [(tightener.each as i32, 0), (i32::MAX / 2, COST_OF_DIAGONAL as i32)];
+        let to_doors =
+            (FIRST_RUN + component.runs.len()..).zip(&doors).flat_map(|(node, &(run, _))| {
+                tolls.map(|(room, toll)| match component.runs[run].role {
+                    Role::Source => (FIRST_RUN + run, node, room, toll),
+                    Role::Sink => (node, FIRST_RUN + run, room, toll),
+                })
+            });
+        let links = Vec::from_iter(limits.into_iter().enumerate().map(link).chain(to_doors));
+        // The price of a lane that is lacking is the greatest cost of a link.
+        let scale = COST_OF_DIAGONAL
+            / if doors.is_empty() { component.bounds.diagonal() } else { tightener.price() };
+        let (unit, unavoidable) =
+            (width * scale, if doors.is_empty() { 0 } else { 2 * count - tightener.due(count) });
         let mut graph = Self {
             triangulation,
+            scale,
             unit,
+            unavoidable_toll: unavoidable as f64 * COST_OF_DIAGONAL,
+            doors,
             slots: all,
             starts,
-            links: links.collect(),
+            links,
             crossings: Vec::new(),
         };
         let [free, half, full] =
@@ -156,7 +181,8 @@ impl<'a> SlotGraph<'a> {
             .enumerate()
             .map(|(it, link)| f64::from(network.flow(it)) * f64::from(link.3));
         let at_rates = rates.iter().zip(&lanes).map(|(rate, &lanes)| rate * f64::from(lanes));
-        let constant = paid.sum::<f64>() / self.unit - at_rates.sum::<f64>();
+        let constant =
+            (paid.sum::<f64>() - self.unavoidable_toll) / self.unit - at_rates.sum::<f64>();
         Some(Flow {
             sketch: Sketch::of_rises(self.triangulation, rises),
             lanes,
@@ -170,13 +196,22 @@ impl<'a> SlotGraph<'a> {
 
     fn link(&mut self, edge: HalfEdge, tolls: [f64; 4]) {
         let (triangulation, outer) = (self.triangulation, self.slots.len());
-        let (mesh, scale) = (&triangulation.mesh, scale(triangulation));
-        let run = || FIRST_RUN + triangulation.component.run_of(mesh.origin(edge));
+        let (mesh, scale) = (&triangulation.mesh, self.scale);
+        let (component, corner) = (triangulation.component, mesh.origin(edge));
+        let end = triangulation.role(edge).map_or(0, |_| {
+            let own = (component.run_of(corner), component.corners[corner].door.map(|it| it.0));
+            FIRST_RUN
+                + self
+                    .doors
+                    .iter()
+                    .position(|&it| it == own)
+                    .map_or(own.0, |it| component.runs.len() + it)
+        });
         for slot in self.slots_of(edge) {
             let Slot { at, lanes } = self.slots[slot];
             let (from, to, sign) = match triangulation.role(edge) {
-                Some(Role::Sink) => (outer + slot, run(), -1),
-                Some(Role::Source) => (run(), slot, 1),
+                Some(Role::Sink) => (outer + slot, end, -1),
+                Some(Role::Source) => (end, slot, 1),
                 None => (outer + slot, slot, 1),
             };
             let rooms = [lanes[0], lanes[1] - lanes[0], lanes[2] - lanes[1], lanes[3] - lanes[2]];
@@ -195,9 +230,14 @@ impl<'a> SlotGraph<'a> {
     }
 }
 
-/// The cost of a unit of length.
-fn scale(triangulation: &Triangulation<'_>) -> f64 {
-    COST_OF_DIAGONAL / triangulation.component.bounds.diagonal()
+/// If every door is to have lanes, the doors of each run.
+fn door_nodes(tightener: &Tightener<'_>) -> Vec<(usize, Option<DoorId>)> {
+    let component = tightener.triangulation.component;
+    let runs = component.runs.iter().enumerate().filter(|_| tightener.each > 0);
+    let doors = runs.flat_map(|(number, run)| {
+        run.edges.iter().map(move |&it| (number, component.corners[it].door.map(|it| it.0)))
+    });
+    Vec::from_iter(BTreeSet::from_iter(doors.filter(|it| it.1.is_some())))
 }
 
 /// Up to `most` slots of a half-edge, for lanes of the roomy and the true width.

@@ -10,6 +10,7 @@ mod doors;
 mod flow;
 mod network;
 mod perturb;
+mod serve;
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -19,7 +20,7 @@ use self::descent::Descent;
 use self::doors::DoorChoice;
 use self::flow::SlotGraph;
 use super::routes::{Coarse, Preference, Sites, Sketch, Triangulation, repair};
-use super::taut::{TautLane, Tightener, total_length};
+use super::taut::{TautLane, Tightener};
 use crate::Result;
 use crate::geometry::tolerance;
 use crate::map::labels::{Program, Propagate};
@@ -82,8 +83,21 @@ impl Search<'_, '_> {
                 self.improved(starts.into_iter().chain(given).collect())
             }
         };
-        let best = found.into_iter().min_by(|a, b| total_length(a).total_cmp(&total_length(b)));
-        Ok(best.map(|lanes| self.tightener.with_best_ends(lanes, &mut 0)))
+        let best = found
+            .into_iter()
+            .min_by(|a, b| self.tightener.cost(a).total_cmp(&self.tightener.cost(b)));
+        Ok(best.map(|lanes| self.tightener.with_best_ends(self.serving(lanes), &mut 0)))
+    }
+
+    /// The lanes, once no more can be taken to doors that lack some.
+    fn serving(&self, lanes: Vec<TautLane>) -> Vec<TautLane> {
+        let mut descent = Descent::new(self.tightener, self.budget());
+        descent.lanes = lanes;
+        let mut has_moved = false;
+        while self.tightener.each > 0 && descent.serve_a_door() {
+            has_moved = true;
+        }
+        if has_moved { self.improved(vec![descent.lanes]).swap_remove(0) } else { descent.lanes }
     }
 
     /// Lanes on the best routes for a coarse triangulation that have room on the fine one. `None` if
@@ -95,11 +109,14 @@ impl Search<'_, '_> {
     ) -> Result<Option<Vec<TautLane>>> {
         let (fine, width) = (self.tightener.triangulation, self.tightener.width);
         let Some(coarse) = Coarse::new(fine, width) else { return Ok(None) };
-        let search =
-            Search { tightener: &Tightener::new(&coarse.triangulation, coarse.width), ..*self };
+        let search = Search {
+            tightener: &Tightener::new(&coarse.triangulation, coarse.width)
+                .with_each(self.tightener.each),
+            ..*self
+        };
         let starts = search.starts(coarse.width, program, engine)?;
         let mut found = [search.improved(starts.clone()), starts].concat();
-        found.sort_by(|a, b| total_length(a).total_cmp(&total_length(b)));
+        found.sort_by(|a, b| self.tightener.cost(a).total_cmp(&self.tightener.cost(b)));
         Ok(found.iter().find_map(|lanes| {
             let sketch = Sketch::of_routes(&coarse.triangulation, lanes.iter().map(|it| &it.route));
             let sites = Sites::Move(Preference::Smaller, None);
@@ -112,9 +129,9 @@ impl Search<'_, '_> {
 
     /// What each descent makes of its share of some starts.
     fn improved(&self, mut starts: Vec<Vec<TautLane>>) -> Vec<Vec<TautLane>> {
-        starts.sort_by(|a, b| total_length(a).total_cmp(&total_length(b)));
+        starts.sort_by(|a, b| self.tightener.cost(a).total_cmp(&self.tightener.cost(b)));
         let least_gain = tolerance::SLIDE * self.tightener.width;
-        starts.dedup_by(|a, b| total_length(a) - total_length(b) < least_gain);
+        starts.dedup_by(|a, b| self.tightener.cost(a) - self.tightener.cost(b) < least_gain);
         let explorer = |number: usize| {
             let own = starts.iter().skip(number % starts.len().max(1)).step_by(DESCENTS);
             let mut descent = Descent::new(self.tightener, self.budget());
@@ -127,7 +144,7 @@ impl Search<'_, '_> {
         let has_choice = self.tightener.has_choice_of_doors();
         for _ in 0..if has_choice { MOST_ROUNDS } else { 1 } {
             explorers.par_iter_mut().for_each(Explorer::explore);
-            let lengths = || explorers.iter().map(|it| total_length(&it.best));
+            let lengths = || explorers.iter().map(|it| self.tightener.cost(&it.best));
             if lengths().all(|a| lengths().all(|b| a <= (1.0 + AGREEMENT) * b)) {
                 break;
             }
@@ -170,11 +187,13 @@ impl Explorer<'_, '_> {
             if !is_nearer {
                 (0..random.random_range(1..=2)).for_each(|_| descent.perturb(random));
             }
-            if descent.length() < (1.0 + MOST_EXCESS / best.len() as f64) * total_length(best) {
+            if descent.cost()
+                < (1.0 + MOST_EXCESS / best.len() as f64) * descent.tightener.cost(best)
+            {
                 descent.descend(best);
             }
             fruitless += 1;
-            if descent.length() < total_length(best) - tolerance::SLIDE * width {
+            if descent.cost() < descent.tightener.cost(best) - tolerance::SLIDE * width {
                 (*best, fruitless) = (descent.lanes.clone(), 0);
             }
         }

@@ -1,7 +1,7 @@
 //! As many lanes as can keep a turning radius.
 
 use super::{Shaped, Shaper, Start, relaxed_where_valid, remark_on_margin};
-use crate::geometry::{Point, Polyline, polyline};
+use crate::geometry::{Point, Polyline};
 use crate::lanes::Wish;
 use crate::lanes::shape::{Relaxation, Shape, short_edges};
 use crate::{Result, Shorten};
@@ -71,12 +71,11 @@ impl Shaper<'_> {
             && self.finder.options.count.is_some()
             && let Some(all) = self.finder.lines(Wish::new(self.shape.radius, None))?
             && all.len() > wanted
-            && let Shaped { mut lines, .. } = self.bent(all)
+            && let Shaped { lines, .. } = self.bent(all)
             && lines.len() > best.lines.len()
         {
-            lines.sort_by(|a, b| polyline::length(a).total_cmp(&polyline::length(b)));
-            lines.truncate(wanted);
-            best.lines = self.tightened(lines);
+            let kept = self.finder.by_preference(lines.iter()).into_iter().take(wanted);
+            best.lines = self.tightened(kept.map(|lane| lines[lane].clone()).collect());
         }
         best.lost.truncate(wanted - best.lines.len());
         Ok(best)

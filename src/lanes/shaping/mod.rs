@@ -39,6 +39,8 @@ pub(crate) struct Shaper<'a> {
     finder: &'a Finder<'a>,
     boundary: &'a Boundary<'a>,
     shape: Shape,
+    /// How well the lanes that were given serve the doors, and their number. Other routes for as many must do as well.
+    served: (usize, usize),
     /// It knows the turning radius.
     checker: Checker<'a>,
 }
@@ -55,7 +57,13 @@ impl Shaper<'_> {
             parts.iter().map(|it| (&*it.usable, it.component)).unzip();
         let boundary = &Boundary::new(finder.scene, &usable);
         let checker = finder.checker(shape.radius)?.with_turn_radius(shape.turn_radius);
-        let shaper = Shaper { finder, boundary, shape, checker };
+        let shaper = Shaper {
+            finder,
+            boundary,
+            shape,
+            served: (finder.served(&lines), lines.len()),
+            checker,
+        };
         let mut shaped =
             if shape.turn_radius > 0.0 { shaper.curved(lines)? } else { shaper.straight(lines)? };
         shaped.remarks.extend(shaper.remark_on_lost(&shaped.lost));
@@ -85,8 +93,12 @@ impl Shaper<'_> {
         if margin == 0.0 {
             return Ok(None);
         }
+        let serves = |lines: &Vec<Polyline>| {
+            finder.served(lines) + 2 * self.served.1.saturating_sub(count) >= self.served.0
+        };
         if fits(margin)?
-            && let Some(lines) = finder.lines(Wish::new(radius + margin, Some(count)))?
+            && let Some(lines) =
+                finder.lines(Wish::new(radius + margin, Some(count)))?.filter(serves)
         {
             return Ok(Some(Start { lines, margin }));
         }
@@ -97,7 +109,7 @@ impl Shaper<'_> {
             *if fits(middle - radius)? { &mut low } else { &mut high } = middle;
         }
         let lines = finder.lines(Wish { roomy: radius + margin, ..Wish::new(low, Some(count)) })?;
-        Ok(lines.map(|lines| Start { lines, margin: low - radius }))
+        Ok(lines.filter(serves).map(|lines| Start { lines, margin: low - radius }))
     }
 
     fn is_valid(&self, lines: &[Polyline]) -> bool {

@@ -22,9 +22,10 @@ pub(super) use self::ends::Rim;
 use self::ends::{Push, Slid};
 use self::path::{Disc, Path};
 use self::pull::{Puller, Stop};
+use super::demand;
 use super::routes::{End, Fit, Overfull, Sketch, Strand, Triangulation, Way, fit};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
-use crate::scene::{CornerId, HalfEdge};
+use crate::scene::{CornerId, DoorId, HalfEdge};
 
 /// Lanes go to another core only in batches whose size times the number of triangles is this large.
 /// With fewer, handing the work over takes longer than doing it.
@@ -60,10 +61,6 @@ impl TautLane {
     }
 }
 
-pub(super) fn total_length(lanes: &[TautLane]) -> f64 {
-    lanes.iter().map(|lane| lane.length).sum()
-}
-
 /// Why routes gave no taut lanes.
 #[derive(Debug)]
 pub(super) enum Failure {
@@ -81,6 +78,9 @@ pub(super) struct Tightener<'a> {
     pub(super) rim_of: FxHashMap<HalfEdge, usize>,
     open_space: Vec<f64>,
     pub(super) width: f64,
+    /// How many lanes every door should have.
+    pub(super) each: usize,
+    door_count: usize,
 }
 
 impl<'a> Tightener<'a> {
@@ -90,13 +90,47 @@ impl<'a> Tightener<'a> {
         let rim_of = numbered
             .flat_map(|(number, rim)| rim.edges.iter().map(move |&it| (it, number)))
             .collect();
+        let doors =
+            triangulation.component.corners.iter().filter_map(|corner| Some(corner.door?.0));
         Self {
             triangulation,
             open_space: ends::open_space(triangulation, &rims),
             rims,
             rim_of,
             width,
+            each: 0,
+            door_count: demand::counts(doors).len(),
         }
+    }
+
+    pub(super) fn with_each(self, each: usize) -> Self {
+        Self { each: each.min(crate::limits::LANES), ..self }
+    }
+
+    /// The doors that a route starts and ends at.
+    pub(super) fn doors_of(&self, route: &Way) -> [DoorId; 2] {
+        let corners = &self.triangulation.component.corners;
+        route
+            .ends(&self.triangulation.mesh)
+            .map(|it| corners[it].door.expect("a route ends at doors").0)
+    }
+
+    /// The length that a lane is worth to a door that lacks one.
+    pub(super) fn price(&self) -> f64 {
+        demand::PRICE * self.triangulation.component.bounds.diagonal()
+    }
+
+    /// The most that so many lanes could serve, whatever their roles.
+    pub(super) fn due(&self, count: usize) -> usize {
+        (self.each * self.door_count).min(2 * count)
+    }
+
+    /// What the search minimises: the lanes' length, and the price of each lane that a door lacks.
+    pub(super) fn cost(&self, lanes: &[TautLane]) -> f64 {
+        let ends =
+            lanes.iter().filter(|_| self.each > 0).flat_map(|lane| self.doors_of(&lane.route));
+        let lacking = self.due(lanes.len()) - demand::served(ends, self.each);
+        lanes.iter().map(|lane| lane.length).sum::<f64>() + self.price() * lacking as f64
     }
 
     /// Whether a lane can end on more than one rim, at its source or its sink.
@@ -222,13 +256,13 @@ impl<'a> Tightener<'a> {
         for _ in 0..MOST_SLIDES {
             let Slid { routes, mut ends, gain } =
                 ends::slid(self.triangulation, (rims, push), &lanes, self.width, share);
-            if share * gain < accuracy * self.width || total_length(&lanes) - gain > limit {
+            if share * gain < accuracy * self.width || self.cost(&lanes) - gain > limit {
                 break;
             }
             let stays = |end: &End| rims.iter().all(|rim| !rim.edges.contains(&end.door));
             ends.extend(lanes.iter().flat_map(TautLane::ends).filter(stays));
             let slid = self.on_routes(&routes, &ends, work).unwrap_or_default();
-            let gain = total_length(&lanes) - total_length(&slid);
+            let gain = self.cost(&lanes) - self.cost(&slid);
             if slid.len() != lanes.len() || gain < -tolerance::SLIDE * self.width {
                 share /= 4.0;
             } else if gain > tolerance::SLIDE * self.width {

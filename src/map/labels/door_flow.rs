@@ -32,12 +32,7 @@ fn doors_of<'a>(component: &'a Component, run: &'a DoorRun) -> impl Iterator<Ite
 }
 
 fn by_door(component: &Component, flows: &[f64]) -> Vec<(DoorId, f64)> {
-    component
-        .runs
-        .iter()
-        .zip(flows)
-        .filter_map(|(run, &flow)| Some((doors_of(component, run).next()?, flow)))
-        .collect()
+    flows.iter().enumerate().map(|(run, &flow)| (component.door_of(run), flow)).collect()
 }
 
 #[cfg(test)]

@@ -3,8 +3,10 @@
 //! Nothing here measures a distance. An engine finds straight steps between nodes and relaxes
 //! [`Labels`] with them. Between two walls, one propagation gives the min cut. Any other doors make
 //! a linear `program` over the `constraints` that the engine finds, whose dual is the `min_cut`.
+//! `demands` joins several programs, and asks of each door what it should pass.
 
 mod constraints;
+mod demands;
 mod distance_labels;
 mod door_flow;
 mod min_cut;
@@ -14,6 +16,7 @@ mod solve;
 mod widened;
 
 pub(crate) use constraints::Bound;
+pub(crate) use demands::{BindingCut, Demands, Part, Terms};
 pub(crate) use distance_labels::{BoundaryPoint, Labels, Rule, Step};
 pub(crate) use door_flow::door_flows;
 pub(crate) use program::{Cost, Program, optimum};

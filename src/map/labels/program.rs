@@ -57,8 +57,20 @@ pub(crate) struct Program<'a> {
     pub(super) cycles: Vec<Cycle>,
     /// The node whose label is zero.
     pub(super) root: NodeId,
-    /// If given, exactly so many lanes are sought, and the greatest of these costs is minimised.
-    wanted: Option<(usize, Vec<Cost>)>,
+    wanted: Wanted,
+}
+
+/// Which whole lanes are sought.
+#[derive(Clone, Debug)]
+enum Wanted {
+    Most,
+    /// Exactly so many, for which the greatest of these costs is least.
+    Cheapest(usize, Vec<Cost>),
+    /// At most `count`, with the greatest sum of `min(lanes, each)` over the doors.
+    Serving {
+        count: usize,
+        each: usize,
+    },
 }
 
 /// A maximum flow.
@@ -78,7 +90,7 @@ impl<'a> Program<'a> {
     ) -> Result<Self> {
         let root = root(component);
         let constraints = Constraints::new(component, rule);
-        let mut program = Self { constraints, cycles: Vec::new(), root, wanted: None };
+        let mut program = Self { constraints, cycles: Vec::new(), root, wanted: Wanted::Most };
         let mut labels = Labels::new(component, rule, [(root, 0.0)]).recording(0.0);
         engine.propagate(&mut labels, None)?;
         program.add_gates(labels.take_violations());
@@ -102,8 +114,34 @@ impl<'a> Program<'a> {
         count: usize,
         costs: &[Cost],
     ) -> Result<Option<Optimum<'a>>> {
-        self.wanted = Some((count, costs.to_vec()));
+        self.wanted = Wanted::Cheapest(count, costs.to_vec());
         self.optimum(engine)
+    }
+
+    /// The flows of at most so many lanes that come nearest to giving each door `each`. The labels must be
+    /// rounded, and each run must have one door.
+    pub(crate) fn serving(
+        &mut self,
+        engine: &mut (impl Propagate + ?Sized),
+        count: usize,
+        each: usize,
+    ) -> Result<Vec<f64>> {
+        self.wanted = Wanted::Serving { count, each };
+        Ok(self.solve(engine)?.flows)
+    }
+
+    /// Whether the floor carries some flows, which may have either sign. If not, the cycles that they overfill are
+    /// known from then on.
+    pub(super) fn admits(
+        &mut self,
+        engine: &mut (impl Propagate + ?Sized),
+        flows: &[f64],
+    ) -> Result<bool> {
+        if self.labels_for(engine, flows)?.is_some() {
+            return Ok(true);
+        }
+        let cycles = self.constraints.labels(self.root, flows).err().unwrap_or_default();
+        if self.add_cycles(&cycles) { Ok(false) } else { Err(unsettled()) }
     }
 
     /// Whether the gates that are known leave room for so many lanes through each run.
@@ -222,8 +260,18 @@ impl<'a> Program<'a> {
                 flows.iter().zip(&component.runs).filter(|(_, run)| run.role == Role::Source);
             let total: Vec<_> = sources.map(|(&flow, _)| (flow, 1.0)).collect();
             match &self.wanted {
-                None => problem.add_constraint(total, ComparisonOp::Le, self.most_whole_lanes()?),
-                Some((count, costs)) => {
+                Wanted::Most => {
+                    problem.add_constraint(total, ComparisonOp::Le, self.most_whole_lanes()?)
+                }
+                &Wanted::Serving { count, each } => {
+                    problem.add_constraint(
+                        total,
+                        ComparisonOp::Le,
+                        self.most_whole_lanes()?.min(count as f64),
+                    );
+                    add_demands(&mut problem, component, &flows, count, each);
+                }
+                Wanted::Cheapest(count, costs) => {
                     problem.add_constraint(total, ComparisonOp::Eq, *count as f64);
                     add_costs(&mut problem, &flows, costs);
                 }
@@ -295,6 +343,24 @@ fn add_costs(problem: &mut Problem, flows: &[Variable], costs: &[Cost]) {
     for Cost { constant, rates } in costs {
         let terms = flows.iter().copied().zip(rates.iter().copied()).chain([(greatest, -1.0)]);
         problem.add_constraint(terms.collect::<Vec<_>>(), ComparisonOp::Le, -constant);
+    }
+}
+
+/// Adds `min(lanes, each)` of each door to the objective, with a weight above all that `count` lanes can have.
+fn add_demands(
+    problem: &mut Problem,
+    component: &Component,
+    flows: &[Variable],
+    count: usize,
+    each: usize,
+) {
+    let mut doors = BTreeMap::<_, Vec<_>>::new();
+    for (run, &flow) in flows.iter().enumerate() {
+        doors.entry(component.door_of(run)).or_default().push((flow, -1.0));
+    }
+    for mut terms in doors.into_values() {
+        terms.push((problem.add_var(2.0 * (count + 1) as f64, (0.0, each as f64)), 1.0));
+        problem.add_constraint(terms, ComparisonOp::Le, 0.0);
     }
 }
 

@@ -70,7 +70,11 @@ impl Eroded {
     }
 
     /// A line with each stretch replaced by one that keeps this clearance, where the detour is short.
-    fn detoured(&self, line: &[Point], &Costs { walls, widths, neatness, .. }: &Costs<'_>) -> Polyline {
+    fn detoured(
+        &self,
+        line: &[Point],
+        &Costs { walls, widths, neatness, .. }: &Costs<'_>,
+    ) -> Polyline {
         let (points, least) = (polyline::subdivided(line, widths.shape.radius), widths.least());
         let place = |&p: &Point| {
             let nearest = self.nearest(p, self.clearance);
@@ -86,7 +90,8 @@ impl Eroded {
                 let ends = (first + 1..=limit).rev().filter_map(|it| Some((it, places[it]?)));
                 let (last, (_, end)) = { ends }.find(|it| it.1.0 == piece)?;
                 let length = marks[last] - marks[first];
- let most = length + eagerness * (DETOUR_SHARE * length + DETOUR_CLEARANCES * self.clearance);
+                let most = length
+                    + eagerness * (DETOUR_SHARE * length + DETOUR_CLEARANCES * self.clearance);
                 match self.path(piece, [start, end]).filter(|it| polyline::length(it) <= most) {
                     Some(path) => break Some((last, path)),
                     None => limit = first.midpoint(last),
@@ -151,7 +156,9 @@ mod tests {
         let erosions = Erosions::new(&scene.components[0], &widths).unwrap();
         let ends = line(&[[2.0, 1.0], [28.0, 1.0]]);
         assert_near(erosions.thin.distances(0, &ends)[0][1], 26.0, 1e-9);
-        let course = erosions.course([ends[0], ends[1]], &Costs::new(&Walls::new(&scene), widths, &[], Vec::new())).unwrap();
+        let course = erosions
+            .course([ends[0], ends[1]], &Costs::new(&Walls::new(&scene), widths, &[], Vec::new()))
+            .unwrap();
         assert_near(course.iter().map(|p| p.y).fold(0.0, f64::max), 4.0, 1e-3);
     }
 }
