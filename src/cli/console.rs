@@ -7,7 +7,7 @@ use std::sync::{LazyLock, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use flowlanes::progress::{self, Event};
-use flowlanes::{Error, Result};
+use flowlanes::{Error, Point, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// Work that is over sooner than this shows no progress.
@@ -132,6 +132,18 @@ pub(super) fn number(value: f64) -> String {
 /// `3 lanes`, or `1 lane`.
 pub(super) fn count(count: usize, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Where a gate runs.
+pub(super) fn course(gate: &[Point]) -> String {
+    let (first, last) = (gate[0], gate[gate.len() - 1]);
+    match gate.len() - 2 {
+        0 => format!("{first} to {last}"),
+        bends if first == last => {
+            format!("a loop from {first}, round {}", count(bends, "more corner"))
+        }
+        bends => format!("{first} to {last}, round {} of doors", count(bends, "corner")),
+    }
 }
 
 /// Writes a note or an error to standard error. If that is closed, there is no one to tell.

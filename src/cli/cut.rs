@@ -39,17 +39,6 @@ pub(super) fn tell_blockage(at: Option<Point>) {
     }
 }
 
-fn describe(gate: &[Point]) -> String {
-    let (first, last) = (gate[0], gate[gate.len() - 1]);
-    match gate.len() - 2 {
-        0 => format!("  {first} to {last}"),
-        bends if first == last => {
-            format!("  a loop from {first}, round {}", count(bends, "more corner"))
-        }
-        bends => format!("  {first} to {last}, round {} of doors", count(bends, "corner")),
-    }
-}
-
 impl Cut {
     pub(super) fn run(self) -> Result<Answer> {
         let (scene, inputs) = self.scene.load()?;
@@ -62,7 +51,7 @@ impl Cut {
         for file in files {
             outputs.add_picture(file, &Picture::new(&scene).with_cut(&cut))?;
         }
-        let gates = cut.cut.iter().map(|gate| describe(gate));
+        let gates = cut.cut.iter().map(|gate| format!("  {}", console::course(gate)));
         let doors = cut
             .doors
             .iter()

@@ -91,10 +91,9 @@ fn summary(egress: &egress::Egress) -> Answer {
             .then(|| format!("the time is decided by {}, at:", egress.deciding_rooms.join(", "))),
     );
     let gates = egress.bottleneck.iter().enumerate().map(|(number, gate)| {
-        let (name, from, to) =
-            (egress::Egress::gate_name(number), gate.points[0], gate.points[gate.points.len() - 1]);
+        let (name, course) = (egress::Egress::gate_name(number), console::course(&gate.points));
         format!(
-            "  {name}, {:.3} m wide and {:.3} m effective, from {from} to {to}",
+            "  {name}, {:.3} m wide and {:.3} m effective: {course}",
             gate.width, gate.effective_width
         )
     });

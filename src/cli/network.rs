@@ -137,12 +137,10 @@ fn summary(network: &flowlanes::network::Network) -> Answer {
     for pair in &network.pairs {
         let gates = pair.bottleneck.iter().filter(|gate| gate.lanes > 0);
         let widest = gates.clone().max_by_key(|gate| gate.lanes).map(|gate| {
-            let ends = [gate.points[0], gate.points[gate.points.len() - 1]];
             format!(
-                "; its bottleneck has {}, the widest from {} to {}",
+                "; the widest of its {}: {}",
                 count(gates.count(), "gate"),
-                ends[0],
-                ends[1]
+                console::course(&gate.points)
             )
         });
         lines.push(format!(

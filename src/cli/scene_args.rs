@@ -120,9 +120,16 @@ impl Doors {
             .iter()
             .enumerate()
             .filter(|(index, name)| !self.close[..*index].contains(name));
-        names.try_fold(plan, |plan, (_, name)| {
+        let had = [&plan.sources, &plan.sinks].map(|doors| !doors.is_empty());
+        let plan = names.try_fold(plan, |plan, (_, name)| {
             plan.with_closed(name).map_err(|error| within("--close", &error))
-        })
+        })?;
+        let role = match (had[0] && plan.sources.is_empty(), had[1] && plan.sinks.is_empty()) {
+            (true, _) => "source",
+            (_, true) => "sink",
+            _ => return Ok(plan),
+        };
+        Err(within("--close", &format!("every {role} is closed, so nothing can flow")))
     }
 
     /// Reads a scene and prints its notes. Returns it with the files that it came from.

@@ -173,6 +173,19 @@ impl Verify {
         options.turn_radius = self.turn_radius.unwrap_or(0.0);
         let verdict =
             scene.verify_graph_with(&graph, radius, self.tolerance.unwrap_or(0.0), &options)?;
+        let flowlanes::Rect { min, max } = scene.bounds();
+        let is_outside =
+            |p: &Point| !((min.x..=max.x).contains(&p.x) && (min.y..=max.y).contains(&p.y));
+        let outside = graph.nodes.iter().map(|node| node.at).filter(is_outside).count();
+        if outside > 0 {
+            let nodes = count(outside, "node");
+            console::tell(
+                "note",
+                &format!(
+                    "the graph has {nodes} off the plan, which spans {min} to {max}; is it the graph of this plan?"
+                ),
+            );
+        }
         for file in files {
             outputs.add_picture(
                 file,

@@ -203,7 +203,10 @@ pub(crate) const LAYER_CHORD: f64 = 0.25;
 /// The share of the diagonal by which a room's zone is drawn back from other doors. Well above [`DOOR_SNAP`].
 pub(crate) const ZONE_STRIP: f64 = 1e-5;
 
-/// The share by which flows are lowered before they are tested or demanded again. Well above the solver's rounding.
+/// The metres of flow by which the solver may miss a demand or a gate's capacity: the least that it allows.
+pub(crate) const FEASIBILITY: f64 = 1e-10;
+
+/// The share by which flows are lowered before they are tested. Well above the solver's rounding.
 pub(crate) const DEMAND: f64 = 1e-8;
 
 /// The share of a room's diagonal by which its longest walk may be too short, unless that starts at a corner.

@@ -82,6 +82,8 @@ pub enum RemarkKind {
     NoWayOut,
     /// A part of a room has none.
     SealedPart,
+    /// A room's zone covers a doorway, which then limits nothing.
+    CoveredDoorway,
     /// The floor is so large that it may not be in metres.
     DoubtfulUnits,
     /// The rim of a zone, and no wall, limits the flow.

@@ -54,7 +54,7 @@ impl Picture<'_> {
                 .chain(rooms)
                 .filter_map(|(at, text)| Some((self.view.place(frame.to_local(at?)), text))),
         );
-        self.with_lines("exit (persons)", &exits, Pen::SINK, false)
+        self.with_lines("exit (persons)", &exits, Pen { width: 9.0, ..Pen::SINK }, false)
             .with_gates(
                 "bottleneck (clear width)",
                 egress.bottleneck.iter().map(|gate| &gate.points),

@@ -43,9 +43,22 @@ impl Picture<'_> {
     /// Adds any program's graph, and its faults, each kind in a colour and a dash of its own.
     #[must_use]
     pub fn with_judged_graph(self, graph: &Graph, faults: &[GraphFault]) -> Self {
+        let first = self.layers.len();
         let mut picture = self.with_edges(graph, [PLAIN, Pen { width: 2.2, ..PLAIN }]);
         for group in faults.chunk_by(|a, b| a.kind == b.kind) {
             picture = picture.with_graph_faults(graph, group);
+        }
+        let (corner, size) = (
+            picture.view.place(picture.view.extent.min),
+            picture.view.extent.size() * picture.view.scale,
+        );
+        // A graph may reach far beyond the floor.
+        for layer in &mut picture.layers[first..] {
+            let frame =
+                format!("{:.0} {:.0} {:.0} {:.0}", corner.x, corner.y - size.y, size.x, size.y);
+            layer.marks = html! {
+                svg x=(corner.x.round()) y=((corner.y - size.y).round()) width=(size.x.round()) height=(size.y.round()) viewBox=(frame) { (layer.marks) }
+            };
         }
         picture.with_stations(graph)
     }
@@ -109,7 +122,11 @@ impl Picture<'_> {
 
     /// Adds a disc for each station and a square for each charger, with their names.
     fn with_stations(self, graph: &Graph) -> Self {
-        let named = graph.nodes.iter().filter_map(|node| Some((node, node.name.as_ref()?)));
+        let shown = graph
+            .nodes
+            .iter()
+            .filter(|it| self.view.extent.contains(self.scene.frame.to_local(it.at)));
+        let named = shown.filter_map(|node| Some((node, node.name.as_ref()?)));
         let named =
             Vec::from_iter(named.map(|(node, name)| {
                 (self.view.place(self.scene.frame.to_local(node.at)), node, name)

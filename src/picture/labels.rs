@@ -51,7 +51,11 @@ impl Picture<'_> {
             @for (at, place, _) in placed.iter().filter(|it| it.0.distance(it.1) > 1.5 * LINE) {
                 path d=(format!("M{:.0} {:.0}V{:.0}", at.x, at.y, place.y)) stroke=(super::INK) stroke-width="0.6" {}
             }
-            @for (_, place, text) in &placed { (self.label(*place, text)) }
+            @for (_, place, text) in &placed {
+                @let Rect { min, max } = self.label_box(*place, text);
+                rect x=(min.x.round()) y=(min.y.round()) width=((max.x - min.x).round()) height=(LINE) rx="3" fill="white" fill-opacity="0.85" {}
+                (self.label(*place, text))
+            }
         }
     }
 }

@@ -1,8 +1,10 @@
 //! The audit of anyone's graph.
 
 use crate::geometry::Segment;
+use crate::map::labels::solve;
+use crate::reference::Reference;
 use crate::verify::{Floor, audit, separate_lanes};
-use crate::{Error, Gate, Graph, GraphFault, Options, Result, Role, Scene, Shorten, limits};
+use crate::{Error, Gate, Graph, GraphFault, Options, Result, Role, Scene, Start, limits};
 
 /// An edge is at a door if it comes within so many radii of it. It must keep one from a door in a wall.
 const DOOR_RADII: f64 = 2.0;
@@ -90,9 +92,13 @@ impl Scene {
     ///
     /// As for [`verify_graph`](Self::verify_graph) and [`lanes`](Self::lanes).
     pub fn compare_graph(&self, graph: &Graph, radius: f64) -> Result<GraphComparison> {
-        let graph = self.placed_graph(graph)?;
-        let lanes = self
-            .lanes_with(radius, &Options { shorten: Some(Shorten::None), ..Options::default() })?;
+        self.check_radius(radius)?;
+        let (graph, width, mut bottleneck) = (self.placed_graph(graph)?, 2.0 * radius, Vec::new());
+        for component in self.flowing_components()? {
+            let gates =
+                solve(component, &mut Reference::new(component), Some(width), Start::Bottom)?.gates;
+            bottleneck.extend(gates.iter().map(|gate| self.gate(gate, radius)));
+        }
         let doors = [Role::Source, Role::Sink].map(|role| {
             let edges =
                 self.components.iter().flat_map(|it| it.door_edges(role).map(|edge| it.edge(edge)));
@@ -104,7 +110,7 @@ impl Scene {
         let graph_lanes = separate_lanes(&graph, |edge| {
             doors.each_ref().map(|it| is_at(graph.segment(edge), it))
         });
-        Ok(GraphComparison { graph_lanes, floor_lanes: lanes.count, bottleneck: lanes.bottleneck })
+        Ok(GraphComparison { graph_lanes, floor_lanes: self.most_lanes(radius)?.0, bottleneck })
     }
 
     /// A graph in the local frame. Fails unless it makes sense.

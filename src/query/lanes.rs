@@ -4,6 +4,7 @@ use super::lane_set::{DoorLanes, Gate, Lane, Lanes};
 use crate::Choice::{BestShortening, EachDoor, ExactMethod, TautShortening};
 use crate::geometry::{Polyline, polyline, tolerance};
 use crate::lanes::{Finder, Part, Shaped, Shaper, Wish, least_total};
+use crate::map::labels::CutGate;
 use crate::verify::Floor;
 use crate::{Error, Method, Options, Result, Role, Scene, Shorten};
 
@@ -109,12 +110,20 @@ impl Scene {
     }
 
     fn bottleneck(&self, parts: &[Part<'_>], radius: f64) -> Vec<Gate> {
-        let gates = parts.iter().flat_map(|part| &part.proof.bottleneck).map(|gate| Gate {
+        parts
+            .iter()
+            .flat_map(|part| &part.proof.bottleneck)
+            .map(|gate| self.gate(gate, radius))
+            .collect()
+    }
+
+    /// A gate of a rounded cut, in the file's coordinates.
+    pub(super) fn gate(&self, gate: &CutGate, radius: f64) -> Gate {
+        Gate {
             lanes: (gate.capacity / (2.0 * radius)).round() as usize,
             width: polyline::length(&gate.points),
             points: self.frame.line_to_file(&gate.points),
-        });
-        gates.collect()
+        }
     }
 
     /// The lanes with the names of their doors, and the doors with their numbers of lanes.

@@ -68,11 +68,7 @@ impl Scene {
             let solution =
                 progress::quietly(|| solve(component, engine, Some(lane), Start::Bottom))?;
             room += (solution.flow / lane).round() as usize;
-            cut.extend(solution.gates.iter().map(|gate| Gate {
-                lanes: (gate.capacity / lane).round() as usize,
-                width: polyline::length(&gate.points),
-                points: self.frame.line_to_file(&gate.points),
-            }));
+            cut.extend(solution.gates.iter().map(|gate| self.gate(gate, lanes.radius)));
         }
         let before: usize = gates.iter().map(|gate| whole_lanes(gate, lane)).sum();
         let binds = cut.iter().map(|gate| gate.lanes).sum::<usize>() <= before;

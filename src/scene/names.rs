@@ -36,7 +36,7 @@ impl Plan {
         self
     }
 
-    /// The doors of either role that results call by this name.
+    /// The doors of either role that results call by this name, or else that door of an Open-RMF building.
     ///
     /// ```
     /// use flowlanes::{Plan, Side};
@@ -51,7 +51,12 @@ impl Plan {
     /// [`Error::Input`], with the names that there are, if there is none.
     pub fn doors_named(&self, name: &str) -> Result<Vec<Door>> {
         let named = self.doors().zip(self.door_names()).filter(|(_, own)| own.0 == name);
-        let doors = Vec::from_iter(named.map(|((_, door), _)| door.clone().named(name)));
+        let doorways =
+            self.fleet.doorways.iter().filter(|it| it.0 == name).map(|it| Door::line(it.1));
+        let mut doors = Vec::from_iter(named.map(|((_, door), _)| door.clone().named(name)));
+        doors.extend(
+            doorways.filter(|_| doors.is_empty()).map(|door| door.named(name)).collect::<Vec<_>>(),
+        );
         if doors.is_empty() { Err(self.no_such_door(name)) } else { Ok(doors) }
     }
 

@@ -6,9 +6,15 @@ const ROCKS: &str = "fixtures/builtin/three-rocks.geojson";
 
 #[test]
 fn the_commands_in_the_manual_work() {
-    for page in
-        ["README.md", "docs/usage.md", "docs/formats.md", "docs/verification.md", "docs/deploy.md"]
-    {
+    for page in [
+        "README.md",
+        "docs/usage.md",
+        "docs/formats.md",
+        "docs/verification.md",
+        "docs/deploy.md",
+        "docs/shaping.md",
+        "docs/egress.md",
+    ] {
         let (desk, text) =
             (Desk::new(), std::fs::read_to_string(root(page)).unwrap().replace("\\\n", " "));
         let code = text.split("```").skip(1).step_by(2).flat_map(str::lines);

@@ -111,7 +111,7 @@ impl Desk {
     /// A folder with a copy of `fixtures`.
     pub(crate) fn new() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
-        for name in ["builtin", "deploy", "formats", "released", "scenes"] {
+        for name in ["builtin", "deploy", "egress", "formats", "released", "scenes"] {
             let folder = &format!("fixtures/{name}");
             std::fs::create_dir_all(desk.path(folder)).unwrap();
             for file in files_in(folder) {

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 
 use serde_norway::Value;
 
-use super::{edges, level, levels, note_on_models, points, shaft, vertex_number, wall, waypoint};
+use super::{
+    add_waypoint, edges, level, levels, note_on_models, points, shaft, vertex_number, wall,
+};
 use crate::formats::yaml;
 use crate::scene::Frame;
 use crate::{Area, Error, Plan, Point, Result};
@@ -75,7 +77,7 @@ fn level_plan(building: &Value, name: &str, level: &Value) -> Result<Plan> {
     // A parameter is a pair of its type and its value.
     for (vertex, &at) in yaml::items(&level["vertices"]).iter().zip(&vertices) {
         let name = yaml::name(&vertex[3]).unwrap_or_default();
-        plan.stations.extend(waypoint(&name, at, vertex[4]["is_charger"][1] == true));
+        add_waypoint(&mut plan, &name, at, vertex[4]["is_charger"][1] == true);
     }
     for (door, ends) in
         yaml::items(&level["doors"]).iter().zip(edges(level, "doors", vertices.len())?)

@@ -115,7 +115,7 @@ fn remark_on_short_edges(scene: &Scene, graph: &Graph) -> Option<Remark> {
     });
     let text = format!(
         "{} of the {} edges are shorter than {SAME_WAYPOINT} m, within which Open-RMF confuses waypoints, and \
-         robots will stop at {} turn(s); ask for {LongerEdges} and {Margin}",
+         robots will stop at {} turn(s); ask for {LongerEdges} and {Margin}, and for no turning radius",
         short.len(),
         graph.edges.len(),
         stops.count()

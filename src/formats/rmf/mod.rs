@@ -13,7 +13,7 @@ use serde_norway::Value;
 pub(super) use site::read_site;
 
 use super::yaml;
-use crate::{Error, Point, Result, Station};
+use crate::{Error, Plan, Point, Result, Station};
 
 /// Half the thickness of a wall, in metres. A wall reaches as far past its ends.
 const HALF_WALL: f64 = 0.05;
@@ -50,10 +50,19 @@ fn shaft(centre: Point, sideways: Point, [width, depth]: [f64; 2]) -> [Point; 4]
     [centre - x - y, centre + x - y, centre + x + y, centre - x + y]
 }
 
-/// A named waypoint as a station.
-fn waypoint(name: &str, at: Point, is_charger: bool) -> Option<Station> {
-    let station = Station { is_charger, may_be_stray: true, ..Station::new(name, at) };
-    Some(station).filter(|_| !name.trim().is_empty())
+/// Adds a waypoint as a station, if it has a name and a place of its own. A graph's names must differ, so one that is
+/// taken gets a number.
+fn add_waypoint(plan: &mut Plan, name: &str, at: Point, is_charger: bool) {
+    let is_free = |name: &String| plan.stations.iter().all(|it| it.name != *name);
+    let own = [name.to_owned()]
+        .into_iter()
+        .chain((2..).map(|number| format!("{name}_{number}")))
+        .find(is_free);
+    if let Some(own) =
+        own.filter(|_| !name.trim().is_empty() && plan.stations.iter().all(|it| it.at != at))
+    {
+        plan.stations.push(Station { is_charger, may_be_stray: true, ..Station::new(own, at) });
+    }
 }
 
 fn note_on_models(count: usize) -> Option<String> {

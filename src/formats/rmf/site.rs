@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{shaft, wall, waypoint};
+use super::{add_waypoint, shaft, wall};
 use crate::formats::levels;
 use crate::{Area, Error, Plan, Point, Result};
 
@@ -12,6 +12,9 @@ const CABIN: [(&str, f64); 4] =
     [("width", 1.5), ("depth", 1.65), ("wall_thickness", 0.1), ("gap", 0.01)];
 /// Half the thickness of the shaft's door.
 const HALF_DOOR: f64 = 0.025;
+
+/// The metres above the floor from which a wall is in no one's way.
+const HEADROOM: f64 = 1.8;
 
 /// The elements of a kind, by their numbers.
 fn entries(map: &Value) -> impl Iterator<Item = (&String, &Value)> {
@@ -50,7 +53,7 @@ fn level_plan(site: &Value, id: &str) -> Result<Plan> {
     if plan.domain.is_empty() {
         return Err(Error::input("there are no \"floors\"; draw one in the site editor"));
     }
-    for (_, edge) in entries(&level["walls"]) {
+    for (_, edge) in entries(&level["walls"]).filter(|it| !is_lintel(it.1)) {
         let [from, to] = ends(&edge["anchors"])?;
         plan.obstacles.extend((from != to).then(|| Area::from(wall(from, to).to_vec())));
     }
@@ -76,7 +79,7 @@ fn level_plan(site: &Value, id: &str) -> Result<Plan> {
         let is_charger =
             location["tags"].as_array().is_some_and(|it| it.contains(&"Charger".into()));
         let named = location["name"].as_str().zip(anchor(&[level], &location["anchor"]).ok());
-        plan.stations.extend(named.and_then(|(name, at)| waypoint(name, at, is_charger)));
+        named.into_iter().for_each(|(name, at)| add_waypoint(&mut plan, name, at, is_charger));
     }
     let is_here = |(_, model): &(_, &Value)| id.parse().ok() == model["parent"].as_u64();
     plan.notes.extend(super::note_on_models(
@@ -84,6 +87,11 @@ fn level_plan(site: &Value, id: &str) -> Result<Plan> {
             + entries(&level["models"]).count(),
     ));
     Ok(plan)
+}
+
+/// Whether a wall starts above the heads of robots and people, as that over a door does.
+fn is_lintel(wall: &Value) -> bool {
+    wall["bottom"]["fixed"].as_f64().is_some_and(|height| height >= HEADROOM)
 }
 
 /// The place of an anchor of the level or of the whole site.

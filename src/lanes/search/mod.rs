@@ -116,7 +116,7 @@ impl Search<'_, '_> {
         };
         let starts = search.starts(coarse.width, program, engine)?;
         let mut found = [search.improved(starts.clone()), starts].concat();
-        found.sort_by(|a, b| self.tightener.cost(a).total_cmp(&self.tightener.cost(b)));
+        found.sort_by(|a, b| search.tightener.cost(a).total_cmp(&search.tightener.cost(b)));
         Ok(found.iter().find_map(|lanes| {
             let sketch = Sketch::of_routes(&coarse.triangulation, lanes.iter().map(|it| &it.route));
             let sites = Sites::Move(Preference::Smaller, None);

@@ -1,7 +1,7 @@
 //! The walls and doors that lanes are shaped among, and distances that go round doors.
 
 use crate::geometry::{Bvh, Point, Segment, tolerance};
-use crate::scene::{Component, Role, Scene};
+use crate::scene::{Component, DoorId, Role, Scene};
 
 /// An edge with free space on its left, and the corner that it starts at.
 #[derive(Clone, Copy)]
@@ -11,6 +11,7 @@ pub(super) struct Edge {
     pub(super) next: usize,
     /// The role of its door, or `None` for a wall.
     pub(super) role: Option<Role>,
+    door: Option<DoorId>,
     /// Whether lanes keep their radius from the corner. If not, it is a door vertex.
     pub(super) is_on_site: bool,
     pub(super) is_reflex: bool,
@@ -53,6 +54,8 @@ pub(crate) struct Boundary<'a> {
     /// A point this near an edge is on it.
     pub(super) snap: f64,
     pub(super) diagonal: f64,
+    /// Whether each lane must keep its own two doors.
+    pub(crate) keeps_doors: bool,
 }
 
 impl<'a> Boundary<'a> {
@@ -65,6 +68,7 @@ impl<'a> Boundary<'a> {
                 previous: first + component.corners[id].previous.index(),
                 next: first + component.corners[id].next.index(),
                 role: component.role(id),
+                door: component.corners[id].door.map(|it| it.0),
                 is_on_site: component.is_on_site(id),
                 is_reflex: component.is_reflex(id),
                 is_inner: component.corners[id].door.is_some_and(|(door, _)| scene.is_inner[door]),
@@ -80,6 +84,7 @@ impl<'a> Boundary<'a> {
             doors,
             snap: tolerance::SNAP * diagonal,
             diagonal,
+            keeps_doors: false,
         }
     }
 
@@ -103,6 +108,18 @@ impl<'a> Boundary<'a> {
         };
         let doors = self.doors.iter().copied().filter(|&door| self.edges[door].role == Some(role));
         doors.min_by(|a, b| gap(a).total_cmp(&gap(b)))
+    }
+
+    /// Whether a lane may be redrawn to end on a door edge.
+    pub(super) fn may_end_on(&self, lane: &[Point], edge: &Edge) -> bool {
+        let own = |role: Role| match (role, lane) {
+            (Role::Source, &[end, next, ..]) | (Role::Sink, &[.., next, end]) => {
+                self.door_at(role, end, next)
+            }
+            _ => None,
+        };
+        !self.keeps_doors
+            || edge.role.and_then(own).is_some_and(|own| self.edges[own].door == edge.door)
     }
 
     /// A point that is moved this far from an edge is plainly on one side of it.

@@ -55,7 +55,8 @@ impl Shaper<'_> {
     ) -> Result<Shaped> {
         let (usable, whole): (Vec<_>, Vec<_>) =
             parts.iter().map(|it| (&*it.usable, it.component)).unzip();
-        let boundary = &Boundary::new(finder.scene, &usable);
+        let boundary = &mut Boundary::new(finder.scene, &usable);
+        boundary.keeps_doors = finder.options.each.is_some();
         let checker = finder.checker(shape.radius)?.with_turn_radius(shape.turn_radius);
         let shaper = Shaper {
             finder,

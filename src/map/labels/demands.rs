@@ -7,7 +7,7 @@
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 
-use super::program::{Program, optimum, summed, unsettled};
+use super::program::{Program, optimum, optimum_within, summed, unsettled};
 use super::{CutGate, Propagate, Rule, Step};
 use crate::Result;
 use crate::geometry::tolerance;
@@ -99,7 +99,8 @@ impl Demands<'_> {
         for _ in 0..MOST_ROUNDS {
             let (mut problem, runs, doors) = self.problem();
             aim(&mut problem, &doors);
-            let solution = optimum(&problem)?.ok_or_else(unsettled)?;
+            let solution =
+                optimum_within(&problem, tolerance::FEASIBILITY)?.ok_or_else(unsettled)?;
             let mut is_feasible = true;
             for (part, runs) in self.parts.iter_mut().zip(runs) {
                 let flows =

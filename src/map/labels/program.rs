@@ -366,8 +366,16 @@ fn add_demands(
 
 /// The best solution, or `None` if there is no solution. Fails unless the solver has proved either.
 pub(crate) fn optimum(problem: &Problem) -> Result<Option<microlp::Solution>> {
+    optimum_within(problem, SolveOptions::default().tolerances.feasibility)
+}
+
+/// The same, with constraints that are missed by at most `feasibility`.
+pub(super) fn optimum_within(
+    problem: &Problem,
+    feasibility: f64,
+) -> Result<Option<microlp::Solution>> {
     let mut options = SolveOptions::default();
-    options.node_limit = Some(MOST_NODES);
+    (options.node_limit, options.tolerances.feasibility) = (Some(MOST_NODES), feasibility);
     let solution = match problem.solve_with(options) {
         Err(microlp::Error::Infeasible) => return Ok(None),
         outcome => outcome.ok().and_then(|outcome| outcome.into_solution().ok()),

@@ -121,7 +121,7 @@ impl EffectiveFloor {
         let is_widened =
             counted > polyline::length(&points) + tolerance::SNAP * self.scene.diagonal();
         CutGate {
-            capacity: if is_widened { counted } else { self.between_walls(&points).1 },
+            capacity: if is_widened { counted } else { self.between_walls(&points).1.min(counted) },
             points,
         }
     }

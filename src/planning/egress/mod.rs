@@ -27,17 +27,17 @@ mod answer;
 mod doors;
 mod effective;
 mod export;
+mod occupants;
 #[cfg(feature = "picture")]
 mod page;
 mod queues;
+mod remarks;
 mod walks;
 mod what_if;
 
-#[cfg(feature = "picture")]
-pub(crate) use answer::middle;
 use serde::Serialize;
 
-use crate::{Point, Remark};
+use crate::{Point, Rect, Remark};
 
 /// What every statement of the time must be read with.
 pub const CAVEAT: &str = "The time is a lower bound. It counts queuing alone, leaves out walking and reaction, and has \
@@ -84,7 +84,7 @@ pub struct Egress {
     pub deciding_rooms: Vec<String>,
     /// The gates that they must pass.
     pub bottleneck: Vec<EgressGate>,
-    /// The rooms that have no way out.
+    /// The rooms that have no way out, or in which a density puts occupants where there is none.
     pub no_way_out: Vec<String>,
     /// The rooms.
     pub rooms: Vec<Room>,
@@ -164,4 +164,9 @@ pub struct GateWidening {
     pub by: f64,
     /// The least time then.
     pub seconds: f64,
+}
+
+/// The middle of the box round some lines, if there are any.
+pub(crate) fn middle(lines: &[Vec<Point>]) -> Option<Point> {
+    Some(Rect::around(lines.iter().flatten().copied()).centre()).filter(|it| it.is_finite())
 }

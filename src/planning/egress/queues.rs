@@ -54,7 +54,10 @@ impl Clearing {
         demands: &mut Demands<'_>,
         capacities: &[f64],
     ) -> Result<Vec<f64>> {
-        let (rooms, total) = (demands.rooms, (1.0 - tolerance::DEMAND) * self.flow);
+        let (rooms, total) = (demands.rooms, self.flow);
+        // The flow is an unknown that outweighs the loads, since a gate that is found now may lower it by rounding.
+        let weight = 4.0
+            * capacities.iter().filter(|&&it| it > TRICKLE).map(|it| 1.0 + 1.0 / it).sum::<f64>();
         let mut flows = Vec::from_iter(
             capacities.iter().map(|&it| (it <= TRICKLE || self.persons == 0.0).then_some(0.0)),
         );
@@ -63,8 +66,13 @@ impl Clearing {
             demands.maximum(|problem: &mut Problem, doors: &[Terms]| {
                 let load = problem
                     .add_var(-f64::from(load.is_none()), (0.0, load.unwrap_or(f64::INFINITY)));
+                let sent = problem.add_var(weight, (0.0, total));
                 for (flow, share) in doors.iter().zip(&self.shares) {
-                    problem.add_constraint(flow.clone(), ComparisonOp::Eq, share * total);
+                    problem.add_constraint(
+                        [&flow[..], &[(sent, -share)]].concat(),
+                        ComparisonOp::Eq,
+                        0.0,
+                    );
                 }
                 for (exit, flow) in doors[rooms..].iter().enumerate() {
                     let own =
@@ -75,11 +83,9 @@ impl Clearing {
                         0.0,
                     );
                     match flows[exit] {
-                        Some(fixed) => problem.add_constraint(
-                            [(own, 1.0)],
-                            ComparisonOp::Le,
-                            fixed + tolerance::DEMAND * total,
-                        ),
+                        Some(fixed) => {
+                            problem.add_constraint([(own, 1.0)], ComparisonOp::Le, fixed)
+                        }
                         None => problem.add_constraint(
                             [(own, 1.0), (load, -capacities[exit])],
                             ComparisonOp::Le,
@@ -90,8 +96,10 @@ impl Clearing {
             })
         };
         while flows.contains(&None) {
-            let (least, mut inflows) = solve(&flows, None, &[])?;
-            let load = (1.0 + tolerance::DEMAND) * -least;
+            let mut inflows = solve(&flows, None, &[])?.1;
+            let free = (0..flows.len()).filter(|&exit| flows[exit].is_none());
+            let load =
+                free.map(|exit| -inflows[rooms + exit] / capacities[exit]).fold(0.0, f64::max);
             let is_full = |exit: usize, inflows: &[f64]| {
                 -inflows[rooms + exit] >= load * capacities[exit] - tolerance::FIT * total
             };
@@ -108,7 +116,7 @@ impl Clearing {
                 }
                 full = kept;
             }
-            full.into_iter().for_each(|exit| flows[exit] = Some(-least * capacities[exit]));
+            full.into_iter().for_each(|exit| flows[exit] = Some(load * capacities[exit]));
         }
         let sum: f64 = flows.iter().flatten().sum();
         Ok(flows

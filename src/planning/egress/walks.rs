@@ -9,17 +9,27 @@ use std::collections::BinaryHeap;
 use super::doors::Doors;
 use crate::geometry::{Point, Rect, Segment, polyline, tolerance};
 use crate::reference::{Field, path};
-use crate::scene::{Clearance, Component};
+use crate::scene::{Clearance, Component, Walls};
 use crate::{Area, Plan, Result, Role, Scene};
+
+/// A part of a room with no way out counts from this many square metres. Less is the inside of a wall or a cupboard.
+pub(super) const LEAST_SEALED: f64 = 2.0;
+
+/// A doorway is a neck of less than so many metres, between walls whose outlines are each longer than so many.
+const DOORWAY: [f64; 2] = [2.5, 12.0];
 
 type Cell = [Point; 3];
 
-/// What one room is like. Its point is in the file's coordinates.
+/// What one room is like. Its points are in the file's coordinates.
 #[derive(Default)]
 pub(super) struct Survey {
-    /// The area from which an exit can be reached, and the rest of its floor.
+    pub(super) is_on_floor: bool,
+    /// The area from which an exit can be reached; and that of its parts with no way out, with a point of one.
     pub(super) area: f64,
     pub(super) sealed_area: f64,
+    pub(super) sealed_at: Option<Point>,
+    /// The narrowest doorway that its zone covers, by its width and its middle.
+    pub(super) doorway: Option<(f64, Point)>,
     pub(super) farthest: Option<(f64, Point)>,
 }
 
@@ -53,10 +63,22 @@ pub(super) fn surveys(
     for component in &scene.components {
         let has_exit = component.door_edges(Role::Sink).next().is_some();
         let field = has_exit.then(|| path::field(component, Role::Sink, &[]));
+        let doorways = if has_exit { doorways(component) } else { Vec::new() };
         for ((survey, triangles), lines) in surveys.iter_mut().zip(&triangles).zip(lines) {
             let mut cells = cells_in(component, triangles);
-            let area: f64 = cells.iter().map(|cell| polyline::signed_area(cell)).sum();
-            *if has_exit { &mut survey.area } else { &mut survey.sealed_area } += area;
+            let area = whole_area(&cells);
+            survey.is_on_floor |= area > 0.0 || !lines.is_empty();
+            if has_exit {
+                survey.area += area;
+            } else if area >= LEAST_SEALED || area > whole_area(triangles) / 2.0 {
+                survey.sealed_area += area;
+                survey.sealed_at =
+                    cells.first().map(|&[a, b, c]| scene.frame.to_file((a + b + c) / 3.0));
+            }
+            let covered = doorways.iter().filter(|it| covers(triangles, **it));
+            let covered = covered.map(|it| (it.length(), scene.frame.to_file(it.at(0.5))));
+            survey.doorway =
+                survey.doorway.into_iter().chain(covered).min_by(|a, b| a.0.total_cmp(&b.0));
             cells.extend(lines.iter().map(|line| {
                 let [a, b] = [line.a, line.b].map(|p| scene.frame.to_local(p));
                 [
@@ -75,6 +97,33 @@ pub(super) fn surveys(
         }
     }
     Ok(surveys)
+}
+
+fn whole_area(cells: &[Cell]) -> f64 {
+    cells.iter().map(|cell| polyline::signed_area(cell)).sum()
+}
+
+fn doorways(component: &Component) -> Vec<Segment> {
+    let outline = |node| component.node_corners(node).map(|corner| component.part(corner));
+    let long = component
+        .node_ids()
+        .filter(|&node| outline(node).map(Segment::length).sum::<f64>() > DOORWAY[1]);
+    let (walls, snap) = (
+        Walls::of_edges(long.flat_map(outline).collect()),
+        tolerance::DOOR_SNAP * component.bounds.diagonal(),
+    );
+    let mut necks = Clearance::new(component).necks(DOORWAY[0]);
+    necks.retain(|neck| [neck.a, neck.b].iter().all(|&end| walls.nearest(end, snap).is_some()));
+    necks
+}
+
+/// Whether a zone holds the floor on both sides of a neck, and so more than its edge.
+fn covers(zone: &[Cell], neck: Segment) -> bool {
+    let holds = |p: Point| {
+        zone.iter()
+            .any(|cell| polyline::ring_segments(cell).all(|it| it.vector().cross(p - it.a) >= 0.0))
+    };
+    [-0.05, 0.05].into_iter().all(|share| holds(neck.at(0.5) + neck.vector().left() * share))
 }
 
 fn triangles_of(zone: Area) -> Vec<Cell> {

@@ -4,14 +4,19 @@ use rayon::prelude::*;
 
 use super::doors::Doors;
 use super::effective::EffectiveFloor;
+use super::occupants::Occupants;
 use super::queues::Clearing;
+use super::walks::{LEAST_SEALED, Survey, surveys};
 use super::{EgressOptions, GateWidening};
-use crate::geometry::{polyline, tolerance};
+use crate::geometry::{Segment, tolerance};
 use crate::map::labels::CutGate;
 use crate::{Result, progress};
 
 /// The metres by which a gate is widened.
 const AMOUNTS: [f64; 3] = [0.3, 0.6, 0.9];
+
+/// A gain of less than this share is none. The chords of the boundary layers can make one that small.
+const LEAST_GAIN: f64 = 1e-3;
 
 /// At most so many gates are tried, the narrowest first.
 pub(super) const MOST_GATES: usize = 24;
@@ -22,18 +27,33 @@ pub(super) struct WhatIf<'a> {
     pub(super) options: &'a EgressOptions,
     /// Each room's occupants who have a way out.
     pub(super) occupants: &'a [f64],
+    pub(super) given: &'a [Occupants],
+    pub(super) surveys: &'a [Survey],
 }
 
 impl WhatIf<'_> {
     /// For each exit, the time if it is closed, or else the occupied rooms that then have no way out.
     pub(super) fn closings(&self) -> Result<Vec<(Option<f64>, Vec<String>)>> {
         let closed = |exit: usize| {
-            let floor =
-                EffectiveFloor::new(&self.doors.with_closed([exit])?, self.options.boundary_layer)?;
+            let (doors, layer) = (self.doors.with_closed([exit])?, self.options.boundary_layer);
+            let floor = EffectiveFloor::new(&doors, layer)?;
+            let surveys = self
+                .options
+                .density
+                .map(|_| surveys(&doors, &vec![Vec::new(); doors.rooms], 2.0 * layer))
+                .transpose()?;
+            let is_sealed_in = |room: usize| {
+                let grows = |it: &Vec<Survey>| {
+                    it[room].sealed_area > self.surveys[room].sealed_area + LEAST_SEALED / 2.0
+                };
+                matches!(self.given[room], Occupants::Spread { .. })
+                    && surveys.as_ref().is_some_and(grows)
+            };
             let clearing =
                 progress::quietly(|| Clearing::new(&mut floor.demands(None)?, self.occupants))?;
-            let trapped = (0..self.doors.rooms)
-                .filter(|&room| self.occupants[room] > 0.0 && !clearing.has_way_out[room]);
+            let trapped = (0..self.doors.rooms).filter(|&room| {
+                self.occupants[room] > 0.0 && (!clearing.has_way_out[room] || is_sealed_in(room))
+            });
             let trapped = Vec::from_iter(trapped.map(|room| self.doors.names[room].clone()));
             Ok((
                 clearing.seconds(self.options.specific_flow).filter(|_| trapped.is_empty()),
@@ -64,7 +84,8 @@ impl WhatIf<'_> {
         Ok(widenings)
     }
 
-    /// Ever greater widenings of one gate, for as long as they gain. A loop round a zone has no wall to move.
+    /// Ever greater widenings of one gate, for as long as they gain. One that bends round a door is as long as
+    /// that door makes it, and is left.
     fn of_gate(
         &self,
         number: usize,
@@ -72,17 +93,14 @@ impl WhatIf<'_> {
         clearing: &Clearing,
     ) -> Result<Vec<GateWidening>> {
         let (mut widenings, mut flow) = (Vec::new(), clearing.flow);
-        let parts =
-            polyline::segments(&gate.points).filter(|_| gate.points.first() != gate.points.last());
-        let Some(part) = parts.max_by(|a, b| a.length().total_cmp(&b.length())) else {
-            return Ok(widenings);
-        };
-        let own = gate.capacity - polyline::length(&gate.points) + part.length();
+        let [from, to] = gate.points[..] else { return Ok(widenings) };
         let points = self.floor.scene.frame.line_to_file(&self.floor.between_walls(&gate.points).0);
         for by in AMOUNTS {
-            let wider =
-                self.floor.demands(Some((part, own + by)))?.concurrent_flow(&clearing.shares)?;
-            if wider <= (1.0 + tolerance::FIT) * flow {
+            let wider = self
+                .floor
+                .demands(Some((Segment::new(from, to), gate.capacity + by)))?
+                .concurrent_flow(&clearing.shares)?;
+            if wider <= (1.0 + LEAST_GAIN) * flow {
                 break;
             }
             flow = wider;

@@ -172,6 +172,11 @@ impl Scene {
             .filter(|it| it.length() < shape.min_edge)
             .map(|it| it.at(0.5));
         let is_dense = shape.turn_radius == 0.0 && graph.nodes.len() > NODES_PER_STATION * stations;
+        let cause = if shape.turn_radius > 0.0 {
+            "since an arc has an edge in each tenth of its radius"
+        } else {
+            "where no room was found for longer ones"
+        };
         let dense = format!(
             "the roads bend so often that there are {} nodes, more than {NODES_PER_STATION} for each station",
             graph.nodes.len()
@@ -188,10 +193,7 @@ impl Scene {
             on_places(
                 RemarkKind::ShortEdges,
                 &Vec::from_iter(short),
-                format!(
-                    "edge(s) are shorter than {}, where no room was found for longer ones",
-                    shape.min_edge
-                ),
+                format!("edge(s) are shorter than {}, {cause}", shape.min_edge),
             ),
             is_dense.then(|| {
                 Remark::new(RemarkKind::ManyNodes, self.frame.to_file(graph.nodes[0].at), dense)

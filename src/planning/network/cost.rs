@@ -12,7 +12,8 @@ use rustc_hash::FxHashMap;
 
 use super::skeleton::{Road, Skeleton, trimmed};
 use super::widths::Widths;
-use crate::geometry::{Point, Rect, Segment, polyline, tolerance::ROAD};
+use crate::geometry::tolerance::{EDGE_RESERVE, ROAD};
+use crate::geometry::{Point, Rect, Segment, polyline};
 use crate::scene::{Walls, stretches_within};
 
 /// A bend. That is more than one corner at a right angle adds to two of 45°, which is 0.7 radii.
@@ -38,7 +39,7 @@ const SHORT_EDGE: f64 = 3.0;
 /// and for one.
 const MARGINS: [f64; 2] = [1.0, 3.0];
 
-/// An edge that Nav2 would reject, or an arc that hits a wall.
+/// An edge that Nav2 would reject; and each length by which an arc hits a wall, or an edge is shorter than was asked.
 const UNUSABLE: f64 = 30.0;
 
 /// Each length that two roads lack of their spacing, and more for each radius that they run together.
@@ -162,6 +163,10 @@ impl<'a> Costs<'a> {
             let lack = self.widths.least_edge() + before + after - edge.length();
             cost += edge.length() + self.bend() + self.neatness.sqrt() * SHORT_EDGE * lack.max(0.0);
             cost += UNUSABLE * (radius - edge.length()).max(0.0);
+            if shape.min_edge > 0.0 {
+                cost += UNUSABLE
+                    * (lack - self.widths.least_edge() + EDGE_RESERVE * shape.min_edge).max(0.0);
+            }
             before = after;
         }
         cost

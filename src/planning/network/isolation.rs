@@ -5,7 +5,7 @@ use petgraph::unionfind::UnionFind;
 use super::erosion::Erosions;
 use super::widths::Widths;
 use super::{Obstruction, Unreachable};
-use crate::geometry::{Bvh, Point, Segment};
+use crate::geometry::{Bvh, Point, Segment, orientation};
 use crate::reference::path;
 use crate::scene::{Clearance, Component, HalfEdge, Walls};
 use crate::{Gate, Scene, Station};
@@ -93,7 +93,11 @@ fn narrowest_gate(floor: &Component, ends: [Point; 2], width: f64) -> Option<Seg
     };
     let crossed = |line: Segment| {
         let near = index.search(move |_, rect| line.nears(rect, 0.0)).map(|it| necks[it]);
-        near.filter(move |neck| neck.crosses(line))
+        // A point on a neck counts as on its right, so a way that passes there crosses it once.
+        let parts = |by: Segment, it: Segment| {
+            (orientation(by.a, by.b, it.a) > 0.0) != (orientation(by.a, by.b, it.b) > 0.0)
+        };
+        near.filter(move |&neck| parts(neck, line) && parts(line, neck))
     };
     let narrowest = |gates: &mut dyn Iterator<Item = Segment>| {
         gates.min_by(|a, b| a.length().total_cmp(&b.length()))

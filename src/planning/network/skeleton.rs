@@ -170,11 +170,11 @@ impl Skeleton {
         let mean = distances.iter().flatten().sum::<f64>() / pairs;
         let mut loads = vec![0.0; self.roads.len()];
         for (start, routes) in self.routes(self.stations).iter().enumerate() {
-            for end in 0..start {
+            for (end, distance) in distances[start][..start].iter().enumerate() {
                 for road in
                     routes.to(end).into_iter().filter_map(|node| node.checked_sub(self.hubs.len()))
                 {
-                    loads[road] += 2.0 * mean / distances[start][end] / pairs;
+                    loads[road] += 2.0 * mean / distance / pairs;
                 }
             }
         }

@@ -176,7 +176,10 @@ impl Surroundings<'_> {
             let hair = tolerance::LINK_SLACK * self.shape.radius;
             if let Some(door) = self.boundary.first_door(origin, ray.at(end + hair)) {
                 let door = &self.boundary.edges[door];
-                return (ray.meet(door.segment).max(0.0), door.role);
+                return (
+                    ray.meet(door.segment).max(0.0),
+                    door.role.filter(|_| self.boundary.may_end_on(self.points, door)),
+                );
             }
             if end < from + step {
                 return (end, None);
