@@ -19,7 +19,11 @@ from shapely.geometry import shape
 from traffic import table
 
 FIXTURES = Path(__file__).resolve().parent.parent / "fixtures" / "egress"
-PLANS = {"hall": "A hall with two exits", "series": "Two rooms in series", "office": "Six rooms on a corridor"}
+PLANS = {
+    "hall": "A hall with two exits",
+    "series": "Two rooms in series",
+    "office": "Six rooms on a corridor",
+}
 SEEDS = 3
 STEP, LONGEST = 0.02, 900.0
 
@@ -49,11 +53,14 @@ class Plan:
 def read(path: Path) -> Plan:
     features = [(shape(it["geometry"]), it["properties"]) for it in json.loads(path.read_text())["features"]]
     domain, solid = (
-        shapely.union_all([area for area, it in features if it["role"] == role]) for role in ("domain", "obstacle")
+        shapely.union_all([area for area, it in features if it["role"] == role])
+        for role in ("domain", "obstacle")
     )
     doors = [line for line, it in features if it["role"] == "sink"]
     porches = [door.buffer(PORCH, cap_style="flat") - domain for door in doors]
-    exits = [porch - door.buffer(PORCH / 2, cap_style="square") for porch, door in zip(porches, doors, strict=True)]
+    exits = [
+        porch - door.buffer(PORCH / 2, cap_style="square") for porch, door in zip(porches, doors, strict=True)
+    ]
     rooms = [(area, it["occupants"]) for area, it in features if it["role"] == "source"]
     return Plan(shapely.union_all([domain - solid, *porches]), rooms, exits)
 
@@ -62,7 +69,10 @@ def chosen_exits(plan: Plan, places: list[Any], shares: list[float] | None) -> l
     """The nearest exit for each place. With shares, those who lose least by it take the first of two."""
     router = jps.RoutingEngine(plan.floor)
     ways = [
-        [shapely.LineString(router.compute_waypoints(place, it.centroid.coords[0])).length for it in plan.exits]
+        [
+            shapely.LineString(router.compute_waypoints(place, it.centroid.coords[0])).length
+            for it in plan.exits
+        ]
         for place in places
     ]
     if shares is None or len(plan.exits) == 1:
@@ -85,7 +95,9 @@ def simulated(plan: Plan, shares: list[float] | None, seed: int) -> float:
     ]
     for place, choice in zip(places, chosen_exits(plan, places, shares), strict=True):
         simulation.add_agent(
-            jps.CollisionFreeSpeedModelAgentParameters(journey_id=journeys[choice], stage_id=stages[choice], position=place)
+            jps.CollisionFreeSpeedModelAgentParameters(
+                journey_id=journeys[choice], stage_id=stages[choice], position=place
+            )
         )
     while simulation.agent_count() and simulation.elapsed_time() < LONGEST:
         simulation.iterate()
@@ -117,7 +129,9 @@ def report(binary: str, folder: Path) -> None:
     )
     head = ["Plan", "Persons", "`egress`", "JuPedSim, nearest exit", "JuPedSim, the shares of `egress`"]
     pictures = [f"![{title}]({name}.png)\n" for name, title in PLANS.items()]
-    (folder / "README.md").write_text("\n".join([INTRODUCTION, table(head, rows), verdict, *pictures]), encoding="utf-8")
+    (folder / "README.md").write_text(
+        "\n".join([INTRODUCTION, table(head, rows), verdict, *pictures]), encoding="utf-8"
+    )
 
 
 if __name__ == "__main__":

@@ -33,7 +33,9 @@ def main(binary: Path, depot: str, hotel: str, gallery: str) -> None:
     rows = []
     for (title, beside, target, base), run in zip(jobs, runs, strict=True):
         own, other = (timing.seconds for timing in least(run, base))
-        rows.append([title, f"{own:.2f} s", f"{beside}, {other:.3f} s", f"{own / other:.1f}", f"at most {target}"])
+        rows.append(
+            [title, f"{own:.2f} s", f"{beside}, {other:.3f} s", f"{own / other:.1f}", f"at most {target}"]
+        )
     print(table(["Work", "Time", "Beside", "Ratio", "Target"], rows))
 
 

@@ -95,13 +95,17 @@ def check_nav2(binary: str, folder: Path) -> None:
     plan, graph = DEPLOY / "stores.yaml", folder / "graph.nav2.geojson"
     costmap, seen = Costmap(plan), set()
     for flags in ["", "--margin 0.1 --min-edge 0.5", "--turn-radius 1 --keep left"]:
-        answer = run(binary, "network", plan, "--stations", DEPLOY / "stations.geojson", "-o", graph, *flags.split())
+        answer = run(
+            binary, "network", plan, "--stations", DEPLOY / "stations.geojson", "-o", graph, *flags.split()
+        )
         require(not [*nav2_faults(costmap, graph), *answer["remarks"]], f"Nav2 follows the network {flags}")
     doors = ["--source", "1.5,1.5,2.5,12.5", "--sink", "23.5,1.5,24.5,12.5"]
     for flags in ["", "--min-edge 1", "--margin 0.041", "--margin 0.041 --turn-radius 1"]:
         answer = run(binary, "lanes", plan, *doors, "-o", graph, *flags.split())
         said = {it["kind"] for it in answer["remarks"]} & {"nav2-rejects", "nav2-cuts-corners"}
-        require(said == set(nav2_faults(costmap, graph)), f"the remarks on lanes {flags} are true: {sorted(said)}")
+        require(
+            said == set(nav2_faults(costmap, graph)), f"the remarks on lanes {flags} are true: {sorted(said)}"
+        )
         seen |= said
     require("nav2-rejects" in seen and not said, "the scorer rejects plain lanes, and the advice cures that")
 
@@ -124,7 +128,9 @@ def check_rmf(binary: str, folder: Path) -> None:
     project = Transformer.from_crs("EPSG:4326", graph["crs_name"], always_xy=True).transform
     pairs = zip(answer["nodes"], vertices, strict=False)
     require(all(math.dist(project(*a["at"]), b[:2]) < 1e-3 for a, b in pairs), "the graph is in generate_crs")
-    require([it[2]["name"] for it in vertices if it[2].get("is_charger")] == ["dock"], "the charger is marked")
+    require(
+        [it[2]["name"] for it in vertices if it[2].get("is_charger")] == ["dock"], "the charger is marked"
+    )
     door = shapely.LineString(graph["doors"]["ward door"]["endpoints"])
     passes = [door.intersects(shapely.LineString([vertices[a][:2], vertices[b][:2]])) for a, b, _ in lanes]
     marks = [it[2].get("door_name") == "ward door" for it in lanes]

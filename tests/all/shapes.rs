@@ -147,3 +147,24 @@ fn the_command_checks_a_turning_radius_and_refuses_what_is_no_length() {
         desk.refuses(&format!("lanes {scene} {flag}"), "must be a length");
     }
 }
+
+#[test]
+fn lanes_that_leave_finely_sided_doors_side_by_side_can_turn() {
+    let door = |x: f64, y: f64| {
+        let corners =
+            (0..128).map(|step| (f64::from(step) * std::f64::consts::TAU / 128.0).sin_cos());
+        let rim = corners.map(|(sin, cos)| format!("{} {}", x + 0.8 * cos, y + 0.8 * sin));
+        format!("POLYGON (({}))", Vec::from_iter(rim).join(", ")).parse::<Door>().unwrap()
+    };
+    let plan = Plan::default()
+        .with_domain(rect(0.0, 0.0, 30.0, 16.0))
+        .with_obstacle(rect(21.68, 12.52, 22.9, 13.9))
+        .with_source(door(5.8, 12.0))
+        .with_source(door(6.57, 2.07))
+        .with_sink(Door::zone(rect(25.0, 10.0, 28.0, 14.0)));
+    let scene = Scene::new(&plan).unwrap();
+    for count in [3, 6] {
+        let wish = options(|it| (it.count, it.turn_radius) = (Some(count), 1.0));
+        assert_eq!(scene.lanes_with(0.5, &wish).unwrap().count, count);
+    }
+}

@@ -224,10 +224,15 @@ impl<'a> Relaxation<'a> {
         for (&index, by) in nodes.iter().zip(moves) {
             let (axis, stride) = (model.axes[index], self.bands.stride(index));
             let by = if by.is_finite() { by.clamp(-stride, stride) } else { 0.0 };
+            // An end moves partly along its band, so the model of its turn holds only within its edge.
+            let reach = match self.bands.nodes[index].door {
+                Some(_) => stride.min(self.bands.legs(index).map(Point::length).iter().sum()),
+                None => stride,
+            };
             self.bands.shift(index, axis, by, self.boundary);
             let node = &mut self.bands.nodes[index];
-            if axis.dot(node.last_move) * by < -(stride / 4.0).powi(2) {
-                node.trust = (node.trust / 2.0).max(LEAST_TRUST);
+            if axis.dot(node.last_move) * by < -(reach / 4.0).powi(2) {
+                node.trust = (node.trust * reach / stride / 2.0).max(LEAST_TRUST);
             } else if by.abs() > 0.9 * stride {
                 node.trust = (1.5 * node.trust).min(FULL_TRUST);
             }

@@ -82,23 +82,17 @@ impl Shaper<'_> {
     }
 
     /// Bends the lanes, and leaves out one after another until the rest can turn.
-    fn bent(&self, mut lines: Vec<Polyline>) -> Shaped {
+    fn bent(&self, lines: Vec<Polyline>) -> Shaped {
         if self.is_valid(&lines) {
             return Shaped { lines, ..Shaped::default() };
         }
-        let start = |lines: &[Polyline]| Relaxation::new(self.boundary, lines, self.shape, 0.0);
-        let (mut relaxation, mut lost) = (start(&lines), Vec::<Point>::new());
-        while !lines.is_empty() {
+        let (mut relaxation, mut lost) =
+            (Relaxation::new(self.boundary, &lines, self.shape, 0.0), Vec::new());
+        while lost.len() < lines.len() {
             match self.relaxed(&mut relaxation) {
                 Ok(lines) => return Shaped { lines, lost, ..Shaped::default() },
                 Err((lane, at)) => {
-                    lines.remove(lane);
-                    // Bands that fail at one place again have folded up there, and no more room unfolds them.
-                    if lost.iter().any(|it| it.distance(at) < 4.0 * self.shape.radius) {
-                        relaxation = start(&lines);
-                    } else {
-                        relaxation.remove(lane);
-                    }
+                    relaxation.remove(lane);
                     lost.push(at);
                 }
             }

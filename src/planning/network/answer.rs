@@ -66,7 +66,7 @@ impl Scene {
             stations: &stations,
             keep: options.keep,
         };
-        let Design { graph: local, tight_turns, routes, trips } =
+        let Design { graph: local, tight_turns, short_edges, routes, trips, .. } =
             designer.best(&costs, floor.as_ref().map(|it| &it.0))?;
 
         let mut graph = local.mapped(|p| self.frame.to_file(p));
@@ -74,7 +74,12 @@ impl Scene {
         let mut remarks =
             Vec::from_iter(unreachable.iter().map(|it| remark_on_unreachable(it, radius)));
         remarks.extend(remark_on_routes(&trips, &stations, radius));
-        remarks.extend(self.remarks_on_shape(&local, stations.len(), shape, &tight_turns));
+        remarks.extend(self.remarks_on_shape(
+            &local,
+            stations.len(),
+            shape,
+            [&tight_turns, &short_edges],
+        ));
         progress::step("counting the lanes between busy stations", 0, 0);
         let number = |name: &String| stations.iter().position(|it| it.name == *name);
         let asked = Vec::from_iter(
@@ -153,7 +158,7 @@ impl Scene {
         graph: &Graph,
         stations: usize,
         shape: Shape,
-        tight_turns: &[Point],
+        [tight_turns, short_edges]: [&[Point]; 2],
     ) -> Vec<Remark> {
         let on_places = |kind, places: &[Point], text: String| {
             let places = self.frame.line_to_file(places);
@@ -163,14 +168,6 @@ impl Scene {
                 format!("{} {text}: at {}", places.len(), some_of(&places)),
             ))
         };
-        let edges = graph
-            .edges
-            .iter()
-            .filter(|it| it.from < it.to || !graph.edges.contains(&it.reversed()));
-        let short = edges
-            .map(|&it| graph.segment(it))
-            .filter(|it| it.length() < shape.min_edge)
-            .map(|it| it.at(0.5));
         let is_dense = shape.turn_radius == 0.0 && graph.nodes.len() > NODES_PER_STATION * stations;
         let cause = if shape.turn_radius > 0.0 {
             "since an arc has an edge in each tenth of its radius"
@@ -192,7 +189,7 @@ impl Scene {
             ),
             on_places(
                 RemarkKind::ShortEdges,
-                &Vec::from_iter(short),
+                short_edges,
                 format!("edge(s) are shorter than {}, {cause}", shape.min_edge),
             ),
             is_dense.then(|| {

@@ -8,6 +8,7 @@ use super::rounding::Rounding;
 use super::skeleton::Skeleton;
 use super::{Hand, slips};
 use crate::formats::Routes;
+use crate::lanes::shape::Shape;
 use crate::verify::{Floor, audit};
 use crate::{Error, Graph, GraphFault, GraphFaultKind, Point, Result, Scene, Station};
 
@@ -16,7 +17,7 @@ pub(super) const MEAN_STRETCH: f64 = 1.15;
 /// and none more than this many times, and so many radii.
 pub(super) const MOST_STRETCH: [f64; 2] = [1.5, 8.0];
 
-/// The first of these that meets both aims is taken. Most floors need only the first.
+/// The first of these that meets every aim is taken. Most floors need only the first.
 const NEATNESS: [f64; 4] = [1.0, 0.4, 0.15, 0.04];
 
 /// Pairs of lanes are taken out where arcs have no room at most so often for each station.
@@ -59,9 +60,22 @@ pub(super) struct Design {
     pub(super) graph: Graph,
     /// The places where it turns more tightly than was asked.
     pub(super) tight_turns: Vec<Point>,
+    /// The middles of the edges that are shorter than was asked.
+    pub(super) short_edges: Vec<Point>,
+    /// At how many places a pair of lanes was taken out.
+    pub(super) closings: usize,
     /// The shortest routes from each station.
     pub(super) routes: Vec<Routes>,
     pub(super) trips: Vec<Trip>,
+}
+
+impl Design {
+    /// How far it is from what was asked: first in its turns, edges and routes, and then in the pairs that it lost.
+    /// The chords of arcs are short in any design.
+    fn miss(&self, shape: Shape) -> (f64, usize) {
+        let flaws = if shape.turn_radius > 0.0 { &self.tight_turns } else { &self.short_edges };
+        (flaws.len() as f64 + shortfall(&self.trips, shape.radius), self.closings)
+    }
 }
 
 pub(super) struct Designer<'a> {
@@ -84,12 +98,10 @@ impl Designer<'_> {
             self.checked(costs, &Growth { costs, erosions }.skeleton(&places))
         };
         let miss = |design: &Result<Design>| {
-            design.as_ref().map_or(f64::INFINITY, |it| {
-                it.tight_turns.len() as f64 + shortfall(&it.trips, costs.radius())
-            })
+            design.as_ref().map_or((f64::INFINITY, 0), |it| it.miss(costs.widths.shape))
         };
         let better = |best, &neatness: &f64| match miss(&best) {
-            0.0 => best,
+            (0.0, 0) => best,
             least => Some(design(neatness)).filter(|it| miss(it) < least).unwrap_or(best),
         };
         NEATNESS[1..].iter().fold(design(NEATNESS[0]), better)
@@ -151,7 +163,16 @@ impl Designer<'_> {
             shortest: costs.distances[a][b],
         };
         let trips = pairs(count).flat_map(|[a, b]| [[a, b], [b, a]]).map(trip).collect();
+        let edges = graph
+            .edges
+            .iter()
+            .filter(|it| it.from < it.to || !graph.edges.contains(&it.reversed()));
+        let short = edges
+            .map(|&it| graph.segment(it))
+            .filter(|it| it.length() < costs.widths.shape.min_edge);
         Ok(Design {
+            short_edges: short.map(|it| it.at(0.5)).collect(),
+            closings: closed.len(),
             graph,
             tight_turns: faults.iter().map(|fault| fault.at).collect(),
             routes,

@@ -214,11 +214,14 @@ impl<'a> Pairing<'a> {
         let [_, usual, longest] = TAPER.map(|it| it * shape.radius + shape.turn_radius);
         let (usual, least_edge) =
             (usual.max(shape.min_edge.min(longest)), self.widths.least_edge());
-        // The edge from a taper to a bend is shortest on the inner lane.
+        // What a bend takes of each edge of the inner lane.
+        let mitre = |bend: f64| {
+            let [arriving, leaving] = road.headings(bend);
+            shape.clearance() * (arriving.angle_to(leaving).abs() / 2.0).tan()
+        };
         let taper = |tip: f64, bend: f64| {
-            let ([arriving, leaving], room) = (road.headings(bend), (bend - tip).abs());
-            let mitre = shape.clearance() * (arriving.angle_to(leaving).abs() / 2.0).tan();
-            let length = (room - EDGE_RESERVE * least_edge - mitre)
+            let room = (bend - tip).abs();
+            let length = (room - EDGE_RESERVE * least_edge - mitre(bend))
                 .max(shape.radius.max(shape.min_edge).min(room / 2.0));
             (room > longest).then(|| tip + usual.min(length).copysign(bend - tip))
         };
@@ -241,10 +244,9 @@ impl<'a> Pairing<'a> {
             .filter(|_| shape.margin > 0.0);
         let (first, last) = (span.start + usual, span.end - usual);
         for mark in tight.flat_map(|it| [it.start, it.end, it.start - usual, it.end + usual]) {
-            if first < mark
-                && mark < last
-                && marks.iter().all(|it| (it - mark).abs() > least_edge + shape.turn_radius)
-            {
+            let is_apart =
+                |&it: &f64| (it - mark).abs() - mitre(it) > least_edge + shape.turn_radius;
+            if first < mark && mark < last && marks.iter().all(is_apart) {
                 marks.push(mark);
             }
         }
