@@ -145,13 +145,15 @@ impl Traffic {
         traffic.notes.iter().for_each(|note| console::tell("note", note));
 
         let graph = self.graph.options(&plan);
-        for (path, format) in files {
+        // A timetable is the whole answer, with the notes on the other files.
+        let (timetables, others): (Vec<_>, Vec<_>) =
+            files.into_iter().partition(|it| it.1 == ".json");
+        for (path, format) in others {
             match format {
                 ".nav2.geojson" => outputs.add_graph(path, traffic.to_nav2(&graph)?),
                 ".rmf.yaml" | ".rmf.yml" => outputs.add_graph(path, traffic.to_rmf(&graph)?),
                 ".lif.json" => outputs.add_graph(path, traffic.to_lif(&graph)?),
                 ".geojson" => outputs.add(path, traffic.to_geojson()),
-                ".json" => outputs.add(path, traffic.to_json()),
                 ".csv" => outputs.add(path, traffic.to_csv()),
                 ".gif" => outputs.add(path, traffic.to_gif(&scene)),
                 _ => outputs
@@ -159,6 +161,7 @@ impl Traffic {
             }?;
         }
         outputs.hand_over_remarks(&mut Vec::new(), &mut traffic.notes);
+        timetables.into_iter().try_for_each(|(path, _)| outputs.add(path, traffic.to_json()))?;
         let mut answer = Answer::new(&traffic).lines(summary(&traffic));
         if let Some(seeds) = self.crowd {
             let crowd = traffic.compare_with_crowd(&scene, seeds.into())?;

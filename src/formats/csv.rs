@@ -269,7 +269,7 @@ pub(crate) fn csv_table<const N: usize>(rows: &[[String; N]]) -> String {
 }
 
 /// A name that no spreadsheet takes for a formula.
-fn inert(name: &str) -> String {
+pub(crate) fn inert(name: &str) -> String {
     if name.trim_start().starts_with(['=', '+', '-', '@']) || name.starts_with(['\t', '\r']) {
         format!("'{name}")
     } else {

@@ -28,7 +28,7 @@ mod shape;
 mod wkt;
 mod yaml;
 
-pub(crate) use csv::csv_table;
+pub(crate) use csv::{csv_table, inert};
 pub use dxf::{Layer, LayerRole};
 pub(crate) use graph::Routes;
 pub use graph::{Edge, Graph, GraphFile, GraphOptions, Node, NodeName};

@@ -149,10 +149,9 @@ fn the_note_on_an_rmf_graph_counts_what_its_planner_would_trip_on() {
         assert!(said.contains(words), "{words}: {said}");
     }
     desk.write("hall.wkt", "POLYGON ((0 0, 9 0, 9 2, 0 2))");
-    assert_eq!(
-        desk.run("lanes hall.wkt --source left --sink right -r 0.5 -o a.rmf.yaml", 0).stderr,
-        b""
-    );
+    let answer = desk.json("lanes hall.wkt --source left --sink right -r 0.5 -o a.rmf.yaml", 0);
+    let remarks = answer["remarks"].as_array().unwrap();
+    assert_eq!(Vec::from_iter(remarks.iter().map(|it| &it["kind"])), ["not-connected"]);
 }
 
 #[test]

@@ -68,10 +68,11 @@ pub(crate) fn assert_near(value: f64, expected: f64, tolerance: f64) {
 }
 
 /// The remarks, less those on lanes that are a lane apart only round the corner of a door, and those
-/// on closed stretches of doors.
+/// on doors that are partly closed or not used.
 pub(crate) fn complaints(lanes: &Lanes) -> Vec<&String> {
-    let is_complaint =
-        |it: &&Remark| !matches!(it.kind, RemarkKind::CloseEnds | RemarkKind::ClosedDoor);
+    let is_complaint = |it: &&Remark| {
+        !matches!(it.kind, RemarkKind::CloseEnds | RemarkKind::ClosedDoor | RemarkKind::UnusedDoor)
+    };
     lanes.remarks.iter().filter(is_complaint).map(|remark| &remark.text).collect()
 }
 

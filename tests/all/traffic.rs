@@ -229,7 +229,10 @@ fn the_command_takes_streams_from_a_file_and_writes_every_format() {
     let files = "-o t.json -o t.geojson -o t.csv -o t.svg -o t.png -o t.nav2.geojson -o t.rmf.yaml";
     let answer = desk.json(&format!("traffic racks.geojson -r 0.5 --period 30 {files}"), 0);
     assert_eq!(answer, serde_json::from_str::<serde_json::Value>(&desk.read("t.json")).unwrap());
-    assert_eq!(answer, desk.json("traffic racks.geojson -r 0.5 --period 30", 0));
+    let mut alone = desk.json("traffic racks.geojson -r 0.5 --period 30", 0);
+    assert!(answer["notes"].to_string().contains("not connected"));
+    alone["notes"] = answer["notes"].clone();
+    assert_eq!(answer, alone);
 
     let timetable = Timetable::read(desk.path("t.json")).unwrap();
     assert_eq!(
@@ -313,7 +316,7 @@ fn bad_streams_and_timetables_are_refused() {
     for (flags, message) in [
         ("", "there is no stream"),
         ("--source left", "has no sink"),
-        ("--stream a left middle", "is not a door"),
+        ("--stream a left middle", "the plan has no door \"middle\""),
         ("--stream a left left", "overlaps"),
         ("--stream a left 90,90,91,91", "the stream \"a\""),
         ("--stream a left right --stream a-back top bottom --two-way", "given twice"),

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::skeleton::{Road, Skeleton, trimmed};
 use super::widths::Widths;
-use crate::geometry::tolerance::{EDGE_RESERVE, ROAD};
+use crate::geometry::tolerance::ROAD;
 use crate::geometry::{Point, Rect, Segment, polyline};
 use crate::scene::{Walls, stretches_within};
 
@@ -165,7 +165,7 @@ impl<'a> Costs<'a> {
             cost += UNUSABLE * (radius - edge.length()).max(0.0);
             if shape.min_edge > 0.0 {
                 cost += UNUSABLE
-                    * (lack - self.widths.least_edge() + EDGE_RESERVE * shape.min_edge).max(0.0);
+                    * (lack - self.widths.least_edge() + self.widths.asked_edge()).max(0.0);
             }
             before = after;
         }

@@ -1,5 +1,6 @@
 //! From stations to a graph that has passed the audit, and whose routes are short enough.
 
+use super::bends::Lengthening;
 use super::cost::Costs;
 use super::erosion::Erosions;
 use super::growth::{Growth, pairs};
@@ -115,17 +116,24 @@ impl Designer<'_> {
         closed: &[Point],
     ) -> (Graph, Vec<GraphFault>) {
         let mut graph = Pairing::new(walls, widths, skeleton, closed).graph(self.keep);
-        if widths.shape.turn_radius > 0.0 {
-            graph = Rounding { walls, widths }.graph(&graph, self.stations.len());
+        let (stations, Shape { radius, turn_radius, .. }) = (self.stations.len(), widths.shape);
+        let faults = |graph: &Graph| audit(&self.floor, graph, [radius, turn_radius], 0.0).0;
+        if turn_radius > 0.0 {
+            graph = self.named(Rounding { walls, widths }.graph(&graph, stations));
         } else {
-            slips::add(&mut graph, self.stations.len(), walls, &widths);
+            let lengthening = Lengthening { walls, widths, stations };
+            graph = lengthening.graph(self.named(graph), |it| faults(it).is_empty());
+            slips::add(&mut graph, stations, walls, &widths);
         }
+        let faults = faults(&graph);
+        (graph, faults)
+    }
+
+    fn named(&self, mut graph: Graph) -> Graph {
         for (node, station) in graph.nodes.iter_mut().zip(self.stations) {
             (node.name, node.is_charger) = (Some(station.name.clone()), station.is_charger);
         }
-        let faults =
-            audit(&self.floor, &graph, [widths.shape.radius, widths.shape.turn_radius], 0.0).0;
-        (graph, faults)
+        graph
     }
 
     /// Two lanes do not fit where their arcs have no room. So the pairs at each fault are taken out, if that leaves
@@ -163,15 +171,12 @@ impl Designer<'_> {
             shortest: costs.distances[a][b],
         };
         let trips = pairs(count).flat_map(|[a, b]| [[a, b], [b, a]]).map(trip).collect();
-        let edges = graph
-            .edges
-            .iter()
-            .filter(|it| it.from < it.to || !graph.edges.contains(&it.reversed()));
-        let short = edges
-            .map(|&it| graph.segment(it))
-            .filter(|it| it.length() < costs.widths.shape.min_edge);
+        let lengthening = Lengthening { walls: costs.walls, widths: costs.widths, stations: count };
         Ok(Design {
-            short_edges: short.map(|it| it.at(0.5)).collect(),
+            short_edges: lengthening
+                .short_edges(&graph)
+                .map(|it| graph.segment(it).at(0.5))
+                .collect(),
             closings: closed.len(),
             graph,
             tight_turns: faults.iter().map(|fault| fault.at).collect(),

@@ -17,9 +17,10 @@
 // `answer` and `design` run the steps in order. A *road* is the centre line of the traffic between two *hubs*, which are
 // stations or junctions. `erosion` finds the shortest paths of a disc, and `isolation` says why there is none.
 // `growth` adds roads along those paths to a `skeleton`, and `descent` moves them to lower their `cost`.
-// `pairs` parts each road into two lanes where those fit, and either `slips` cuts corners at hubs, or `rounding`
-// gives all corners a turning radius.
+// `pairs` parts each road into two lanes where those fit, and either `bends` lengthens short edges and `slips`
+// cuts corners at hubs, or `rounding` gives all corners a turning radius.
 mod answer;
+mod bends;
 mod cost;
 mod descent;
 mod design;

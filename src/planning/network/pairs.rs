@@ -173,8 +173,7 @@ impl<'a> Pairing<'a> {
     fn open(&mut self, road: usize, mut span: Range<f64>, others: &[Segment]) {
         let (marked, radius) = (&self.roads[road], self.widths.shape.radius);
         // A bend that leaves no room for a taper becomes the tip.
-        let least_taper =
-            (TAPER[0] * radius).max(self.widths.shape.min_edge.min(TAPER[2] * radius));
+        let least_taper = (TAPER[0] * radius).max(self.widths.asked_edge().min(TAPER[2] * radius));
         while let Some(bend) = {
             marked
                 .marks_within(&span)
@@ -193,7 +192,7 @@ impl<'a> Pairing<'a> {
         {
             None => self.pairs[road].push(pair),
             Some(mark) => {
-                let reach = (FAULT_REACH * radius).max(self.widths.shape.min_edge);
+                let reach = (FAULT_REACH * radius).max(self.widths.asked_edge());
                 // A tip that moves on takes its zone with it, which may then hold the fault.
                 let near = self.widths.zone() + self.widths.least_edge();
                 let parts = match [mark - span.start, span.end - mark] {
@@ -213,7 +212,7 @@ impl<'a> Pairing<'a> {
         let (shape, mut marks) = (self.widths.shape, Vec::from_iter(road.marks_within(span)));
         let [_, usual, longest] = TAPER.map(|it| it * shape.radius + shape.turn_radius);
         let (usual, least_edge) =
-            (usual.max(shape.min_edge.min(longest)), self.widths.least_edge());
+            (usual.max(self.widths.asked_edge().min(longest)), self.widths.least_edge());
         // What a bend takes of each edge of the inner lane.
         let mitre = |bend: f64| {
             let [arriving, leaving] = road.headings(bend);
@@ -222,7 +221,7 @@ impl<'a> Pairing<'a> {
         let taper = |tip: f64, bend: f64| {
             let room = (bend - tip).abs();
             let length = (room - EDGE_RESERVE * least_edge - mitre(bend))
-                .max(shape.radius.max(shape.min_edge).min(room / 2.0));
+                .max(shape.radius.max(self.widths.asked_edge()).min(room / 2.0));
             (room > longest).then(|| tip + usual.min(length).copysign(bend - tip))
         };
         match marks[..] {

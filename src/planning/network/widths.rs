@@ -2,7 +2,7 @@
 
 use crate::Scene;
 use crate::formats::scorer_margin;
-use crate::geometry::tolerance::ROAD;
+use crate::geometry::tolerance::{EDGE_RESERVE, ROAD};
 use crate::lanes::shape::Shape;
 use crate::verify::JUNCTION_RADII;
 
@@ -58,6 +58,11 @@ impl Widths {
 
     /// The least length that is wanted of an edge. The edges before and after a shorter one would crowd each other.
     pub(super) fn least_edge(&self) -> f64 {
-        (2.0 * self.shape.radius).max(self.shape.min_edge)
+        (2.0 * self.shape.radius).max(self.asked_edge())
+    }
+
+    /// The least length that the user asked for, with a reserve against rounding.
+    pub(super) fn asked_edge(&self) -> f64 {
+        EDGE_RESERVE * self.shape.min_edge
     }
 }

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::{TimedLane, Traffic};
 use crate::formats::geojson::{collection, crs_member, feature, geometry, line_geometry};
-use crate::formats::{lif_file, nav2_lanes, rmf_file};
+use crate::formats::{inert, lif_file, nav2_lanes, rmf_file};
 use crate::{Door, DoorShape, Graph, GraphFile, GraphOptions, Point, Result};
 
 impl Traffic {
@@ -102,9 +102,7 @@ impl Traffic {
 }
 
 fn csv_cell(text: &str) -> String {
-    let is_formula =
-        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    let text = if is_formula { format!("'{text}") } else { text.to_owned() };
+    let text = inert(text);
     // Some spreadsheets part cells at semicolons or tabs.
     if text.contains([',', ';', '\t', '"', '\n', '\r']) {
         format!("\"{}\"", text.replace('"', "\"\""))

@@ -1,0 +1,115 @@
+//! Lengthens the edges that are shorter than was asked, by sliding or dropping a bend at one of their ends.
+//!
+//! A road leaves room for the edges of its lanes only by estimate, since their tapers are not known yet.
+
+use super::widths::Widths;
+use crate::geometry::{Point, Segment};
+use crate::scene::Walls;
+use crate::{Edge, Graph};
+
+pub(super) struct Lengthening<'a> {
+    pub(super) walls: &'a Walls,
+    pub(super) widths: Widths,
+    /// So many of the first nodes are stations, which stay.
+    pub(super) stations: usize,
+}
+
+impl Lengthening<'_> {
+    /// Makes each change that leaves fewer short edges, comes no nearer to a wall than a lane needs, and `is_valid`.
+    pub(super) fn graph(&self, mut graph: Graph, is_valid: impl Fn(&Graph) -> bool) -> Graph {
+        loop {
+            let short = Vec::from_iter(self.short_edges(&graph));
+            let ends = short.iter().flat_map(|it| [it.ends(), it.reversed().ends()]);
+            let better = ends
+                .flat_map(|[near, bend]| self.changes(&graph, near, bend))
+                .find(|it| self.short_edges(it).count() < short.len() && is_valid(it));
+            match better {
+                Some(better) => graph = better,
+                None => return graph,
+            }
+        }
+    }
+
+    /// The short edges, with one direction of each that has two.
+    pub(super) fn short_edges(&self, graph: &Graph) -> impl Iterator<Item = Edge> {
+        graph.edges.iter().copied().filter(|&it| {
+            graph.segment(it).length() < self.widths.shape.min_edge
+                && (it.from < it.to || !graph.edges.contains(&it.reversed()))
+        })
+    }
+
+    /// The graph with a bend slid away from its neighbour `near`, along either of its edges, or dropped.
+    fn changes(&self, graph: &Graph, near: usize, bend: usize) -> Vec<Graph> {
+        let Some(far) = self.other_neighbour(graph, near, bend) else { return Vec::new() };
+        let [a, b, c] = [near, bend, far].map(|node| graph.nodes[node].at);
+        let (length, onwards) = (self.widths.asked_edge(), (c - b).unit());
+        // The root t > 0 of |b + t · onwards − a| = length.
+        let slide = (length.powi(2) - onwards.cross(b - a).powi(2)).sqrt() - onwards.dot(b - a);
+        let clearance = |via: Point| {
+            let edges = [Segment::new(a, via), Segment::new(via, c)];
+            edges
+                .into_iter()
+                .fold(self.widths.one_wants, |least, it| self.walls.clearance(it, least))
+        };
+        let is_clear = |via: &Point| clearance(*via) >= clearance(b).min(self.widths.one_needs);
+        let moved = |to: Point| {
+            let mut graph = graph.clone();
+            graph.nodes[bend].at = to;
+            graph
+        };
+        let places =
+            [b + onwards * slide, a + (b - a).unit() * length].into_iter().filter(is_clear);
+        let dropped = is_clear(&a).then(|| merged(graph, bend, near));
+        places.map(moved).chain(dropped).collect()
+    }
+
+    /// `None` unless a node has just two neighbours, which are not joined, and is no station.
+    fn other_neighbour(&self, graph: &Graph, near: usize, node: usize) -> Option<usize> {
+        let edges = graph.edges.iter().map(|it| it.ends()).filter(|it| it.contains(&node));
+        let mut others = edges.flatten().filter(|it| ![near, node].contains(it));
+        let far = others.next().filter(|_| node >= self.stations)?;
+        let is_joined = |it: &Edge| it.ends().contains(&near) && it.ends().contains(&far);
+        (others.all(|it| it == far) && !graph.edges.iter().any(is_joined)).then_some(far)
+    }
+}
+
+/// The graph in which the edges of the node `gone` go to `kept`.
+fn merged(graph: &Graph, gone: usize, kept: usize) -> Graph {
+    let mut merged = graph.clone();
+    merged.nodes.pop();
+    (gone..merged.nodes.len()).for_each(|node| merged.nodes[node].at = graph.nodes[node + 1].at);
+    let number = |node: usize| {
+        let node = if node == gone { kept } else { node };
+        node - usize::from(node > gone)
+    };
+    merged.edges.iter_mut().for_each(|it| *it = Edge { from: number(it.from), to: number(it.to) });
+    merged.edges.retain(|it| it.from != it.to);
+    merged
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lanes::shape::Shape;
+    use crate::testing::{line, rect};
+    use crate::{Plan, Scene};
+
+    #[test]
+    fn a_bend_slides_along_a_long_edge_and_is_dropped_between_short_ones() {
+        let scene = Scene::new(&Plan::default().with_domain(rect(0.0, 0.0, 20.0, 20.0))).unwrap();
+        let shape = Shape { radius: 0.5, margin: 0.0, turn_radius: 0.0, min_edge: 1.0 };
+        let (walls, widths) = (&Walls::new(&scene), Widths::new(&scene, shape));
+        let lengthening = Lengthening { walls, widths, stations: 2 };
+        for (end, nodes) in [(9.0, 3), (6.2, 2)] {
+            let mut graph = Graph::default();
+            for p in line(&[[5.0, 5.0], [end, 5.0], [5.5, 5.3]]) {
+                graph.add_node(scene.frame.to_local(p));
+            }
+            graph.edges = vec![Edge { from: 0, to: 2 }, Edge { from: 2, to: 1 }];
+            assert_eq!(lengthening.graph(graph.clone(), |_| false), graph);
+            let graph = lengthening.graph(graph, |_| true);
+            assert_eq!((graph.nodes.len(), graph.edges.len()), (nodes, nodes - 1));
+            assert!(graph.edges.iter().all(|&it| graph.segment(it).length() >= 1.0));
+        }
+    }
+}
