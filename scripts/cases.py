@@ -22,7 +22,7 @@ LONLAT_ERROR = 2e-3  # Of the capacity, since projections differ.
 LENGTH_EXCESS = 0.01
 RADIUS_SHARE = 0.15  # Of the capacity, for a row that has no radius.
 # Remarks on lanes that are right.
-HARMLESS = ("close-ends", "closed-door", "below-bottleneck", "speck", "hollow-wall")
+HARMLESS = ("close-ends", "closed-door", "unused-door", "below-bottleneck", "speck", "hollow-wall")
 
 
 def ask(folder: Path, command: list[str]) -> Any:
