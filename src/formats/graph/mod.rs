@@ -157,6 +157,10 @@ impl Graph {
         Segment::new(self.nodes[edge.from].at, self.nodes[edge.to].at)
     }
 
+    pub(crate) fn is_two_way(&self, edge: Edge) -> bool {
+        self.edges.contains(&edge.reversed())
+    }
+
     /// The graph with every node moved.
     pub(crate) fn mapped(&self, map: impl Fn(Point) -> Point) -> Self {
         let nodes = self.nodes.iter().map(|node| Node { at: map(node.at), ..node.clone() });

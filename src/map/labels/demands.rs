@@ -19,6 +19,11 @@ const MOST_ROUNDS: usize = 10_000;
 /// The flow that enters by one door, as a sum of unknowns.
 pub(crate) type Terms = Vec<(Variable, f64)>;
 
+/// Demands `flow = rate · unknown`.
+pub(crate) fn equate(problem: &mut Problem, flow: &Terms, rate: f64, unknown: Variable) {
+    problem.add_constraint([&flow[..], &[(unknown, -rate)]].concat(), ComparisonOp::Eq, 0.0);
+}
+
 /// The true course and capacity of a gate. The capacity may be less than its length, but not more.
 pub(crate) type Measure<'a> = Box<dyn Fn(&[Step]) -> CutGate + 'a>;
 
@@ -144,11 +149,7 @@ impl Demands<'_> {
         let aim = |problem: &mut Problem, doors: &[Terms]| {
             let total = problem.add_var(1.0, (0.0, f64::INFINITY));
             for (flow, share) in doors.iter().zip(shares) {
-                problem.add_constraint(
-                    [&flow[..], &[(total, -share)]].concat(),
-                    ComparisonOp::Eq,
-                    0.0,
-                );
+                equate(problem, flow, *share, total);
             }
         };
         Ok(self.maximum(aim)?.0)

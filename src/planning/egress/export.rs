@@ -3,6 +3,16 @@
 use super::{CAVEAT, Egress};
 use crate::formats::csv_table;
 
+impl super::Exit {
+    /// What tables say of the rooms that closing it would trap. It is empty if there are none.
+    pub(super) fn note_on_closing(&self) -> String {
+        match &self.no_way_out_if_closed[..] {
+            [] => String::new(),
+            rooms => format!("if closed, no way out of {}", rooms.join(", ")),
+        }
+    }
+}
+
 impl Egress {
     /// The whole answer as JSON, with the [caveat](CAVEAT).
     pub fn to_json(&self) -> String {
@@ -57,13 +67,7 @@ impl Egress {
                 ("persons_per_second", Some(exit.persons_per_second)),
                 ("seconds_if_closed", exit.seconds_if_closed),
             ];
-            let trapped = &exit.no_way_out_if_closed;
-            let note = if trapped.is_empty() {
-                String::new()
-            } else {
-                format!("if closed, no way out of {}", trapped.join(", "))
-            };
-            row("exit", &exit.name, &numbers, &note)
+            row("exit", &exit.name, &numbers, &exit.note_on_closing())
         }));
         rows.extend(self.bottleneck.iter().enumerate().map(|(number, gate)| {
             let numbers = [

@@ -48,16 +48,7 @@ impl Egress {
                 format!("{:.0}%", 100.0 * exit.share),
                 or_dash(exit.seconds_if_closed),
             ];
-            let trapped = &exit.no_way_out_if_closed;
-            (
-                exit.name.clone(),
-                cells,
-                if trapped.is_empty() {
-                    String::new()
-                } else {
-                    format!("if closed, no way out of {}", trapped.join(", "))
-                },
-            )
+            (exit.name.clone(), cells, exit.note_on_closing())
         });
         let widenings = self.widenings.iter().map(|it| {
             let cells = vec![

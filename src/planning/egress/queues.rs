@@ -5,7 +5,7 @@ use microlp::{ComparisonOp, Problem};
 
 use crate::Result;
 use crate::geometry::tolerance;
-use crate::map::labels::{Demands, Terms};
+use crate::map::labels::{Demands, Terms, equate};
 
 /// A room has a way out if all rooms can send this many metres of effective width at once.
 const TRICKLE: f64 = 1e-6;
@@ -68,20 +68,12 @@ impl Clearing {
                     .add_var(-f64::from(load.is_none()), (0.0, load.unwrap_or(f64::INFINITY)));
                 let sent = problem.add_var(weight, (0.0, total));
                 for (flow, share) in doors.iter().zip(&self.shares) {
-                    problem.add_constraint(
-                        [&flow[..], &[(sent, -share)]].concat(),
-                        ComparisonOp::Eq,
-                        0.0,
-                    );
+                    equate(problem, flow, *share, sent);
                 }
                 for (exit, flow) in doors[rooms..].iter().enumerate() {
                     let own =
                         problem.add_var(-f64::from(chosen.contains(&exit)), (0.0, f64::INFINITY));
-                    problem.add_constraint(
-                        [&flow[..], &[(own, 1.0)]].concat(),
-                        ComparisonOp::Eq,
-                        0.0,
-                    );
+                    equate(problem, flow, -1.0, own);
                     match flows[exit] {
                         Some(fixed) => {
                             problem.add_constraint([(own, 1.0)], ComparisonOp::Le, fixed)
@@ -132,7 +124,7 @@ fn ways_out(demands: &mut Demands<'_>) -> Result<Vec<bool>> {
     let (_, flows) = demands.maximum(|problem, doors| {
         for flow in &doors[..rooms] {
             let sent = problem.add_var(1.0, (0.0, TRICKLE));
-            problem.add_constraint([&flow[..], &[(sent, -1.0)]].concat(), ComparisonOp::Eq, 0.0);
+            equate(problem, flow, 1.0, sent);
         }
     })?;
     Ok(flows[..rooms].iter().map(|&flow| flow > TRICKLE / 2.0).collect())
@@ -151,11 +143,7 @@ pub(super) fn capacity(
                     1.0,
                     (0.0, if sends.get(door) == Some(&true) { f64::INFINITY } else { 0.0 }),
                 );
-                problem.add_constraint(
-                    [&flow[..], &[(sent, -1.0)]].concat(),
-                    ComparisonOp::Eq,
-                    0.0,
-                );
+                equate(problem, flow, 1.0, sent);
             }
         }
     };

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::cost::Costs;
-use super::design::{Design, Designer, MEAN_STRETCH, MOST_STRETCH, Trip, mean_stretch, shortfall};
+use super::design::{Design, Designer, MEAN_STRETCH, MOST_STRETCH, shortfall};
+use super::growth::{Trip, mean_stretch};
 use super::isolation::Reach;
 use super::widths::Widths;
 use super::{Network, NetworkOptions, Obstruction, SharedStretch, Unreachable, load};

@@ -17,25 +17,18 @@ pub(super) struct Lengthening<'a> {
 impl Lengthening<'_> {
     /// Makes each change that leaves fewer short edges, comes no nearer to a wall than a lane needs, and `is_valid`.
     pub(super) fn graph(&self, mut graph: Graph, is_valid: impl Fn(&Graph) -> bool) -> Graph {
+        let min_edge = self.widths.shape.min_edge;
         loop {
-            let short = Vec::from_iter(self.short_edges(&graph));
+            let short = Vec::from_iter(short_edges(&graph, min_edge));
             let ends = short.iter().flat_map(|it| [it.ends(), it.reversed().ends()]);
             let better = ends
                 .flat_map(|[near, bend]| self.changes(&graph, near, bend))
-                .find(|it| self.short_edges(it).count() < short.len() && is_valid(it));
+                .find(|it| short_edges(it, min_edge).count() < short.len() && is_valid(it));
             match better {
                 Some(better) => graph = better,
                 None => return graph,
             }
         }
-    }
-
-    /// The short edges, with one direction of each that has two.
-    pub(super) fn short_edges(&self, graph: &Graph) -> impl Iterator<Item = Edge> {
-        graph.edges.iter().copied().filter(|&it| {
-            graph.segment(it).length() < self.widths.shape.min_edge
-                && (it.from < it.to || !graph.edges.contains(&it.reversed()))
-        })
     }
 
     /// The graph with a bend slid away from its neighbour `near`, along either of its edges, or dropped.
@@ -71,6 +64,12 @@ impl Lengthening<'_> {
         let is_joined = |it: &Edge| it.ends().contains(&near) && it.ends().contains(&far);
         (others.all(|it| it == far) && !graph.edges.iter().any(is_joined)).then_some(far)
     }
+}
+
+/// The edges that are shorter than `least`, with one direction of each that has two.
+pub(super) fn short_edges(graph: &Graph, least: f64) -> impl Iterator<Item = Edge> {
+    let short = graph.edges.iter().copied().filter(move |&it| graph.segment(it).length() < least);
+    short.filter(|&it| it.from < it.to || !graph.is_two_way(it))
 }
 
 /// The graph in which the edges of the node `gone` go to `kept`.

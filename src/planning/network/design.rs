@@ -1,9 +1,9 @@
 //! From stations to a graph that has passed the audit, and whose routes are short enough.
 
-use super::bends::Lengthening;
+use super::bends::{Lengthening, short_edges};
 use super::cost::Costs;
 use super::erosion::Erosions;
-use super::growth::{Growth, pairs};
+use super::growth::{Growth, Trip, mean_stretch, pairs};
 use super::pairs::Pairing;
 use super::rounding::Rounding;
 use super::skeleton::Skeleton;
@@ -24,29 +24,10 @@ const NEATNESS: [f64; 4] = [1.0, 0.4, 0.15, 0.04];
 /// Pairs of lanes are taken out where arcs have no room at most so often for each station.
 const MOST_CLOSINGS: usize = 4;
 
-/// The lengths of the route and of the shortest path from one station to another.
-pub(super) struct Trip {
-    pub(super) ends: [usize; 2],
-    route: f64,
-    shortest: f64,
-}
-
 impl Trip {
-    pub(super) fn stretch(&self) -> f64 {
-        self.route / self.shortest
-    }
-
     /// By how much the route is longer than any should be, as a share of the shortest path.
     pub(super) fn excess(&self, radius: f64) -> f64 {
         self.stretch() - MOST_STRETCH[0] - MOST_STRETCH[1] * radius / self.shortest
-    }
-}
-
-pub(super) fn mean_stretch(trips: &[Trip]) -> f64 {
-    if trips.is_empty() {
-        1.0
-    } else {
-        trips.iter().map(Trip::stretch).sum::<f64>() / trips.len() as f64
     }
 }
 
@@ -171,10 +152,8 @@ impl Designer<'_> {
             shortest: costs.distances[a][b],
         };
         let trips = pairs(count).flat_map(|[a, b]| [[a, b], [b, a]]).map(trip).collect();
-        let lengthening = Lengthening { walls: costs.walls, widths: costs.widths, stations: count };
         Ok(Design {
-            short_edges: lengthening
-                .short_edges(&graph)
+            short_edges: short_edges(&graph, costs.widths.shape.min_edge)
                 .map(|it| graph.segment(it).at(0.5))
                 .collect(),
             closings: closed.len(),

@@ -25,7 +25,7 @@ impl Network {
             )
         });
         let edges = self.graph.edges.iter().map(|&edge| {
-            let is_shared = self.graph.edges.contains(&edge.reversed());
+            let is_shared = self.graph.is_two_way(edge);
             let properties = json!({ "role": "edge", "startid": edge.from, "endid": edge.to, "two_way": is_shared });
             feature(properties, line_geometry(scene.frame, &edge.ends().map(|end| self.graph.nodes[end].at)))
         });

@@ -43,10 +43,8 @@ impl Growth<'_> {
             skeleton.roads.iter_mut().for_each(|road| road.is_new = true);
             self.costs.descend(&mut skeleton, Effort::FINE);
             skeleton.reweigh(self.costs.distances);
-            let stretches = self.stretches(&skeleton);
-            if !self.is_long(&stretches)
-                && !stretches.iter().any(|it| self.exceeds(it, MOST_STRETCH))
-            {
+            let trips = self.trips(&skeleton);
+            if !self.is_long(&trips) && !trips.iter().any(|it| self.exceeds(it, MOST_STRETCH)) {
                 break;
             }
         }
@@ -73,31 +71,31 @@ impl Growth<'_> {
     fn add_shortcuts(&self, skeleton: &mut Skeleton) {
         let mut tried = FxHashSet::default();
         loop {
-            let (stretches, cost) = (self.stretches(skeleton), self.costs.total(skeleton));
-            let is_long = |it: &&Stretch| {
+            let (trips, cost) = (self.trips(skeleton), self.costs.total(skeleton));
+            let is_long = |it: &&Trip| {
                 self.exceeds(
                     it,
-                    if mean(&stretches) > GOOD_MEAN { GOOD_STRETCH } else { MOST_STRETCH },
+                    if mean_stretch(&trips) > GOOD_MEAN { GOOD_STRETCH } else { MOST_STRETCH },
                 )
             };
-            let untried = stretches.iter().filter(|it| !tried.contains(&it.pair));
+            let untried = trips.iter().filter(|it| !tried.contains(&it.ends));
             let Some(worst) =
-                untried.filter(is_long).max_by(|a, b| a.ratio().total_cmp(&b.ratio()))
+                untried.filter(is_long).max_by(|a, b| a.stretch().total_cmp(&b.stretch()))
             else {
                 return;
             };
             progress::step("adding shortcuts", tried.len(), 0);
-            tried.insert(worst.pair);
+            tried.insert(worst.ends);
             let is_better = |trial: &Skeleton| {
-                let (new, new_cost) = (self.stretches(trial), self.costs.total(trial));
-                let excess = |all: &[Stretch]| {
+                let (new, new_cost) = (self.trips(trial), self.costs.total(trial));
+                let excess = |all: &[Trip]| {
                     all.iter().map(|it| self.excess(it, MOST_STRETCH).max(0.0)).sum::<f64>()
                 };
-                let is_needed = excess(&new) < excess(&stretches) - self.costs.radius()
-                    || self.is_long(&stretches) && mean(&new) < mean(&stretches) - 0.005;
+                let is_needed = excess(&new) < excess(&trips) - self.costs.radius()
+                    || self.is_long(&trips) && mean_stretch(&new) < mean_stretch(&trips) - 0.005;
                 new_cost < cost || is_needed && !self.costs.has_fault(new_cost, trial)
             };
-            let course = self.course(skeleton, worst.pair);
+            let course = self.course(skeleton, worst.ends);
             let mut trials =
                 self.snaps().map_while(|snap| self.bridged(skeleton, &course, snap, 0.0));
             if let Some(better) = trials.find(is_better) {
@@ -206,45 +204,49 @@ impl Growth<'_> {
         )
     }
 
-    fn stretches(&self, skeleton: &Skeleton) -> Vec<Stretch> {
+    fn trips(&self, skeleton: &Skeleton) -> Vec<Trip> {
         let routes = skeleton.routes(skeleton.stations);
-        let stretch = |[a, b]: [usize; 2]| Stretch {
-            pair: [a, b],
+        let trip = |[a, b]: [usize; 2]| Trip {
+            ends: [a, b],
             route: routes[a].lengths[b],
             shortest: self.costs.distances[a][b],
         };
-        pairs(skeleton.stations).map(stretch).collect()
+        pairs(skeleton.stations).map(trip).collect()
     }
 
     /// By how much a route is longer than so many times its shortest path, and so many radii.
-    fn excess(&self, stretch: &Stretch, [times, radii]: [f64; 2]) -> f64 {
-        stretch.route - times * stretch.shortest - radii * self.costs.radius()
+    fn excess(&self, trip: &Trip, [times, radii]: [f64; 2]) -> f64 {
+        trip.route - times * trip.shortest - radii * self.costs.radius()
     }
 
-    fn is_long(&self, stretches: &[Stretch]) -> bool {
-        mean(stretches) > MEAN_STRETCH[0] + MEAN_STRETCH[1] * self.costs.neatness
+    fn is_long(&self, trips: &[Trip]) -> bool {
+        mean_stretch(trips) > MEAN_STRETCH[0] + MEAN_STRETCH[1] * self.costs.neatness
     }
 
-    fn exceeds(&self, stretch: &Stretch, bound: [f64; 2]) -> bool {
-        self.excess(stretch, bound) > 0.0
+    fn exceeds(&self, trip: &Trip, bound: [f64; 2]) -> bool {
+        self.excess(trip, bound) > 0.0
     }
 }
 
-/// The lengths of the route and of the shortest path between two stations.
-struct Stretch {
-    pair: [usize; 2],
-    route: f64,
-    shortest: f64,
+/// The lengths of the route and of the shortest path from one station to another.
+pub(super) struct Trip {
+    pub(super) ends: [usize; 2],
+    pub(super) route: f64,
+    pub(super) shortest: f64,
 }
 
-impl Stretch {
-    fn ratio(&self) -> f64 {
+impl Trip {
+    pub(super) fn stretch(&self) -> f64 {
         self.route / self.shortest
     }
 }
 
-fn mean(stretches: &[Stretch]) -> f64 {
-    stretches.iter().map(Stretch::ratio).sum::<f64>() / stretches.len() as f64
+pub(super) fn mean_stretch(trips: &[Trip]) -> f64 {
+    if trips.is_empty() {
+        1.0
+    } else {
+        trips.iter().map(Trip::stretch).sum::<f64>() / trips.len() as f64
+    }
 }
 
 pub(super) fn pairs(count: usize) -> impl Iterator<Item = [usize; 2]> {

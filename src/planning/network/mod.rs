@@ -29,6 +29,7 @@ mod export;
 mod growth;
 mod isolation;
 mod load;
+mod marked;
 mod pairs;
 mod rounding;
 mod skeleton;

@@ -9,6 +9,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::Hand;
+use super::marked::Marked;
 use super::skeleton::Skeleton;
 use super::widths::Widths;
 use crate::geometry::tolerance::{EDGE_RESERVE, LINK, ROAD};
@@ -24,59 +25,6 @@ const ZONE_SHARE: f64 = 0.99;
 
 /// A span loses so many radii on each side of a fault.
 const FAULT_REACH: f64 = 1.0;
-
-/// A road, with the length along it to each of its points.
-struct Marked<'a> {
-    points: &'a [Point],
-    marks: Vec<f64>,
-}
-
-impl Marked<'_> {
-    fn length(&self) -> f64 {
-        self.marks[self.marks.len() - 1]
-    }
-
-    /// The point at a mark. At a bend or a hub it is exact.
-    fn at(&self, mark: f64) -> Point {
-        self.bend(mark)
-            .map_or_else(|| polyline::point_at(self.points, mark), |index| self.points[index])
-    }
-
-    fn bend(&self, mark: f64) -> Option<usize> {
-        self.marks.iter().position(|&it| it == mark)
-    }
-
-    /// The directions in which the road arrives at a mark and leaves it.
-    fn headings(&self, mark: f64) -> [Point; 2] {
-        let after = [
-            self.marks.partition_point(|&it| it < mark),
-            self.marks.partition_point(|&it| it <= mark),
-        ];
-        after
-            .map(|it| it.clamp(1, self.points.len() - 1))
-            .map(|it| (self.points[it] - self.points[it - 1]).unit())
-    }
-
-    fn marks_within(&self, span: &Range<f64>) -> impl Iterator<Item = f64> {
-        self.marks.iter().copied().filter(|&mark| span.start < mark && mark < span.end)
-    }
-
-    fn between(&self, span: Range<f64>) -> Polyline {
-        [span.start]
-            .into_iter()
-            .chain(self.marks_within(&span))
-            .chain([span.end])
-            .map(|it| self.at(it))
-            .collect()
-    }
-
-    fn nearest_mark(&self, p: Point) -> f64 {
-        let feet = polyline::segments(self.points)
-            .zip(&self.marks)
-            .map(|(edge, mark)| (edge.distance(p), mark + edge.nearest(p).distance(edge.a)));
-        feet.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |it| it.1)
-    }
-}
 
 /// Two lanes, the right and the left, both in the road's direction.
 struct Pair {

@@ -20,9 +20,8 @@ const LEAST_GAP: f64 = 0.3;
 /// Adds the slip edges that some route between the first `stations` nodes takes.
 pub(super) fn add(graph: &mut Graph, stations: usize, walls: &Walls, widths: &Widths) {
     let (count, radius) = (graph.edges.len(), widths.shape.radius);
-    let is_taper = |&edge: &Edge| {
-        !graph.edges.contains(&edge.reversed()) && graph.segment(edge).length() < widths.zone()
-    };
+    let is_taper =
+        |&edge: &Edge| !graph.is_two_way(edge) && graph.segment(edge).length() < widths.zone();
     let tapers = Vec::from_iter(graph.edges.iter().copied().filter(is_taper));
     let is_hub =
         |node: usize| node < stations || graph.edges.iter().filter(|it| it.to == node).count() > 1;
