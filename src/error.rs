@@ -42,6 +42,9 @@ pub enum Error {
     /// A result failed its own check, and was withheld.
     #[error("{0}")]
     Unverified(String),
+    /// The work was stopped by its [`Cancellation`](crate::Cancellation).
+    #[error("the work was cancelled")]
+    Cancelled,
 }
 
 impl Error {

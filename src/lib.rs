@@ -35,9 +35,11 @@
 // Some internals serve only the harness, which the smaller sets of features leave out.
 #![cfg_attr(not(feature = "report"), allow(dead_code, unused_imports))]
 
+mod cancel;
 mod choice;
 mod engine;
 mod error;
+mod estimate;
 mod formats;
 mod gates;
 mod geometry;
@@ -60,6 +62,7 @@ mod testing;
 mod text;
 mod verify;
 
+pub use cancel::Cancellation;
 pub use choice::Choice;
 pub use engine::{Engine, LabelReading};
 pub use error::{Error, Result};

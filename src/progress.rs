@@ -35,7 +35,20 @@ pub fn observe(observer: impl Fn(Event<'_>) + Send + Sync + 'static) -> bool {
     OBSERVER.set(Box::new(observer)).is_ok()
 }
 
+/// A time to wait, to the one digit that an estimate has.
+///
+/// ```
+/// assert_eq!(flowlanes::progress::in_words(27.0), "about 30 s");
+/// assert_eq!(flowlanes::progress::in_words(250.0), "about 4 min");
+/// ```
+pub fn in_words(seconds: f64) -> String {
+    let (value, unit) = if seconds < 95.0 { (seconds, "s") } else { (seconds / 60.0, "min") };
+    let digit = 10.0_f64.powf(value.max(1.0).log10().floor());
+    format!("about {} {unit}", (value / digit).round() * digit)
+}
+
 pub(crate) fn step(stage: &str, done: usize, total: usize) {
+    crate::cancel::check();
     send(Event::Step { stage, done, total });
 }
 

@@ -1,5 +1,6 @@
 //! What goes to the terminal: answers on standard output, and all else on standard error.
 
+use std::collections::HashMap;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -15,6 +16,10 @@ const PATIENCE: Duration = Duration::from_millis(700);
 
 /// In a log, progress is a line this often.
 const LOG_INTERVAL: Duration = Duration::from_secs(5);
+
+/// A stage's rate is trusted after the first of these times, and one that will last the second is announced.
+const SAMPLE: Duration = Duration::from_secs(1);
+const LONG: Duration = Duration::from_secs(10);
 
 static BAR: LazyLock<ProgressBar> =
     LazyLock::new(|| ProgressBar::new_spinner().with_style(ProgressStyle::default_spinner()));
@@ -176,14 +181,52 @@ pub(super) fn hide_progress() {
     IS_HIDDEN.store(true, Ordering::Relaxed);
 }
 
+/// The rate of each stage that counts its parts.
+#[derive(Default)]
+struct Pace {
+    /// When each began, and with how many parts done. `None` once its estimate has been given.
+    stages: HashMap<String, Option<(Duration, usize)>>,
+}
+
+impl Pace {
+    /// The time that a stage has left, once: when it has run for long enough to tell, and if that is long.
+    fn long_wait(
+        &mut self,
+        stage: &str,
+        [done, total]: [usize; 2],
+        now: Duration,
+    ) -> Option<Duration> {
+        let start =
+            (done < total).then(|| self.stages.entry(stage.into()).or_insert(Some((now, done))))?;
+        let (began, first) = start.as_mut()?;
+        if done <= *first {
+            (*began, *first) = (now, done);
+        }
+        let spent = Some(now - *began).filter(|&it| it >= SAMPLE)?;
+        let left = spent.mul_f64((total - done) as f64 / (done - *first) as f64);
+        start.take_if(|_| spent + left > LONG).map(|_| left)
+    }
+}
+
 pub(super) fn show_progress() {
     let (start, is_terminal) = (Instant::now(), io::stderr().is_terminal());
     let due = Mutex::new(if is_terminal { PATIENCE } else { LOG_INTERVAL });
+    let pace = Mutex::new(Pace::default());
     progress::observe(move |event| match event {
         Event::Driver(name) => _ = DRIVER.set(name.into()),
         _ if IS_HIDDEN.load(Ordering::Relaxed) => {}
         Event::Note(text) => tell("note", text),
         Event::Step { stage, done, total } => {
+            if let Some(left) = pace
+                .try_lock()
+                .ok()
+                .and_then(|mut it| it.long_wait(stage, [done, total], start.elapsed()))
+            {
+                tell(
+                    "note",
+                    &format!("{stage}: expect {} more", progress::in_words(left.as_secs_f64())),
+                );
+            }
             let Some(mut due) = due.try_lock().ok().filter(|due| start.elapsed() >= **due) else {
                 return;
             };
@@ -200,4 +243,20 @@ pub(super) fn show_progress() {
         }
         _ => {}
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_stage_is_announced_once_and_a_short_one_never() {
+        let mut pace = Pace::default();
+        let mut left = |stage, done, total| {
+            pace.long_wait(stage, [done, total], Duration::from_millis(500 * done as u64))
+                .map(|it| it.as_secs())
+        };
+        assert_eq!([0, 1, 2, 3].map(|done| left("long", done, 42)), [None, None, Some(20), None]);
+        assert_eq!([0, 1, 2, 3].map(|done| left("short", done, 12)), [None; 4]);
+    }
 }

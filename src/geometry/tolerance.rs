@@ -167,8 +167,8 @@ pub(crate) const KEPT_MARGIN: f64 = 0.95;
 /// Bands keep edges this many times the least length, since the last rounds may still shrink them.
 pub(crate) const EDGE_RESERVE: f64 = 1.03;
 
-/// The accuracy of a step's quadratic program while bands are on the move.
-pub(crate) const ROUGH_PROGRAM: f64 = 1e-4;
+/// The accuracy of a step's quadratic program while bands are on the move. Its objective is then within 0.1% of the least.
+pub(crate) const ROUGH_PROGRAM: f64 = 3e-3;
 
 /// Its accuracy as they come to rest. A straight band is then straight to within [`SIMPLIFY`].
 pub(crate) const FINE_PROGRAM: f64 = 1e-8;
@@ -177,6 +177,10 @@ pub(crate) const FINE_PROGRAM: f64 = 1e-8;
 pub(crate) const LEAST_PIVOT: f64 = 1e-15;
 
 // Networks.
+
+/// The most that a curved wall moves, in radii, when it is given fewer chords. That leaves a circle of one radius 22 of
+/// its 220, and adds at most 0.02 radii to a lane for each radian that it bends round the wall.
+pub(crate) const COARSE_WALL: f64 = 0.02;
 
 /// The share of the clearance of one lane or of two by which the floor is eroded. Below one, so that an
 /// exact fit stays open.

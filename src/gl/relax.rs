@@ -34,6 +34,11 @@ pub(super) trait GeneratorLabels {
     /// Lowers the labels by the gates of one round.
     fn relax(&mut self, gates: Vec<Found>);
 
+    /// Whether few labels will fall, so that stages would save nothing.
+    fn is_nearly_settled(&self) -> bool {
+        false
+    }
+
     /// Whether the work is done once all below `horizon` is settled.
     fn is_done(&self, _horizon: f64) -> bool {
         false
@@ -43,11 +48,12 @@ pub(super) trait GeneratorLabels {
 /// Lowers the labels until none falls, and leaves them in the tree.
 pub(super) fn relax(tree: &Tree<'_>, store: &mut impl GeneratorLabels) -> Result<()> {
     let (count, unit) = (tree.generators.len(), tree.stage.unit);
-    let mut stage = if count < FEW { f64::INFINITY } else { STAGE * unit };
-    let (mut settled, mut horizon) = (
-        f64::NEG_INFINITY,
-        labels_of(tree, store).into_iter().fold(f64::INFINITY, f64::min) + stage,
-    );
+    let seeds =
+        Vec::from_iter(labels_of(tree, store).into_iter().filter(|label| label.is_finite()));
+    let is_staged = count >= FEW && !store.is_nearly_settled();
+    let mut stage = if is_staged { STAGE * unit } else { f64::INFINITY };
+    let (mut settled, mut horizon) =
+        (f64::NEG_INFINITY, seeds.into_iter().fold(f64::INFINITY, f64::min) + stage);
     // Sound shaders settle a node or move the horizon in each round. Edited ones may not.
     let mut rounds = 0..8 * count + 1000;
     loop {

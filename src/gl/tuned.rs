@@ -74,6 +74,13 @@ impl GeneratorLabels for SiteLabels<'_, '_> {
         lowered.into_iter().for_each(|corner| self.relax_along_doors(corner));
     }
 
+    /// A program gives every site a label, and asks only for the gates that undercut those.
+    fn is_nearly_settled(&self) -> bool {
+        let component = self.labels.component;
+        let mut sites = component.node_ids().filter(|&node| component.nodes[node].is_site);
+        sites.all(|site| self.labels.value(site).is_finite())
+    }
+
     fn is_done(&self, horizon: f64) -> bool {
         let is_settled =
             |goal| self.labels.value(goal) + self.labels.rule.width.unwrap_or(0.0) < horizon;

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::progress;
+use crate::{cancel, progress};
 
 /// Calls `work` on so many threads, and gives what each call returns. Each takes the next of `count` job
 /// numbers from its iterator for as long as there is one.
@@ -20,7 +20,9 @@ pub(super) fn share<T: Send>(
     };
     // Each thread is a pool of one, so that a job's own parallel work stays where it is. A pool's own
     // thread could still be ending when the process does, and then EGL frees that thread's state twice.
+    let switch = cancel::current();
     let alone = || {
+        cancel::adopt(switch.clone());
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build();
         pool.map_or_else(|_| work(), |pool| pool.install(work))
     };
@@ -34,6 +36,9 @@ pub(super) fn share<T: Send>(
 /// What `work` returns, or the message of its panic.
 pub(super) fn catching<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(|panic| {
+        if panic.is::<cancel::Cancelled>() {
+            std::panic::resume_unwind(panic);
+        }
         let owned = panic.downcast_ref::<String>().map(String::as_str);
         owned.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or_default().to_owned()
     })

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 use crate::Result;
 use crate::geometry::{Point, polyline, tolerance};
-use crate::map::labels::{CutGate, Propagate, Start, solve};
+use crate::map::labels::{CutGate, KnownGates, Propagate, Start};
 use crate::scene::{Closure, Component};
 
 /// At most so many placings are solved. One point on the bottleneck needs two or three.
@@ -17,18 +17,19 @@ const MOST_PLACINGS: usize = 32;
 
 /// The rounded labels' flow in lanes, their bottleneck, and the precision of the engine that found them.
 pub(super) struct Room {
-    lanes: usize,
+    pub(super) lanes: usize,
     gates: Vec<CutGate>,
     precision: f64,
 }
 
 impl Room {
     pub(super) fn new(
+        known: &KnownGates,
         component: &Component,
         engine: &mut (impl Propagate + ?Sized),
         width: f64,
     ) -> Result<Self> {
-        let solution = solve(component, engine, Some(width), Start::Bottom)?;
+        let solution = known.min_cut(component, engine, Some(width), Start::Bottom)?;
         Ok(Self {
             lanes: (solution.flow / width).round() as usize,
             gates: solution.gates,
@@ -37,15 +38,15 @@ impl Room {
     }
 }
 
-/// The component as lanes may use it. `room` asks an engine about one that flows.
+/// The component as lanes may use it, and its room if that had to be found. `room` asks an engine about one that flows.
 pub(super) fn usable<'c>(
     closure: &Closure<'c>,
     width: f64,
     room: impl Fn(&Component) -> Result<Room>,
-) -> Result<Cow<'c, Component>> {
+) -> Result<(Cow<'c, Component>, Option<usize>)> {
     let mut best = closure.applied();
     if closure.points().next().is_none() || !best.flows() {
-        return Ok(best);
+        return Ok((best, None));
     }
     let first = room(&best)?;
     let (mut most, mut pending) = (first.lanes, branches(closure, &first, width));
@@ -61,7 +62,7 @@ pub(super) fn usable<'c>(
             (most, best) = (found.lanes, component);
         }
     }
-    Ok(best)
+    Ok((best, Some(most)))
 }
 
 /// The closures in which one point has moved, so that a gate of the bottleneck holds one more lane.

@@ -8,25 +8,25 @@ use super::routes::Triangulation;
 use super::shortening::Shortener;
 use super::{Request, demand, exact, paper, without_faults};
 use crate::engine::Backend;
-use crate::geometry::{Point, Polyline, polyline, tolerance};
+use crate::geometry::{Point, Polyline, polyline};
 use crate::map::Mapper;
-use crate::map::labels::{CutGate, Solution, solve};
-use crate::reference::Reference;
+use crate::map::labels::{CutGate, KnownGates, Solution, solve};
 use crate::scene::{Closed, Component, DoorId, Solids};
 use crate::verify::{Checker, Floor};
 use crate::{
     Engine, Error, FaultKind, LabelReading, Method, Options, Result, Role, Scene, Shorten, Start,
-    limits, progress,
+    estimate, limits, progress,
 };
 
 /// One question about lanes. Shaping asks it again at other radii.
 pub(crate) struct Finder<'a> {
-    pub(super) scene: &'a Scene,
+    pub(crate) scene: &'a Scene,
     pub(super) options: &'a Options,
     pub(super) shorten: Shorten,
     backend: &'a Backend,
     floor: &'a Floor,
     solids: Solids<'a>,
+    known: KnownGates,
 }
 
 /// Which lanes are wanted.
@@ -71,12 +71,23 @@ pub(crate) struct Part<'a> {
 #[derive(Default)]
 pub(crate) struct Proof {
     pub(crate) capacity: f64,
+    /// The gates that give the capacity.
+    pub(crate) cut: Vec<CutGate>,
     pub(crate) bottleneck: Vec<CutGate>,
     /// How many lanes the rounded labels have room for. It is at most what the bottleneck holds.
     pub(crate) room: usize,
 }
 
 impl Proof {
+    fn new(unrounded: Solution<'_>, rounded: &Solution<'_>, width: f64) -> Self {
+        Self {
+            capacity: unrounded.flow,
+            cut: unrounded.gates,
+            bottleneck: rounded.gates.clone(),
+            room: (rounded.flow / width).round() as usize,
+        }
+    }
+
     /// The middle of the bottleneck's first gate.
     pub(crate) fn middle(&self) -> Option<Point> {
         let points = &self.bottleneck.first()?.points;
@@ -92,7 +103,15 @@ impl<'a> Finder<'a> {
         floor: &'a Floor,
         shorten: Shorten,
     ) -> Self {
-        Self { scene, options, shorten, backend, floor, solids: Solids::new(scene) }
+        Self {
+            scene,
+            options,
+            shorten,
+            backend,
+            floor,
+            solids: Solids::new(scene),
+            known: KnownGates::default(),
+        }
     }
 
     /// How far the engine's lanes of that radius may be off.
@@ -162,8 +181,8 @@ impl<'a> Finder<'a> {
 
     fn part(&self, component: &'a Component, wish: Wish) -> Result<Part<'a>> {
         let (closure, width) = (self.solids.close(component, wish.radius), 2.0 * wish.radius);
-        let usable =
-            closing::usable(&closure, width, |it| Room::new(it, &mut *self.mapper(it)?, width))?;
+        let room = |it: &Component| Room::new(&self.known, it, &mut *self.mapper(it)?, width);
+        let (usable, _) = closing::usable(&closure, width, room)?;
         let mut part = Part {
             component,
             proof: Proof::default(),
@@ -176,7 +195,7 @@ impl<'a> Finder<'a> {
             collision: None,
         };
         if wish.has_proof && !part.closed.is_empty() {
-            part.proof = self.proof(component, &mut *self.mapper(component)?, wish)?.0;
+            part.proof = self.proof(component, wish.radius)?;
         }
         if usable.flows() {
             self.fill(&mut part, &usable, wish)?;
@@ -191,39 +210,48 @@ impl<'a> Finder<'a> {
         self.backend.on(component, self.backend.grid)
     }
 
-    /// The bounds, and the rounded solution that gives them.
-    fn proof<'c>(
+    /// The bounds of a component for lanes of that radius.
+    pub(crate) fn proof(&self, component: &Component, radius: f64) -> Result<Proof> {
+        let (mapper, width) = (&mut *self.mapper(component)?, 2.0 * radius);
+        let cut = self.min_cut(component, mapper, radius)?;
+        Ok(Proof::new(
+            cut,
+            &self.known.min_cut(component, mapper, Some(width), self.options.start)?,
+            width,
+        ))
+    }
+
+    /// The unrounded min cut, unless it holds too many lanes of that radius.
+    fn min_cut<'c>(
         &self,
         component: &'c Component,
         mapper: &mut dyn Mapper,
-        wish: Wish,
-    ) -> Result<(Proof, Solution<'c>)> {
+        radius: f64,
+    ) -> Result<Solution<'c>> {
         progress::step("finding the bottleneck", 0, 0);
-        let (width, start) = (2.0 * wish.radius, self.options.start);
-        let capacity = solve(component, mapper, None, start)?.flow;
+        let cut = self.known.min_cut(component, mapper, None, self.options.start)?;
+        let (capacity, width) = (cut.flow, 2.0 * radius);
         if capacity / width > limits::LANES as f64 {
             return Err(Error::input(format!(
                 "{}: a radius of {} means about {:.0} lanes, and the limit is {}; give it in the scene's own units",
                 self.scene.name(),
-                wish.radius,
+                radius,
                 capacity / width,
                 limits::LANES
             )));
         }
-        let rounded = solve(component, mapper, Some(width), start)?;
-        let room = (rounded.flow / width).round() as usize;
-        Ok((Proof { capacity, bottleneck: rounded.gates.clone(), room }, rounded))
+        Ok(cut)
     }
 
     /// Finds the lanes of a part, and its bound.
     fn fill(&self, part: &mut Part<'a>, usable: &Component, wish: Wish) -> Result<()> {
         let (options, width, mapper) =
             (self.options, 2.0 * wish.radius, &mut *self.mapper(usable)?);
-        let mut rounded;
-        if wish.has_proof && part.closed.is_empty() {
-            (part.proof, rounded) = self.proof(usable, mapper, wish)?;
-        } else {
-            rounded = solve(usable, mapper, Some(width), options.start)?;
+        let is_proof = wish.has_proof && part.closed.is_empty();
+        let cut = is_proof.then(|| self.min_cut(usable, mapper, wish.radius)).transpose()?;
+        let mut rounded = self.known.solve(usable, mapper, Some(width), options.start)?;
+        if let Some(cut) = cut {
+            part.proof = Proof::new(cut, &rounded, width);
         }
         let checker = self.checker(wish.radius)?;
         let request =
@@ -231,6 +259,18 @@ impl<'a> Finder<'a> {
         part.room = request.lanes_in(rounded.flow);
         part.bound = part.room;
         let count = wish.count.map_or(part.room, |count| count.min(part.room));
+        if wish.has_proof {
+            let seconds = estimate::lanes(
+                usable,
+                count,
+                (options.engine, self.shorten),
+                options.shape(wish.radius)?,
+            );
+            estimate::announce(
+                || format!("{count} lanes among {} corners", usable.corners.len()),
+                seconds,
+            );
+        }
         let triangulation = &Triangulation::new(usable, width, count);
         let shortener = Shortener::new(self, triangulation, wish, checker, mapper.precision());
 
@@ -302,32 +342,5 @@ impl<'a> Finder<'a> {
                 )
             }
         })
-    }
-}
-
-impl Scene {
-    /// How many lanes of that radius were shown to fit, and how many at most can.
-    pub(crate) fn most_lanes(&self, radius: f64) -> Result<(usize, usize)> {
-        let (solids, width, mut total) = (Solids::new(self), 2.0 * radius, (0, 0));
-        for component in self.flowing_components()? {
-            let room = |it: &Component| Room::new(it, &mut Reference::new(it), width);
-            let usable = closing::usable(&solids.close(component, radius), width, room)?;
-            if !usable.flows() {
-                continue;
-            }
-            let engine = &mut Reference::new(&usable);
-            let mut rounded = solve(&usable, engine, Some(width), Start::Bottom)?;
-            let room = (rounded.flow / width + tolerance::FIT).floor() as usize;
-            // Between two runs of doors no two lanes are opposed, and the labels tell all.
-            let (count, bound) = if usable.has_many_runs() {
-                let triangulation = &Triangulation::new(&usable, width, room);
-                let most = Router::new(triangulation, engine, width).most(&mut rounded, room)?;
-                (most.routes.len().min(most.bound), most.bound)
-            } else {
-                (room, room)
-            };
-            total = (total.0 + count, total.1 + bound);
-        }
-        Ok(total)
     }
 }

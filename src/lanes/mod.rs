@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `finder` | Leads the steps below for each component, and has the checker judge the result |
 //! | `closing` | Where to close the doors that have a solid behind them |
+//! | `counter` | The number of lanes alone, at many radii |
 //! | `routes` | Routes as data, and the test for whether they have room |
 //! | `most`, `conflict` | Routes for as many lanes as fit, from an engine's labels |
 //! | `exact`, `paper`, `packing` | Unshortened lanes: level sets of an engine's map, by each of the three methods |
@@ -15,6 +16,7 @@
 
 mod closing;
 mod conflict;
+mod counter;
 mod demand;
 mod exact;
 mod finder;
@@ -31,8 +33,9 @@ mod shortcut;
 mod shortening;
 mod taut;
 
+pub(crate) use counter::Counter;
 pub(crate) use demand::most_served;
-pub(crate) use finder::{Finder, Part, Wish};
+pub(crate) use finder::{Finder, Part, Proof, Wish};
 pub(crate) use lower_bound::least_total;
 pub(crate) use paper::suits_paper;
 pub use remark::{Remark, RemarkKind};

@@ -6,7 +6,7 @@
 //! such branch has as many lanes, the bound is one less.
 
 use super::conflict::Conflict;
-use super::routes::{Sites, Sketch, Triangulation, Unrepaired, Way, fitted_width, repair};
+use super::routes::{Sites, Sketch, Triangulation, Unrepaired, Way, Work, fitted_width, repair};
 use crate::geometry::Point;
 use crate::map::labels::{Labels, Program, Propagate, Solution};
 use crate::{Error, Result};
@@ -98,7 +98,7 @@ impl<'r, E: Propagate + ?Sized> Router<'r, E> {
             Sites::Stay,
             &[],
             fitted_width(self.width, self.engine.precision()),
-            &mut 0,
+            &mut Work::default(),
         ) {
             Ok(fit) => return Ok(Some((labels, fit.sketch.routes()))),
             Err(Unrepaired(gates)) => gates,

@@ -1,7 +1,7 @@
 //! Applies a shortening to the lanes of one component, and has the checker judge what it gives.
 
 use super::routes::{
-    End, Sites, Sketch, Triangulation, Unrepaired, Way, fit, fitted_width, repair,
+    End, Sites, Sketch, Triangulation, Unrepaired, Way, Work, fit, fitted_width, repair,
 };
 use super::search::Search;
 use super::shortcut::shortcut;
@@ -104,7 +104,7 @@ impl<'a> Shortener<'a> {
         } else if roomy > radius {
             // A descent would take the lanes back into the gaps that they have paid to avoid.
             let starts = search.starts(roomy / radius * tightener.width, program, mapper)?;
-            let slid = |it| tightener.with_best_ends(it, &mut 0);
+            let slid = |it| tightener.with_best_ends(it, &mut Work::default());
             starts.into_iter().next().map(slid).map_or_else(own, Ok)?
         } else {
             let own = own();
@@ -123,12 +123,17 @@ impl<'a> Shortener<'a> {
     fn narrowed(&self, routes: &[Way]) -> Result<(Tightener<'a>, Vec<Way>)> {
         let (triangulation, mut width) = (self.tightener.triangulation, self.tightener.width);
         let least = width.min(2.0 * self.checker.clearance());
-        let sketch =
-            repair(Sketch::of_routes(triangulation, routes), Sites::Stay, &[], least, &mut 0)
-                .map_err(|Unrepaired(gates)| self.failure(&Failure::Overfull(gates)))?
-                .sketch;
+        let sketch = repair(
+            Sketch::of_routes(triangulation, routes),
+            Sites::Stay,
+            &[],
+            least,
+            &mut Work::default(),
+        )
+        .map_err(|Unrepaired(gates)| self.failure(&Failure::Overfull(gates)))?
+        .sketch;
         while width > least
-            && let Err(gates) = fit(sketch.clone(), &[], width, &mut 0)
+            && let Err(gates) = fit(sketch.clone(), &[], width, &mut Work::default())
         {
             let widths = gates.iter().map(|gate| polyline::length(&gate.points) / gate.lanes);
             width = fitted_width(widths.reduce(f64::min).unwrap_or(0.0), 0.0).max(least);

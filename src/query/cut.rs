@@ -3,7 +3,7 @@
 use crate::gates::CriticalGraph;
 use crate::map::labels::{Propagate, door_flows, solve};
 use crate::scene::Component;
-use crate::{Options, Point, Remark, Result, Role, Scene, Start};
+use crate::{Engine, Options, Point, Remark, Result, Role, Scene, Start, estimate};
 
 /// The capacity of a scene, and the min cut that limits it.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -74,7 +74,7 @@ impl Scene {
     ///
     /// As for [`cut`](Self::cut), and [`Error::GlUnavailable`](crate::Error::GlUnavailable).
     pub fn cut_with(&self, options: &Options) -> Result<Cut> {
-        self.flowing_components()?;
+        self.announce_labels("the min cut", 1.0, options.engine)?;
         let backend = options.backend(self)?;
         let start = if options.start == Start::All { Start::Bottom } else { options.start };
         self.cut_by(start, |component| {
@@ -99,6 +99,17 @@ impl Scene {
     /// As for [`cut`](Self::cut).
     pub fn graph_cut(&self) -> Result<Cut> {
         self.cut_by(Start::Bottom, |component| Ok(Box::new(CriticalGraph::new(component))))
+    }
+
+    /// Says so if it will take long to find the labels so many times. Fails if nothing can flow.
+    pub(super) fn announce_labels(&self, work: &str, times: f64, engine: Engine) -> Result<()> {
+        let once: f64 =
+            self.flowing_components()?.iter().map(|it| estimate::labels(it, engine)).sum();
+        estimate::announce(
+            || format!("{work}, among {} corners", self.corner_count()),
+            times * once,
+        );
+        Ok(())
     }
 
     fn cut_by<'a>(

@@ -1,10 +1,9 @@
 //! The audit of anyone's graph.
 
 use crate::geometry::Segment;
-use crate::map::labels::solve;
-use crate::reference::Reference;
+use crate::lanes::Counter;
 use crate::verify::{Floor, audit, separate_lanes};
-use crate::{Error, Gate, Graph, GraphFault, Options, Result, Role, Scene, Start, limits};
+use crate::{Error, Gate, Graph, GraphFault, Options, Result, Role, Scene, limits};
 
 /// An edge is at a door if it comes within so many radii of it. It must keep one from a door in a wall.
 const DOOR_RADII: f64 = 2.0;
@@ -93,12 +92,13 @@ impl Scene {
     /// As for [`verify_graph`](Self::verify_graph) and [`lanes`](Self::lanes).
     pub fn compare_graph(&self, graph: &Graph, radius: f64) -> Result<GraphComparison> {
         self.check_radius(radius)?;
-        let (graph, width, mut bottleneck) = (self.placed_graph(graph)?, 2.0 * radius, Vec::new());
-        for component in self.flowing_components()? {
-            let gates =
-                solve(component, &mut Reference::new(component), Some(width), Start::Bottom)?.gates;
-            bottleneck.extend(gates.iter().map(|gate| self.gate(gate, radius)));
-        }
+        let (graph, counter) = (self.placed_graph(graph)?, Counter::new(self));
+        let bottleneck = counter
+            .bottleneck(Some(2.0 * radius))?
+            .1
+            .iter()
+            .map(|gate| self.gate(gate, radius))
+            .collect();
         let doors = [Role::Source, Role::Sink].map(|role| {
             let edges =
                 self.components.iter().flat_map(|it| it.door_edges(role).map(|edge| it.edge(edge)));
@@ -110,7 +110,7 @@ impl Scene {
         let graph_lanes = separate_lanes(&graph, |edge| {
             doors.each_ref().map(|it| is_at(graph.segment(edge), it))
         });
-        Ok(GraphComparison { graph_lanes, floor_lanes: self.most_lanes(radius)?.0, bottleneck })
+        Ok(GraphComparison { graph_lanes, floor_lanes: counter.most(radius)?.0, bottleneck })
     }
 
     /// A graph in the local frame. Fails unless it makes sense.

@@ -2,11 +2,13 @@
 
 use super::lane_set::{DoorLanes, Gate, Lane, Lanes};
 use crate::Choice::{BestShortening, EachDoor, ExactMethod, TautShortening};
+use crate::engine::Backend;
 use crate::geometry::{Polyline, polyline, tolerance};
-use crate::lanes::{Finder, Part, Shaped, Shaper, Wish, least_total};
+use crate::lanes::shape::{Boundary, measure};
+use crate::lanes::{Finder, Part, Proof, Shaped, Shaper, Wish, least_total};
 use crate::map::labels::CutGate;
 use crate::verify::Floor;
-use crate::{Error, Method, Options, Result, Role, Scene, Shorten};
+use crate::{Engine, Error, Method, Options, Result, Role, Scene, Shorten};
 
 impl Scene {
     /// The most lanes of that radius that fit, as short as the search can make them.
@@ -52,11 +54,19 @@ impl Scene {
         self.check_radius(radius)?;
         let (shape, shorten) = (options.shape(radius)?, shortening(options)?);
         let (backend, floor) = (options.backend(self)?, Floor::new(self));
-        let finder = Finder::new(self, options, &backend, &floor, shorten);
+        let coarse = self.coarse_floor(radius, options, (&backend, &floor), shorten)?;
+        let (scene, proofs) = coarse.map_or((None, Vec::new()), |it| (Some(it.0), it.1));
+        let finder =
+            Finder::new(scene.as_ref().unwrap_or(self), options, &backend, &floor, shorten);
+        let components = self.flowing_components()?;
+        finder.scene.announce_labels("the bottleneck", 3.0, options.engine)?;
         // With a margin, the routes are chosen afresh.
         let is_draft = shape.margin > 0.0 && shape.turn_radius == 0.0 && options.each.is_none();
         let mut parts =
             finder.find(Wish { is_draft, has_proof: true, ..Wish::new(radius, options.count) })?;
+        for ((part, proof), component) in parts.iter_mut().zip(proofs).zip(&components) {
+            (part.proof, part.component) = (proof, component);
+        }
         let bottleneck = self.bottleneck(&parts, radius);
         let max_count = bottleneck.iter().map(|gate| gate.lanes).sum();
         if let Some(asked) = options.count.filter(|&asked| asked > max_count) {
@@ -65,13 +75,15 @@ impl Scene {
 
         let lines: Vec<Polyline> =
             parts.iter_mut().flat_map(|it| std::mem::take(&mut it.lines)).collect();
-        let Shaped { lines, lost, rooms, remarks } = if shape.is_asked() && !lines.is_empty() {
+        let Shaped { lines, lost, remarks } = if shape.is_asked() && !lines.is_empty() {
             Shaper::run(&finder, &parts, shape, lines)?
         } else {
             Shaped { lines, ..Shaped::default() }
         };
+        let rooms =
+            shape.is_asked().then(|| measure(&Boundary::new(self, &components), &lines, shape));
         let (mut lanes, doors) = self.named(&floor, lines);
-        for (lane, room) in lanes.iter_mut().zip(rooms) {
+        for (lane, room) in lanes.iter_mut().zip(rooms.into_iter().flatten()) {
             lane.clearance = Some(room.clearance);
             lane.margin_share = (shape.margin > 0.0).then_some(room.margin_share);
         }
@@ -107,6 +119,33 @@ impl Scene {
         lanes.remarks.iter_mut().for_each(|remark| remark.at = self.frame.to_file(remark.at));
         lanes.notes = lanes.remarks.iter().map(|remark| remark.text.clone()).collect();
         Ok(lanes)
+    }
+
+    /// A floor with fewer corners that holds as many lanes, and the bounds of its components, which are the true ones.
+    /// The other engines, methods and shortenings are there to be compared, so they take the floor as it is drawn.
+    fn coarse_floor(
+        &self,
+        radius: f64,
+        options: &Options,
+        (backend, floor): (&Backend, &Floor),
+        shorten: Shorten,
+    ) -> Result<Option<(Self, Vec<Proof>)>> {
+        if (options.engine, shorten, options.each) != (Engine::Cpu, Shorten::Best, None) {
+            return Ok(None);
+        }
+        let found = self.ask_coarse_floor(radius, Vec::new(), |coarse| {
+            let finder = Finder::new(coarse, options, backend, floor, shorten);
+            let proofs = coarse.components.iter().map(|it| finder.proof(it, radius));
+            let proofs: Vec<Proof> = proofs.collect::<Result<_>>()?;
+            let gates = proofs.iter().flat_map(|it| it.cut.iter().chain(&it.bottleneck));
+            let ends = gates.flat_map(|gate| gate.points.clone()).collect();
+            Ok((proofs, ends))
+        })?;
+        let Some((coarse, proofs)) = found else { return Ok(None) };
+        // Only the bottleneck is a bound on the true floor too.
+        let gates = proofs.iter().flat_map(|proof| &proof.bottleneck);
+        let bound: usize = gates.map(|gate| self.gate(gate, radius).lanes).sum();
+        Ok((coarse.most_lanes(radius)?.0 == bound).then_some((coarse, proofs)))
     }
 
     fn bottleneck(&self, parts: &[Part<'_>], radius: f64) -> Vec<Gate> {

@@ -5,7 +5,7 @@ use crate::map::labels::{Solution, solve};
 use crate::map::{Contours, LevelSets, Raster, lead_to_useful, useful_pixels};
 use crate::reference::path;
 use crate::scene::Component;
-use crate::{Engine, Error, Map, MapKind, Options, Point, Result, Role, Scene, progress};
+use crate::{Engine, Error, Map, MapKind, Options, Point, Result, Role, Scene, estimate, progress};
 
 /// A map in the local frame, with what else its run found.
 pub(crate) struct Drawing {
@@ -49,6 +49,12 @@ impl Scene {
             (self.mapped_components(kind, options)?, self.map_width(kind, options)?);
         let backend = options.backend(self)?;
         let (mut raster, mut capacity) = (Raster::new(backend.grid), 0.0);
+        let labels: f64 = components.iter().map(|it| estimate::labels(it.0, options.engine)).sum();
+        let pixels = raster.distance.len();
+        estimate::announce(
+            || format!("a map of {pixels} pixels"),
+            labels + estimate::map(pixels, kind, options.engine),
+        );
         let wants_useful = (wants_useful || options.lead_to_useful) && kind != MapKind::Path;
         let mut is_useful = vec![false; if wants_useful { raster.distance.len() } else { 0 }];
         for (index, (component, targets)) in components.iter().enumerate() {

@@ -10,9 +10,9 @@
 use std::cell::Cell;
 
 use crate::geometry::{polyline, tolerance};
-use crate::map::labels::solve;
-use crate::reference::Reference;
-use crate::{Error, Result, Scene, Start, limits, progress};
+use crate::lanes::Counter;
+use crate::map::labels::CutGate;
+use crate::{Engine, Error, Result, Scene, limits, progress};
 
 /// The largest radius at which a number of lanes fit.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -36,6 +36,9 @@ enum Trial {
     /// The lanes do not fit, nor at any width above this one, which is no larger.
     AtMost(f64),
 }
+
+/// The search costs about as much as finding the labels afresh so many times.
+const RADII: f64 = 20.0;
 
 /// A typical radius gives about this many lanes, and is at least this share of the diagonal.
 const TYPICAL_LANES: f64 = 10.0;
@@ -89,12 +92,15 @@ impl Scene {
             );
             return Ok(LargestRadius { radius: 0.0, max_radius: 0.0, count, notes: vec![note] });
         }
-        let min_cut = self.bottleneck_at(None)?.1;
-        let bound = widest(width_for(&min_cut, count), |width| self.try_labels(width, count))?;
+        self.announce_labels("the search for the radius", RADII, Engine::Cpu)?;
+        let counter = &Counter::new(self);
+        let min_cut = lengths(&counter.bottleneck(None)?.1);
+        let bound =
+            widest(width_for(&min_cut, count), |width| self.try_labels(counter, width, count))?;
         // The lanes may fall short of the labels. Unless that is proved, the bound stays above.
         let is_proved = Cell::new(true);
         let found = widest(bound, |width| {
-            let (found, most) = self.most_lanes(width / 2.0)?;
+            let (found, most) = counter.most(width / 2.0)?;
             is_proved.set(is_proved.get() && (found >= count || most < count));
             Ok(if found >= count { Trial::Fits } else { Trial::AtMost(width) })
         })?;
@@ -108,31 +114,24 @@ impl Scene {
         Ok(LargestRadius { radius, max_radius, count, notes })
     }
 
-    /// The flow, in whole lanes if there is a width, and the lengths of the gates that limit it.
-    fn bottleneck_at(&self, width: Option<f64>) -> Result<(f64, Vec<f64>)> {
-        let (mut flow, mut lengths) = (0.0, Vec::new());
-        for component in self.flowing_components()? {
-            let solution = solve(component, &mut Reference::new(component), width, Start::Bottom)?;
-            flow += solution.flow;
-            lengths.extend(solution.gates.iter().map(|gate| polyline::length(&gate.points)));
-        }
-        Ok((flow, lengths))
-    }
-
-    fn try_labels(&self, width: f64, count: usize) -> Result<Trial> {
+    fn try_labels(&self, counter: &Counter<'_>, width: f64, count: usize) -> Result<Trial> {
         if self.check_radius(width / 2.0).is_err() {
             return Err(Error::input(format!(
                 "{}: {count} lane(s) fit only at a radius of less than a millionth of the scene",
                 self.name()
             )));
         }
-        let (flow, lengths) = self.bottleneck_at(Some(width))?;
+        let (flow, gates) = counter.bottleneck(Some(width))?;
         Ok(if (flow / width).round() as usize >= count {
             Trial::Fits
         } else {
-            Trial::AtMost(width_for(&lengths, count).min(width))
+            Trial::AtMost(width_for(&lengths(&gates), count).min(width))
         })
     }
+}
+
+fn lengths(gates: &[CutGate]) -> Vec<f64> {
+    gates.iter().map(|gate| polyline::length(&gate.points)).collect()
 }
 
 /// The largest width up to `high` that fits.

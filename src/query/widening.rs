@@ -5,7 +5,7 @@
 
 use crate::gates::Passages;
 use crate::geometry::{Polyline, Segment, polyline, tolerance};
-use crate::map::labels::{Rule, solve};
+use crate::map::labels::{KnownGates, Rule};
 use crate::reference::Reference;
 use crate::scene::Component;
 use crate::{Gate, Lanes, Point, Result, Role, Scene, Start, progress};
@@ -51,6 +51,20 @@ impl Scene {
     /// As for [`cut`](Self::cut).
     pub fn widening(&self, lanes: &Lanes) -> Result<Option<Widening>> {
         progress::step("finding what to widen", 0, 0);
+        let ends = |gates: &[Gate]| {
+            Vec::from_iter(gates.iter().flat_map(|gate| self.frame.line_to_local(&gate.points)))
+        };
+        let on_coarse = self.ask_coarse_floor(lanes.radius, ends(&lanes.bottleneck), |coarse| {
+            let widening = coarse.widening_as_drawn(lanes)?;
+            let own = widening.iter().flat_map(|it| self.frame.line_to_local(&it.points));
+            let ends =
+                own.chain(widening.iter().flat_map(|it| ends(&it.next_bottleneck))).collect();
+            Ok((widening, ends))
+        })?;
+        on_coarse.map_or_else(|| self.widening_as_drawn(lanes), |it| Ok(it.1))
+    }
+
+    fn widening_as_drawn(&self, lanes: &Lanes) -> Result<Option<Widening>> {
         let (components, lane) = (self.flowing_components()?, 2.0 * lanes.radius);
         let passages: Vec<_> = components.iter().map(|part| Passages::new(part)).collect();
         let gates: Vec<Polyline> = (lanes.bottleneck.iter())
@@ -65,8 +79,9 @@ impl Scene {
         let (part, mut room, mut cut) = (part_to_widen(&components, &gates[gate]), 0, Vec::new());
         for (component, passages) in components.iter().zip(passages) {
             let engine = &mut passages.widened(part, part.length() + by, Reference::new(component));
-            let solution =
-                progress::quietly(|| solve(component, engine, Some(lane), Start::Bottom))?;
+            let solution = progress::quietly(|| {
+                KnownGates::default().min_cut(component, engine, Some(lane), Start::Bottom)
+            })?;
             room += (solution.flow / lane).round() as usize;
             cut.extend(solution.gates.iter().map(|gate| self.gate(gate, lanes.radius)));
         }
@@ -128,6 +143,7 @@ mod tests {
     use super::*;
     use crate::gates::CriticalGraph;
     use crate::map::labels::Propagate;
+    use crate::map::labels::solve;
     use crate::testing::{assert_near, rect, room};
     use crate::{Door, Options, Plan, Shorten, Side};
 

@@ -47,6 +47,7 @@ impl LevelSets for Field<'_> {
 
 impl Field<'_> {
     fn flow_lines_at(&self, level: f64, entry: Role, radius: f64) -> Result<Vec<Polyline>> {
+        crate::cancel::check();
         let mut starts: Vec<Tracer<'_>> = Vec::new();
         for tracer in self.component.door_edges(entry).flat_map(|edge| self.starts_on(edge, level))
         {
@@ -287,7 +288,9 @@ fn flattened(stretches: &[Stretch], agent: f64) -> Vec<Point> {
         }
         points.push(to);
     }
-    polyline::simplified(&points, tolerance::SIMPLIFY * agent)
+    let mut points = polyline::simplified(&points, tolerance::SIMPLIFY * agent);
+    points.shrink_to_fit();
+    points
 }
 
 #[cfg(test)]

@@ -12,6 +12,12 @@ use super::{BATCH, CornerId, Delaunay, DoorId, HalfEdge, Mesh, Role, Side};
 use crate::Result;
 use crate::geometry::{Point, Rect, Segment, tolerance};
 
+/// The door that an edge belongs to, unless it is a wall.
+type Opening = Option<(DoorId, Role)>;
+
+/// The corners of a ring, each with the door that starts there.
+pub(super) type Corners = Vec<(Point, Opening)>;
+
 /// A source and a sink that claim the same place.
 pub(super) struct Clash {
     pub(super) source: DoorId,
@@ -20,6 +26,7 @@ pub(super) struct Clash {
 }
 
 /// A triangulation in which each half-edge with a border has free space on its left.
+#[derive(Default)]
 pub(super) struct Boundary {
     pub(super) mesh: Mesh,
     /// For each half-edge, whether it bounds free space.
@@ -218,17 +225,36 @@ impl Boundary {
             let ends = [mesh.origin(edge), mesh.target(last)];
             runs.push((ends.map(|end| delaunay.vertex(numbers[end])), self.door(edge)));
         }
+        let Self { is_placed, is_inner, covered_walls, .. } = self;
+        Ok(Self { is_placed, is_inner, covered_walls, ..Self::of_borders(delaunay, runs)? })
+    }
+
+    /// The boundary that is these rings, which must not cross.
+    pub(super) fn of_rings(rings: &[Corners]) -> Result<Self> {
+        let delaunay = Delaunay::new(&Vec::from_iter(rings.iter().flatten().map(|it| it.0)))?;
+        let mut borders = Vec::new();
+        for ring in rings {
+            let first = borders.len();
+            let ends =
+                |it: usize| [it, (it + 1) % ring.len()].map(|end| delaunay.vertex(first + end));
+            borders.extend(ring.iter().enumerate().map(|(it, corner)| (ends(it), corner.1)));
+        }
+        Self::of_borders(delaunay, borders)
+    }
+
+    /// Each border is given by its two vertices and its door.
+    fn of_borders(delaunay: Delaunay, borders: Vec<([CornerId; 2], Opening)>) -> Result<Self> {
         let (mesh, is_given) =
-            delaunay.constrained(&Vec::from_iter(runs.iter().map(|run| run.0)))?;
-        let runs: FxHashMap<_, _> = runs.into_iter().collect();
+            delaunay.constrained(&Vec::from_iter(borders.iter().map(|it| it.0)))?;
+        let borders: FxHashMap<_, _> = borders.into_iter().collect();
         let (mut has_border, mut doors) = (vec![false; is_given.len()], FxHashMap::default());
         for edge in mesh.half_edges().filter(|&edge| is_given[edge]) {
-            if let Some(door) = runs.get(&[mesh.origin(edge), mesh.target(edge)]) {
+            if let Some(door) = borders.get(&[mesh.origin(edge), mesh.target(edge)]) {
                 has_border[edge] = true;
                 doors.extend(door.map(|door| (edge, door)));
             }
         }
-        Ok(Self { mesh, has_border, doors, has_loose_vertex: false, ..self })
+        Ok(Self { mesh, has_border, doors, ..Self::default() })
     }
 }
 

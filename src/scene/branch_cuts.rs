@@ -128,7 +128,14 @@ impl Periods {
     /// The offset of a straight step.
     #[inline]
     pub(crate) fn along(&self, from: Point, to: Point) -> f64 {
-        if self.is_empty() { 0.0 } else { self.offset(crossings(&self.anchors, from, to)) }
+        // Most steps are short, and pass no anchor.
+        let first = self.anchors.partition_point(|anchor| anchor.x < from.x.min(to.x));
+        match self.anchors.get(first) {
+            Some(anchor) if anchor.x <= from.x.max(to.x) => {
+                self.offset(crossings(&self.anchors, from, to))
+            }
+            _ => 0.0,
+        }
     }
 
     /// The offset along a corner's site, from its first corner.

@@ -9,7 +9,7 @@ use super::overlay::Overlay;
 use super::{Delaunay, Door, DoorShape, Frame, Plan, Scene, components, noding, sides};
 use crate::Choice::{MarkLonLat, PlanPicture, RoleOfLayer};
 use crate::geometry::{Point, Rect, Segment, polyline, tolerance};
-use crate::{Error, Result, limits, text};
+use crate::{Error, Result, estimate, limits, text};
 
 impl Scene {
     /// Checks the plan and finds its free space, doors and sites.
@@ -55,6 +55,8 @@ pub(super) fn build(plan: &Plan, name: &str) -> Result<Scene> {
     let door_snap = snap.max(tolerance::DOOR_SNAP * bounds.diagonal());
 
     let mut input = ArrangementInput::new(plan, frame, bounds, snap, door_snap);
+    let vertices = input.points.len();
+    estimate::announce(|| format!("the plan has {vertices} vertices"), estimate::scene(vertices));
     let (knots, delaunay) = node_and_triangulate(&mut input, snap)?;
     let doors = plan.door_names();
     let mut boundary = Boundary::new(Overlay::new(input, delaunay)?, doors.len());

@@ -11,6 +11,7 @@ mod build;
 mod cleaning;
 mod clearance;
 mod closure;
+mod coarse;
 mod component;
 mod components;
 mod crs;

@@ -56,6 +56,7 @@ impl<'a> Coarse<'a> {
             mesh: Mesh::new(mesh.points.clone(), origins, twins),
             vertices: fine.vertex_ids().map(kind).collect(),
             corners: fine.corners.clone(),
+            gate_ends: fine.gate_ends.clone(),
         };
         Some(Self { triangulation, width: width * (1.0 - TURN * TURN / 20.0), images })
     }

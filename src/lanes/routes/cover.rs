@@ -222,6 +222,11 @@ impl<'s> Cover<'s> {
         }
     }
 
+    /// The triangles of the mesh that the cover has been unfolded over.
+    pub(super) fn triangles(&self) -> impl Iterator<Item = usize> + '_ {
+        self.sides.iter().step_by(3).map(|side| side.edge.triangle())
+    }
+
     pub(crate) fn is_twin(&self, side: Side, other: Side) -> bool {
         self.sides[side].twin == Some(other)
     }

@@ -11,7 +11,7 @@ use std::borrow::Cow;
 
 use super::cover::{Cover, Rays, Seen, Side, is_screened};
 use super::places::Place;
-use super::{Curves, End, Places, Sketch, Vertex, Way};
+use super::{Curves, End, Places, Sketch, Vertex, Way, Work};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::scene::CornerId;
 
@@ -57,8 +57,9 @@ pub(crate) fn fit<'a>(
     sketch: Sketch<'a>,
     ends: &[End],
     width: f64,
-    work: &mut usize,
+    work: &mut Work,
 ) -> Result<Fit<'a>, Vec<Overfull>> {
+    crate::cancel::check();
     let (triangulation, places) = (sketch.triangulation, places_at(&sketch, ends, width));
     let reflex =
         triangulation.vertex_ids().filter(|&it| triangulation.vertices[it] == Vertex::Reflex);
@@ -119,15 +120,24 @@ struct Fitter<'s, 'w> {
     watchers: Vec<Vec<CornerId>>,
     /// For each vertex, whether it is known to be too near no other that is settled.
     is_settled: Vec<bool>,
-    work: &'w mut usize,
+    work: &'w mut Work,
 }
 
 impl Fitter<'_, '_> {
     fn check_straight_gates(&mut self) -> Result<(), Vec<Overfull>> {
         let (triangulation, mut gates) = (self.cover.sketch.triangulation, Vec::new());
-        for vertex in triangulation.vertex_ids().filter(|&it| triangulation.can_end_gate(it)) {
+        self.work.turn_to(self.cover.sketch);
+        for &vertex in &triangulation.gate_ends {
+            if let Some(triangles) = self.work.still_passes(vertex) {
+                *self.work += triangles + 2;
+                continue;
+            }
             let lift = self.cover.root_at_vertex(vertex);
-            for (side, to) in self.in_reach(lift, |kind| matches!(kind, Vertex::Site(_))) {
+            let near = self.in_reach(lift, |kind| matches!(kind, Vertex::Site(_)));
+            if near.is_empty() {
+                self.work.pass(vertex, self.cover.triangles());
+            }
+            for (side, to) in near {
                 gates.extend(self.overfull(&[self.step(lift, side, to)]));
             }
         }
@@ -335,8 +345,13 @@ mod tests {
         let component = component(plan);
         let triangulation = Triangulation::new(&component, 1.0, 0);
         let route = Way::of_lane(&triangulation, &line(lane)).unwrap();
-        let gates =
-            fit(Sketch::of_routes(&triangulation, vec![&route; count]), &[], 1.0, &mut 0).err()?;
+        let gates = fit(
+            Sketch::of_routes(&triangulation, vec![&route; count]),
+            &[],
+            1.0,
+            &mut Work::default(),
+        )
+        .err()?;
         gates.iter().map(|gate| polyline::length(&gate.points)).reduce(f64::min)
     }
 

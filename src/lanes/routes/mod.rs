@@ -15,6 +15,7 @@
 //! | `cover` | What can be seen from a vertex or a lane, and how many lanes lie between |
 //! | `fit` | The test for room |
 //! | `repair` | Other routes, where there is none |
+//! | `work` | The tests that a search need not make again |
 
 mod coarse;
 mod cover;
@@ -25,6 +26,7 @@ mod repair;
 mod sketch;
 mod triangulation;
 mod way;
+mod work;
 
 pub(super) use coarse::Coarse;
 pub(super) use cover::{Cover, Lift, Rays, Seen, Side, Window, is_screened};
@@ -35,3 +37,4 @@ pub(super) use repair::{Preference, Sites, Unrepaired, repair};
 pub(super) use sketch::{Sketch, Strand};
 pub(super) use triangulation::{Obstacle, Triangulation, Vertex};
 pub(super) use way::{End, Way};
+pub(super) use work::Work;

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use super::fit::{Fit, Overfull, fit};
-use super::{Curves, End, Obstacle, Sketch};
+use super::{Curves, End, Obstacle, Sketch, Work};
 use crate::geometry::polyline;
 
 /// A gate that is overfilled this often by as many lanes, or whose end is moved back this often, is
@@ -43,7 +43,7 @@ pub(crate) fn repair<'a>(
     sites: Sites,
     ends: &[End],
     width: f64,
-    work: &mut usize,
+    work: &mut Work,
 ) -> Result<Fit<'a>, Unrepaired> {
     let (triangulation, mesh) = (sketch.triangulation, &sketch.triangulation.mesh);
     let (mut met, mut repeats) = (Vec::new(), HashMap::new());
@@ -143,7 +143,14 @@ mod tests {
         let [below, above] = [1.0, 7.0]
             .map(|y| Way::of_lane(&triangulation, &line(&[[0.0, y], [20.0, y]])).unwrap());
         let repaired = |sites| {
-            repair(Sketch::of_routes(&triangulation, [&below; 4]), sites, &[], 1.0, &mut 0).ok()
+            repair(
+                Sketch::of_routes(&triangulation, [&below; 4]),
+                sites,
+                &[],
+                1.0,
+                &mut Work::default(),
+            )
+            .ok()
         };
         assert!(repaired(Sites::Stay).is_none());
         let expected = [&above, &above, &below, &below].map(Way::clone);
@@ -169,7 +176,11 @@ mod tests {
             route(&[[20.0, 6.0], [10.1, 4.3], [0.0, 6.0]]),
         ];
         let sketch = Sketch::of_routes(&triangulation, &passing);
-        let routes = repair(sketch, Sites::Stay, &[], 1.0, &mut 0).ok().unwrap().sketch.routes();
+        let routes = repair(sketch, Sites::Stay, &[], 1.0, &mut Work::default())
+            .ok()
+            .unwrap()
+            .sketch
+            .routes();
         assert!(routes.contains(&route(&[[0.0, 2.0], [3.0, 4.1], [0.0, 6.0]])));
         assert!(routes.contains(&route(&[[20.0, 6.0], [17.0, 4.1], [20.0, 2.0]])));
     }

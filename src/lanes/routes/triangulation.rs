@@ -34,6 +34,9 @@ pub(crate) struct Triangulation<'a> {
     pub(crate) vertices: Vec<Vertex>,
     /// For each vertex, the corner that it is, or that starts the wall edge which it lies on.
     pub(crate) corners: Vec<CornerId>,
+    /// The corners of sites that a shortest gate may need to start from. Any other point of a wall has one as short
+    /// beside it.
+    pub(super) gate_ends: Vec<CornerId>,
 }
 
 impl<'a> Triangulation<'a> {
@@ -49,11 +52,17 @@ impl<'a> Triangulation<'a> {
             false if component.is_reflex(corner) || is_straight(corner) => Vertex::Reflex,
             false => Vertex::Convex,
         };
+        let can_end_gate = |&corner: &CornerId| {
+            let door =
+                component.role(corner).or(component.role(component.corners[corner].previous));
+            component.is_on_site(corner) && (component.is_reflex(corner) || door.is_some())
+        };
         let mut own = Self {
             component,
             mesh: component.mesh.clone(),
             vertices: component.corner_ids().map(vertex).collect(),
             corners: component.corner_ids().collect(),
+            gate_ends: component.corner_ids().filter(can_end_gate).collect(),
         };
         let mut walls: Vec<CornerId> =
             component.corner_ids().filter(|&edge| component.role(edge).is_none()).collect();
@@ -104,18 +113,6 @@ impl<'a> Triangulation<'a> {
         let own =
             |corner| Some(self.mesh.leaving(corner)).filter(|&it| self.mesh.origin(it) == corner);
         self.component.door_edges(role).filter_map(own)
-    }
-
-    /// Whether the vertex is a corner of a site that a shortest gate may need to start from. Any
-    /// other point of a wall has one as short beside it.
-    pub(crate) fn can_end_gate(&self, vertex: CornerId) -> bool {
-        let component = self.component;
-        let is_by_door = |corner: CornerId| {
-            component.role(corner).or(component.role(component.corners[corner].previous)).is_some()
-        };
-        self.site(vertex).is_some()
-            && self.corners[vertex] == vertex
-            && (component.is_reflex(vertex) || is_by_door(vertex))
     }
 
     /// The number of the ring that a vertex lies on.

@@ -8,8 +8,9 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::geometry::tolerance;
-use crate::lanes::routes::{End, Obstacle, Preference, Sites, Sketch, Vertex, repair};
+use crate::lanes::routes::{End, Obstacle, Preference, Sites, Sketch, Vertex, Way, Work, repair};
 use crate::lanes::taut::{TautLane, Tightener};
+use crate::scene::HalfEdge;
 
 /// An obstacle, and the change of its level.
 pub(super) type Move = (Obstacle, i32);
@@ -18,15 +19,18 @@ pub(super) type Move = (Obstacle, i32);
 pub(super) struct Descent<'t, 'a> {
     pub(super) tightener: &'t Tightener<'a>,
     pub(super) lanes: Vec<TautLane>,
-    pub(super) work: usize,
+    pub(super) work: Work,
     pub(super) budget: usize,
     /// For each sketch that was tried, by its hash: the cost of its lanes, or infinity for none.
     lengths: FxHashMap<u64, f64>,
+    /// For each door edge that was asked about, the routes from there to the nearest rims of the other role.
+    pub(super) nearest_doors: FxHashMap<HalfEdge, Vec<Way>>,
 }
 
 impl<'t, 'a> Descent<'t, 'a> {
     pub(super) fn new(tightener: &'t Tightener<'a>, budget: usize) -> Self {
-        Self { tightener, lanes: Vec::new(), work: 0, budget, lengths: FxHashMap::default() }
+        let (lanes, work, lengths, nearest_doors) = Default::default();
+        Self { tightener, lanes, work, budget, lengths, nearest_doors }
     }
 
     pub(super) fn cost(&self) -> f64 {
@@ -34,7 +38,7 @@ impl<'t, 'a> Descent<'t, 'a> {
     }
 
     pub(super) fn is_spent(&self) -> bool {
-        self.work >= self.budget
+        self.work.done >= self.budget
     }
 
     /// Descends from each start in turn until half of the budget is spent, and gives the best lanes.
@@ -44,7 +48,7 @@ impl<'t, 'a> Descent<'t, 'a> {
     ) -> Option<Vec<TautLane>> {
         let tightener = self.tightener;
         let found = starts.map_while(|start| {
-            (2 * self.work < self.budget).then(|| {
+            (2 * self.work.done < self.budget).then(|| {
                 self.lanes.clone_from(start);
                 self.descend(&[]);
                 self.lanes.clone()

@@ -24,7 +24,12 @@ impl Descent<'_, '_> {
             let routes = self.routes(is_backwards);
             for (lane, route) in routes.iter().enumerate() {
                 self.work += mesh.triangle_count();
-                for other in diversions(self.tightener, route, 0).take(NEAREST) {
+                let (tightener, rim) = (self.tightener, |it: &Way| self.tightener.rim_of[&it.to]);
+                let nearest = self.nearest_doors.entry(route.from);
+                let nearest = nearest
+                    .or_insert_with(|| to_rims(tightener, route, 0).take(NEAREST + 1).collect());
+                let others = nearest.iter().filter(|it| rim(it) != rim(route)).take(NEAREST);
+                for other in Vec::from_iter(others.cloned()) {
                     let gap = mesh.segment(other.from).bridge(mesh.segment(other.to)).length();
                     if gap < self.lanes[lane].length && !self.is_spent() {
                         let mut routes = routes.clone();
@@ -64,6 +69,16 @@ impl Descent<'_, '_> {
 /// Routes that keep so many crossings of another, and go on to each other rim of the role
 /// that it ends at, the nearest first.
 pub(super) fn diversions<'t>(
+    tightener: &'t Tightener<'_>,
+    route: &'t Way,
+    kept: usize,
+) -> impl Iterator<Item = Way> + 't {
+    to_rims(tightener, route, kept)
+        .filter(|it| tightener.rim_of[&it.to] != tightener.rim_of[&route.to])
+}
+
+/// The same, with one to its own rim.
+fn to_rims<'t>(
     &Tightener { triangulation, ref rim_of, .. }: &'t Tightener<'_>,
     route: &'t Way,
     kept: usize,
@@ -80,7 +95,7 @@ pub(super) fn diversions<'t>(
         })
     };
     let mut parents = FxHashMap::default();
-    let mut rims = FxHashSet::from_iter([rim_of[&route.to]]);
+    let mut rims = FxHashSet::default();
     dijkstra_reach(&start, onwards).filter_map(move |reached| {
         let to = reached.node;
         parents.extend(reached.parent.map(|parent| (to, parent)));

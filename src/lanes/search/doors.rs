@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::Search;
 use super::flow::{Flow, SlotGraph};
 use crate::Result;
-use crate::lanes::routes::{Preference, Sites, Sketch, Triangulation, repair};
+use crate::lanes::routes::{Preference, Sites, Sketch, Triangulation, Work, repair};
 use crate::lanes::taut::{TautLane, Tightener};
 use crate::map::labels::{Cost, Program, Propagate};
 
@@ -42,7 +42,7 @@ pub(super) struct DoorChoice<'t, 'a, 'p, E: ?Sized> {
     trials: Vec<Trial>,
     /// The lanes for each run that have been tried or ruled out.
     known: FxHashSet<Vec<i32>>,
-    work: usize,
+    work: Work,
 }
 
 struct Trial {
@@ -64,7 +64,17 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
     ) -> Self {
         let program = program.filter(|_| tightener.triangulation.component.has_many_runs());
         let (trials, known) = Default::default();
-        Self { tightener, fine, graph, count, program, engine, trials, known, work: 0 }
+        Self {
+            tightener,
+            fine,
+            graph,
+            count,
+            program,
+            engine,
+            trials,
+            known,
+            work: Work::default(),
+        }
     }
 
     /// The taut lanes that are found, those of the cheapest flow first.
@@ -110,12 +120,12 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
         let least =
             |trials: &[Trial]| trials.iter().map(|it| it.length).fold(f64::INFINITY, f64::min);
         let (mut length, mut budget) = (least(&self.trials), WORK[0]);
-        while self.work < budget
+        while self.work.done < budget
             && let Some(lanes) = (0..CENTRES).find_map(|rank| self.most_promising(rank))
         {
             self.try_flow(&lanes)?;
             if least(&self.trials) < (1.0 - LEAST_GAIN) * length {
-                (length, budget) = (least(&self.trials), WORK[1].min(self.work + WORK[0]));
+                (length, budget) = (least(&self.trials), WORK[1].min(self.work.done + WORK[0]));
             }
         }
         Ok(())

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::network::{Link, Network, SINK, SOURCE};
 use crate::geometry::{Point, Segment, tolerance};
-use crate::lanes::routes::{Sketch, Triangulation, Vertex};
+use crate::lanes::routes::{Sketch, Triangulation, Vertex, Work};
 use crate::lanes::taut::Tightener;
 use crate::map::labels::Cost;
 use crate::scene::{DoorId, HalfEdge, Role};
@@ -157,7 +157,7 @@ impl<'a> SlotGraph<'a> {
         &mut self,
         count: usize,
         limits: &[i32],
-        work: &mut usize,
+        work: &mut Work,
     ) -> Option<Flow<'a>> {
         *work += count * self.links.len() / LINKS_PER_TRIANGLE;
         let (mesh, runs) = (&self.triangulation.mesh, &self.triangulation.component.runs);
@@ -295,8 +295,9 @@ mod tests {
         let component = component(&room(20.0, 4.0).with_sink(Door::zone(rect(5.0, 1.5, 5.1, 2.5))));
         let triangulation = Triangulation::new(&component, 1.0, 1);
         let mut graph = SlotGraph::new(&Tightener::new(&triangulation, 1.0), 1.0, 1).unwrap();
-        assert_eq!(graph.flow(1, &graph.limits(), &mut 0).unwrap().lanes, [1, 0, 1]);
-        let Cost { constant, rates } = graph.flow(1, &[1, 1, 0], &mut 0).unwrap().cost;
+        assert_eq!(graph.flow(1, &graph.limits(), &mut Work::default()).unwrap().lanes, [1, 0, 1]);
+        let Cost { constant, rates } =
+            graph.flow(1, &[1, 1, 0], &mut Work::default()).unwrap().cost;
         assert_near(constant + rates[0] + rates[1], 20.0, 0.2);
         assert!(constant + rates[0] + rates[2] < 5.6);
     }

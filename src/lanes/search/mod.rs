@@ -19,7 +19,7 @@ use rayon::prelude::*;
 use self::descent::Descent;
 use self::doors::DoorChoice;
 use self::flow::SlotGraph;
-use super::routes::{Coarse, Preference, Sites, Sketch, Triangulation, repair};
+use super::routes::{Coarse, Preference, Sites, Sketch, Triangulation, Work, repair};
 use super::taut::{TautLane, Tightener};
 use crate::Result;
 use crate::geometry::tolerance;
@@ -86,7 +86,8 @@ impl Search<'_, '_> {
         let best = found
             .into_iter()
             .min_by(|a, b| self.tightener.cost(a).total_cmp(&self.tightener.cost(b)));
-        Ok(best.map(|lanes| self.tightener.with_best_ends(self.serving(lanes), &mut 0)))
+        Ok(best
+            .map(|lanes| self.tightener.with_best_ends(self.serving(lanes), &mut Work::default())))
     }
 
     /// The lanes, once no more can be taken to doors that lack some.
@@ -120,10 +121,15 @@ impl Search<'_, '_> {
         Ok(found.iter().find_map(|lanes| {
             let sketch = Sketch::of_routes(&coarse.triangulation, lanes.iter().map(|it| &it.route));
             let sites = Sites::Move(Preference::Smaller, None);
-            let fit = repair(coarse.refined(&sketch, fine), sites, &[], width, &mut 0).ok()?;
-            let lanes =
-                self.tightener.fitted(fit, &mut 0).ok().filter(|it| it.len() == self.count)?;
-            Some(self.tightener.with_rough_ends(lanes, f64::INFINITY, &mut 0))
+            let fit =
+                repair(coarse.refined(&sketch, fine), sites, &[], width, &mut Work::default())
+                    .ok()?;
+            let lanes = self
+                .tightener
+                .fitted(fit, &mut Work::default())
+                .ok()
+                .filter(|it| it.len() == self.count)?;
+            Some(self.tightener.with_rough_ends(lanes, f64::INFINITY, &mut Work::default()))
         }))
     }
 

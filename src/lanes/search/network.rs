@@ -77,6 +77,7 @@ impl Network {
     /// Sends so much from the source to the sink. Fails if the network cannot carry it.
     pub(super) fn send(&mut self, mut amount: i32) -> Option<()> {
         while amount > 0 {
+            crate::cancel::check();
             self.search()?;
             let before = |&arc: &u32| {
                 let node = self.arcs[self.arcs[arc as usize].back as usize].to as usize;

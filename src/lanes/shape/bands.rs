@@ -43,6 +43,8 @@ pub(super) struct Node {
     pub(super) is_tight: bool,
     /// The least length of the edges beside it.
     pub(super) least_edge: f64,
+    /// Those edges are halved if the band turns here by more than this, in radians.
+    pub(super) bend: f64,
     /// How far it may move in one round, as a share of its clearance.
     pub(super) trust: f64,
     pub(super) last_move: Point,
@@ -231,9 +233,9 @@ impl Bands {
         self.nodes = nodes;
     }
 
-    /// Divides the edges that are too long, and halves those at whose ends the band turns by more
-    /// than `bend`, or along which its margin changes.
-    pub(super) fn refine(&mut self, bend: f64) {
+    /// Divides the edges that are too long, and halves those at whose ends the band turns
+    /// sharply, or along which its margin changes.
+    pub(super) fn refine(&mut self) {
         let total: f64 = (0..self.nodes.len()).map(|node| self.edge(node).length()).sum();
         let mut refined = Vec::with_capacity(self.nodes.len());
         for (index, &node) in self.nodes.iter().enumerate() {
@@ -244,7 +246,7 @@ impl Bands {
                 .max(SPLIT * least_edge)
                 .max(total / MOST_STRAIGHT_EDGES);
             let is_bent = length > SPLIT * least_edge
-                && self.turn(index).abs().max(self.turn(next).abs()) > bend;
+                && (self.turn(index).abs() > node.bend || self.turn(next).abs() > other.bend);
             let is_fanning = length > FANNING_EDGE * self.radius
                 && (node.margin - other.margin).abs() > tolerance::SHARED_ROOM * self.radius;
             let is_bent = is_bent || (is_fanning && length > SPLIT * least_edge);

@@ -24,7 +24,7 @@ mod straighten;
 pub(crate) use boundary::Boundary;
 pub(crate) use obstacles::Obstacles;
 pub(crate) use relax::Relaxation;
-pub(crate) use room::{Room, measure};
+pub(crate) use room::measure;
 pub(crate) use straighten::{short_edges, straighten};
 
 /// What lanes are to be like. Each length but the radius may be zero, which asks for nothing.

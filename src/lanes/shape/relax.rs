@@ -62,8 +62,6 @@ pub(crate) struct Relaxation<'a> {
     bands: Bands,
     margin: f64,
     turning: Turning,
-    /// Edges are halved at turns of more than this, in radians.
-    bend: f64,
     /// No edges are made shorter than this, however much that would help.
     finest: f64,
 }
@@ -97,11 +95,12 @@ impl<'a> Relaxation<'a> {
             room: Limit::NONE,
             is_tight: false,
             least_edge,
+            bend,
             trust: FULL_TRUST,
             last_move: Point::default(),
         };
         let bands = Bands::new(lanes, boundary, radius, model);
-        Self { boundary, bands, margin, turning, bend, finest }
+        Self { boundary, bands, margin, turning, finest }
     }
 
     /// Asks for edges of at least this length, wherever the demands can be met with those.
@@ -180,7 +179,7 @@ impl<'a> Relaxation<'a> {
     fn remesh(&mut self) {
         self.bands.pass_door_corners(self.boundary, tolerance::OFF_DOORS * self.bands.radius);
         self.bands.coarsen(self.boundary);
-        self.bands.refine(self.bend);
+        self.bands.refine();
     }
 
     /// Shrinks the strides, and with them the model's error, until no node has a fault. After the
@@ -217,13 +216,15 @@ impl<'a> Relaxation<'a> {
         linked(&self.bands, contacts, all.filter(|&node| model.faults[node] > fault), reach)
     }
 
-    /// Returns the mean move. A node that turns back is trusted less, and one that presses on more.
+    /// Returns the mean move, which is zero if the program has not converged. A node that turns back is trusted less, and one that presses on more.
     fn make_moves(&mut self, model: &Model, nodes: &[usize], accuracy: f64) -> f64 {
-        let moves = model.program.restricted(nodes).solve(self.bands.radius, accuracy);
+        let Some(moves) = model.program.restricted(nodes).solve(self.bands.radius, accuracy) else {
+            return 0.0;
+        };
         let mut sum = 0.0;
         for (&index, by) in nodes.iter().zip(moves) {
             let (axis, stride) = (model.axes[index], self.bands.stride(index));
-            let by = if by.is_finite() { by.clamp(-stride, stride) } else { 0.0 };
+            let by = by.clamp(-stride, stride);
             // An end moves partly along its band, so the model of its turn holds only within its edge.
             let reach = match self.bands.nodes[index].door {
                 Some(_) => stride.min(self.bands.legs(index).map(Point::length).iter().sum()),
@@ -252,10 +253,8 @@ impl<'a> Relaxation<'a> {
         for node in &mut self.bands.nodes {
             if places.iter().any(|&(at, reach)| node.at.distance(at) < reach) {
                 node.least_edge = (node.least_edge / 4.0).max(self.finest);
+                node.bend /= if self.turning.is_required { 1.0 } else { 2.0 };
             }
-        }
-        if !self.turning.is_required {
-            self.bend /= 2.0;
         }
         !places.is_empty()
     }

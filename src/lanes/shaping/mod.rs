@@ -3,11 +3,12 @@
 mod curved;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use super::{Finder, Part, Remark, RemarkKind, Wish};
+use super::{Counter, Finder, Part, Remark, RemarkKind, Wish};
 use crate::Result;
 use crate::geometry::{Point, Polyline, polyline, tolerance};
-use crate::lanes::shape::{Boundary, Relaxation, Room, Shape, measure, short_edges, straighten};
+use crate::lanes::shape::{Boundary, Relaxation, Shape, short_edges, straighten};
 use crate::verify::{Checker, Fault};
 
 /// The widest radius that holds some lanes is sought in so many halvings.
@@ -22,8 +23,6 @@ pub(crate) struct Shaped {
     pub(crate) lines: Vec<Polyline>,
     /// For each lane that could not turn, where.
     pub(crate) lost: Vec<Point>,
-    /// The room that each lane has.
-    pub(crate) rooms: Vec<Room>,
     pub(crate) remarks: Vec<Remark>,
 }
 
@@ -37,6 +36,7 @@ struct Start {
 #[derive(Clone, Copy)]
 pub(crate) struct Shaper<'a> {
     finder: &'a Finder<'a>,
+    counter: &'a Counter<'a>,
     boundary: &'a Boundary<'a>,
     shape: Shape,
     /// How well the lanes that were given serve the doors, and their number. Other routes for as many must do as well.
@@ -53,13 +53,13 @@ impl Shaper<'_> {
         shape: Shape,
         lines: Vec<Polyline>,
     ) -> Result<Shaped> {
-        let (usable, whole): (Vec<_>, Vec<_>) =
-            parts.iter().map(|it| (&*it.usable, it.component)).unzip();
+        let usable = Vec::from_iter(parts.iter().map(|it| &*it.usable));
         let boundary = &mut Boundary::new(finder.scene, &usable);
         boundary.keeps_doors = finder.options.each.is_some();
         let checker = finder.checker(shape.radius)?.with_turn_radius(shape.turn_radius);
         let shaper = Shaper {
             finder,
+            counter: &Counter::new(finder.scene),
             boundary,
             shape,
             served: (finder.served(&lines), lines.len()),
@@ -69,7 +69,6 @@ impl Shaper<'_> {
             if shape.turn_radius > 0.0 { shaper.curved(lines)? } else { shaper.straight(lines)? };
         shaped.remarks.extend(shaper.remark_on_lost(&shaped.lost));
         shaped.remarks.extend(shaper.remark_on_short_edges(&shaped.lines));
-        shaped.rooms = measure(&Boundary::new(finder.scene, &whole), &shaped.lines, shape);
         Ok(shaped)
     }
 
@@ -88,29 +87,27 @@ impl Shaper<'_> {
     /// rest. `None` if there is no margin.
     fn roomy_start(&self, count: usize, margin: f64) -> Result<Option<Start>> {
         let (radius, finder) = (self.shape.radius, self.finder);
-        let fits = |margin: f64| {
-            Ok::<_, crate::Error>(finder.scene.most_lanes(radius + margin)?.0 >= count)
-        };
         if margin == 0.0 {
             return Ok(None);
         }
         let serves = |lines: &Vec<Polyline>| {
             finder.served(lines) + 2 * self.served.1.saturating_sub(count) >= self.served.0
         };
-        if fits(margin)?
-            && let Some(lines) =
-                finder.lines(Wish::new(radius + margin, Some(count)))?.filter(serves)
+        let (full, has_room) = (radius + margin, |it| Ok(self.counter.room(it)? >= count));
+        if has_room(full)?
+            && let Some(lines) = finder.lines(Wish::new(full, Some(count)))?.filter(serves)
         {
             return Ok(Some(Start { lines, margin }));
         }
-        // The range is halved by ratio, so that a margin far beyond what fits costs no accuracy.
-        let (mut low, mut high) = (radius, radius + margin);
-        for _ in 0..HALVINGS {
-            let middle = (low * high).sqrt();
-            *if fits(middle - radius)? { &mut low } else { &mut high } = middle;
+        let at = |sure| finder.lines(Wish { roomy: full, ..Wish::new(sure, Some(count)) });
+        let mut sure = widest(radius..full, has_room)?;
+        let mut lines = at(sure)?;
+        // Labels have room wherever lanes do, and seldom anywhere else.
+        if lines.is_none() {
+            sure = widest(radius..sure, |it| Ok(self.counter.most(it)?.0 >= count))?;
+            lines = at(sure)?;
         }
-        let lines = finder.lines(Wish { roomy: radius + margin, ..Wish::new(low, Some(count)) })?;
-        Ok(lines.filter(serves).map(|lines| Start { lines, margin: low - radius }))
+        Ok(lines.filter(serves).map(|lines| Start { lines, margin: sure - radius }))
     }
 
     fn is_valid(&self, lines: &[Polyline]) -> bool {
@@ -186,6 +183,16 @@ impl Shaper<'_> {
             .then(|| format!("and {} more places", places.len() - MOST_PLACES));
         named.chain(more).collect::<Vec<_>>().join(", ")
     }
+}
+
+/// About the greatest radius of a range that fits, given that the least does. The range is halved by ratio, so that a
+/// margin far beyond what fits costs no accuracy.
+fn widest(mut radii: Range<f64>, fits: impl Fn(f64) -> Result<bool>) -> Result<f64> {
+    for _ in 0..HALVINGS {
+        let middle = (radii.start * radii.end).sqrt();
+        *if fits(middle)? { &mut radii.start } else { &mut radii.end } = middle;
+    }
+    Ok(radii.start)
 }
 
 /// Relaxes valid lanes that have a margin of `kept`. Those that would then have a fault are held

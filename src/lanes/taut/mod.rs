@@ -23,7 +23,7 @@ use self::ends::{Push, Slid};
 use self::path::{Disc, Path};
 use self::pull::{Puller, Stop};
 use super::demand;
-use super::routes::{End, Fit, Overfull, Sketch, Strand, Triangulation, Way, fit};
+use super::routes::{End, Fit, Overfull, Sketch, Strand, Triangulation, Way, Work, fit};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::scene::{CornerId, DoorId, HalfEdge};
 
@@ -145,7 +145,10 @@ impl<'a> Tightener<'a> {
         ends: &[End],
         count: usize,
     ) -> Result<Vec<TautLane>, Failure> {
-        let mut lanes = self.with_best_ends(self.on_routes(routes, ends, &mut 0)?, &mut 0);
+        let mut lanes = self.with_best_ends(
+            self.on_routes(routes, ends, &mut Work::default())?,
+            &mut Work::default(),
+        );
         if lanes.len() <= count {
             return Ok(lanes);
         }
@@ -161,12 +164,12 @@ impl<'a> Tightener<'a> {
         &self,
         routes: &[Way],
         ends: &[End],
-        work: &mut usize,
+        work: &mut Work,
     ) -> Result<Vec<TautLane>, Failure> {
         self.fitted(self.fit(routes, ends, work)?, work)
     }
 
-    fn fit(&self, routes: &[Way], ends: &[End], work: &mut usize) -> Result<Fit<'a>, Failure> {
+    fn fit(&self, routes: &[Way], ends: &[End], work: &mut Work) -> Result<Fit<'a>, Failure> {
         fit(Sketch::of_routes(self.triangulation, routes), ends, self.width, work)
             .map_err(Failure::Overfull)
     }
@@ -175,7 +178,7 @@ impl<'a> Tightener<'a> {
     pub(super) fn fitted(
         &self,
         mut fit: Fit<'a>,
-        work: &mut usize,
+        work: &mut Work,
     ) -> Result<Vec<TautLane>, Failure> {
         let mesh = &self.triangulation.mesh;
         // An end that slides along a concave door passes one edge in each round.
@@ -209,6 +212,7 @@ impl<'a> Tightener<'a> {
 
     /// One lane pulled taut, with the work that it took.
     fn pulled(&self, fit: &Fit<'a>, strand: Strand) -> (Result<TautLane, Stop>, usize) {
+        crate::cancel::check();
         let mut puller = Puller::new(fit, strand, self.width, &self.open_space);
         let lane = puller.pull().map(|path| {
             let turn = |(index, disc): (usize, &Disc)| {
@@ -221,7 +225,7 @@ impl<'a> Tightener<'a> {
     }
 
     /// The same lanes, once their ends have slid round the rims for as long as that shortens them.
-    pub(super) fn with_best_ends(&self, lanes: Vec<TautLane>, work: &mut usize) -> Vec<TautLane> {
+    pub(super) fn with_best_ends(&self, lanes: Vec<TautLane>, work: &mut Work) -> Vec<TautLane> {
         let mut slid = |lanes, rims: (&[Rim], Push)| {
             self.slid(lanes, rims, tolerance::SLIDE, f64::INFINITY, work)
         };
@@ -238,7 +242,7 @@ impl<'a> Tightener<'a> {
         &self,
         lanes: Vec<TautLane>,
         limit: f64,
-        work: &mut usize,
+        work: &mut Work,
     ) -> Vec<TautLane> {
         self.slid(lanes, (&self.rims, Push::Neighbours), tolerance::ROUGH_SLIDE, limit, work)
     }
@@ -249,7 +253,7 @@ impl<'a> Tightener<'a> {
         (rims, push): (&[Rim], Push),
         accuracy: f64,
         limit: f64,
-        work: &mut usize,
+        work: &mut Work,
     ) -> Vec<TautLane> {
         // The rates know nothing of obstacles near a rim, so a whole step may go too far.
         let mut share = 1.0;
@@ -289,8 +293,10 @@ mod tests {
         let triangulation = Triangulation::new(&component, 1.0, count);
         let tightener = Tightener::new(&triangulation, 1.0);
         let routes = vec![Way::of_lane(&triangulation, &line(lane)).unwrap(); count];
-        let lanes =
-            tightener.with_best_ends(tightener.on_routes(&routes, &[], &mut 0).unwrap(), &mut 0);
+        let lanes = tightener.with_best_ends(
+            tightener.on_routes(&routes, &[], &mut Work::default()).unwrap(),
+            &mut Work::default(),
+        );
         let mut lengths: Vec<f64> = lanes.iter().map(|lane| lane.length).collect();
         lengths.sort_by(f64::total_cmp);
         lengths

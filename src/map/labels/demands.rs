@@ -57,7 +57,8 @@ impl<'a> Part<'a> {
         mut engine: Box<dyn Propagate + 'a>,
         measure: Measure<'a>,
     ) -> Result<Self> {
-        let program = Program::new(component, &mut *engine, Rule::new(None, 0.0))?;
+        let program =
+            Program::new(component, &mut *engine, Rule::new(None, 0.0), &Default::default())?;
         Ok(Self { program, engine, measure, doors, inequalities: Vec::new() })
     }
 

@@ -23,7 +23,9 @@ pub(crate) fn door_flows(
         return Ok(by_door(component, &solution.flows));
     }
     let split = component.with_a_run_for_each_door();
-    let flows = Program::new(&split, engine, solution.labels.rule)?.solve(engine)?.flows;
+    let flows = Program::new(&split, engine, solution.labels.rule, &Default::default())?
+        .solve(engine)?
+        .flows;
     Ok(by_door(&split, &flows))
 }
 

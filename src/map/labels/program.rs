@@ -16,7 +16,7 @@ use std::collections::BTreeMap;
 use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions, Variable};
 
 use super::constraints::{Bound, Constraints, Cycle};
-use super::{Labels, Propagate, Rule, Step};
+use super::{KnownGates, Labels, Propagate, Rule, Step};
 use crate::geometry::tolerance;
 use crate::scene::{Component, NodeId, Periods, Role};
 use crate::{Error, Result, progress};
@@ -82,18 +82,21 @@ pub(crate) struct Optimum<'a> {
 }
 
 impl<'a> Program<'a> {
-    /// The program, with the gates that join every site to the root.
+    /// The program, with the known gates. If there are none, the engine finds some that join every site to the root.
     pub(super) fn new(
         component: &'a Component,
         engine: &mut (impl Propagate + ?Sized),
         rule: Rule,
+        known: &KnownGates,
     ) -> Result<Self> {
         let root = root(component);
         let constraints = Constraints::new(component, rule);
         let mut program = Self { constraints, cycles: Vec::new(), root, wanted: Wanted::Most };
-        let mut labels = Labels::new(component, rule, [(root, 0.0)]).recording(0.0);
-        engine.propagate(&mut labels, None)?;
-        program.add_gates(labels.take_violations());
+        if !program.add_gates(known.within(component)) {
+            let mut labels = Labels::new(component, rule, [(root, 0.0)]).recording(0.0);
+            engine.propagate(&mut labels, None)?;
+            program.add_gates(labels.take_violations());
+        }
         Ok(program)
     }
 

@@ -2,7 +2,7 @@
 
 use super::program::{Optimum, Program, unsettled};
 use super::solution::{Solution, cut_gates};
-use super::{Labels, Propagate, Rule, Step, min_cut};
+use super::{KnownGates, Labels, Propagate, Rule, Step, min_cut};
 use crate::Choice::{HigherResolution, StartAll};
 use crate::scene::{Component, NodeId, Role};
 use crate::{Error, Result};
@@ -32,23 +32,81 @@ pub(crate) fn solve<'a>(
     width: Option<f64>,
     start: Start,
 ) -> Result<Solution<'a>> {
-    let rule = Rule {
-        orientation: if start == Start::Top { -1 } else { 1 },
-        ..Rule::new(width, engine.precision())
-    };
-    if start == Start::All && !component.cuts.is_empty() {
-        return Err(Error::Unsupported(format!(
-            "{StartAll} has no meaning round a door inside the floor, where there are no walls to start from"
-        )));
+    KnownGates::default().solve(component, engine, width, start)
+}
+
+impl KnownGates {
+    /// Like [`solve`], from these gates. Those that it finds are added to them.
+    pub(crate) fn solve<'a>(
+        &self,
+        component: &'a Component,
+        engine: &mut (impl Propagate + ?Sized),
+        width: Option<f64>,
+        start: Start,
+    ) -> Result<Solution<'a>> {
+        let mut solution = self.min_cut(component, engine, width, start)?;
+        if start == Start::All || width.is_none() || component.cuts.is_empty() {
+            return Ok(solution);
+        }
+        for _ in 0..MOST_OPTIMA {
+            let Some(mut program) = solution.program.take() else { break };
+            // The search for the least labels may find a gate that the optimum overfills.
+            match centred(&mut program, engine, &solution)? {
+                Some(labels) => {
+                    self.learn(&program.constraints);
+                    return Ok(Solution { labels, program: Some(program), ..solution });
+                }
+                None => solution = self.at_optimum(program, engine)?,
+            }
+        }
+        Err(unsettled())
     }
-    let mut solution = match component.bottom_and_top() {
-        Some(walls) => between_two_walls(component, engine, rule, walls)?,
-        None => by_program(component, engine, rule)?,
-    };
-    if start == Start::All {
-        solution.labels = Labels::new(component, rule, component.walls().map(|wall| (wall, 0.0)));
+
+    /// The same, for less work where only the flow and the gates are wanted: rounded labels are not [`centred`].
+    pub(crate) fn min_cut<'a>(
+        &self,
+        component: &'a Component,
+        engine: &mut (impl Propagate + ?Sized),
+        width: Option<f64>,
+        start: Start,
+    ) -> Result<Solution<'a>> {
+        let rule = Rule {
+            orientation: if start == Start::Top { -1 } else { 1 },
+            ..Rule::new(width, engine.precision())
+        };
+        if start == Start::All && !component.cuts.is_empty() {
+            return Err(Error::Unsupported(format!(
+                "{StartAll} has no meaning round a door inside the floor, where there are no walls to start from"
+            )));
+        }
+        let mut solution = match component.bottom_and_top() {
+            Some(walls) => between_two_walls(component, engine, rule, walls)?,
+            None => self.at_optimum(Program::new(component, engine, rule, self)?, engine)?,
+        };
+        if start == Start::All {
+            solution.labels =
+                Labels::new(component, rule, component.walls().map(|wall| (wall, 0.0)));
+        }
+        Ok(solution)
     }
-    Ok(solution)
+
+    fn at_optimum<'a>(
+        &self,
+        mut program: Program<'a>,
+        engine: &mut (impl Propagate + ?Sized),
+    ) -> Result<Solution<'a>> {
+        let (component, rule) = (program.constraints.component, program.constraints.rule);
+        let Optimum { flows, labels } = program.solve(engine)?;
+        self.learn(&program.constraints);
+        let sources = component.runs.iter().zip(&flows).filter(|(run, _)| run.role == Role::Source);
+        let flow = sources.fold(0.0, |sum, (_, flow)| sum + flow);
+        let gates = cut_gates(rule, &cut_of(&mut program, engine, self, &flows, flow)?);
+        // Unrounded, the two differ by the solver's rounding, and the gates' lengths are exact.
+        let flow =
+            rule.width.map_or(gates.iter().fold(0.0, |sum, gate| sum + gate.capacity), |_| flow);
+        let labels = if component.cuts.is_empty() { wall_seeds(&labels) } else { labels };
+        Ok(Solution { flow, flows, gates, labels, program: Some(program) })
+    }
 }
 
 /// The paper's case. The program has one unknown, and its optimum is the top wall's label.
@@ -77,46 +135,12 @@ fn no_cut() -> Error {
     ))
 }
 
-fn by_program<'a>(
-    component: &'a Component,
-    engine: &mut (impl Propagate + ?Sized),
-    rule: Rule,
-) -> Result<Solution<'a>> {
-    let mut program = Program::new(component, engine, rule)?;
-    for _ in 0..MOST_OPTIMA {
-        if let Some(solution) = at_optimum(&mut program, engine)? {
-            return Ok(Solution { program: Some(program), ..solution });
-        }
-    }
-    Err(unsettled())
-}
-
-/// `None` if the search for the least labels finds a gate that the optimum overfills.
-fn at_optimum<'a>(
-    program: &mut Program<'a>,
-    engine: &mut (impl Propagate + ?Sized),
-) -> Result<Option<Solution<'a>>> {
-    let (component, rule) = (program.constraints.component, program.constraints.rule);
-    let optimum = program.solve(engine)?;
-    let sources =
-        component.runs.iter().zip(&optimum.flows).filter(|(run, _)| run.role == Role::Source);
-    let flow = sources.fold(0.0, |sum, (_, flow)| sum + flow);
-    let gates = cut_gates(rule, &cut_of(program, engine, &optimum.flows, flow)?);
-    // Unrounded, the two differ by the solver's rounding, and the gates' lengths are exact.
-    let flow = rule.width.map_or(gates.iter().fold(0.0, |sum, gate| sum + gate.capacity), |_| flow);
-    let labels = match rule.width {
-        _ if component.cuts.is_empty() => Some(wall_seeds(&optimum.labels)),
-        Some(_) => centred(program, engine, &optimum)?,
-        None => Some(optimum.labels.clone()),
-    };
-    Ok(labels.map(|labels| Solution { flow, flows: optimum.flows, gates, labels, program: None }))
-}
-
 /// The cheapest cut among the gates that the flows fill. If with whole lanes that holds more than
 /// the flow, the gates of the unrounded min cut are tried too.
 fn cut_of(
     program: &mut Program<'_>,
     engine: &mut (impl Propagate + ?Sized),
+    known: &KnownGates,
     flows: &[f64],
     flow: f64,
 ) -> Result<Vec<Vec<Step>>> {
@@ -128,7 +152,7 @@ fn cut_of(
     if let Some(gates) = tight.clone().filter(|gates| capacity(gates) < flow + width / 2.0) {
         return Ok(gates);
     }
-    let mut unrounded = Program::new(component, engine, Rule { width: None, ..rule })?;
+    let mut unrounded = Program::new(component, engine, Rule { width: None, ..rule }, known)?;
     let flows = unrounded.solve(engine)?.flows;
     let shortest = min_cut::cheapest(&unrounded, &min_cut::tight_arcs(&unrounded, &flows));
     shortest.iter().flatten().for_each(|gate| _ = program.constraints.add_gate(gate.clone()));
@@ -156,7 +180,7 @@ fn wall_seeds<'a>(labels: &Labels<'a>) -> Labels<'a> {
 fn centred<'a>(
     program: &mut Program<'a>,
     engine: &mut (impl Propagate + ?Sized),
-    optimum: &Optimum<'a>,
+    optimum: &Solution<'a>,
 ) -> Result<Option<Labels<'a>>> {
     let greatest = &optimum.labels;
     let (component, rule) = (greatest.component, greatest.rule);

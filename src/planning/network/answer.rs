@@ -14,8 +14,8 @@ use crate::scene::Walls;
 use crate::text::some_of;
 use crate::verify::Floor;
 use crate::{
-    Choice, Edge, Error, Graph, Options, Remark, RemarkKind, Result, Scene, Station, limits,
-    progress,
+    Choice, Edge, Error, Graph, Options, Remark, RemarkKind, Result, Scene, Station, estimate,
+    limits, progress,
 };
 
 /// A network with no turning radius should have at most so many nodes for each station.
@@ -51,6 +51,11 @@ impl Scene {
         progress::step("finding where a robot fits", 0, 0);
         let (walls, widths) = (Walls::new(self), Widths::new(self, shape));
         let Reach { floor, stations, unreachable } = Reach::new(self, &walls, &widths, stations);
+        let seconds = estimate::network(
+            floor.as_ref().map_or(0, |it| it.0.thin.corner_count()),
+            stations.len(),
+        );
+        estimate::announce(|| format!("a network of {} stations", stations.len()), seconds);
         let places = Vec::from_iter(stations.iter().map(|it| self.frame.to_local(it.at)));
         let distances = floor
             .as_ref()

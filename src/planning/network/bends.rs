@@ -1,9 +1,13 @@
-//! Lengthens the edges that are shorter than was asked, by sliding or dropping a bend at one of their ends.
+//! Lengthens the edges that are too short, by sliding or dropping a bend at one of their ends. An edge is too short if
+//! it is shorter than was asked, or if it leaves the edges before and after it less than a lane's width apart.
 //!
 //! A road leaves room for the edges of its lanes only by estimate, since their tapers are not known yet.
 
+use std::collections::BTreeSet;
+
 use super::widths::Widths;
-use crate::geometry::{Point, Segment};
+use crate::geometry::tolerance::EDGE_RESERVE;
+use crate::geometry::{Bvh, Point, Segment};
 use crate::scene::Walls;
 use crate::{Edge, Graph};
 
@@ -15,15 +19,28 @@ pub(super) struct Lengthening<'a> {
 }
 
 impl Lengthening<'_> {
-    /// Makes each change that leaves fewer short edges, comes no nearer to a wall than a lane needs, and `is_valid`.
+    /// Makes each change that leaves fewer flaws, comes no nearer to a wall than a lane needs, and `is_valid`.
     pub(super) fn graph(&self, mut graph: Graph, is_valid: impl Fn(&Graph) -> bool) -> Graph {
-        let min_edge = self.widths.shape.min_edge;
         loop {
-            let short = Vec::from_iter(short_edges(&graph, min_edge));
-            let ends = short.iter().flat_map(|it| [it.ends(), it.reversed().ends()]);
-            let better = ends
-                .flat_map(|[near, bend]| self.changes(&graph, near, bend))
-                .find(|it| short_edges(it, min_edge).count() < short.len() && is_valid(it));
+            let (flaws, crowded, width) =
+                (self.flaws(&graph), self.crowded(&graph), 2.0 * self.widths.shape.radius);
+            let asked = short_edges(&graph, self.widths.shape.min_edge)
+                .map(|it| (it, self.widths.asked_edge()));
+            let is_link = |link: &Edge| {
+                let touches = |edge: &Edge| edge.ends().iter().any(|end| link.ends().contains(end));
+                crowded.iter().any(|pair| pair.iter().all(touches))
+            };
+            let links = short_edges(&graph, self.widths.zone()).filter(is_link);
+            let short = asked
+                .chain(links.map(|it| (it, self.widths.asked_edge().max(EDGE_RESERVE * width))));
+            let better = short
+                .flat_map(|(it, length)| [(it.ends(), length), (it.reversed().ends(), length)])
+                .flat_map(|(ends, length)| self.changes(&graph, ends, length))
+                .find(|it| {
+                    self.flaws(it) < flaws
+                        && self.crowded(it).len() <= crowded.len()
+                        && is_valid(it)
+                });
             match better {
                 Some(better) => graph = better,
                 None => return graph,
@@ -31,11 +48,39 @@ impl Lengthening<'_> {
         }
     }
 
-    /// The graph with a bend slid away from its neighbour `near`, along either of its edges, or dropped.
-    fn changes(&self, graph: &Graph, near: usize, bend: usize) -> Vec<Graph> {
+    /// The number of edges that are shorter than was asked, and of pairs that are crowded.
+    pub(super) fn flaws(&self, graph: &Graph) -> usize {
+        short_edges(graph, self.widths.shape.min_edge).count() + self.crowded(graph).len()
+    }
+
+    /// The pairs of edges that share no node and are too close, where either is outside the zones of the hubs.
+    fn crowded(&self, graph: &Graph) -> Vec<[Edge; 2]> {
+        let edges = BTreeSet::from_iter(graph.edges.iter().map(|it| it.reversed().min(*it)));
+        let (edges, mut degrees) = (Vec::from_iter(edges), vec![0; graph.nodes.len()]);
+        edges.iter().flat_map(|it| it.ends()).for_each(|end| degrees[end] += 1);
+        let hubs = (0..degrees.len()).filter(|&it| it < self.stations || degrees[it] > 2);
+        let (hubs, mut pairs) = (Vec::from_iter(hubs.map(|it| graph.nodes[it].at)), Vec::new());
+        let index = Bvh::new(
+            edges.iter().map(|&it| graph.segment(it).bounds().grown(self.widths.shape.radius)),
+            1,
+        );
+        let Ok(()) = index.try_pairs(|i, j| {
+            let (a, b) = (edges[i], edges[j]);
+            if a.ends().iter().all(|end| !b.ends().contains(end))
+                && self.widths.crowding(graph.segment(a), graph.segment(b), &hubs).is_some()
+            {
+                pairs.push([a, b]);
+            }
+            Ok::<(), std::convert::Infallible>(())
+        });
+        pairs
+    }
+
+    /// The graph with a bend slid to some distance from its neighbour `near`, along either of its edges, or dropped.
+    fn changes(&self, graph: &Graph, [near, bend]: [usize; 2], length: f64) -> Vec<Graph> {
         let Some(far) = self.other_neighbour(graph, near, bend) else { return Vec::new() };
         let [a, b, c] = [near, bend, far].map(|node| graph.nodes[node].at);
-        let (length, onwards) = (self.widths.asked_edge(), (c - b).unit());
+        let onwards = (c - b).unit();
         // The root t > 0 of |b + t · onwards − a| = length.
         let slide = (length.powi(2) - onwards.cross(b - a).powi(2)).sqrt() - onwards.dot(b - a);
         let clearance = |via: Point| {

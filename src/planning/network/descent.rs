@@ -16,6 +16,9 @@ const LEAST_GAIN: f64 = 1e-3;
 /// A compass search makes at most so many steps.
 const MOST_STEPS: usize = 40;
 
+/// New bends are tried so many clearances to the left of an edge. One takes a road from one lane's room to that of two.
+const OFFSETS: [f64; 6] = [-2.0, -1.2, -0.7, 0.7, 1.2, 2.0];
+
 /// Roads up to so many times the spacing long are offered contraction.
 const CONTRACTIBLE: f64 = 2.0;
 
@@ -91,6 +94,7 @@ impl Costs<'_> {
     }
 
     fn sweep(&self, skeleton: &mut Skeleton, effort: Effort) {
+        crate::cancel::check();
         let mut junctions = Vec::new();
         for road in 0..skeleton.roads.len() {
             if skeleton.roads[road].is_new {
@@ -101,7 +105,7 @@ impl Costs<'_> {
                 (1..skeleton.roads[road].points.len() - 1)
                     .for_each(|bend| self.move_bend(skeleton, road, bend, effort));
                 self.reduce_bends(skeleton, road);
-                self.add_bend(skeleton, road, effort);
+                self.add_bends(skeleton, road, effort);
             }
         }
         junctions.sort_unstable();
@@ -140,27 +144,32 @@ impl Costs<'_> {
         }
     }
 
-    /// Adds the best of some bends beside the middle and the ends of each edge, if the road then costs less.
-    fn add_bend(&self, skeleton: &mut Skeleton, road: usize, effort: Effort) {
-        let (old, radius) = (skeleton.roads[road].clone(), self.radius());
-        let (mut cost, mut best) = (self.of_roads(skeleton, &[road], f64::INFINITY), None);
+    /// Adds the best of some bends beside the middle and the ends of each edge, if the road then costs less. One
+    /// beside each end takes the edge off a wall that it runs along, which neither would alone.
+    fn add_bends(&self, skeleton: &mut Skeleton, road: usize, effort: Effort) {
+        let (old, radius) = (skeleton.roads[road].clone(), self.widths.shape.clearance());
+        let (mut cost, mut best) = (self.of_roads(skeleton, &[road], f64::INFINITY), 0..0);
         for (index, edge) in polyline::segments(&old.points).enumerate() {
             let inset = (self.widths.zone() / edge.length()).min(0.5);
-            let shares = if inset < 0.5 { &[inset, 0.5, 1.0 - inset][..] } else { &[0.5] };
-            for (share, offset) in
-                shares.iter().flat_map(|&it| [-2.0, -0.7, 0.7, 2.0].map(|offset| (it, offset)))
+            let shares: &[&[f64]] = if inset < 0.5 {
+                &[&[inset], &[0.5], &[1.0 - inset], &[inset, 1.0 - inset]]
+            } else {
+                &[&[0.5]]
+            };
+            for (shares, offset) in shares.iter().flat_map(|&it| OFFSETS.map(|offset| (it, offset)))
             {
-                let mut points = old.points.clone();
-                points.insert(
-                    index + 1,
-                    edge.at(share) + edge.vector().unit().left() * (offset * radius),
+                let (mut points, aside) =
+                    (old.points.clone(), edge.vector().unit().left() * (offset * radius));
+                points.splice(
+                    index + 1..index + 1,
+                    shares.iter().map(|&share| edge.at(share) + aside),
                 );
                 if self.try_points(skeleton, road, points, &mut cost) {
-                    best = Some(index + 1);
+                    best = index + 1..index + 1 + shares.len();
                 }
             }
         }
-        best.into_iter().for_each(|bend| self.move_bend(skeleton, road, bend, effort));
+        best.for_each(|bend| self.move_bend(skeleton, road, bend, effort));
     }
 
     fn move_bend(&self, skeleton: &mut Skeleton, road: usize, bend: usize, effort: Effort) {

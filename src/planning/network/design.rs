@@ -1,5 +1,7 @@
 //! From stations to a graph that has passed the audit, and whose routes are short enough.
 
+use rayon::prelude::*;
+
 use super::bends::{Lengthening, short_edges};
 use super::cost::Costs;
 use super::erosion::Erosions;
@@ -9,6 +11,7 @@ use super::rounding::Rounding;
 use super::skeleton::Skeleton;
 use super::{Hand, slips};
 use crate::formats::Routes;
+use crate::geometry::{Segment, polyline};
 use crate::lanes::shape::Shape;
 use crate::verify::{Floor, audit};
 use crate::{Error, Graph, GraphFault, GraphFaultKind, Point, Result, Scene, Station};
@@ -18,11 +21,20 @@ pub(super) const MEAN_STRETCH: f64 = 1.15;
 /// and none more than this many times, and so many radii.
 pub(super) const MOST_STRETCH: [f64; 2] = [1.5, 8.0];
 
-/// The first of these that meets every aim is taken. Most floors need only the first.
-const NEATNESS: [f64; 4] = [1.0, 0.4, 0.15, 0.04];
+/// These are tried, two at a time, until one meets every aim. Most floors need only the first two.
+const NEATNESS: [f64; 6] = [1.0, 2.5, 0.4, 0.15, 0.08, 0.04];
+
+/// A pair of lanes to one side of its road is a detour for one of them, so a design that is less neat has none.
+const ONE_SIDED: f64 = 0.1;
+
+/// A design may share so many radii of edge in the open: that is the way out of one junction.
+const FREE_SHARING: f64 = 4.0;
 
 /// Pairs of lanes are taken out where arcs have no room at most so often for each station.
 const MOST_CLOSINGS: usize = 4;
+
+/// Arcs are widened afresh at most so often, each time further from the faults.
+const MOST_WIDENINGS: u32 = 8;
 
 impl Trip {
     /// By how much the route is longer than any should be, as a share of the shortest path.
@@ -44,19 +56,22 @@ pub(super) struct Design {
     pub(super) tight_turns: Vec<Point>,
     /// The middles of the edges that are shorter than was asked.
     pub(super) short_edges: Vec<Point>,
-    /// At how many places a pair of lanes was taken out.
-    pub(super) closings: usize,
+    /// How many edges are too short, and how many pairs of them too close.
+    too_short: usize,
+    /// The length of the two-way edges that have the clearance of two lanes, away from the stations.
+    shared_in_the_open: f64,
     /// The shortest routes from each station.
     pub(super) routes: Vec<Routes>,
     pub(super) trips: Vec<Trip>,
 }
 
 impl Design {
-    /// How far it is from what was asked: first in its turns, edges and routes, and then in the pairs that it lost.
-    /// The chords of arcs are short in any design.
-    fn miss(&self, shape: Shape) -> (f64, usize) {
-        let flaws = if shape.turn_radius > 0.0 { &self.tight_turns } else { &self.short_edges };
-        (flaws.len() as f64 + shortfall(&self.trips, shape.radius), self.closings)
+    /// How far it is from what was asked: first in its routes, then in its turns or edges, and then in the lanes that
+    /// it shares. The chords of arcs are short in any design.
+    fn miss(&self, shape: Shape) -> [f64; 3] {
+        let flaws = if shape.turn_radius > 0.0 { self.tight_turns.len() } else { self.too_short };
+        let shared = (self.shared_in_the_open - FREE_SHARING * shape.radius).max(0.0);
+        [shortfall(&self.trips, shape.radius), flaws as f64, shared]
     }
 }
 
@@ -75,32 +90,41 @@ impl Designer<'_> {
         let Some(erosions) = erosions.filter(|_| places.len() > 1) else {
             return self.checked(costs, &Skeleton::new(&places));
         };
-        let design = |neatness: f64| {
-            let costs = &costs.with_neatness(neatness);
-            self.checked(costs, &Growth { costs, erosions }.skeleton(&places))
-        };
+        let design =
+            |costs: &Costs<'_>| self.checked(costs, &Growth { costs, erosions }.skeleton(&places));
+        let shape = costs.widths.shape;
         let miss = |design: &Result<Design>| {
-            design.as_ref().map_or((f64::INFINITY, 0), |it| it.miss(costs.widths.shape))
+            design.as_ref().map_or([f64::INFINITY; 3], |it| it.miss(shape))
         };
-        let better = |best, &neatness: &f64| match miss(&best) {
-            (0.0, 0) => best,
-            least => Some(design(neatness)).filter(|it| miss(it) < least).unwrap_or(best),
-        };
-        NEATNESS[1..].iter().fold(design(NEATNESS[0]), better)
+        let mut best: Option<Result<Design>> = None;
+        for pair in NEATNESS.chunks(2) {
+            let all = Vec::from_iter(pair.iter().map(|&it| costs.with_neatness(it)));
+            let all = Vec::from_par_iter(all.into_par_iter().map(|it| design(&it)));
+            best = best
+                .into_iter()
+                .chain(all)
+                .reduce(|best, it| if miss(&it) < miss(&best) { it } else { best });
+            if best.as_ref().is_some_and(|it| miss(it)[..2] == [0.0; 2]) {
+                break;
+            }
+        }
+        best.expect("some neatness was tried")
     }
 
     /// The graph of a skeleton, with no pair of lanes near the `closed` places, and its faults.
     fn drawn(
         &self,
-        &Costs { walls, widths, .. }: &Costs<'_>,
+        &Costs { walls, widths, neatness, .. }: &Costs<'_>,
         skeleton: &Skeleton,
         closed: &[Point],
+        may_widen: &dyn Fn(Point) -> bool,
     ) -> (Graph, Vec<GraphFault>) {
-        let mut graph = Pairing::new(walls, widths, skeleton, closed).graph(self.keep);
+        let mut graph =
+            Pairing::new(walls, widths, skeleton, closed, neatness > ONE_SIDED).graph(self.keep);
         let (stations, Shape { radius, turn_radius, .. }) = (self.stations.len(), widths.shape);
         let faults = |graph: &Graph| audit(&self.floor, graph, [radius, turn_radius], 0.0).0;
         if turn_radius > 0.0 {
-            graph = self.named(Rounding { walls, widths }.graph(&graph, stations));
+            graph = self.named(Rounding { walls, widths, may_widen }.graph(&graph, stations));
         } else {
             let lengthening = Lengthening { walls, widths, stations };
             graph = lengthening.graph(self.named(graph), |it| faults(it).is_empty());
@@ -108,6 +132,35 @@ impl Designer<'_> {
         }
         let faults = faults(&graph);
         (graph, faults)
+    }
+
+    /// Arcs are drawn in small turns, so long edges need wide arcs. All are widened, and then those round each new
+    /// fault are not, until there is none.
+    fn with_wide_arcs(
+        &self,
+        costs: &Costs<'_>,
+        skeleton: &Skeleton,
+        closed: &[Point],
+        narrow: (Graph, Vec<GraphFault>),
+    ) -> (Graph, Vec<GraphFault>) {
+        let (widths, mut kept) = (costs.widths, Vec::<(Point, f64)>::new());
+        let count = |graph: &Graph| short_edges(graph, widths.shape.min_edge).count();
+        let is_old = |new: &GraphFault| {
+            narrow
+                .1
+                .iter()
+                .any(|old| old.kind == new.kind && old.at.distance(new.at) < widths.shape.radius)
+        };
+        for round in 1..=MOST_WIDENINGS {
+            let may_widen = |corner: Point| kept.iter().all(|it| it.0.distance(corner) > it.1);
+            let wide = self.drawn(costs, skeleton, closed, &may_widen);
+            let new = Vec::from_iter(wide.1.iter().filter(|it| !is_old(it)).map(|it| it.at));
+            if new.is_empty() {
+                return if count(&wide.0) < count(&narrow.0) { wide } else { narrow };
+            }
+            kept.extend(new.into_iter().map(|at| (at, f64::from(round) * widths.zone() / 2.0)));
+        }
+        narrow
     }
 
     fn named(&self, mut graph: Graph) -> Graph {
@@ -123,14 +176,14 @@ impl Designer<'_> {
         let is_turn = |fault: &GraphFault| fault.kind == GraphFaultKind::TurnsTooTightly;
         let counts =
             |faults: &[GraphFault]| (faults.iter().filter(|it| !is_turn(it)).count(), faults.len());
-        let (mut graph, mut faults) = self.drawn(costs, skeleton, &[]);
+        let (mut graph, mut faults) = self.drawn(costs, skeleton, &[], &|_| false);
         let (mut closed, mut tried) = (Vec::new(), Vec::<Point>::new());
         for _ in 0..MOST_CLOSINGS * self.stations.len() {
             let is_untried =
                 |at: &Point| tried.iter().all(|p| p.distance(*at) > 2.0 * costs.radius());
             let Some(at) = faults.iter().map(|fault| fault.at).find(is_untried) else { break };
             tried.push(at);
-            let trial = self.drawn(costs, skeleton, &[&closed[..], &[at]].concat());
+            let trial = self.drawn(costs, skeleton, &[&closed[..], &[at]].concat(), &|_| false);
             if counts(&trial.1) < counts(&faults) {
                 closed.push(at);
                 (graph, faults) = trial;
@@ -144,6 +197,9 @@ impl Designer<'_> {
                 self.scene.frame.to_file(fault.at)
             )));
         }
+        if costs.widths.shape.turn_radius > 0.0 && costs.widths.shape.min_edge > 0.0 {
+            (graph, faults) = self.with_wide_arcs(costs, skeleton, &closed, (graph, faults));
+        }
         let (weighted, count) = (graph.weighted(), self.stations.len());
         let routes = Vec::from_iter((0..count).map(|station| Routes::new(&weighted, station)));
         let trip = |[a, b]: [usize; 2]| Trip {
@@ -156,11 +212,30 @@ impl Designer<'_> {
             short_edges: short_edges(&graph, costs.widths.shape.min_edge)
                 .map(|it| graph.segment(it).at(0.5))
                 .collect(),
-            closings: closed.len(),
+            too_short: Lengthening { walls: costs.walls, widths: costs.widths, stations: count }
+                .flaws(&graph),
+            shared_in_the_open: shared_in_the_open(costs, &graph, count),
             graph,
             tight_turns: faults.iter().map(|fault| fault.at).collect(),
             routes,
             trips,
         })
     }
+}
+
+fn shared_in_the_open(
+    &Costs { walls, widths, .. }: &Costs<'_>,
+    graph: &Graph,
+    stations: usize,
+) -> f64 {
+    let is_open = |piece: &Segment| {
+        walls.clearance(*piece, widths.two_need) >= widths.two_need
+            && graph.nodes[..stations].iter().all(|it| piece.distance(it.at) > widths.zone())
+    };
+    let shared = graph.edges.iter().filter(|&&it| it.from < it.to && graph.is_two_way(it));
+    let in_the_open = |Segment { a, b }| {
+        let points = polyline::subdivided(&[a, b], widths.shape.radius / 2.0);
+        polyline::segments(&points).filter(is_open).map(|piece| piece.length()).sum::<f64>()
+    };
+    shared.map(|&edge| in_the_open(graph.segment(edge))).sum()
 }

@@ -31,6 +31,10 @@ impl Eroded {
         Some(Self { boundary: Walls::new(&scene), scene, clearance })
     }
 
+    pub(super) fn corner_count(&self) -> usize {
+        self.scene.corner_count()
+    }
+
     /// The number of the connected piece that holds a point.
     pub(super) fn piece(&self, p: Point) -> Option<usize> {
         let p = self.scene.frame.to_local(p);
@@ -81,7 +85,8 @@ impl Eroded {
             nearest.filter(|&(_, q)| walls.clearance(Segment::new(p, q), least) >= least)
         };
         let (places, marks) = (Vec::from_iter(points.iter().map(place)), polyline::marks(&points));
-        let eagerness = if self.clearance > widths.one_needs { neatness.sqrt() } else { 1.0 };
+        let eagerness =
+            if self.clearance > widths.one_needs { neatness.min(1.0).sqrt() } else { 1.0 };
         // The longest stretch from a point that has a short detour, by halving.
         let detour = |first: usize| {
             let (piece, start) = places[first]?;

@@ -220,7 +220,7 @@ impl Growth<'_> {
     }
 
     fn is_long(&self, trips: &[Trip]) -> bool {
-        mean_stretch(trips) > MEAN_STRETCH[0] + MEAN_STRETCH[1] * self.costs.neatness
+        mean_stretch(trips) > MEAN_STRETCH[0] + MEAN_STRETCH[1] * self.costs.neatness.min(1.0)
     }
 
     fn exceeds(&self, trip: &Trip, bound: [f64; 2]) -> bool {

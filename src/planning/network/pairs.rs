@@ -3,6 +3,9 @@
 //! A *pair* is two lanes between two *tips*, where they are one. From a tip they taper out to their full offset
 //! from the road. A pair is proposed for each span of the road that has the clearance of two lanes. If it comes too
 //! near a wall or another road's edges, the span is split there, and each part is proposed again.
+//!
+//! What is still shared may have room on one side only, as along a wall or beside another road. There a pair is
+//! proposed in which one lane stays on the road, and the other leaves it by a whole width.
 
 use std::ops::Range;
 
@@ -19,9 +22,6 @@ use crate::{Edge, Graph};
 
 /// The least, the usual and the greatest length of a taper, in radii. Its end must be in the zone of its tip.
 const TAPER: [f64; 3] = [1.5, 2.75, 3.5];
-
-/// The zones that are relied on are this share of the true ones.
-const ZONE_SHARE: f64 = 0.99;
 
 /// A span loses so many radii on each side of a fault.
 const FAULT_REACH: f64 = 1.0;
@@ -48,6 +48,7 @@ impl<'a> Pairing<'a> {
         widths: Widths,
         skeleton: &'a Skeleton,
         closed: &[Point],
+        may_be_one_sided: bool,
     ) -> Self {
         let roads = skeleton
             .roads
@@ -57,15 +58,45 @@ impl<'a> Pairing<'a> {
         let mut pairing = Self { walls, widths, skeleton, roads: roads.collect(), pairs };
         let mut order = Vec::from_iter(0..skeleton.roads.len());
         order.sort_by(|&a, &b| skeleton.roads[b].weight.total_cmp(&skeleton.roads[a].weight));
-        for road in order {
-            let others = (0..skeleton.roads.len()).filter(|&it| it != road);
-            let lines = Vec::from_iter(others.flat_map(|it| pairing.lines(it)));
-            let edges = Vec::from_iter(lines.iter().flat_map(|it| polyline::segments(&it.0)));
-            for span in pairing.wide_spans(road, closed) {
-                pairing.open(road, span, &edges);
+        for &road in &order {
+            let others = pairing.edges_beside(road);
+            for span in pairing.wide_spans(road, ROAD * widths.two_need, closed) {
+                pairing.open(road, span, None, &others);
             }
         }
+        for (road, side) in order
+            .iter()
+            .filter(|_| may_be_one_sided)
+            .flat_map(|&it| [(it, Hand::Right), (it, Hand::Left)])
+        {
+            for span in pairing.shared_spans(road, closed) {
+                pairing.open(road, span, Some(side), &pairing.edges_beside(road));
+            }
+            pairing.pairs[road].sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
+        }
         pairing
+    }
+
+    /// The edges of all other roads.
+    fn edges_beside(&self, road: usize) -> Vec<Segment> {
+        let lines = (0..self.roads.len()).filter(|&it| it != road).flat_map(|it| self.lines(it));
+        lines.flat_map(|it| Vec::from_iter(polyline::segments(&it.0))).collect()
+    }
+
+    /// The spans between a road's pairs that are long enough for a pair to one side.
+    fn shared_spans(&self, road: usize, closed: &[Point]) -> Vec<Range<f64>> {
+        let tips = self.pairs[road].iter().flat_map(|pair| [pair.span.start, pair.span.end]);
+        let tips = Vec::from_iter([0.0].into_iter().chain(tips).chain([self.roads[road].length()]));
+        let open = self.wide_spans(road, 0.0, closed);
+        let spans = tips
+            .chunks(2)
+            .flat_map(|it| open.iter().map(|span| span.start.max(it[0])..span.end.min(it[1])));
+        spans.filter(|it| it.end - it.start >= self.least_span(true)).collect()
+    }
+
+    fn least_span(&self, is_one_sided: bool) -> f64 {
+        let taper = TAPER[1] * self.widths.shape.radius + self.widths.shape.turn_radius;
+        2.0 * self.widths.least_edge().max(if is_one_sided { taper } else { 0.0 })
     }
 
     /// The marks between which a road has less than some clearance.
@@ -86,15 +117,13 @@ impl<'a> Pairing<'a> {
         spans
     }
 
-    /// The spans that have the clearance of two lanes. One that ends just short of a hub or a bend goes on to it,
+    /// The spans that have some clearance. One that ends just short of a hub or a bend goes on to it,
     /// since a taper needs less, and no short edge is left.
-    fn wide_spans(&self, road: usize, closed: &[Point]) -> Vec<Range<f64>> {
+    fn wide_spans(&self, road: usize, clearance: f64, closed: &[Point]) -> Vec<Range<f64>> {
         let (road, least_edge) = (&self.roads[road], self.widths.least_edge());
         let (mut spans, mut start) = (Vec::<Range<f64>>::new(), 0.0_f64);
-        for narrow in self
-            .narrow_spans(road, ROAD * self.widths.two_need, closed)
-            .into_iter()
-            .chain([road.length()..0.0])
+        for narrow in
+            self.narrow_spans(road, clearance, closed).into_iter().chain([road.length()..0.0])
         {
             spans.extend((start < narrow.start).then_some(start..narrow.start));
             start = start.max(narrow.end);
@@ -118,7 +147,8 @@ impl<'a> Pairing<'a> {
         spans
     }
 
-    fn open(&mut self, road: usize, mut span: Range<f64>, others: &[Segment]) {
+    /// Adds pairs on as much of a span as has room for them: to one `side` of the road, or else to both.
+    fn open(&mut self, road: usize, mut span: Range<f64>, side: Option<Hand>, others: &[Segment]) {
         let (marked, radius) = (&self.roads[road], self.widths.shape.radius);
         // A bend that leaves no room for a taper becomes the tip.
         let least_taper = (TAPER[0] * radius).max(self.widths.asked_edge().min(TAPER[2] * radius));
@@ -130,10 +160,10 @@ impl<'a> Pairing<'a> {
             *if bend - span.start < span.end - bend { &mut span.start } else { &mut span.end } =
                 bend;
         }
-        if span.end - span.start < 2.0 * self.widths.least_edge() {
+        if span.end - span.start < self.least_span(side.is_some()) {
             return;
         }
-        let pair = self.pair(marked, span.clone());
+        let pair = self.pair(marked, span.clone(), side);
         match self
             .fault(&pair, others)
             .map(|at| marked.nearest_mark(at).clamp(span.start, span.end))
@@ -150,7 +180,7 @@ impl<'a> Pairing<'a> {
                     [_, after] if after < near => [span.start..span.end - reach, 0.0..0.0],
                     _ => [span.start..mark - reach, mark + reach..span.end],
                 };
-                parts.into_iter().for_each(|part| self.open(road, part, others));
+                parts.into_iter().for_each(|part| self.open(road, part, side, others));
             }
         }
     }
@@ -201,7 +231,7 @@ impl<'a> Pairing<'a> {
         marks
     }
 
-    fn pair(&self, road: &Marked<'_>, span: Range<f64>) -> Pair {
+    fn pair(&self, road: &Marked<'_>, span: Range<f64>, side: Option<Hand>) -> Pair {
         let (widths, marks) = (&self.widths, self.corners(road, &span));
         let mut lanes = [(); 2].map(|()| vec![road.at(span.start)]);
         for (index, &mark) in marks.iter().enumerate() {
@@ -214,7 +244,13 @@ impl<'a> Pairing<'a> {
             let spare = clearance - widths.two_need;
             let offset =
                 (widths.shape.radius + (spare / 2.0).min(widths.shape.margin)).max(widths.least());
-            for (lane, side) in lanes.iter_mut().zip([offset, -offset]) {
+            let offsets = match side {
+                None => [offset, -offset],
+                Some(Hand::Right) => [2.0 * offset, 0.0],
+                Some(Hand::Left) => [0.0, -2.0 * offset],
+            };
+            let is_moved = |it: &(_, f64)| it.1 != 0.0 || road.marks.contains(&mark);
+            for (lane, side) in lanes.iter_mut().zip(offsets).filter(is_moved) {
                 let mitre =
                     at + (arriving + leaving).right() * (side / (1.0 + arriving.dot(leaving)));
                 let is_outer = arriving.cross(leaving) * side > 0.0;
@@ -278,17 +314,7 @@ impl<'a> Pairing<'a> {
         if !are_joined && bridge.length() < spacing / 20.0 {
             return Some(bridge.a);
         }
-        [[edge, other], [other, edge]].into_iter().find_map(|[line, beside]| {
-            let near = line.within(beside, spacing)?;
-            let (start, end) = (near.start.max(0.0), near.end.min(1.0));
-            let discs =
-                Vec::from_iter(junctions.iter().map(|&p| (Segment::new(p, p), line.distance(p))));
-            let zones = stretches_within(line, &discs, ZONE_SHARE * self.widths.zone());
-            let covered =
-                zones.iter().find(|it| it.0.start <= start && start <= it.0.end).map(|it| it.0.end);
-            (start < end && covered.is_none_or(|it| it < end))
-                .then(|| edge.nearest(line.at(covered.unwrap_or(start))))
-        })
+        self.widths.crowding(edge, other, junctions)
     }
 
     /// The lines of a road, in its direction. Each is shared, or is the lane on one side.
@@ -335,6 +361,21 @@ mod tests {
     use crate::{Plan, Scene};
 
     #[test]
+    fn beside_a_wall_one_lane_stays_on_the_road_and_the_other_leaves_it_by_a_width() {
+        let scene = Scene::new(&Plan::default().with_domain(rect(0.0, 0.0, 30.0, 8.0))).unwrap();
+        let widths = Widths::new(
+            &scene,
+            Shape { radius: 0.5, margin: 0.0, turn_radius: 0.0, min_edge: 0.0 },
+        );
+        let mut skeleton = Skeleton::new(&line(&[[2.0, 0.7], [9.0, 0.7]]));
+        skeleton.roads.push(Road::new([0, 1], skeleton.hubs.clone()));
+        let graph =
+            Pairing::new(&Walls::new(&scene), widths, &skeleton, &[], true).graph(Hand::Right);
+        assert!(graph.edges.len() == 4 && graph.edges.contains(&Edge { from: 0, to: 1 }));
+        graph.nodes[2..].iter().for_each(|node| assert_near(node.at.y, 1.7, 1e-3));
+    }
+
+    #[test]
     fn lanes_keep_right_and_share_a_doorway_for_as_far_as_its_posts_are_within_a_lanes_width() {
         let plan = Plan::default().with_domain(rect(0.0, 0.0, 30.0, 8.0));
         let plan = plan
@@ -348,7 +389,7 @@ mod tests {
         let (walls, mut skeleton) =
             (Walls::new(&scene), Skeleton::new(&line(&[[2.0, 4.0], [28.0, 4.0]])));
         skeleton.roads.push(Road::new([0, 1], skeleton.hubs.clone()));
-        let graph = Pairing::new(&walls, widths, &skeleton, &[]).graph(Hand::Right);
+        let graph = Pairing::new(&walls, widths, &skeleton, &[], true).graph(Hand::Right);
         for &edge in &graph.edges {
             let line = graph.segment(edge);
             if graph.edges.contains(&edge.reversed()) {

@@ -31,6 +31,8 @@ const SLIGHT_TURN: f64 = tolerance::HEADING / 2.5;
 pub(super) struct Rounding<'a> {
     pub(super) walls: &'a Walls,
     pub(super) widths: Widths,
+    /// Whether the arc at a corner may be wider than the turning radius, so that its chords are long enough.
+    pub(super) may_widen: &'a dyn Fn(Point) -> bool,
 }
 
 impl Rounding<'_> {
@@ -116,6 +118,18 @@ impl Rounding<'_> {
         line
     }
 
+    /// An arc of radius `R` through `θ` has `n = ⌈θ / SHAPED_TURN⌉` chords, each `2 R sin(θ / 2n)` long.
+    fn radius_for_long_chords(&self, [a, b, c]: [Point; 3]) -> f64 {
+        let turn = (b - a).angle_to(c - b).abs();
+        self.widths.asked_edge()
+            / (2.0 * (turn / (2.0 * (turn / tolerance::SHAPED_TURN).ceil())).sin())
+    }
+
+    fn clearance(&self, line: &[Point]) -> f64 {
+        polyline::segments(line)
+            .fold(self.widths.one_needs, |least, edge| self.walls.clearance(edge, least))
+    }
+
     fn is_clear(&self, line: &[Point]) -> bool {
         let least = tolerance::LINK * self.widths.shape.radius;
         polyline::segments(line).all(|edge| self.walls.clearance(edge, least) >= least)
@@ -187,14 +201,22 @@ impl Rounding<'_> {
                 line[edge].distance(line[edge + 1])
                     / (self.tangent(&line, edge) + self.tangent(&line, edge + 1))
             };
-            let widest = (1.0 + RESERVE)
-                * self.widths.shape.turn_radius
-                * room(index - 1).min(room(index)).min(1.0);
+            let room = room(index - 1).min(room(index));
+            let asked = (1.0 + RESERVE) * self.widths.shape.turn_radius;
+            let widest = asked * room.min(1.0);
             let radii = std::iter::successors(Some(widest), |it| Some(it * SHRINK));
             let radii =
                 radii.take_while(|&it| self.tangent(&line, index) > 0.0 && it > widest / 4.0);
-            let mut arcs =
-                radii.map(|radius| polyline::fillet(corner, radius, tolerance::SHAPED_TURN));
+            let arc = |radius| polyline::fillet(corner, radius, tolerance::SHAPED_TURN);
+            let wide = Some(self.radius_for_long_chords(corner)).filter(|&it| {
+                self.tangent(&line, index) > 0.0
+                    && (asked..=asked * room).contains(&it)
+                    && (self.may_widen)(corner[1])
+            });
+            let wide = wide.map(arc).filter(|it| {
+                self.clearance(it) >= self.clearance(&arc(asked)).min(self.widths.one_needs)
+            });
+            let mut arcs = wide.into_iter().chain(radii.map(arc));
             points.extend(arcs.find(|arc| self.is_clear(arc)).unwrap_or(vec![corner[1]]));
         }
         points.extend(line.last());

@@ -2,12 +2,17 @@
 
 use crate::Scene;
 use crate::formats::scorer_margin;
-use crate::geometry::tolerance::{EDGE_RESERVE, ROAD};
+use crate::geometry::tolerance::{EDGE_RESERVE, LINK, ROAD};
+use crate::geometry::{Point, Segment};
 use crate::lanes::shape::Shape;
+use crate::scene::stretches_within;
 use crate::verify::JUNCTION_RADII;
 
 /// A plan that is no ROS map may not be in metres, so its allowance for Nav2 is at most this share of the radius.
 const MOST_ALLOWANCE: f64 = 0.3;
+
+/// The zones that are relied on are this share of the true ones.
+const ZONE_SHARE: f64 = 0.99;
 
 /// With `r` the radius, `m` the margin and `a` the allowance for Nav2's costmap scorer, the distances from a
 /// road to the walls. On a ROS map `a` is needed wherever it fits, and elsewhere it is only wanted.
@@ -54,6 +59,26 @@ impl Widths {
     /// Lanes may converge this near to a junction.
     pub(super) fn zone(&self) -> f64 {
         JUNCTION_RADII * self.shape.radius + self.shape.turn_radius
+    }
+
+    /// A point of an edge at which it or another is outside the zones of some junctions, and too near the other.
+    pub(super) fn crowding(
+        &self,
+        edge: Segment,
+        other: Segment,
+        junctions: &[Point],
+    ) -> Option<Point> {
+        [[edge, other], [other, edge]].into_iter().find_map(|[line, beside]| {
+            let near = line.within(beside, 2.0 * LINK * self.shape.radius)?;
+            let (start, end) = (near.start.max(0.0), near.end.min(1.0));
+            let discs =
+                Vec::from_iter(junctions.iter().map(|&p| (Segment::new(p, p), line.distance(p))));
+            let zones = stretches_within(line, &discs, ZONE_SHARE * self.zone());
+            let covered =
+                zones.iter().find(|it| it.0.start <= start && start <= it.0.end).map(|it| it.0.end);
+            (start < end && covered.is_none_or(|it| it < end))
+                .then(|| edge.nearest(line.at(covered.unwrap_or(start))))
+        })
     }
 
     /// The least length that is wanted of an edge. The edges before and after a shorter one would crowd each other.

@@ -76,6 +76,8 @@ impl Scene {
         let &TrafficOptions { seed, count, margin, turn_radius, min_edge, .. } = options;
         let lane_options =
             Options { seed, count, margin, turn_radius, min_edge, ..Options::default() };
+        let seconds = crate::estimate::traffic(self.corner_count(), streams.len());
+        crate::estimate::announce(|| format!("a timetable for {} streams", streams.len()), seconds);
         let floor = Floor::new(self, streams);
         let routes = Route::all(&floor, streams, radius, &lane_options)?;
         let mut goal = Goal {

@@ -176,6 +176,7 @@ impl<'a> Wave<'a> {
             }
             match self.queue.pop().filter(|queued| queued.0 < horizon)?.1 {
                 Task::Due { token, label } => {
+                    crate::cancel::check();
                     return Some(Event::Due { token: token as usize, label });
                 }
                 Task::Cross(window) if self.is_current[window.generator as usize] => {

@@ -77,15 +77,13 @@ impl Wave<'_> {
     ) -> Option<Window> {
         let generator = &self.generators[window.generator as usize];
         let entry = Segment::new(self.mesh.points[origin], self.mesh.points[target]);
-        let lead = |vertex: CornerId| {
-            window.base
-                - self.margin
-                - self.moved(self.bounds[vertex], self.mesh.points[vertex], entry.a)
-        };
-        let length = entry.length();
-        let start = generator.dominated_until(entry, length, lead(origin));
-        let end =
-            1.0 - generator.dominated_until(Segment::new(entry.b, entry.a), length, lead(target));
+        let (base, length) = (window.base - self.margin, entry.length());
+        let start = generator.dominated_until(entry, length, base - self.bounds[origin]);
+        if start >= window.span.1 {
+            return None;
+        }
+        let lead = base - self.moved(self.bounds[target], entry.b, entry.a);
+        let end = 1.0 - generator.dominated_until(Segment::new(entry.b, entry.a), length, lead);
         let span = (window.span.0.max(start), window.span.1.min(end));
         (span.0 < span.1).then_some(Window { span, ..window })
     }

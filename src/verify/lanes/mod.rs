@@ -188,6 +188,7 @@ impl<'a> Checker<'a> {
 
     /// The faults of a run with the walls, the doors and the lanes before its own.
     fn run_faults(&self, run: &Run<'_>, placed: &LaneIndex<'_>) -> Vec<Fault> {
+        crate::cancel::check();
         let mut faults: Vec<Fault> = self.wall_faults(run).into_iter().map(|it| it.1).collect();
         faults.extend(self.lane_faults(run, placed));
         // Away from doors, a lane can leave free space only through a wall.

@@ -4,6 +4,9 @@
 //! and that keeps every constraint whose multiplier is below its price. The method is Mehrotra's
 //! predictor and corrector ("On the implementation of a primal-dual interior point method", 1992).
 //!
+//! It is written here because a general solver must be given an unknown and a second row for each price. `clarabel`
+//! 0.11 then finds the same optimum in about ten times as long.
+//!
 //! Invariant: each constraint's slack and shortfall are positive, and its multiplier lies between
 //! zero and its price.
 
@@ -11,8 +14,12 @@ mod cholesky;
 
 use self::cholesky::Cholesky;
 
-/// A solution that is still not accurate after so many steps is returned as it is.
-const MOST_STEPS: usize = 40;
+/// A search that is not accurate after so many steps has failed. Most take 10 to 20, and the longest that was seen 45.
+const MOST_STEPS: usize = 100;
+
+/// Every product of a variable and its multiplier starts at this many times the scale. It is about the price of a
+/// margin, which the multipliers must rise to. With 1 a search takes half as many steps again.
+const FIRST_PRODUCT: f64 = 10.0;
 
 /// The share of the way to the nearest bound that a step may go.
 const TO_BOUND: f64 = 0.99;
@@ -59,19 +66,20 @@ impl Program {
     }
 
     /// The unknowns, which are expected to be about `scale` in size. The search ends when the mean
-    /// product of a slack and its multiplier is `accuracy · scale`.
-    pub(super) fn solve(&self, scale: f64, accuracy: f64) -> Vec<f64> {
+    /// product of a slack and its multiplier is `accuracy · scale`. `None` if it never is.
+    pub(super) fn solve(&self, scale: f64, accuracy: f64) -> Option<Vec<f64>> {
         let mut search = Search::new(self, scale);
         // The share of the start's residuals that is left.
         let mut residual = 1.0;
         for _ in 0..MOST_STEPS {
+            crate::cancel::check();
             let gap = search.gap_after(0.0, 0.0);
             if gap <= accuracy * scale && residual <= accuracy {
-                break;
+                return Some(search.matrix.order.iter().map(|&index| search.x[index]).collect());
             }
             residual *= 1.0 - search.step(gap, accuracy * scale / 4.0);
         }
-        search.matrix.order.iter().map(|&index| search.x[index]).collect()
+        None
     }
 }
 
@@ -165,14 +173,14 @@ impl Search {
         let mut costs = vec![0.0; count];
         matrix.order.iter().zip(&program.costs).for_each(|(&index, &cost)| costs[index] = cost);
         let rows = program.constraints.iter().map(|&Constraint { ref form, value, price }| {
-            // Every product starts at about `scale`.
+            let product = FIRST_PRODUCT * scale;
             let slack = value.max(scale / 4.0);
-            let multiplier = (scale / slack).min(price / 2.0);
+            let multiplier = (product / slack).min(price / 2.0);
             Row {
                 form: Placed::new(form, &matrix),
                 value,
                 price,
-                now: Variables { slack, shortfall: scale / (price - multiplier), multiplier },
+                now: Variables { slack, shortfall: product / (price - multiplier), multiplier },
                 change: Variables::default(),
                 inverses: [0.0; 2],
                 stiffness: 0.0,
@@ -269,7 +277,7 @@ mod tests {
         for (price, expected) in [(10.0, 3.0), (2.0, 2.0)] {
             let constraints = vec![Constraint { form: single(0, 1.0), value: -3.0, price }];
             let program = Program { costs: vec![0.0], squares: vec![single(0, 1.0)], constraints };
-            assert_near(program.solve(1.0, 1e-9)[0], expected, 1e-7);
+            assert_near(program.solve(1.0, 1e-9).unwrap()[0], expected, 1e-7);
         }
     }
 }

@@ -134,6 +134,7 @@ impl Drawing<'_> {
         if points.len() == 2 {
             return None;
         }
+        crate::cancel::check();
         let mut surroundings = Surroundings {
             boundary: self.boundary,
             obstacles: &self.obstacles,
