@@ -95,7 +95,7 @@ pub use query::{
     Cut, CutVerdict, DoorFlow, DoorLanes, Gate, GraphComparison, GraphVerdict, Lane, Lanes,
     LanesComparison, LanesVerdict, LargestRadius, Options, Path, Widening,
 };
-pub use scene::{Area, Door, DoorShape, Plan, Role, Scene, Side, Station};
+pub use scene::{Area, Door, DoorShape, Plan, Preset, Role, Scene, Side, Station};
 pub use verify::{
     Diagnosis, DiagnosisKind, Fault, FaultKind, GraphFault, GraphFaultKind, MapVerdict, Pixel,
     PixelCounts,

@@ -99,6 +99,12 @@ impl Answer {
         Self { is_ok, ..self }
     }
 
+    /// What it says to people.
+    #[cfg(feature = "edit")]
+    pub(super) fn into_lines(self) -> Vec<String> {
+        self.lines
+    }
+
     /// Prints the answer, and returns whether it is a pass.
     pub(super) fn print(self, as_json: bool) -> Result<bool> {
         BAR.finish_and_clear();

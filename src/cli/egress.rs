@@ -72,7 +72,7 @@ impl Egress {
     }
 }
 
-fn summary(egress: &egress::Egress) -> Answer {
+pub(super) fn summary(egress: &egress::Egress) -> Answer {
     let mut lines = Vec::from_iter(
         (!egress.no_way_out.is_empty())
             .then(|| format!("NO WAY OUT: {}", egress.no_way_out.join(", "))),

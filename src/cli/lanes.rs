@@ -110,7 +110,7 @@ fn summary(lanes: &flowlanes::Lanes) -> Vec<String> {
 }
 
 /// The room that shaped lanes have.
-fn room(lanes: &flowlanes::Lanes) -> Option<String> {
+pub(super) fn room(lanes: &flowlanes::Lanes) -> Option<String> {
     let least = lanes.lanes.iter().filter_map(|lane| lane.clearance).reduce(f64::min)?;
     let with_margin: Option<f64> =
         lanes.lanes.iter().map(|lane| Some(lane.length * lane.margin_share?)).sum();

@@ -114,7 +114,7 @@ impl Network {
     }
 }
 
-fn summary(network: &flowlanes::network::Network) -> Answer {
+pub(super) fn summary(network: &flowlanes::network::Network) -> Answer {
     let (nodes, edges) = (&network.graph.nodes, &network.graph.edges);
     let stations = nodes.iter().filter(|node| node.name.is_some()).count();
     let mut lines = vec![format!(

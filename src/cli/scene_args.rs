@@ -8,10 +8,9 @@ use flowlanes::{Door, Error, GraphOptions, LayerRole, Plan, ReadOptions, Result,
 
 use super::console;
 
-/// The flags that change how a scene is read.
-#[derive(Args)]
-#[command(next_help_heading = "Scene")]
-pub(super) struct Doors {
+/// The flags that add shapes to a plan. The page sends the same.
+#[derive(Args, serde::Deserialize)]
+pub(super) struct Drawn {
     /// Where the flow enters: left, right, top, bottom, a box x0,y0,x1,y1, a disc x,y,radius, or a WKT
     /// line or polygon. NAME= before it names the door, and a bare name picks one of the file's.
     /// Repeatable; replaces the file's sources
@@ -25,7 +24,16 @@ pub(super) struct Doors {
     close: Vec<String>,
     /// One more obstacle: a box, a disc, or a WKT line or polygon. Repeatable
     #[arg(long, value_name = "SHAPE", allow_hyphen_values = true)]
+    #[serde(deserialize_with = "parsed_shapes")]
     obstacle: Vec<Door>,
+}
+
+/// The flags that change how a scene is read.
+#[derive(Args)]
+#[command(next_help_heading = "Scene")]
+pub(super) struct Doors {
+    #[command(flatten)]
+    drawn: Drawn,
     /// The file and the doors are in longitude and latitude; lengths are then metres
     #[arg(long)]
     lonlat: bool,
@@ -60,13 +68,13 @@ fn layer_role(text: &str) -> Result<(String, LayerRole)> {
 impl Doors {
     pub(super) fn is_empty(&self) -> bool {
         !self.has_doors()
-            && self.close.is_empty()
-            && self.obstacle.is_empty()
+            && self.drawn.close.is_empty()
+            && self.drawn.obstacle.is_empty()
             && self.read_options() == ReadOptions::default()
     }
 
     pub(super) fn has_doors(&self) -> bool {
-        !(self.source.is_empty() && self.sink.is_empty())
+        !(self.drawn.source.is_empty() && self.drawn.sink.is_empty())
     }
 
     fn read_options(&self) -> ReadOptions {
@@ -87,11 +95,23 @@ impl Doors {
 
     /// Reads a plan, and gives it the doors and obstacles of the flags.
     pub(super) fn plan(&self, path: &Path) -> Result<Plan> {
-        let plan = self.with_doors(self.read(path)?)?;
+        self.drawn.added_to(self.read(path)?)
+    }
+
+    /// Reads a scene and prints its notes. Returns it with the files that it came from.
+    pub(super) fn load(&self, path: &Path) -> Result<(Scene, Vec<PathBuf>)> {
+        let plan = self.plan(path)?;
+        Ok((scene_of(&plan)?, plan.files))
+    }
+}
+
+impl Drawn {
+    /// The plan with these shapes. The doors that are closed are walls.
+    pub(super) fn added_to(&self, plan: Plan) -> Result<Plan> {
+        let plan = self.with_closed(self.with_doors(plan)?)?;
         self.obstacle.iter().try_fold(plan, |plan, solid| plan.with_solid(solid.shape.clone()))
     }
 
-    /// The plan with the doors of the flags, of which those that are closed are walls.
     fn with_doors(&self, mut plan: Plan) -> Result<Plan> {
         let [sources, sinks] =
             [("--source", &self.source), ("--sink", &self.sink)].map(|(flag, texts)| {
@@ -115,6 +135,10 @@ impl Doors {
             });
             own.extend(given);
         }
+        Ok(plan)
+    }
+
+    fn with_closed(&self, plan: Plan) -> Result<Plan> {
         let mut names = self
             .close
             .iter()
@@ -131,12 +155,11 @@ impl Doors {
         };
         Err(within("--close", &format!("every {role} is closed, so nothing can flow")))
     }
+}
 
-    /// Reads a scene and prints its notes. Returns it with the files that it came from.
-    pub(super) fn load(&self, path: &Path) -> Result<(Scene, Vec<PathBuf>)> {
-        let plan = self.plan(path)?;
-        Ok((scene_of(&plan)?, plan.files))
-    }
+fn parsed_shapes<'de, D: serde::Deserializer<'de>>(texts: D) -> Result<Vec<Door>, D::Error> {
+    let texts: Vec<String> = serde::Deserialize::deserialize(texts)?;
+    texts.iter().map(|text| text.parse().map_err(serde::de::Error::custom)).collect()
 }
 
 /// The door that a flag gives, or else the plan's doors of that name.
@@ -190,21 +213,24 @@ impl SceneArgs {
         self.doors.read(&self.scene)
     }
 
-    /// The sources, the sinks and the obstacles of the flags, for the plan of [`read`](Self::read).
-    pub(super) fn shapes(&self, plan: &Plan) -> Result<[Vec<Door>; 3]> {
-        if !self.doors.close.is_empty() {
-            return Err(Error::Input(
-                "--close does not go with the page; delete the door there".into(),
-            ));
-        }
-        let Plan { sources, sinks, .. } = self.doors.with_doors(plan.clone())?;
+    pub(super) fn level(&self) -> Option<String> {
+        self.doors.level.clone()
+    }
+
+    /// The sources, the sinks and the obstacles of the flags, for the plan of [`read`](Self::read); and the names
+    /// that they close.
+    pub(super) fn shapes(&self, plan: &Plan) -> Result<([Vec<Door>; 3], Vec<String>)> {
+        let drawn = &self.doors.drawn;
+        let open = drawn.with_doors(plan.clone())?;
+        drawn.with_closed(open.clone())?;
         let changed =
             |doors: Vec<Door>, own: &[Door]| if doors == own { Vec::new() } else { doors };
-        Ok([
-            changed(sources, &plan.sources),
-            changed(sinks, &plan.sinks),
-            self.doors.obstacle.clone(),
-        ])
+        let shapes = [
+            changed(open.sources, &plan.sources),
+            changed(open.sinks, &plan.sinks),
+            drawn.obstacle.clone(),
+        ];
+        Ok((shapes, drawn.close.clone()))
     }
 
     /// The words of a command that gives the plan of [`read`](Self::read).

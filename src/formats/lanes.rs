@@ -56,18 +56,31 @@ impl Scene {
     /// [`Error::Io`], or [`Error::Input`] if the file is in none of the formats or has no such level.
     pub fn read_graph(&self, path: impl AsRef<Path>, level: Option<&str>) -> Result<Graph> {
         let text = text::read(path.as_ref(), limits::FILE_BYTES)?;
-        let graph = graph(&text, path.as_ref(), level, Some(self)).unwrap_or_else(|| {
-            let syntax = serde_json::from_str::<serde::de::IgnoredAny>(&text).err();
+        self.parse_graph(&text, path, level)
+    }
+
+    /// The same for the text of a file with that name.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if it is no graph.
+    pub fn parse_graph(
+        &self,
+        text: &str,
+        name: impl AsRef<Path>,
+        level: Option<&str>,
+    ) -> Result<Graph> {
+        let graph = graph(text, name.as_ref(), level, Some(self)).unwrap_or_else(|| {
+            let syntax = serde_json::from_str::<serde::de::IgnoredAny>(text).err();
             Err(Error::input(format!(
                 "this is no Nav2 route graph with edges, Open-RMF navigation graph or LIF layout{}",
                 syntax.map(|error| format!(", nor JSON: {error}")).unwrap_or_default()
             )))
         });
-        graph.map_err(|error| error.within(path.as_ref().display()))
+        graph.map_err(|error| error.within(name.as_ref().display()))
     }
 }
 
-/// The graph of a file, or `None` if it is in no format for graphs.
 fn graph(
     text: &str,
     path: &Path,

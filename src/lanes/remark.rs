@@ -3,7 +3,7 @@
 use crate::geometry::Point;
 
 /// One thing to know, with its place.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Remark {
     /// What it is about. Programs should go by this, and not by the text.
@@ -15,7 +15,7 @@ pub struct Remark {
 }
 
 /// The kinds of remark.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum RemarkKind {

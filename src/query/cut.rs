@@ -6,7 +6,7 @@ use crate::scene::Component;
 use crate::{Engine, Options, Point, Remark, Result, Role, Scene, Start, estimate};
 
 /// The capacity of a scene, and the min cut that limits it.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Cut {
     /// The most that can flow, as a width.
@@ -16,15 +16,15 @@ pub struct Cut {
     /// What passes each door in one maximum flow. There may be others.
     pub doors: Vec<DoorFlow>,
     /// If nothing can flow, the thinnest place of what is in the way.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub blocked_at: Option<Point>,
     /// Where the cut may rest on a flaw of the file.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub remarks: Vec<Remark>,
 }
 
 /// The flow through one door.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct DoorFlow {
     /// The door's name.

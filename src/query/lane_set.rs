@@ -3,7 +3,7 @@
 use crate::{Engine, Method, Point, Remark, Role, Shorten};
 
 /// Collision-free lanes, with the gates that prove how many fit.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Lanes {
     /// The agent's radius. A lane is twice as wide.
@@ -39,15 +39,15 @@ pub struct Lanes {
     /// How many of the lanes use each door.
     pub doors: Vec<DoorLanes>,
     /// If nothing can flow, the thinnest place of what is in the way.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub blocked_at: Option<Point>,
     /// Anything that a user should know about this answer.
     pub remarks: Vec<Remark>,
     /// The texts of the remarks.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
     /// What the coordinates mean, for the formats that say so.
-    #[serde(skip)]
+    #[serde(skip, default = "crate::scene::Frame::identity")]
     pub(crate) frame: crate::scene::Frame,
 }
 
@@ -59,7 +59,7 @@ impl Lanes {
 }
 
 /// One lane.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Lane {
     /// Its length.
@@ -70,17 +70,17 @@ pub struct Lane {
     pub sink: String,
     /// If a shape was asked for: its least distance from a wall, or half that from another lane if
     /// that is less. It is the radius of the largest agent that the lane could carry.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub clearance: Option<f64>,
     /// If a margin was asked for: the share of its length that has all of it, from 0 to 1.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub margin_share: Option<f64>,
     /// Its centre line.
     pub points: Vec<Point>,
 }
 
 /// One gate of the bottleneck.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Gate {
     /// How many whole lanes it holds.
@@ -92,7 +92,7 @@ pub struct Gate {
 }
 
 /// The lanes through one door.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct DoorLanes {
     /// The door's name.

@@ -121,6 +121,27 @@ impl Scene {
         Ok(lanes)
     }
 
+    /// The lanes of this scene from their JSON, as the command prints it. Nothing is checked.
+    ///
+    /// ```
+    /// # use flowlanes::*;
+    /// let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
+    /// let scene = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// let lanes = scene.lanes(0.5)?;
+    /// assert_eq!(scene.lanes_from_json(&serde_json::to_string(&lanes).unwrap())?, lanes);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the text is no such answer.
+    pub fn lanes_from_json(&self, text: &str) -> Result<Lanes> {
+        let lanes = serde_json::from_str(text);
+        let lanes =
+            lanes.map_err(|error| Error::input(format!("this is no answer of lanes ({error})")))?;
+        Ok(Lanes { frame: self.frame, ..lanes })
+    }
+
     /// A floor with fewer corners that holds as many lanes, and the bounds of its components, which are the true ones.
     /// The other engines, methods and shortenings are there to be compared, so they take the floor as it is drawn.
     fn coarse_floor(

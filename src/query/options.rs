@@ -88,6 +88,46 @@ impl Default for Options {
     }
 }
 
+/// For each field, a method that sets it.
+macro_rules! setters {
+    ($($method:ident($field:ident: $kind:ty),)*) => {
+        /// Each of these sets the field of its name, so that options can be written as one expression.
+        ///
+        /// ```
+        /// let options = flowlanes::Options::default().with_margin(0.1).with_count(3);
+        /// assert_eq!((options.margin, options.count), (0.1, Some(3)));
+        /// ```
+        impl Options {$(
+            #[doc = concat!("Sets [`", stringify!($field), "`](Self::", stringify!($field), ").")]
+            #[must_use]
+            pub fn $method(self, $field: $kind) -> Self {
+                Self { $field: $field.into(), ..self }
+            }
+        )*}
+    };
+}
+
+setters! {
+    with_engine(engine: Engine),
+    with_resolution(resolution: usize),
+    with_start(start: Start),
+    with_pipeline(pipeline: Pipeline),
+    with_labels(labels: LabelReading),
+    with_method(method: Method),
+    with_shorten(shorten: Shorten),
+    with_count(count: usize),
+    with_each(each: usize),
+    with_margin(margin: f64),
+    with_turn_radius(turn_radius: f64),
+    with_min_edge(min_edge: f64),
+    with_seeding(seeding: Seeding),
+    with_contraction(contraction: Contraction),
+    with_seed(seed: u64),
+    with_radius(radius: f64),
+    with_targets(targets: Vec<Point>),
+    with_lead_to_useful(lead_to_useful: bool),
+}
+
 impl Options {
     /// The shape that lanes of this radius are to have.
     pub(crate) fn shape(&self, radius: f64) -> Result<Shape> {

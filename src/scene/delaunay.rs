@@ -54,9 +54,17 @@ impl Delaunay {
     pub(crate) fn constrained(mut self, edges: &[[CornerId; 2]]) -> Result<(Mesh, Vec<bool>)> {
         // An edge that is there stays, since no other crosses it. Most are, and looking is quick.
         let found = edges.par_iter().with_min_len(BATCH).map(|&ends| self.find(ends));
-        let mut is_given = vec![false; self.cdt.num_undirected_edges()];
+        let (mut is_given, mut missing) =
+            (vec![false; self.cdt.num_undirected_edges()], Vec::new());
         for (&ends, edge) in edges.iter().zip(found.collect::<Vec<_>>()) {
-            is_given[edge.map_or_else(|| self.constrain(ends), Ok)?.index()] = true;
+            match edge {
+                Some(edge) => is_given[edge.index()] = true,
+                None => missing.push([ends[0].min(ends[1]), ends[0].max(ends[1])]),
+            }
+        }
+        missing.sort_unstable();
+        for ends in missing {
+            is_given[self.constrain(ends)?.index()] = true;
         }
         Ok(self.into_mesh(&is_given))
     }
@@ -134,11 +142,16 @@ fn muddle() -> Error {
 /// Ever denser samples of the points, each along a curve (Amenta, Choi and Rote, "Incremental
 /// constructions con BRIO"). It is quicker than spade's bulk loading, and leaves triangles that are
 /// near each other in the plane near each other in memory.
+///
+/// The order depends on the points' places and not on their numbers. Four points on a circle, as a grid has everywhere,
+/// then get the same diagonal in a plan and in its saved copy, and so the search for routes finds the same lanes.
 fn insertion_order(points: &[Point]) -> impl Iterator<Item = usize> + use<> {
     let key = |(number, place): (u64, u64)| {
         // One in eight goes into an earlier round, by Fibonacci hashing.
-        let round = 21 - number.wrapping_mul(0x9E37_79B9_7F4A_7C15).leading_zeros() / 3;
-        u64::from(round) << 59 | (place >> 32) << 27 | number
+        let cell = place >> 32;
+        let round =
+            21 - ((cell ^ cell >> 15) + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15).leading_zeros() / 3;
+        u64::from(round) << 59 | cell << 27 | number
     };
     const { assert!(2 * crate::limits::VERTICES < 1 << 27) };
     let mut keys: Vec<u64> = (0..).zip(z_order(points.iter().copied())).map(key).collect();

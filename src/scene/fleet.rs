@@ -3,7 +3,7 @@
 use crate::geometry::Point;
 
 /// A named place that robots must be able to reach.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Station {
     /// What it is called.
@@ -29,8 +29,11 @@ impl Station {
 }
 
 /// What a file tells a robot's software. Points are in the file's coordinates.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
 pub(crate) struct FleetData {
+    /// The name of the building, if it is not that of the plan.
+    pub(crate) building: Option<String>,
     /// The doors that Open-RMF opens, each with its name and its ends. They are open floor.
     pub(crate) doorways: Vec<(String, [Point; 2])>,
     /// The system that an Open-RMF graph of a plan in degrees is in, and the offset that the graph states.
@@ -39,7 +42,7 @@ pub(crate) struct FleetData {
 }
 
 /// The grid of a ROS map.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Costmap {
     /// The lower left corner, and the angle by which the grid is turned about it.
     pub(crate) origin: Point,

@@ -57,6 +57,11 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
+    /// The frame in which the file's coordinates are the local ones.
+    pub(crate) fn identity() -> Self {
+        Self::planar(Rect::around([Point::default()]))
+    }
+
     fn new(crs: Crs, origin: Point) -> Self {
         Self { origin, scale: crs.scale_at(origin.y), crs, crs_name: None }
     }

@@ -43,7 +43,7 @@ pub(crate) use frame::Frame;
 pub(crate) use ids::{CornerId, DoorId, HalfEdge, NodeId};
 pub(crate) use mesh::Mesh;
 pub(crate) use plan::Medium;
-pub use plan::{Area, Door, DoorShape, Plan, Role, Side};
+pub use plan::{Area, Door, DoorShape, Plan, Preset, Role, Side};
 pub(crate) use redraw::scene_if_open;
 pub(crate) use runs::DoorRun;
 pub(crate) use walls::{Walls, stretches_within};

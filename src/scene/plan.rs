@@ -18,7 +18,7 @@ use crate::geometry::{Point, Rect};
 /// assert_eq!(Scene::new(&plan)?.cut()?.capacity, 1.5);
 /// # Ok::<(), flowlanes::Error>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Plan {
     /// What the plan is called in messages and reports.
@@ -51,6 +51,8 @@ pub struct Plan {
     /// Free space that is narrower than this length is solid, as the inside of a hollow wall is. Corners
     /// stay square. [`transformed`](Self::transformed) does not change it.
     pub close_gaps: f64,
+    /// The choices that the plan was saved with.
+    pub preset: Preset,
     /// How many obstacles and walls there were before the first that may close a named side.
     pub(crate) own_solids: Option<[usize; 2]>,
     pub(crate) medium: Medium,
@@ -58,7 +60,8 @@ pub struct Plan {
 }
 
 /// How a plan was made, which tells what flaws it may have.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Medium {
     #[default]
     Shapes,
@@ -72,7 +75,7 @@ pub(crate) enum Medium {
 ///
 /// Rings may run either way, and need not repeat their first point. A ring that crosses itself
 /// holds every point that it winds round.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Area {
     /// The outlines.
     pub shells: Vec<Vec<Point>>,
@@ -81,7 +84,7 @@ pub struct Area {
 }
 
 /// A source or a sink.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Door {
     /// What the door is called in results. With none, it is numbered: `source 1`.
@@ -97,7 +100,7 @@ pub struct Door {
 }
 
 /// The ways to say where a door is.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum DoorShape {
     /// The boundary of free space, where it lies on that side of its bounding box.
@@ -117,7 +120,7 @@ pub enum DoorShape {
 }
 
 /// A side of a bounding box.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Side {
     /// The least x.
     Left,
@@ -130,7 +133,7 @@ pub enum Side {
 }
 
 /// Which way the flow passes a door.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Role {
     /// The flow enters.
@@ -139,7 +142,32 @@ pub enum Role {
     Sink,
 }
 
+/// The choices that a plan was saved with, for the page to begin with. No question reads them.
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Preset {
+    /// The agent's radius.
+    pub radius: Option<f64>,
+    /// As in [`Options`](crate::Options).
+    pub margin: f64,
+    /// As in [`Options`](crate::Options).
+    pub turn_radius: f64,
+    /// As in [`Options`](crate::Options).
+    pub min_edge: f64,
+    /// As in [`EgressOptions`](crate::egress::EgressOptions).
+    pub density: Option<f64>,
+}
+
 impl Plan {
+    /// The plan whose building keeps this name in Open-RMF graphs, whatever file it is saved to. One that has a name
+    /// from an earlier file keeps that.
+    #[must_use]
+    pub fn with_building_named(mut self) -> Self {
+        self.fleet.building.get_or_insert_with(|| self.name.clone());
+        self
+    }
+
     /// Adds an area to the floor.
     #[must_use]
     pub fn with_domain(mut self, area: impl Into<Area>) -> Self {

@@ -1,92 +1,124 @@
-//! The answers that the page asks for.
+//! The plan that the page begins with, and the plan of a drawing.
 //!
-//! Invariant: a shape reaches the plan as the same text that the command line is shown with, so the
-//! two give the same answer.
+//! Invariant: a drawing reaches the plan as the flags of the command line that the page shows, so the two give the
+//! same answer.
 
-use base64::Engine as _;
-use flowlanes::{
-    Door, DoorShape, Error, GraphFile, GraphOptions, Lanes, Options, Picture, Plan, Point, Rect,
-    Result, Scene, Shorten, Side,
-};
+use std::hash::BuildHasher;
+
+use flowlanes::{Door, DoorShape, Error, GraphOptions, Plan, Point, Result, Scene, Station};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::Edit;
-use crate::cli::radius::rounded_down;
-use crate::cli::scene_args::scene_of;
-use crate::cli::widening;
+use crate::cli::scene_args::{Drawn, scene_of};
 
 /// What the user has drawn and chosen.
 #[derive(Deserialize)]
 pub(super) struct Draft {
-    /// With none, the file's own.
-    sources: Option<Vec<DraftDoor>>,
-    sinks: Option<Vec<DraftDoor>>,
-    obstacles: Vec<String>,
-    radius: f64,
-    margin: f64,
-    /// Whether lanes are only pulled taut, with no margin and no search for routes. Their count and
-    /// their bottleneck are the same.
+    pub(super) job: Job,
+    #[serde(flatten)]
+    drawn: Drawn,
+    pub(super) radius: f64,
+    pub(super) margin: f64,
+    pub(super) turn_radius: f64,
+    pub(super) min_edge: f64,
+    /// Each is a name, a place, and whether it is a charger. With none, the file's own.
+    stations: Vec<(String, Point, bool)>,
+    pub(super) occupants: Vec<(String, f64)>,
+    pub(super) density: Option<f64>,
+    /// The name and the text of a graph's file.
+    pub(super) graph: Option<(String, String)>,
+    /// Whether lanes are only pulled taut, with no shape and no search for routes. Their bottleneck is the same.
     #[serde(default)]
-    quick: bool,
+    pub(super) quick: bool,
+    /// Whether the user has agreed to wait for very many lanes.
+    #[serde(default)]
+    pub(super) may_be_many: bool,
     /// The lanes that a radius is sought for.
     #[serde(default)]
-    count: usize,
+    pub(super) count: usize,
     /// The ending of the file that is wanted.
     #[serde(default)]
-    ending: String,
+    pub(super) ending: String,
 }
 
-#[derive(Deserialize)]
-struct DraftDoor {
-    text: String,
-    name: Option<String>,
-    #[serde(default)]
-    streams: Vec<String>,
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Job {
+    Lanes,
+    Network,
+    Egress,
+    Audit,
 }
 
 pub(super) struct Editor {
     /// The file as it was read, with its own doors.
     plan: Plan,
-    /// The bounding box of its free space.
-    bounds: Rect,
-    /// The words of a command that read it so.
-    words: Vec<String>,
-    graph: GraphOptions,
+    pub(super) graph: GraphOptions,
+    /// The level that the flags name.
+    pub(super) level: Option<String>,
+    /// It is the same for the same floor, so the browser keeps a drawing under it.
+    pub(super) fingerprint: u64,
     start: Value,
 }
 
 impl Editor {
-    pub(super) fn new(Edit { radius, margin, graph, scene: args, .. }: Edit) -> Result<Self> {
+    pub(super) fn new(Edit { radius, shape, graph, scene: args, .. }: Edit) -> Result<Self> {
         let plan = args.read()?;
         let bare = plan.clone().without_doors();
         let floor = scene_of(&bare)?;
-        let radius = radius.unwrap_or_else(|| one_digit(floor.diagonal() / 100.0));
-        if !(radius > 0.0 && radius.is_finite() && margin >= 0.0 && margin.is_finite()) {
+        let [margin, turn_radius, min_edge] = shape.lengths().map(|it| (it != 0.0).then_some(it));
+        let given = json!({ "radius": radius, "margin": margin, "turn_radius": turn_radius, "min_edge": min_edge });
+        let preset = &plan.preset;
+        let radius =
+            radius.or(preset.radius).unwrap_or_else(|| one_digit(floor.diagonal() / 100.0));
+        let lengths = [
+            margin.unwrap_or(preset.margin),
+            turn_radius.unwrap_or(preset.turn_radius),
+            min_edge.unwrap_or(preset.min_edge),
+        ];
+        if radius == 0.0
+            || lengths.iter().chain([&radius]).any(|it| !(0.0..f64::INFINITY).contains(it))
+        {
             return Err(Error::Input(format!(
-                "the radius must be a positive number and the margin zero or more, not {radius} and {margin}"
+                "the radius must be a positive number, and the margin, the turning radius and the least edge zero or more; not {radius} and {lengths:?}"
             )));
         }
-        let [sources, sinks, obstacles] = &args.shapes(&plan)?;
-        let areas = floor.free_space().into_iter();
+        let ([sources, sinks, obstacles], closed) = &args.shapes(&plan)?;
+        let (geojson, disc) = saved_floor(&bare, &floor)?;
+        let rings = Vec::from_iter(
+            floor.free_space().into_iter().flat_map(|area| [area.shells, area.holes].concat()),
+        );
+        let fingerprint = rustc_hash::FxBuildHasher
+            .hash_one(json!([floor.name(), plan.level, rings]).to_string());
+        let graph = graph.options(&plan);
+        let stations = plan.stations.iter().filter(|it| floor.path(it.at, it.at).is_ok()).map(|it| {
+            json!({ "role": if it.is_charger { "charger" } else { "station" }, "name": it.name, "shape": { "at": it.at } })
+        });
         let start = json!({
             "name": floor.name(),
+            "fingerprint": format!("{fingerprint:016x}"),
             "notes": floor.notes(),
             "lonlat": plan.lonlat,
             "bounds": [floor.bounds().min, floor.bounds().max],
             "diagonal": floor.diagonal(),
-            "rings": areas.flat_map(|area| [area.shells, area.holes].concat()).collect::<Vec<_>>(),
-            "radius": radius,
-            "margin": margin,
+            "rings": rings,
+            "geojson": geojson,
+            "disc": disc,
+            "words": args.reading_words(),
+            "frame": (graph.frame != GraphOptions::default().frame).then_some(&graph.frame),
+            "numbers": {
+                "radius": radius, "margin": lengths[0], "turn_radius": lengths[1], "min_edge": lengths[2],
+                "density": preset.density.unwrap_or(0.0),
+            },
+            "given": given,
+            "closed": closed,
             "source": first_doors(sources, &plan.sources, &bare),
             "sink": first_doors(sinks, &plan.sinks, &bare),
             "obstacle": first_doors(obstacles, &[], &bare),
+            "stations": Vec::from_iter(stations),
         });
-        let (graph, mut words) = (graph.options(&plan), args.reading_words());
-        if graph.frame != GraphOptions::default().frame {
-            words.push(format!("--frame={}", graph.frame));
-        }
-        Ok(Self { plan, bounds: floor.bounds(), words, graph, start })
+        Ok(Self { plan, graph, level: args.level(), fingerprint, start })
     }
 
     /// The floor, and the drawing to begin with.
@@ -94,105 +126,27 @@ impl Editor {
         &self.start
     }
 
-    /// The lanes with the advice on them, and the command that finds them.
-    pub(super) fn lanes(&self, draft: &Draft) -> Result<Value> {
-        let (scene, lanes) = self.solved(draft)?;
-        let (widening, advice) = match scene.widening(&lanes) {
-            Ok(found) => {
-                let lines = found.iter().flat_map(|it| widening::lines(it, &lanes)).collect();
-                (found, lines)
-            }
-            Err(error) => (None, vec![widening::failure(&error)]),
-        };
-        Ok(json!({
-            "lanes": lanes,
-            "widening": widening,
-            "advice": advice,
-            "notes": scene.notes().iter().chain(&lanes.notes).collect::<Vec<_>>(),
-            "command": self.command(draft),
-        }))
-    }
-
-    pub(super) fn radius(&self, draft: &Draft) -> Result<Value> {
-        let found = Scene::new(&self.drawn(draft)?)?.largest_radius(draft.count)?;
-        Ok(json!({ "radius": rounded_down(found.radius), "notes": found.notes }))
-    }
-
-    /// A file for the browser to save, in Base64.
-    pub(super) fn file(&self, draft: &Draft) -> Result<Value> {
-        let (bytes, notes) = match &*draft.ending {
-            "edited.geojson" => (self.scene_file(draft)?.into(), Vec::new()),
-            _ => self.lanes_file(draft)?,
-        };
-        Ok(json!({ "data": base64::prelude::BASE64_STANDARD.encode(bytes), "notes": notes }))
-    }
-
-    /// The drawing as GeoJSON, even if it makes no scene. A side becomes a line along that side.
-    fn scene_file(&self, draft: &Draft) -> Result<String> {
-        let mut plan = self.drawn(draft)?;
-        let bounds = Scene::new(&plan).map_or(self.bounds, |scene| scene.bounds());
-        for door in plan.sources.iter_mut().chain(&mut plan.sinks) {
-            if let DoorShape::Side(side) = door.shape {
-                door.shape = DoorShape::Lines(vec![line_along(bounds, side)]);
-            }
+    pub(super) fn plan(&self, draft: &Draft) -> Result<Plan> {
+        let mut plan = draft.drawn.added_to(self.plan.clone())?;
+        if !draft.stations.is_empty() {
+            let station = |(name, at, is_charger): &(String, Point, bool)| match is_charger {
+                true => Station::charger(name, *at),
+                false => Station::new(name, *at),
+            };
+            plan.stations = draft.stations.iter().map(station).collect();
         }
-        plan.to_geojson()
-    }
-
-    fn lanes_file(&self, draft: &Draft) -> Result<(Vec<u8>, Vec<String>)> {
-        let (scene, lanes) = self.solved(draft)?;
-        let bytes = match &*draft.ending {
-            "nav2.geojson" => return lanes.to_nav2_with(&scene, &self.graph).map(graph_file),
-            "rmf.yaml" => return lanes.to_rmf_with(&scene, &self.graph).map(graph_file),
-            "geojson" => lanes.to_geojson().into(),
-            "csv" => lanes.to_csv().into(),
-            "svg" => Picture::new(&scene).with_lanes(&lanes).to_svg().into(),
-            "png" => Picture::new(&scene).with_lanes(&lanes).to_png(),
-            other => return Err(Error::Input(format!("there is no format \"{other}\""))),
-        };
-        Ok((bytes, Vec::new()))
-    }
-
-    fn solved(&self, draft: &Draft) -> Result<(Scene, Lanes)> {
-        let (scene, mut options) = (Scene::new(&self.drawn(draft)?)?, Options::default());
-        if draft.quick {
-            options.shorten = Some(Shorten::Taut);
-        } else {
-            options.margin = draft.margin;
-        }
-        let lanes = scene.lanes_with(draft.radius, &options)?;
-        Ok((scene, lanes))
-    }
-
-    fn drawn(&self, draft: &Draft) -> Result<Plan> {
-        let mut plan = self.plan.clone();
-        for (own, drawn) in [(&mut plan.sources, &draft.sources), (&mut plan.sinks, &draft.sinks)] {
-            if let Some(drawn) = drawn {
-                *own = drawn.iter().map(DraftDoor::parsed).collect::<Result<_>>()?;
-            }
-        }
-        (draft.obstacles.iter())
-            .try_fold(plan, |plan, text| plan.with_solid(text.parse::<Door>()?.shape))
-    }
-
-    fn command(&self, draft: &Draft) -> String {
-        let mut words = [&["flowlanes".into(), "lanes".into()], &self.words[..]].concat();
-        for (flag, doors) in [("source", &draft.sources), ("sink", &draft.sinks)] {
-            words.extend(doors.iter().flatten().map(|door| format!("--{flag}={}", door.text)));
-        }
-        words.extend(draft.obstacles.iter().map(|text| format!("--obstacle={text}")));
-        words.extend(["-r".into(), draft.radius.to_string()]);
-        words.extend((draft.margin != 0.0).then(|| format!("--margin={}", draft.margin)));
-        words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
+        Ok(plan)
     }
 }
 
-impl DraftDoor {
-    fn parsed(&self) -> Result<Door> {
-        let mut door: Door = self.text.parse()?;
-        (door.name, door.streams) = (self.name.clone(), self.streams.clone());
-        Ok(door)
-    }
+/// What the page needs to save a scene by itself: the floor as GeoJSON, and the rim of a disc of radius 1 about zero.
+fn saved_floor(bare: &Plan, floor: &Scene) -> Result<(String, Vec<Point>)> {
+    let mut plan = bare.clone().with_building_named();
+    plan.stations.clear();
+    let centre = floor.bounds().min;
+    let mut plan = plan.with_solid(DoorShape::Disc { centre, radius: 1.0 })?;
+    let rim = plan.obstacles.pop().into_iter().flat_map(|area| area.shells.concat());
+    Ok((plan.to_geojson()?, rim.map(|p| p - centre).collect()))
 }
 
 /// The shapes of one role that the page begins with: those of the flags, or else the file's own.
@@ -206,9 +160,9 @@ fn first_doors(given: &[Door], own: &[Door], floor: &Plan) -> Value {
     } else {
         given.iter().collect()
     };
-    let items = doors.iter().map(
-        |door| json!({ "name": door.name, "streams": door.streams, "shape": shape(&door.shape) }),
-    );
+    let items = doors.iter().map(|door| {
+        json!({ "name": door.name, "streams": door.streams, "occupants": door.occupants, "shape": shape(&door.shape) })
+    });
     json!({ "isOwn": given.is_empty(), "items": items.collect::<Vec<_>>() })
 }
 
@@ -222,41 +176,7 @@ fn shape(shape: &DoorShape) -> Value {
     }
 }
 
-fn line_along(Rect { min, max }: Rect, side: Side) -> Vec<Point> {
-    let (top_left, bottom_right) = (Point::new(min.x, max.y), Point::new(max.x, min.y));
-    match side {
-        Side::Left => vec![min, top_left],
-        Side::Right => vec![bottom_right, max],
-        Side::Bottom => vec![min, bottom_right],
-        Side::Top => vec![top_left, max],
-    }
-}
-
-fn graph_file(graph: GraphFile) -> (Vec<u8>, Vec<String>) {
-    (graph.text.into(), graph.notes)
-}
-
 /// The number with one significant digit.
 fn one_digit(value: f64) -> f64 {
     format!("{value:.0e}").parse().unwrap_or(value)
-}
-
-/// One word of a POSIX shell.
-fn quoted(word: &str) -> String {
-    if word.chars().all(|c| c.is_ascii_alphanumeric() || "-_=,./:+".contains(c)) {
-        word.into()
-    } else {
-        format!("'{}'", word.replace('\'', r"'\''"))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_shell_reads_a_quoted_word_back() {
-        let words = ["--source=-1,0,2.5,4", "it's $(here) `and` \"there\".wkt", "POLYGON ((0 0))"];
-        assert_eq!(shlex::split(&words.map(quoted).join(" ")).unwrap(), words);
-    }
 }

@@ -10,8 +10,8 @@ use std::time::Duration;
 /// The bytes of a request's line and headers.
 const MOST_HEAD: u64 = 32 << 10;
 
-/// The bytes of a request's body.
-const MOST_BODY: u64 = 2 << 20;
+/// The bytes of a request's body, which may hold a graph.
+const MOST_BODY: u64 = 8 << 20;
 
 /// How long a connection may stay silent.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -102,6 +102,13 @@ impl Response {
     }
 }
 
+/// Whether the other end has closed a connection. It does not wait.
+pub(super) fn has_hung_up(stream: &TcpStream) -> bool {
+    let peeked = stream.set_nonblocking(true).and_then(|()| stream.peek(&mut [0]));
+    stream.set_nonblocking(false).is_err()
+        || peeked.map_or_else(|error| error.kind() != io::ErrorKind::WouldBlock, |count| count == 0)
+}
+
 /// Reads one request, and sends the response that `respond` gives or fails with.
 pub(super) fn exchange(
     mut stream: &TcpStream,
@@ -120,7 +127,7 @@ pub(super) fn exchange(
     stream.write_all((head + &body).as_bytes())?;
     // Closing with a refused body unread would reset the connection before the refusal is seen.
     stream.shutdown(Shutdown::Write)?;
-    io::copy(&mut stream.take(32 * MOST_BODY), &mut io::sink()).map(drop)
+    io::copy(&mut stream.take(8 * MOST_BODY), &mut io::sink()).map(drop)
 }
 
 #[cfg(test)]

@@ -1,21 +1,23 @@
 //! `flowlanes edit`
 //!
 //! The browser holds the drawing and sends all of it with each question, so the server keeps no
-//! state and writes no file. `http` reads requests, `server` admits them, `editor` answers them,
-//! and `page` holds what the browser runs.
+//! state and writes no file. `http` reads requests, `server` admits them, `editor` makes plans of
+//! them, `answers` answers them, and `page` holds what the browser runs.
 
+mod answers;
 mod editor;
 mod http;
 mod server;
 
 use flowlanes::Result;
 
+use super::args::ShapeArgs;
 use super::console::{self, Answer};
 use super::scene_args::{GraphArgs, SceneArgs};
 use editor::Editor;
 use server::Server;
 
-/// Place doors and trial obstacles in a browser, and watch the lanes follow
+/// Place doors, stations and trial obstacles in a browser, and watch the answers follow
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   flowlanes edit map.yaml -r 0.35
@@ -26,10 +28,9 @@ pub(super) struct Edit {
     /// The agent's radius to begin with [default: about a hundredth of the plan]
     #[arg(short, long, allow_hyphen_values = true)]
     radius: Option<f64>,
-    /// The extra clearance to begin with
-    #[arg(long, default_value_t = 0.0, allow_hyphen_values = true)]
-    margin: f64,
-    /// The port to listen on, on loopback [default: any that is free]
+    #[command(flatten)]
+    shape: ShapeArgs,
+    /// The port to listen on, on loopback [default: the same one for the same plan, if it is free]
     #[arg(long, value_name = "N")]
     port: Option<u16>,
     #[command(flatten)]
@@ -40,8 +41,7 @@ pub(super) struct Edit {
 
 impl Edit {
     pub(super) fn run(self, as_json: bool) -> Result<Answer> {
-        let port = self.port.unwrap_or(0);
-        let server = Server::bind(port, Editor::new(self)?)?;
+        let server = Server::bind(self.port, Editor::new(self)?)?;
         let address = server.address();
         Answer::new(serde_json::json!({ "url": address })).line(address).print(as_json)?;
         console::tell("note", "open that address in a browser; Ctrl-C ends the server");

@@ -3,11 +3,13 @@
 //! The token keeps out other users of the machine, and the host name keeps out a web site that has
 //! pointed its own name at loopback. No path names a file: the page is part of the program.
 
-use std::net::{Ipv4Addr, TcpListener, TcpStream};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::net::{Ipv4Addr, SocketAddr, TcpListener, TcpStream};
+use std::ops::Range;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
+use std::time::Duration;
 
-use flowlanes::{Error, Result};
+use flowlanes::{Cancellation, Error, Result};
 
 use super::editor::{Draft, Editor};
 use super::http::{self, Request, Response};
@@ -15,17 +17,25 @@ use super::http::{self, Request, Response};
 /// How many connections are served at once. A browser opens six.
 const WORKERS: usize = 16;
 
-/// As much as the main thread has, on which the other commands compute.
-const STACK_BYTES: usize = 8 << 20;
+/// A browser keeps a drawing for one port only, so a plan has a port of its own in this range, which is below those
+/// that the system hands out.
+const PORTS: Range<u16> = 20_000..32_000;
+
+/// How often a connection is looked at while its answer is being found.
+const WATCH: Duration = Duration::from_millis(40);
+
+macro_rules! files {
+    ($($name:literal: $kind:literal),*) => {
+        [["", "text/html", include_str!("page/index.html")], $([$name, $kind, include_str!(concat!("page/", $name))]),*]
+    };
+}
 
 /// Each file of the page: its name, its type and its text.
-const FILES: [[&str; 3]; 6] = [
-    ["", "text/html", include_str!("page/index.html")],
-    ["page.css", "text/css", include_str!("page/page.css")],
-    ["page.js", "text/javascript", include_str!("page/page.js")],
-    ["pointer.js", "text/javascript", include_str!("page/pointer.js")],
-    ["shapes.js", "text/javascript", include_str!("page/shapes.js")],
-    ["view.js", "text/javascript", include_str!("page/view.js")],
+const FILES: [[&str; 3]; 11] = files![
+    "page.css": "text/css", "page.js": "text/javascript", "asking.js": "text/javascript",
+    "drawing.js": "text/javascript", "flags.js": "text/javascript", "panel.js": "text/javascript",
+    "pointer.js": "text/javascript", "saving.js": "text/javascript", "shapes.js": "text/javascript",
+    "view.js": "text/javascript"
 ];
 
 pub(super) struct Server {
@@ -36,10 +46,14 @@ pub(super) struct Server {
 }
 
 impl Server {
-    /// Listens on loopback. With port zero, the system chooses one.
-    pub(super) fn bind(port: u16, editor: Editor) -> Result<Self> {
-        let failure = |source| Error::Io { path: format!("port {port}").into(), source };
-        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(failure)?;
+    /// Listens on loopback: on that port, or else on the first that is free from the plan's own on.
+    pub(super) fn bind(port: Option<u16>, editor: Editor) -> Result<Self> {
+        let own = PORTS.start + (editor.fingerprint % PORTS.len() as u64) as u16;
+        let ports = port.map_or(own..=own + 100, |port| port..=port);
+        let failure = |source| Error::Io { path: format!("port {}", ports.start()).into(), source };
+        let addresses =
+            Vec::from_iter(ports.clone().map(|port| SocketAddr::from((Ipv4Addr::LOCALHOST, port))));
+        let listener = TcpListener::bind(&addresses[..]).map_err(failure)?;
         let mut secret = [0; 16];
         getrandom::fill(&mut secret)
             .map_err(|error| Error::Unsupported(format!("no random token can be made: {error}")))?;
@@ -55,8 +69,7 @@ impl Server {
     pub(super) fn serve(&self) -> Error {
         thread::scope(|scope| {
             for _ in 0..WORKERS {
-                let worker = thread::Builder::new().stack_size(STACK_BYTES);
-                drop(worker.spawn_scoped(scope, || self.work()));
+                drop(thread::Builder::new().spawn_scoped(scope, || self.work()));
             }
         });
         Error::Unsupported("no thread can be started to serve the page".into())
@@ -65,11 +78,15 @@ impl Server {
     fn work(&self) {
         for stream in self.listener.incoming().flatten() {
             // A browser that has gone away needs no answer.
-            let _ = http::exchange(&stream, |request| self.respond(request));
+            let _ = http::exchange(&stream, |request| self.respond(&stream, request));
         }
     }
 
-    fn respond(&self, request: Request<&TcpStream>) -> Result<Response, Response> {
+    fn respond(
+        &self,
+        stream: &TcpStream,
+        request: Request<&TcpStream>,
+    ) -> Result<Response, Response> {
         let name = self.admit(&request).ok_or_else(|| {
             Response::failure("403 Forbidden", "open the address that flowlanes printed")
         })?;
@@ -81,7 +98,7 @@ impl Server {
             };
         }
         let question = match (&*request.method, &*name) {
-            ("POST", "lanes") => Editor::lanes,
+            ("POST", "answer") => Editor::answer,
             ("POST", "radius") => Editor::radius,
             ("POST", "file") => Editor::file,
             _ => return Err(not_found()),
@@ -89,7 +106,7 @@ impl Server {
         let draft: Draft = serde_json::from_slice(&request.body()?)
             .map_err(|error| Response::failure("400 Bad Request", &error.to_string()))?;
         // A mistake in the drawing is an answer like any other, and the page shows it.
-        match catch_unwind(AssertUnwindSafe(|| question(&self.editor, &draft))) {
+        match while_connected(stream, || question(&self.editor, &draft)) {
             Ok(Ok(answer)) => Ok(Response::json(&answer)),
             Ok(Err(error)) => Err(Response::failure("200 OK", &error.to_string())),
             Err(_) => Err(Response::failure(
@@ -109,6 +126,26 @@ impl Server {
         let (token, rest) = request.path.strip_prefix('/')?.split_once('/')?;
         (is_ours && is_same_secret(token, &self.token)).then(|| rest.to_owned())
     }
+}
+
+/// Does some work, and cancels it if the browser hangs up, as it does on a question that is out of date.
+fn while_connected<T: Send>(
+    stream: &TcpStream,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> thread::Result<Result<T>> {
+    let (switch, (alive, ended)) = (Cancellation::default(), mpsc::channel::<()>());
+    thread::scope(|scope| {
+        let worker = scope.spawn(|| {
+            let _alive = alive;
+            switch.run(work)
+        });
+        while ended.recv_timeout(WATCH) == Err(RecvTimeoutError::Timeout) {
+            if http::has_hung_up(stream) {
+                switch.cancel();
+            }
+        }
+        worker.join()
+    })
 }
 
 fn not_found() -> Response {

@@ -20,7 +20,7 @@ const WORDS: [(&str, LayerRole); 9] = [
 ];
 
 /// What the shapes on a layer of a DXF drawing are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum LayerRole {
@@ -37,7 +37,7 @@ pub enum LayerRole {
 }
 
 /// A layer of a DXF drawing.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Layer {
     /// Its name.

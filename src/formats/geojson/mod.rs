@@ -2,6 +2,7 @@
 
 mod antimeridian;
 mod object;
+mod preset;
 mod read;
 mod tags;
 mod write;

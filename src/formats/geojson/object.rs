@@ -27,6 +27,7 @@ pub(super) struct Object {
     coordinates: Option<Nested>,
     properties: Option<Properties>,
     pub(super) crs: Option<Box<Value>>,
+    pub(super) flowlanes: Option<Box<Value>>,
     /// IMDF has these two beside the properties.
     feature_type: Option<Value>,
     id: Option<Value>,

@@ -32,7 +32,8 @@ impl Plan {
 
     /// As [`from_geojson`](Self::from_geojson), with the level to read if it is an indoor map.
     pub(in crate::formats) fn from_geojson_level(text: &str, level: Option<&str>) -> Result<Self> {
-        let root = Object::parse(text)?;
+        let mut root = Object::parse(text)?;
+        let own = root.flowlanes.take().unwrap_or_default();
         let crs = root.crs.as_deref().map(crs_name);
         let features = root.into_features()?;
         if indoor::is_map(&features) {
@@ -46,7 +47,7 @@ impl Plan {
         if let Some(name) = crs.flatten() {
             plan.declare_crs(name);
         }
-        Ok(plan)
+        plan.with_own_member(&own, level)
     }
 }
 

@@ -50,7 +50,9 @@ impl Plan {
             ));
         }
         let crs = self.crs_name().or(self.lonlat.then_some(Crs::WGS_84));
-        Ok(collection(crs.map_or(json!({}), named_crs), features))
+        let mut members = crs.map_or(json!({}), named_crs);
+        self.own_member().into_iter().for_each(|own| members["flowlanes"] = own);
+        Ok(collection(members, features))
     }
 
     fn door_geometry(&self, door: &Door, frame: Frame) -> Result<Value> {

@@ -50,7 +50,7 @@ impl GraphFile {
 }
 
 /// Nodes, and straight directed edges between them. A two-way edge stands twice.
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Graph {
     /// The nodes.
@@ -60,7 +60,7 @@ pub struct Graph {
 }
 
 /// A node of a [`Graph`].
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Node {
     /// What its file calls it. In our own graphs, its place in the list.
@@ -68,10 +68,10 @@ pub struct Node {
     /// Where it is.
     pub at: Point,
     /// The name of the station that it is.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
     /// Whether robots charge there.
-    #[serde(rename = "charger", skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default, rename = "charger", skip_serializing_if = "std::ops::Not::not")]
     pub is_charger: bool,
     /// In a graph of separate lanes, the number of its lane.
     #[serde(skip)]
@@ -79,7 +79,9 @@ pub struct Node {
 }
 
 /// How a file refers to a node.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+#[derive(
+    Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 #[serde(untagged)]
 pub enum NodeName {
     /// By number, as Nav2 and Open-RMF do.
@@ -89,7 +91,9 @@ pub enum NodeName {
 }
 
 /// An edge of a [`Graph`]. Its ends are places in the list of nodes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 pub struct Edge {
     /// Where it starts.
     pub from: usize,

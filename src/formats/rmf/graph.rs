@@ -154,7 +154,7 @@ fn graph_text(scene: &Scene, graph: &Graph, level: &str, place: impl Fn(Point) -
         .map(|(name, offset)| format!("crs_name: {}\noffset: [{}]\n", quoted(name), pair(*offset)));
     format!(
         "building_name: {}\n{}levels:\n  {}:\n    vertices:{}\n    lanes:{}\ndoors:{doors}\nlifts: {{}}\n",
-        quoted(scene.name()),
+        quoted(scene.fleet.building.as_deref().unwrap_or(scene.name())),
         String::from_iter(crs),
         key(level),
         list(&Vec::from_iter(vertices)),

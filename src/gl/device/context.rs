@@ -52,6 +52,19 @@ pub(crate) struct Context {
     pub(in crate::gl) largest_side: usize,
 }
 
+/// A child of `fork` has its parent's driver but none of that driver's threads, and would wait for them for ever.
+fn check_process() -> Result<()> {
+    static FIRST_USER: std::sync::OnceLock<u32> = std::sync::OnceLock::new();
+    if *FIRST_USER.get_or_init(std::process::id) == std::process::id() {
+        return Ok(());
+    }
+    Err(Error::GlUnavailable(
+        "OpenGL cannot be used in a forked process whose parent has used it; start the process afresh, as the \"spawn\" \
+         method of Python's multiprocessing does"
+            .into(),
+    ))
+}
+
 impl Context {
     /// A context for the pipeline. If this thread still holds the last one that it opened for the
     /// same pipeline, that is shared, and nothing is compiled again.
@@ -68,6 +81,7 @@ impl Context {
     }
 
     fn new(pipeline: &Pipeline) -> Result<Self> {
+        check_process()?;
         let _turn = Turn::take();
         let count = egl::device_count().map_err(unavailable)?;
         let mut opened = Session::open(pipeline.driver.unwrap_or(0), pipeline.api);

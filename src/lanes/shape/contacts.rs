@@ -202,10 +202,12 @@ impl Search<'_> {
         let edge = self.bands.edge(node);
         let share = edge.project(p);
         let foot = edge.at(share.clamp(0.0, 1.0));
-        let is_least = share < 1.0
+        // Both edges at a node go by the same product, so a point that is level with the node has one of them.
+        let is_past_end = edge.a != edge.b && edge.vector().dot(p - edge.b) >= 0.0;
+        let is_least = !is_past_end
             && (foot - p).dot(foot - p) < reach * reach
             && (share > 0.0 || self.bands.legs(node)[0].dot(p - edge.a) >= 0.0);
-        is_least.then_some((share.max(0.0), foot))
+        is_least.then_some((share.clamp(0.0, 1.0), foot))
     }
 }
 

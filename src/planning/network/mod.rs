@@ -69,7 +69,7 @@ pub enum Hand {
 }
 
 /// A strongly connected graph that has passed [`Scene::verify_graph`](crate::Scene::verify_graph).
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Network {
     /// The robots' radius.
@@ -94,7 +94,7 @@ pub struct Network {
 }
 
 /// A chain of two-way edges, on which robots must take turns.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct SharedStretch {
     /// Its length.
@@ -106,7 +106,7 @@ pub struct SharedStretch {
 }
 
 /// A station that no robot can reach from the others.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Unreachable {
     /// Its name.
@@ -116,12 +116,12 @@ pub struct Unreachable {
     /// Why.
     pub reason: Obstruction,
     /// The narrowest gate on the widest way to it, or the way from it to a wall that is too near.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gate: Option<Gate>,
 }
 
 /// Why a station cannot be reached.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Obstruction {
@@ -136,7 +136,7 @@ pub enum Obstruction {
 }
 
 /// The lanes from within four radii of one station to within four radii of another.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct PairLanes {
     /// The stations' names.

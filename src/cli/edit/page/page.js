@@ -1,269 +1,122 @@
-// Holds the drawing, asks the server about it, and shows the answers. Text from the plan reaches the
-// document only as text nodes.
+// Joins the controls to the drawing, and the drawing to the server and the panel.
 
+import { Asker, ask } from "./asking.js";
+import { Drawing, STATIONS } from "./drawing.js";
+import { Panel, SCENE_FILE, all, placeHint } from "./panel.js";
 import { watchPointer } from "./pointer.js";
-import { text } from "./shapes.js";
+import { save, sceneFile } from "./saving.js";
+import { box, moved, parsedNumber, parsedShape, placed } from "./shapes.js";
 import { View, byId } from "./view.js";
 
-const ROLES = ["source", "sink", "obstacle"];
-const KEYS = { v: "move", Escape: "move", s: "source", k: "sink", o: "obstacle" };
-const SCENE_FILE = "edited.geojson";
+const KEYS = { v: "move", s: "source", k: "sink", t: "station", c: "charger", o: "obstacle" };
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
-/** The milliseconds without a change after which the slower questions are asked. */
-const PAUSE = 400;
+/** The side of a box that is added by a button, in pixels. */
+const NEW_BOX = 50;
 
-/** The milliseconds for which a question holds up the next. A radius typed too small can take minutes. */
-const PATIENCE = 5000;
+/** The largest graph that a question can carry, with room for JSON's escapes. */
+const MOST_GRAPH_BYTES = 5e6;
 
 const plan = await (await fetch("plan")).json();
 const view = new View(plan);
-const firstItems = ROLES.flatMap(role => plan[role].items.map(item => ({ ...item, role })));
 
-/** The drawing outlives a reload of the tab. Its address is new for each run of the server. */
-const saved = JSON.parse(sessionStorage.getItem(location.pathname));
-const numbers = saved?.numbers ?? { radius: plan.radius, margin: plan.margin };
+/** Whether a slider is being moved. All that it does until it is let go is one step to undo. */
+let isSliding = false;
 
-/** Counts the changes, so that an answer can tell whether it is still the latest. */
-let [version, shownVersion] = [0, 0];
-let fault = "";
+const drawing = new Drawing(plan, isNewQuestion => {
+  if (isNewQuestion) asker.changed();
+  panel.showDrawing();
+  panel.showNumbers(isSliding);
+});
+const panel = new Panel(plan, view, drawing);
+const asker = new Asker(plan, drawing, panel);
+const cancelDrag = watchPointer(view, drawing, plan.bounds);
 
-const drawing = {
-  tool: "move",
-  items: saved?.items ?? firstItems,
-  selected: null,
-  history: [],
-
-  useTool(tool) {
-    this.tool = byId("plan").dataset.tool = tool;
-    for (const button of document.querySelectorAll("button[data-tool]")) {
-      button.setAttribute("aria-pressed", button.dataset.tool === tool);
-    }
-  },
-  select(index) {
-    this.selected = index;
-    showItems();
-  },
-  remember() {
-    this.history.push(this.items);
-  },
-  add(role, shape) {
-    this.replace([...this.items, { role, shape }], this.items.length);
-  },
-  reshape(shape) {
-    this.replace(this.items.map((item, i) => i === this.selected ? { ...item, shape } : item), this.selected);
-  },
-  remove(index) {
-    if (index === null) return;
-    this.remember();
-    this.replace(this.items.filter((_, i) => i !== index), null);
-  },
-  undo() {
-    if (this.history.length > 0) this.replace(this.history.pop(), null);
-  },
-  replace(items, selected) {
-    this.items = items;
-    this.select(selected);
-    changed();
-  },
-};
-
-// Asking the server.
-
-const ofRole = (items, role) => items.filter(item => item.role === role);
-
-/** A role's doors, or none if they are still the file's own. */
-function doors(role) {
-  const items = ofRole(drawing.items, role);
-  const isOwn = plan[role].isOwn && JSON.stringify(items) === JSON.stringify(ofRole(firstItems, role));
-  return isOwn ? null : items.map(({ shape, name, streams }) => ({ text: text(shape), name, streams }));
+function setNumber(name, value) {
+  if (!isSliding) drawing.remember();
+  drawing.change({ numbers: { ...drawing.numbers, [name]: value } });
 }
 
-async function ask(question, more = {}) {
-  const obstacles = ofRole(drawing.items, "obstacle").map(item => text(item.shape));
-  const body = JSON.stringify({ sources: doors("source"), sinks: doors("sink"), obstacles, ...numbers, ...more });
-  try {
-    return await (await fetch(question, { method: "POST", body })).json();
-  } catch {
-    return { error: "flowlanes does not answer; it may have been stopped" };
-  }
-}
-
-/** The work, made to run once at a time. Calls that come meanwhile lead to one more run. */
-function oneAtATime(work) {
-  let [isRunning, isDue] = [false, false];
-  return async () => {
-    isDue = true;
-    if (isRunning) return;
-    isRunning = true;
-    try {
-      while (isDue) {
-        isDue = false;
-        await Promise.race([work(), new Promise(done => setTimeout(done, PATIENCE))]);
-      }
-    } finally {
-      isRunning = false;
-    }
+/** Calls `take` with what `parse` makes of a field, once that is complete: on the way to 0.05 lies no radius of 0. */
+function onTyped(field, parse, take, hint) {
+  field.oninput = () => field.setCustomValidity("");
+  field.onchange = () => {
+    const value = parse(field.value.trim());
+    field.setCustomValidity(value === undefined ? hint() : "");
+    if (!field.reportValidity()) return;
+    delete field.dataset.shown;
+    take(value);
   };
 }
 
-/** The version that the slower questions are about, and the lanes that a radius is sought for. */
-let sought = {};
+function editSelected(parts) {
+  drawing.remember();
+  drawing.edit(parts);
+}
 
-const findLanes = oneAtATime(async () => {
-  const asked = version;
-  const missing = ["source", "sink"].find(role => ofRole(drawing.items, role).length === 0);
-  const prompt = missing && `Choose ${sentence(missing)}, and drag out a box on the plan.`;
-  const answer = missing ? { prompt } : await ask("lanes", { quick: true });
-  if (asked < shownVersion) return;
-  shownVersion = asked;
-  showAnswer(answer);
-  byId("largest").textContent = "Finding the radius…";
-  byId("use-radius").hidden = true;
-  document.body.classList.toggle("rough", answer.lanes?.count > 0);
-  if (asked !== version) return;
-  document.body.classList.remove("stale");
-  // Work cannot be called back, so the slower questions wait for a pause in the changes.
-  setTimeout(() => {
-    sought = { count: answer.advice?.length > 0 && answer.lanes.count + 1, version: asked };
-    findRadius();
-    findShortest();
-  }, PAUSE);
-});
+function addInMiddle(role) {
+  const [x, y] = view.middle;
+  const [a, b] = [-NEW_BOX / 2, NEW_BOX / 2].map(by => view.toPlan([x + by, y + by]));
+  drawing.remember();
+  drawing.add(role, STATIONS.includes(role) ? { at: view.toPlan([x, y]) } : box(a, b));
+  byId("item-place").select();
+  byId("item-place").focus();
+}
 
-const findShortest = oneAtATime(async () => {
-  const asked = sought.version;
-  if (asked !== version || !document.body.classList.contains("rough")) return;
-  const answer = await ask("lanes");
-  if (asked !== version) return;
-  showAnswer(answer);
-  document.body.classList.remove("rough");
-});
-
-const findRadius = oneAtATime(async () => {
-  const { count, version: asked } = sought;
-  if (!count || asked !== version) return;
-  const { radius, notes, error } = await ask("radius", { count });
-  if (asked !== version) return;
-  const found = [`${count} ${count === 1 ? "lane fits" : "lanes fit"} at a radius of up to ${radius}`, ...notes ?? []];
-  byId("largest").textContent = sentences(error ? [error] : found);
-  Object.assign(byId("use-radius"), { hidden: !radius, onclick: () => setNumber("radius", radius) });
-});
-
-function changed() {
-  version += 1;
-  document.body.classList.add("stale");
-  findLanes();
-  sessionStorage.setItem(location.pathname, JSON.stringify({ items: drawing.items, numbers }));
+function nudge([dx, dy], isFar) {
+  const step = view.step * (isFar ? 10 : 1);
+  const shape = placed(drawing.items[drawing.selected].shape, plan.bounds);
+  editSelected({ shape: moved(shape, [0, 0], [dx * step, dy * step]) });
 }
 
 async function download(ending) {
-  const { data, notes, error } = await ask("file", { ending });
-  showMessage(error ?? (fault || notes.join(". ")), Boolean(error || fault));
+  const stem = plan.name.replace(/(\.edited)?\.[^.]*$/, "");
+  if (ending === SCENE_FILE) {
+    const isCurrent = document.body.className !== "stale";
+    return save(`${stem}.${ending}`, sceneFile(plan, drawing, (isCurrent && panel.answer.bounds) || plan.bounds));
+  }
+  const [draft, state] = [asker.draft, drawing.state];
+  byId("saving").textContent = "Making the file…";
+  const { data, remarks = [], error } = await ask("file", { ...draft, ending });
+  const isCurrent = state === drawing.state && draft.job === drawing.job;
+  byId("saving").textContent = error ?? (isCurrent && remarks.length > 0 ? "See the remarks on this file above." : "");
   if (error) return;
-  const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(data), c => c.charCodeAt(0))]));
-  const stem = plan.name.replace(/\.[^.]*$/, "");
-  make("a", { href, download: `${stem}.${ending === SCENE_FILE ? "" : "lanes."}${ending}` }).click();
-  URL.revokeObjectURL(href);
+  if (isCurrent) panel.addRemarks(remarks);
+  save(`${stem}.${draft.job}.${ending}`, Uint8Array.from(atob(data), c => c.charCodeAt(0)));
 }
 
-// Showing things.
-
-function make(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
-
-const sentence = words => words.charAt(0).toUpperCase() + words.slice(1);
-const sentences = lines => lines.map(line => sentence(line) + ".").join(" ");
-const short = value => Number(value.toPrecision(6));
-
-function showMessage(words, isFault) {
-  Object.assign(byId("message"), { textContent: words, hidden: !words, className: isFault ? "fault" : "" });
-}
-
-function showAnswer(answer) {
-  const { lanes, error, prompt, advice = [], notes = plan.notes, command = "" } = answer;
-  const blockage = lanes?.blocked_at && "No free space joins a source to a sink. The ring marks the thinnest barrier.";
-  fault = error ?? "";
-  showMessage(error ?? prompt ?? blockage ?? "", Boolean(error));
-  view.drawAnswer(answer);
-  showItems();
-  byId("count").textContent = lanes?.count ?? "–";
-  byId("unit").textContent = lanes?.count === 1 ? "lane" : "lanes";
-  byId("summary").textContent = !lanes ? "" : `The bottleneck holds at most ${lanes.max_count}. `
-    + `Capacity ${short(lanes.capacity)}; total length ${short(lanes.total_length)}.`;
-  byId("advice").textContent = sentences(advice);
-  byId("more").hidden = advice.length === 0;
-  byId("command").textContent = command;
-  byId("same").hidden = !command;
-  byId("notes").replaceChildren(...notes.map(note => make("li", {}, "Note: " + note)));
-  for (const button of byId("files").children) button.disabled = !lanes && button.dataset.ending !== SCENE_FILE;
-}
-
-/** What the library calls a door in its messages. */
-function labelOf(item) {
-  const peers = ofRole(drawing.items, item.role);
-  const detail = item.shape.side ?? (peers.length > 1 ? peers.indexOf(item) + 1 : "");
-  return item.name ?? `${item.role} ${detail}`.trim();
-}
-
-function showItems() {
-  const shown = drawing.items.map((item, index) => {
-    const [label, isSelected] = [labelOf(item), index === drawing.selected];
-    const classes = [item.role, isSelected && "selected", fault.includes(`"${label}"`) && "faulty"];
-    return { shape: item.shape, label, isSelected, classes: classes.filter(Boolean).join(" ") };
+for (const name of Object.keys(plan.numbers)) {
+  onTyped(byId(name), parsedNumber, value => setNumber(name, value), () => "Give a number, such as 0.35.");
+  const slider = byId(`${name}-slider`);
+  slider?.addEventListener("input", () => {
+    if (!isSliding) drawing.remember();
+    isSliding = true;
+    setNumber(name, Number(slider.value));
   });
-  view.drawShapes(shown);
-  // The rows stay, so that an answer which comes during a click or a key press does not lose it.
-  const list = byId("items");
-  while (list.children.length > shown.length) list.lastChild.remove();
-  while (list.children.length < shown.length) list.append(newRow(list.children.length));
-  for (const [index, { shape, label, classes }] of shown.entries()) {
-    const row = Object.assign(list.children[index], { className: classes });
-    row.querySelector("span").textContent = label;
-    row.querySelector("small").textContent = text(shape);
-    row.lastChild.ariaLabel = `Delete ${label}`;
-  }
-  byId("delete").disabled = drawing.selected === null;
-  byId("undo").disabled = drawing.history.length === 0;
+  for (const type of ["change", "blur"]) slider?.addEventListener(type, () => isSliding = false);
 }
 
-function newRow(index) {
-  const name = make("button", { onclick: () => drawing.select(index) }, make("span"), make("small"));
-  return make("li", {}, name, make("button", { onclick: () => drawing.remove(index) }, "×"));
-}
+const selected = () => drawing.items[drawing.selected];
+const asName = name => name.includes("=") || (!name && selected().shape.at) ? undefined : name || null;
+onTyped(byId("item-name"), asName, name => editSelected({ name }), () => "Give a name with no = in it.");
+onTyped(byId("item-place"), typed => parsedShape(typed, selected()), shape => editSelected({ shape }), () => placeHint(selected()));
+onTyped(byId("item-occupants"), typed => typed ? parsedNumber(typed) : null, occupants => editSelected({ occupants }), () => "Give a number.");
+byId("item-closed").onchange = ({ target }) => editSelected({ isClosed: target.checked });
 
-/** Gives the sliders a range that suits the radius. */
-function fitSliders() {
-  if (!(numbers.radius > 0)) return;
-  const step = Number((10 ** Math.floor(Math.log10(numbers.radius / 20))).toPrecision(1));
-  const steps = length => short(Math.ceil(length / step) * step);
-  const [radius, margin] = [numbers.radius, numbers.margin];
-  Object.assign(byId("radius-slider"), { step, min: steps(radius / 4), max: steps(3 * radius), value: radius });
-  Object.assign(byId("margin-slider"), { step, min: 0, max: steps(Math.max(2 * radius, margin)), value: margin });
-}
+byId("graph").onchange = async ({ target: { files: [file] } }) => {
+  if (!file) return;
+  if (file.size > MOST_GRAPH_BYTES) return panel.showMessage("That graph is over 5 MB; audit it with flowlanes verify --graph.", true);
+  const graph = [file.name, await file.text()];
+  drawing.remember();
+  drawing.change({ graph });
+};
 
-function setNumber(name, value, source) {
-  numbers[name] = value;
-  if (source !== byId(name)) byId(name).value = value;
-  if (source?.type !== "range") fitSliders();
-  changed();
-}
-
-// Wiring.
-
-for (const name of ["radius", "margin"]) {
-  byId(name).value = numbers[name];
-  // A typed number counts when it is complete: on the way to 0.05 lies no radius of 0.
-  for (const [input, type] of [[byId(name), "change"], [byId(name + "-slider"), "input"]]) {
-    input.addEventListener(type, () => setNumber(name, Number(input.value), input));
-  }
-}
-for (const button of document.querySelectorAll("button[data-tool]")) {
-  button.onclick = () => drawing.useTool(button.dataset.tool);
-}
+for (const button of all("button[data-tool]")) button.onclick = () => drawing.useTool(button.dataset.tool);
+for (const button of all("button[data-job]")) button.onclick = () => drawing.useJob(button.dataset.job);
+for (const button of all("button[data-add]")) button.onclick = () => addInMiddle(button.dataset.add);
 for (const button of byId("files").children) button.onclick = () => download(button.dataset.ending);
+byId("agree").onclick = () => asker.agree();
+byId("use-radius").onclick = () => setNumber("radius", panel.largestRadius);
 byId("delete").onclick = () => drawing.remove(drawing.selected);
 byId("undo").onclick = () => drawing.undo();
 byId("zoom-in").onclick = () => view.zoom(1.5);
@@ -271,20 +124,30 @@ byId("zoom-out").onclick = () => view.zoom(1 / 1.5);
 byId("fit").onclick = () => view.fit();
 byId("copy").onclick = () => navigator.clipboard.writeText(byId("command").textContent);
 
-addEventListener("keydown", ({ key, target, ctrlKey, metaKey }) => {
-  if (target.type === "number") return;
+addEventListener("keydown", event => {
+  const { key, target, ctrlKey, metaKey, shiftKey } = event;
+  if (key === "Escape") {
+    if (target.type === "text") target.blur();
+    return cancelDrag() || drawing.useTool("move");
+  }
+  // A text field keeps its own keys, but for Undo once nothing new is typed there.
+  const isTyping = target.type === "text";
   if (ctrlKey || metaKey) {
-    if (key === "z") drawing.undo();
+    if (key !== "z" || (isTyping && String(JSON.parse(target.dataset.shown)[1]) !== target.value)) return;
+    event.preventDefault();
+    drawing.undo();
+  } else if (isTyping) {
+    return;
   } else if (key === "Delete" || key === "Backspace") {
     drawing.remove(drawing.selected);
-  } else if (key in KEYS) {
+  } else if (Object.hasOwn(ARROWS, key) && selected() && target.type !== "range") {
+    event.preventDefault();
+    nudge(ARROWS[key], shiftKey);
+  } else if (Object.hasOwn(KEYS, key) && !document.querySelector(`button[data-tool=${KEYS[key]}]`).hidden) {
     drawing.useTool(KEYS[key]);
   }
 });
 
 document.title = `${plan.name} – flowlanes`;
 byId("name").textContent = plan.name;
-watchPointer(view, drawing, plan.bounds);
-fitSliders();
-drawing.useTool("move");
-drawing.replace(drawing.items, null);
+drawing.change({});

@@ -1,5 +1,6 @@
 // Turns the mouse, a pen or fingers into panning, zooming and changes to the drawing.
 
+import { STATIONS } from "./drawing.js";
 import { box, corners, moved, placed } from "./shapes.js";
 import { byId } from "./view.js";
 
@@ -7,19 +8,27 @@ import { byId } from "./view.js";
 const CLICK = 4;
 
 /**
- * `drawing` has the `tool`, the `items` and the `selected` index, and is changed through `select`,
- * `remember`, `add`, `reshape`, `undo` and `useTool`.
+ * Returns the function that cancels a drag, and tells whether there was one.
  */
 export function watchPointer(view, drawing, bounds) {
   const plan = byId("plan");
   const pixels = new Map();
   let drag = null;
 
+  function cancel() {
+    const cancelled = drag;
+    if (drag?.hasChanged) drawing.undo();
+    drag = null;
+    return cancelled !== null;
+  }
+
   plan.addEventListener("pointerdown", event => {
     plan.setPointerCapture(event.pointerId);
     pixels.set(event.pointerId, pixelOf(event));
     // A second finger turns a drag into a pinch.
-    if (drag?.hasChanged) drawing.undo();
+    cancel();
+    // A field that is being typed in belongs to the shape that is selected now.
+    document.activeElement.blur();
     drag = pixels.size === 1 && event.button === 0 ? startDrag(event, view, drawing, bounds) : null;
   });
 
@@ -37,7 +46,9 @@ export function watchPointer(view, drawing, bounds) {
   for (const type of ["pointerup", "pointercancel"]) {
     plan.addEventListener(type, event => {
       pixels.delete(event.pointerId);
-      if (drag?.hasChanged) drawing.useTool("move");
+      if (type === "pointercancel") cancel();
+      // Stations come many at a time, so their tool stays.
+      if (drag?.hasChanged && !STATIONS.includes(drawing.tool)) drawing.useTool("move");
       drag = null;
     });
   }
@@ -47,21 +58,34 @@ export function watchPointer(view, drawing, bounds) {
     const pixelsPerStep = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30;
     view.zoom(Math.exp(-event.deltaY * pixelsPerStep / 500), pixelOf(event));
   }, { passive: false });
+
+  return () => {
+    if (drag) pixels.clear();
+    return cancel();
+  };
 }
 
 /** What a press begins: a new box, a resize or a move. With none of them, it pans. */
 function startDrag(event, view, drawing, bounds) {
   const pixel = pixelOf(event);
   const from = view.toPlan(pixel);
+  if (STATIONS.includes(drawing.tool)) {
+    drawing.remember();
+    drawing.add(drawing.tool, { at: from });
+    return { pixel, hasChanged: true, shapeAt: at => ({ at }) };
+  }
   if (drawing.tool !== "move") return { pixel, role: drawing.tool, shapeAt: to => box(from, to) };
   const corner = event.target.closest("[data-corner]")?.dataset.corner;
   if (corner) {
     const opposite = corners(drawing.items[drawing.selected].shape)[(Number(corner) + 2) % 4];
     return { pixel, shapeAt: to => box(opposite, to) };
   }
-  const index = event.target.closest("[data-index]")?.dataset.index;
-  drawing.select(index ? Number(index) : null);
-  if (!index) return null;
+  // The selected shape goes before any that covers it.
+  const below = document.elementsFromPoint(event.clientX, event.clientY).map(it => it.closest("[data-index]"));
+  const indices = below.filter(Boolean).map(it => Number(it.dataset.index));
+  const index = indices.includes(drawing.selected) ? drawing.selected : indices[0] ?? null;
+  drawing.select(index);
+  if (index === null) return null;
   const shape = placed(drawing.items[index].shape, bounds);
   return { pixel, shapeAt: to => moved(shape, from, to) };
 }
@@ -72,7 +96,7 @@ function continueDrag(drag, pixel, view, drawing) {
   drag.hasChanged = true;
   if (isFirst) drawing.remember();
   if (isFirst && drag.role) drawing.add(drag.role, shape);
-  else drawing.reshape(shape);
+  else drawing.edit({ shape });
 }
 
 function pixelOf({ clientX, clientY }) {

@@ -1,5 +1,5 @@
-// The shapes of doors and trial obstacles, in the plan's own coordinates. A shape is one of
-// {side}, {lines}, {shells, holes} and {centre, radius}, and is never changed in place.
+// The shapes of doors, stations and trial obstacles, in the plan's own coordinates. A shape is one of
+// {side}, {lines}, {shells, holes}, {centre, radius} and a station's {at}, and is never changed in place.
 
 /** The box with these opposite corners. */
 export function box([ax, ay], [bx, by]) {
@@ -30,6 +30,7 @@ export function placed(shape, [[x0, y0], [x1, y1]]) {
 export function moved(shape, from, to) {
   const point = ([x, y]) => [shifted(x, from[0], to[0]), shifted(y, from[1], to[1])];
   const all = lines => lines.map(line => line.map(point));
+  if (shape.at) return { at: point(shape.at) };
   if (shape.centre) return { ...shape, centre: point(shape.centre) };
   return shape.lines ? { lines: all(shape.lines) } : { shells: all(shape.shells), holes: all(shape.holes) };
 }
@@ -37,6 +38,7 @@ export function moved(shape, from, to) {
 /** The shape as it is typed on the command line. */
 export function text(shape) {
   if (shape.side) return shape.side;
+  if (shape.at) return shape.at.join(",");
   if (shape.centre) return [...shape.centre, shape.radius].join(",");
   if (shape.lines) return "MULTILINESTRING " + list(shape.lines.map(points));
   const four = corners(shape);
@@ -46,13 +48,32 @@ export function text(shape) {
   return "MULTIPOLYGON " + list(polygons.map(rings => list(rings.map(closed).map(points))));
 }
 
+/** A typed number, whose decimal mark may be a comma. Undefined if it is none. */
+export function parsedNumber(typed) {
+  const value = Number(typed.replace(",", "."));
+  return /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i.test(typed) && Number.isFinite(value) ? value : undefined;
+}
+
+/** The typed shape of an item, or undefined. Between numbers that have decimal commas stand semicolons. */
+export function parsedShape(typed, { role, shape }) {
+  if (typed === text(shape)) return shape;
+  if (["left", "right", "top", "bottom"].includes(typed)) return shape.at || role === "obstacle" ? undefined : { side: typed };
+  const numbers = typed.split(typed.includes(";") ? /\s*;\s*/ : /[\s,]+/).map(parsedNumber);
+  if (numbers.includes(undefined)) return undefined;
+  const [a, b] = [numbers.slice(0, 2), numbers.slice(2)];
+  if (shape.at) return numbers.length === 2 ? { at: a } : undefined;
+  if (numbers.length === 3) return b[0] > 0 ? { centre: a, radius: b[0] } : undefined;
+  if (numbers.length !== 4) return undefined;
+  return a[0] === b[0] || a[1] === b[1] ? { lines: [[a, b]] } : box(a, b);
+}
+
 /** `value + to - from`, without the digits that binary rounding would add. */
 function shifted(value, from, to) {
   const decimals = 13 - Math.floor(Math.log10(Math.max(...[value, from, to, 1].map(Math.abs))));
   return from === to ? value : Number((value + (to - from)).toFixed(decimals));
 }
 
-function closed(ring) {
+export function closed(ring) {
   return String(ring[0]) === String(ring.at(-1)) ? ring : [...ring, ring[0]];
 }
 
