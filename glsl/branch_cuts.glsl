@@ -1,5 +1,9 @@
-// Branch cuts: a ray straight up from behind each inner ring that has a door. A step that crosses
-// one from right to left takes that cut's period off its value. Without BRANCH_CUTS there are none.
+// Branch cuts: a ray straight up from behind each inner ring that has a door. Ray k starts at its
+// anchor and has the period P_k. A straight step from a to b takes its offset off a value:
+//
+//     off(a, b) = sum over k of P_k * crossing(anchor_k, a, b)
+//
+// Without BRANCH_CUTS there are no rays, and off is 0.
 
 #include "shaft.glsl"
 
@@ -7,7 +11,8 @@
 uniform sampler2D u_cuts; // Where each ray starts, and its period.
 uniform int u_cut_count;
 
-// What visiting one node of a hierarchy is charged.
+// What visiting one node of a hierarchy is charged: its bound and its value loop over the cuts
+// three or four times.
 #define NODE_COST (1 + 4 * u_cut_count)
 
 // 1 if the step crosses the ray from right to left, -1 if back, and otherwise 0.
@@ -16,7 +21,7 @@ float crossing(vec2 anchor, vec2 from, vec2 to) {
     return leftwards * cross2(to - from, anchor - from) > 0.0 ? leftwards : 0.0;
 }
 
-// What the straight way from one point to another takes off a label.
+// off(from, to).
 float period_offset(vec2 from, vec2 to) {
     float sum = 0.0;
     for (int i = 0; i < u_cut_count; i++) {
@@ -26,7 +31,8 @@ float period_offset(vec2 from, vec2 to) {
     return sum;
 }
 
-// The most by which two ways between the same points can differ in that, if both stay in the shaft.
+// The sum of |P_k| over the anchors that may lie in the shaft. Two ways between the same points differ
+// in offset only by the periods of the anchors between them, so by at most this if both stay in it.
 float enclosed_periods(Shaft shaft) {
     float sum = 0.0;
     for (int i = 0; i < u_cut_count; i++) {
@@ -36,7 +42,9 @@ float enclosed_periods(Shaft shaft) {
     return sum;
 }
 
-// The most that any way from the box to the target's start, by way of the target, can take off.
+// An upper bound on off(a, x) + off(x, y) + off(y, target.xy), for a and x in the box and y on the
+// target. A ray that all those ways cross alike adds its own term. Any other adds |P_k| if some way
+// may cross it in the direction that lowers a value.
 float largest_offset(vec4 box, vec4 target) {
     vec4 way = vec4(0.5 * (box.xy + box.zw), target.xy);
     vec2 half_size = 0.5 * abs(box.zw - box.xy) + EPSILON;

@@ -1,5 +1,7 @@
-// A value that the map does not exceed at a pixel, found with no search: a pixel sees the three
-// corners of its own triangle.
+// A pixel's ceiling: an upper bound on the map at its centre p. It needs no search, since p sees the
+// three corners c_i of its own triangle. With their labels L_i, and `off` as in `branch_cuts.glsl`:
+//
+//     map(p) <= ceiling(p) = min over i of L_i + |p - c_i| - off(c_i, p)
 
 #include "branch_cuts.glsl"
 #include "frame.glsl"

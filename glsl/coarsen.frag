@@ -1,5 +1,10 @@
-// The ceiling of a tile: the highest of its four quarters'. With branch cuts, the values of a
-// tile are all taken as they would be at its centre.
+// The ceiling of a tile T with centre c_T, from those of its quarters Q that hold some floor:
+//
+//     ceiling(T) = max over Q of (ceiling(Q) - off(c_Q, c_T)) + sum of |P_k| over the anchors in T
+//
+// so that map(p) - off(p, c_T) <= ceiling(T) at every pixel p of T. The sum is needed because the
+// way from p to c_T through c_Q may pass an anchor on the other side than the straight way does.
+// `off` and P_k are those of `branch_cuts.glsl`.
 
 #include "branch_cuts.glsl"
 #include "frame.glsl"

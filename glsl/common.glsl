@@ -4,7 +4,7 @@
 const int TABLE_WIDTH = 1024;
 
 // A ray starts this far inside free space, so that the edge it starts on does not block it.
-// It is some thirty roundings of a float.
+// Coordinates are at most 1, where floats are 2^-24 apart, so it is some thirty roundings.
 const float EPSILON = 2e-6;
 
 // What a pass writes to w when it is done. Neither is zero, which is what a draw that never ran leaves.
@@ -42,7 +42,8 @@ vec2 unit(vec2 v) {
     return v * inversesqrt(max(dot(v, v), 1e-30));
 }
 
-// How far along the segment's line the foot of p lies, as a fraction. Zero if it has no length.
+// dot(p - a, b - a) / |b - a|^2 for the segment from a to b: where the foot of p lies on its line.
+// Zero if it has no length.
 float along(vec4 segment, vec2 p) {
     vec2 v = segment.zw - segment.xy;
     return dot(p - segment.xy, v) / max(dot(v, v), 1e-30);

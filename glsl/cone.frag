@@ -1,4 +1,5 @@
-// One clipped cone (Appendix A.1) or elongated cone (A.2). The depth test keeps the lowest.
+// One clipped cone (Appendix A.1) or elongated cone (A.2): u_label + |p - parent| at each pixel p
+// that the generator sees. The depth test keeps the lowest.
 
 #include "frame.glsl"
 #include "generator.glsl"
@@ -9,11 +10,12 @@ uniform vec4 u_neighbours;
 
 out vec4 o_map; // The parent, the distance, and 1 for "reached".
 
-// Depth is distance over this power of two, which loses no bits.
+// Depth is distance over this power of two, which loses no bits. It is a generous cap: a distance
+// of some 2,000 diagonals would fail the depth test.
 const float FAR = 4096.0;
 
 // Whether p is on the free side of a line through the generator. A pixel on the line may lie a
-// little behind it, by rounding.
+// little behind it, by rounding. The allowance is the SETBACK of `shadow.frag`.
 bool is_in_front(vec2 direction, vec2 p) {
     return cross2(unit(direction), p - u_generator.xy) > -u_step / 160.0;
 }

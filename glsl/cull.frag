@@ -5,6 +5,15 @@
 // can be a parent in, if it is above the quarter's ceiling, or if one edge hides all the quarter
 // from it. Every test errs on the side of keeping it, so the map is what a search of all
 // generators would give.
+//
+// Take the quarter as a square with centre c and half side h. Let the generator start at a with the
+// label L, let q be its point nearest to c, and u = unit(c - q). With `off` and P_k as in
+// `branch_cuts.glsl`, it gives each p of the square a value v(p) with
+//
+//     v(p) - off(p, c) >= L + |c - q| - off(a, q) - off(q, c) - E - h * (|u.x| + |u.y|)
+//
+// where E is the sum of |P_k| over the anchors in the shaft. The right side is `least`, and is
+// what is compared with the ceiling.
 
 #include "frame.glsl"
 #include "tree.glsl"
@@ -21,11 +30,13 @@ uniform int u_side;             // A quarter's side, in pixels.
 out vec4 o_candidate;
 
 // How many blockers one fragment may visit. After the second number it keeps all that are left, and
-// looks only for one that spans the shaft, which is much quicker.
+// looks only for one that spans the shaft, which is much quicker. Both were set by trial and affect
+// only speed: larger ones cost more here, and smaller ones leave more for `gather.frag`.
 const int CULL_BUDGET = 256;
 const int NARROWING_BUDGET = 32;
 
-// Nearly all shafts to larger tiles than this hold many edges, and none that spans them.
+// Blockers are searched only for tiles of up to this side, in pixels. Nearly all shafts to larger
+// ones hold many edges, and none that spans them. Set by trial; it affects only speed.
 const int LARGEST_SEARCHED = 32;
 
 // The least and the greatest of dot(direction, p - origin) over the points p of a square.
@@ -103,6 +114,6 @@ void main() {
     if (is_kept && u_side <= LARGEST_SEARCHED) {
         is_kept = may_see(shaft, part, centre, half_side, pad, blockers);
     }
-    // A looser bound than `least`, but one that puts the likeliest parents first.
+    // A looser bound than `least`, as |u.x| + |u.y| <= sqrt(2), but one that puts the likeliest parents first.
     o_candidate = vec4(blockers, at_centre - 1.415 * half_side, is_kept ? FOUND : NOTHING);
 }

@@ -1,4 +1,5 @@
-// The direction at each pixel, from its parent (end of section 4.2).
+// The direction at each pixel p, from its parent (end of section 4.2). The map's gradient is
+// g = unit(p - parent), and the result is g turned: u_turn.x * g + u_turn.y * left(g).
 
 #include "common.glsl"
 #include "frame.glsl"

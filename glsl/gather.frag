@@ -1,4 +1,6 @@
-// The map: for each pixel, the lowest generator that it sees among the candidates of its tile.
+// The map: at each pixel p, the least value(g, p) of `tree.glsl` over the generators g that p sees.
+// Only the candidates of its tile are tried, in the order of their lower bounds, until a bound is
+// above the least value so far.
 
 #include "frame.glsl"
 #include "tree.glsl"
@@ -19,8 +21,8 @@ uniform int u_resumes;
 
 out vec4 o_map; // The parent, the distance, and FOUND or NOTHING; or a suspended search.
 
-// Goes on through the candidates before `end`, whose bounds are `shift` too low for p.
-// `best` is a generator.
+// Goes on through the candidates before `end`. Their bounds hold for value(g, p) - `shift`, where
+// `shift` is the offset from p to the tile's centre. `best` is a generator.
 void search_list(vec2 p, int end, float shift, inout Search search) {
     while (search.next < end && search.budget > 0) {
         vec4 candidate = vec4(0.0);

@@ -1,5 +1,6 @@
 // Reads the distance at the vertices and at the ends of gates from the pixels of the cone buffer,
-// as section 4.2 does. It takes the place of `probe.frag`, and is off by up to a pixel or two.
+// as section 4.2 does. It takes the place of `probe.frag`. The reading is that of the nearest of the
+// nine pixels round the point that is in its sight, so it is off by up to 1.5 * sqrt(2) pixels.
 
 #include "frame.glsl"
 #include "generator.glsl"

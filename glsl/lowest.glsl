@@ -1,8 +1,11 @@
-// The search for the lowest generator that a point sees: the same as all the cones together.
+// The map at one point p: the least value(g, p) of `tree.glsl` over the generators g that p sees.
 //
-// It is quick only below a tight bound. So it starts with a guess, which is raised by ever larger
-// steps while nothing is found under it. A bad guess costs only time. `best` is a node of the
-// hierarchy, or until one is found -1 less the number of raises.
+// The search skips each node whose lower bound is not below `bound`, so it is quick only if that
+// is tight. It starts with a guess, and starts again whenever it finds nothing below it:
+//
+//     bound after k raises = guess + raise * (2^k - 1)
+//
+// A bad guess costs only time. `best` is a node of the hierarchy, or -1 - k until one is found.
 
 #include "tree.glsl"
 #include "umbra.glsl"

@@ -1,5 +1,6 @@
 // Reads the cone at the vertices and at the ends of gates (section 4.2), one fragment for each,
-// since they do not lie on the centres of pixels.
+// since they do not lie on the centres of pixels. A probe at p is lowered if no edge blocks the ray
+// from its parent, and u_label + |p - parent| is below its distance so far.
 
 #include "generator.glsl"
 #include "sight.glsl"

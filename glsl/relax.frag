@@ -1,7 +1,14 @@
-// Finds the gate that lowers a generator's label the most. One fragment for each generator.
+// Finds the gate that lowers a generator's label the most. One fragment for each such target.
 //
-// Two segments are nearest at an end of one, so each node gives two candidates: twice its number
-// for the gate from its start, and one more for the gate to the target's start.
+// A gate from x on a generator that starts at a with the label L, to y on a target that starts at b, has
+//
+//     value = L + |x - y| - off(a, x) - off(x, y) - off(y, b)
+//
+// with `off` as in `branch_cuts.glsl`. The result is the unblocked gate of least value with
+// u_tried <= value < bound.
+//
+// Two segments are nearest at an end of one, and each far end is another generator's start. So each
+// node gives two candidates: twice its number for x = a, and one more for y = b.
 
 #include "tree.glsl"
 #include "umbra.glsl"

@@ -1,4 +1,11 @@
 // Keeps the pixels that an edge hides from the generator. They mark the stencil.
+//
+// Light passes the edge's ends a and b in the directions r_a and r_b. A pixel p is hidden if
+//
+//     cross2(r_a, p - a) >= 0,   cross2(r_b, p - b) <= 0   and   cross2(b - a, p - a) < 0
+//
+// The two constants below move those three lines. Both were set by trial: they must be above the
+// rounding of the products, and a pixel that is within them of a line may be judged wrongly.
 
 #include "common.glsl"
 #include "frame.glsl"

@@ -11,10 +11,11 @@ uniform sampler2D u_edges;
 flat out vec4 v_edge;
 flat out vec4 v_rays; // The directions in which light passes the edge's two ends.
 
-// How many pixels too large.
+// How many pixels too large: four times what a vertex may be off. More costs only fragments.
 const float MARGIN = 0.25;
 
-// Shadows end this far off, well outside the floor. How exactly a vertex at infinity is clipped is
+// Shadows end this far off, which is four diagonals. Their far side is two chords of about a quarter
+// turn at most, so it stays well outside the floor. How exactly a vertex at infinity is clipped is
 // not promised, and on SwiftShader light gets past it.
 const float REACH = 8.0;
 

@@ -1,6 +1,8 @@
 // A shaft: a convex region round all rays from a segment to a square (Haines and Wallace, "Shaft
-// culling for efficient ray-cast radiosity"). It is a box, cut down by two sides that part on the
-// way to the square.
+// culling for efficient ray-cast radiosity"). With x = dot(axis, p - origin) and
+// y = cross2(axis, p - origin), it is the points p of a box that have
+//
+//     |y| <= width + spread * x
 
 #include "common.glsl"
 
@@ -12,7 +14,10 @@ struct Shaft {
     float spread; // and how much further for each unit along it.
 };
 
-// The segment is taken to be `pad` larger all round.
+// The segment is taken to be `pad` larger all round. It lies in |x| <= near.x, |y| <= near.y, and the
+// square in |x - d| <= far, |y| <= far, where d is the distance to its centre. So the left side is the
+// line through (-near.x, near.y) and (d - far, far). If the segment is the wider of the two, or the
+// square so close that run <= far, the sides are parallel.
 Shaft shaft_between(vec4 segment, vec2 centre, float half_side, float pad) {
     vec4 box = vec4(min(min(segment.xy, segment.zw) - pad, centre - half_side),
         max(max(segment.xy, segment.zw) + pad, centre + half_side));
@@ -27,7 +32,7 @@ Shaft shaft_between(vec4 segment, vec2 centre, float half_side, float pad) {
     return Shaft(box, origin, axis, is_tapered ? near.y + spread * near.x : max(near.y, far), spread);
 }
 
-// How far a point is beyond the shaft's left side, and how far beyond its right.
+// y - (width + spread * x) and -y - (width + spread * x): positive beyond the left side, and the right.
 vec2 beyond_sides(Shaft shaft, vec2 p) {
     float across = cross2(shaft.axis, p - shaft.origin);
     return vec2(across, -across) - shaft.width - shaft.spread * dot(shaft.axis, p - shaft.origin);

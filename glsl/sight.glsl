@@ -2,7 +2,8 @@
 
 #include "common.glsl"
 
-// `ray_origin` is never further than this from the point that it stands for.
+// `ray_origin` is never further than this from the point that it stands for: it moves at most
+// 32 EPSILON along an edge and one across, and the rest is for rounding.
 const float ORIGIN_SHIFT = 40.0 * EPSILON;
 
 // Where a ray towards `other` starts from the point a fraction t along a segment.
@@ -10,6 +11,7 @@ const float ORIGIN_SHIFT = 40.0 * EPSILON;
 vec2 ray_origin(vec4 segment, float t, vec3 corner, vec2 other) {
     if (t > 0.0) {
         // Too near a sharp corner, the epsilon offset would carry the ray origin out through the other edge.
+        // At 32 EPSILON from the corner it stays inside any angle above atan(1 / 32), or 1.8 degrees.
         float clear = min(32.0 * EPSILON / distance(segment.xy, segment.zw), 0.5);
         return point_on(segment, clamp(t, clear, 1.0 - clear)) + EPSILON * left(unit(segment.zw - segment.xy));
     }
@@ -58,8 +60,9 @@ bool blocks(vec4 edge, vec2 from, vec2 to, float slop) {
         && (is_past_start || before >= 0.0) && (is_short_of_end || after < 0.0) && distance_to(edge, to) >= slop;
 }
 
-// Whether a gate is too short for its ends to be offset. Such a gate is open, unless its ends
-// are the same point, as on the two faces of a door line.
+// Whether a gate is too short for its ends to be offset: each moves by about EPSILON, so they could
+// pass each other. Such a gate is open, unless its ends are the same point, as on the two faces of a
+// door line.
 bool is_hairline(float gate) {
     return gate > 0.0 && gate < 4.0 * EPSILON;
 }

@@ -1,5 +1,12 @@
 // The two hierarchies that the tuned engine searches: generators, and the edges that block sight.
 //
+// A generator g is a segment from a to b with the label L at a. It gives a point p
+//
+//     value(g, p) = L + |p - q| - off(a, q) - off(q, p)
+//
+// where the parent q is its point nearest to p, and `off` is that of `branch_cuts.glsl`. The map at p
+// is the least value of the generators whose parent p sees.
+//
 // Nodes are in depth-first order, so a search needs no stack: it goes to the next node, or skips
 // to the first one that is not below this one. A leaf holds one segment.
 //
@@ -22,7 +29,8 @@ uniform sampler2D u_wedges;
 uniform sampler2D u_blockers; // As `blocker_at` reads them.
 uniform int u_blocker_count;
 
-// How many nodes one draw may visit for one fragment.
+// How many nodes one draw may visit for one fragment. It is a thirty-second of llvmpipe's limit,
+// which leaves room for the loops inside a visit. A smaller one needs more draws.
 const int BUDGET = 2048;
 
 const int CLEAR = 0;
@@ -71,19 +79,21 @@ float foot(vec4 segment, vec2 p) {
     return t * distance(segment.xy, segment.zw) > 0.25 * EPSILON ? t : 0.0;
 }
 
-// What the point a fraction t along a generator gives p, if it is in sight.
+// value(g, p), with the parent a fraction t along the generator.
 float value_at(vec2 p, vec4 segment, float t, float label) {
     vec2 parent = point_on(segment, t);
     return label + distance(p, parent) - period_offset(segment.xy, parent) - period_offset(parent, p);
 }
 
-// No generator below a node gives the target less than this.
+// No generator below a node gives the target less than this: the least label, plus the distance
+// between the node's box and the target's, less the largest offset.
 float lower_bound(vec4 box, float label, vec4 target) {
     vec2 gap = max(min(box.xy, box.zw) - max(target.xy, target.zw), min(target.xy, target.zw) - max(box.xy, box.zw));
     return label + length(max(gap, 0.0)) - largest_offset(box, target);
 }
 
-// Nor, without branch cuts, does any give it more than this.
+// Nor, without branch cuts, does any give it more than the greatest label plus the greatest distance
+// between the two boxes.
 float upper_bound(vec4 box, float label, vec4 target) {
     return label + length(max(max(box.xy, box.zw) - min(target.xy, target.zw), max(target.xy, target.zw) - min(box.xy, box.zw)));
 }
@@ -100,6 +110,7 @@ int sight(vec2 from, vec2 to, float slop, ivec2 nodes, inout Search search) {
         budget--;
         Blocker blocker = blocker_at(node);
         vec2 offset = blocker.middle - middle;
+        // The ray meets a box unless x, y or its own normal is a separating axis.
         bool is_met = all(lessThanEqual(abs(offset), blocker.size + abs(half_ray)))
             && abs(cross2(half_ray, offset)) <= dot(blocker.size, abs(half_ray.yx));
         is_blocked = is_met && blocker.skip == node + 1 && blocks(blocker.edge, from, to, slop);

@@ -1,4 +1,6 @@
-// The umbra of an edge: the points from which it hides all of a target.
+// The umbra of an edge: the points from which it hides all of a target. They lie in front of the edge,
+// and between the two innermost rays from the target through its ends. Each of those three
+// half-planes is drawn in by ORIGIN_SHIFT, since `sight` tests rays whose ends have moved that far.
 //
 // What hides one generator mostly hides its neighbours too. So a search keeps the umbra of the last
 // edge that was in its way, and skips every node that lies inside.
@@ -17,7 +19,9 @@ vec3 half_plane(vec2 normal, vec2 through) {
 }
 
 // The half-plane on the left (1) or the right (-1) of all rays from the target through `end`, even
-// if the target is shifted.
+// if the target is shifted. At a distance d from `end`, a shift by ORIGIN_SHIFT turns a ray by about
+// ORIGIN_SHIFT / d, so the half-plane's line is turned inwards by `doubt`, which is twice that. Where
+// `doubt` is no small angle, the half-plane is empty.
 vec3 beside_rays(vec4 target, vec2 end, float side) {
     vec4 rays = end.xyxy - target;
     vec2 ray = unit(side * cross2(rays.xy, rays.zw) > 0.0 ? rays.zw : rays.xy);
