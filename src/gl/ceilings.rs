@@ -1,5 +1,6 @@
-//! Drives `ceiling.frag` and `coarsen.frag`: values that the map does not exceed, for pixels and for
-//! square tiles of every side that is a power of two.
+//! Drives `ceiling.frag` and `coarsen.frag`: upper bounds on the map, for pixels and for square tiles
+//! of every side that is a power of two. `cull` drops a generator whose lower bound on a tile is above
+//! the tile's ceiling. The formulas head the two shaders.
 
 use super::device::{Draw, Mode, Target, Texture, Uniform};
 use super::floor::Floor;

@@ -26,8 +26,9 @@ pub(super) fn describe<'u>(
     ]
 }
 
-/// The box round the points that lie beside neither wall of a corner. Beside one, the wall is nearer
-/// than the corner, and in a flow map it has the same label.
+/// The box round the sector `{p : (p - c) · w ≤ 0}` of a corner `c`, where `w` is the direction of each
+/// wall that leaves it. At any other `p` that wall is nearer than the corner, and in a flow map it has
+/// the same label.
 fn beyond_walls(component: &Component, corner: CornerId) -> Rect {
     let previous = component.corners[corner].previous;
     let walls =

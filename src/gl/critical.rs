@@ -1,4 +1,8 @@
 //! The critical points of a segment source (Appendix A.2 and Figure 18).
+//!
+//! Light leaves an edge from `a` to `b` along its normal. The first edge that it meets can change only
+//! where it passes a corner `c`, at `t = (c - a) · (b - a) / |b - a|²`. Between two such points one
+//! edge casts the whole shadow, which `shadow.vert` relies on.
 
 use crate::geometry::{Bvh, Segment, tolerance};
 use crate::scene::{Component, CornerId};

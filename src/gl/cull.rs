@@ -12,7 +12,8 @@ use crate::Result;
 /// The `CULL_BUDGET` of `cull.frag`: how many nodes one fragment may visit.
 const CULL_BUDGET: usize = 256;
 
-/// How many candidates one buffer takes. Every OpenGL 3.3 driver allows four pixels for each.
+/// How many candidates one buffer takes: at four pixels each, the 1024 × 1024 that every OpenGL 3.3
+/// driver allows.
 pub(super) const BATCH: usize = 1 << 18;
 
 /// A generator that may be the parent of some pixel of a tile.
@@ -23,7 +24,7 @@ pub(super) struct Candidate {
     pub(super) tile: [u16; 2],
     /// The first node of the blockers' hierarchy that matters, and the one after the last.
     pub(super) blockers: [f32; 2],
-    /// It gives no pixel of the tile less than this.
+    /// A lower bound on its value at each pixel of the tile, less the offset from there to the tile's centre.
     pub(super) least: f32,
 }
 

@@ -7,9 +7,10 @@ use crate::geometry::Point;
 use crate::map::labels::Labels;
 use crate::map::{Fold, Grid, Raster};
 
-/// How a buffer's parents and distances are to be read.
+/// How a buffer's parents and distances become a raster's directions and distances.
 pub(super) struct Reading {
-    /// The cosine and the sine of the turn from "away from the parent" to the flow.
+    /// The cosine and the sine of the turn from the map's gradient to the flow: a half turn in a path
+    /// map, and in a flow map a quarter turn, clockwise if labels rise from the bottom.
     turn: [f32; 2],
     fold: Fold,
 }

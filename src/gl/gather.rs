@@ -14,7 +14,8 @@ use super::tree::{BUDGET, Tree};
 use crate::map::{Grid, Raster};
 use crate::{Result, progress};
 
-/// The side of the smallest tiles, in pixels. Smaller ones cost more to cull than they save.
+/// The side of the smallest tiles, in pixels. Smaller ones cost more to cull than they save, and larger
+/// ones leave each pixel a longer list. Set by trial; it affects only speed.
 const FINEST: usize = 8;
 
 /// The side of the largest buffer that is drawn at once. Every OpenGL 3.3 driver allows this much.

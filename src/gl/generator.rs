@@ -22,9 +22,13 @@ impl Generator {
             component.edge(component.corners[corner].previous).vector().unit(),
             edge.vector().unit(),
         );
+        // Both terms lie on the bisector. The first vanishes at the tip of a thin wall, and the second
+        // at a straight corner.
         let inward = ((before + after).left()
             + (before - after) * if is_reflex { 1.0 } else { -1.0 })
         .unit();
+        // A ray starts `EPSILON · inward` from the corner. That is kept to half the gap to an edge across
+        // from it, as far as `f32` resolves it, or else the ray would start behind that edge.
         let facing = component
             .mesh
             .fan(corner)

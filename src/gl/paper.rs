@@ -1,4 +1,15 @@
 //! The paper's engine: the SPM of Appendix A, and the iteration of section 4.2 that makes SPM0 of it.
+//!
+//! With `d` the length of the shortest path in the floor, iteration `k` computes
+//!
+//! ```text
+//! map_k(x)       = min over sites i of label_k(i) + d(x, site i)
+//! label_{k+1}(i) = min(label_k(i), round(min of map_k over the probes on site i))
+//! ```
+//!
+//! until no label falls. `round` is that of the [`Rule`]. The probes are the corners and the ends of
+//! gates, since two sites are nearest at one of those. The buffer keeps its minimum, so only the sites
+//! whose labels fell are drawn again.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -20,7 +31,8 @@ use crate::{Error, LabelReading, Result, progress};
 /// `probe.frag` loops over all edges, and llvmpipe ends a loop after 65,535 iterations.
 const MOST_CORNERS: usize = 60_000;
 
-/// How many pixels of cones a software driver draws in a second on two cores, roughly.
+/// How many pixels of cones a software driver draws in a second on two cores, roughly. This and the next
+/// constant serve only to estimate a time.
 const PIXELS_PER_SECOND: f64 = 8e7;
 
 /// Setting up one edge's shadow and one probe costs as much as this many pixels.
@@ -206,7 +218,8 @@ impl<'a> Paper<'a> {
         Ok(Self { stage, edges: Rc::new(edges), reading, gate_ends: None, drawn: None })
     }
 
-    /// Roughly how long one flow map takes without a GPU.
+    /// Roughly how long one flow map takes without a GPU. Each of `n` corners has its cones rasterised over
+    /// all pixels, once or in every iteration, and set against all `n` edges and probes in every iteration.
     pub(crate) fn seconds(component: &Component, grid: Grid, reading: LabelReading) -> f64 {
         let ((columns, rows), corners) = (grid.cover(component.bounds), component.corners.len());
         // There is about one iteration for each site along the min cut.
@@ -298,7 +311,8 @@ impl<'a> Paper<'a> {
 }
 
 /// Lowers `least` to what was read on each site, and relaxes the labels with the steps that were
-/// read. That cannot wait, for a later reading at a probe hides an earlier one.
+/// read. It must follow every iteration: a probe keeps only its last step, and a later iteration may
+/// replace one that the chain of gates to another site needs.
 fn take_readings(probes: &[Probe], labels: &mut Labels<'_>, least: &mut [f64]) {
     let component = labels.component;
     for probe in probes {

@@ -56,7 +56,8 @@ impl<'a> Probes<'a> {
         Ok(Self { stage, probes, table, target, opens_hairlines, reading })
     }
 
-    /// Reads one generator's cone at every probe, and keeps what is lower.
+    /// Lowers each probe at a point `p` to `label + |p - parent|`, if it sees its parent on the generator.
+    /// A gain below a tenth of the shaders' precision is a tie, and leaves the earlier step.
     pub(super) fn read(
         &mut self,
         generator: &Generator,

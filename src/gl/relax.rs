@@ -1,8 +1,14 @@
 //! Drives `relax.frag`: rounds in which every generator looks for a gate that lowers its label.
 //!
-//! Labels propagate outwards in stages, like Dijkstra's, so that few are lowered many times: a round
-//! looks only below a horizon, which moves on once nothing changes below it. In a path map,
-//! a gate that an earlier stage found blocked is not tried again.
+//! The rounds are those of Bellman-Ford. In each, every target `j` finds its best unblocked gate,
+//!
+//! ```text
+//! value(j) = min over generators i of label(i) + length(i, j) - offset(i, j)
+//! ```
+//!
+//! and takes it if `value(j) < min(label(j), horizon)`. Once no label falls, those below the horizon are
+//! settled and it moves on, as in Δ-stepping. Without a horizon, a far label would be lowered again each
+//! time a nearer one fell.
 
 use std::ops::Range;
 
@@ -12,10 +18,12 @@ use super::tasks::{self, Task};
 use super::tree::Tree;
 use crate::{Error, Result, progress};
 
-/// With fewer generators than this there is no horizon: a round costs less than a stage saves.
+/// With fewer generators than this there is no horizon: a round costs less than a stage saves. Set by
+/// trial; it affects only speed.
 const FEW: usize = 2000;
 
-/// How far the horizon moves, in the shaders' units.
+/// How far the horizon moves, in the shaders' units: 1/32 of the diagonal. A smaller step needs more
+/// rounds, and a larger one lowers each label more often. Set by trial; it affects only speed.
 const STAGE: f64 = 1.0 / 16.0;
 
 /// A gate that a shader found: from a fraction along one generator to a fraction along another.
@@ -54,7 +62,8 @@ pub(super) fn relax(tree: &Tree<'_>, store: &mut impl GeneratorLabels) -> Result
     let mut stage = if is_staged { STAGE * unit } else { f64::INFINITY };
     let (mut settled, mut horizon) =
         (f64::NEG_INFINITY, seeds.into_iter().fold(f64::INFINITY, f64::min) + stage);
-    // Sound shaders settle a node or move the horizon in each round. Edited ones may not.
+    // Sound shaders settle a node or move the horizon in each round, so this is a generous cap. Edited
+    // ones may do neither.
     let mut rounds = 0..8 * count + 1000;
     loop {
         let labels = settle_below(tree, store, settled..horizon, &mut rounds)?;
@@ -65,7 +74,7 @@ pub(super) fn relax(tree: &Tree<'_>, store: &mut impl GeneratorLabels) -> Result
         {
             return Ok(());
         }
-        // While no label lies near the horizon, it moves ever faster.
+        // The step doubles while a stage settles no label, so that a wide gap takes few stages.
         let is_idle = labels.iter().all(|&label| label < settled || label.is_infinite());
         stage = if is_idle { 2.0 * stage } else { STAGE * unit };
         (settled, horizon) = (horizon, horizon + stage);
@@ -85,7 +94,9 @@ fn settle_below(
     rounds: &mut Range<usize>,
 ) -> Result<Vec<f64>> {
     let (mut labels, mut settled) = (labels_of(tree, store), band.start);
-    // A flow map's labels may refuse a gate, so a target above the band may well have a clear one below.
+    // In a path map a target takes any clear gate that lowers it. So if its label is still above
+    // `band.start`, all its gates of a lower value are blocked, and need no second test. That does not
+    // follow in a flow map: `Labels::relax` leaves a fixed label as it is, and takes no step that closes a loop.
     let mut tried = if tree.is_flow { f64::NEG_INFINITY } else { band.start };
     // In the first round, all generators are sources. Then only those that changed.
     tree.set_labels(|generator| labels[generator]);
@@ -108,8 +119,8 @@ fn settle_below(
     Err(Error::Unverified("relax.frag: the labels never settle".into()))
 }
 
-/// For each generator that has a value to beat, the best gate that beats it, if any does. Gates
-/// that give less than `tried` are known to be blocked.
+/// For each generator that has a value to beat, the clear gate of least value with
+/// `tried ≤ value < to_beat`, if there is one.
 fn search(
     tree: &Tree<'_>,
     to_beat: impl Fn(usize) -> Option<f64>,
@@ -130,7 +141,8 @@ fn search(
             ))
         })
         .unzip();
-    // Less the rounding of a value that large.
+    // Lowered by four times the shaders' error, which grows with the value, so that a gate which rounding
+    // put just above the last horizon is not skipped now.
     let tried = stage.length(tried - stage.precision() * (4.0 + 4.0 * tried.abs() / stage.unit));
     let uniforms = vec![
         ("u_opens_hairlines", Uniform::Int(tree.is_flow.into())),

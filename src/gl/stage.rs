@@ -1,4 +1,7 @@
 //! A component as shaders see it: centred, scaled to a diagonal of 2, and in `f32`.
+//!
+//! A point `p` becomes `(p - centre) / unit`, where `unit` is half the diagonal. Every coordinate is then
+//! in `-1..=1`, so one absolute tolerance serves all floors.
 
 use super::device::{Context, Texel, Uniform, Uniforms};
 use crate::geometry::{Point, Segment, tolerance};

@@ -136,7 +136,8 @@ impl<'a> Tree<'a> {
         self.periods.set((cuts.len(), periods.largest()));
     }
 
-    /// From the least label to a value that the map does not reach.
+    /// From the least label to a value that the map does not reach: the greatest label, plus the largest
+    /// offset, plus more than the longest straight step, which is 2 units.
     pub(super) fn range(&self) -> Range<f64> {
         let (low, high) = self.extremes.get();
         low..high + self.periods.get().1 + 2.5 * self.stage.unit
@@ -148,7 +149,7 @@ impl<'a> Tree<'a> {
     }
 
     /// A sound search takes fewer draws than this, even if it tests every generator's sight
-    /// against every edge for each raise of its bound.
+    /// against every edge for each raise of its bound. The bound's step doubles, so 64 raises are a generous cap.
     pub(super) fn most_draws(&self) -> usize {
         1000 + 64 * self.index.nodes.len().saturating_mul(self.blocker_count.max(self.node_cost()))
             / BUDGET

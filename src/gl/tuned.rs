@@ -81,6 +81,8 @@ impl GeneratorLabels for SiteLabels<'_, '_> {
         sites.all(|site| self.labels.value(site).is_finite())
     }
 
+    /// Every gate that is left has a value of at least `horizon`, and rounding takes off less than a
+    /// lane's width. So the goal's label is final once `label + width < horizon`.
     fn is_done(&self, horizon: f64) -> bool {
         let is_settled =
             |goal| self.labels.value(goal) + self.labels.rule.width.unwrap_or(0.0) < horizon;

@@ -5,13 +5,14 @@ use super::stage::Stage;
 use crate::geometry::{Point, tolerance};
 use crate::scene::{Component, CornerId};
 
-/// What two half-planes through the corner have in common. Each is given by its outward normal,
-/// which is zero for the whole plane.
+/// The directions `v` from the corner with `n · v ≤ 0` for both of these outward normals `n`. A normal of
+/// zero excludes nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Wedge([Point; 2]);
 
 impl Wedge {
-    /// In a flow map, the wall before a corner has the same label, and is nearer to all beside it.
+    /// In a flow map, the wall before a corner has the same label. If it leaves the corner in the direction
+    /// `n`, it is nearer than the corner wherever `n · v > 0`.
     pub(super) fn of_site(stage: Stage<'_>, corner: CornerId) -> Self {
         // The wall as the shaders have it. Rounding turns a short one, which would leave a gap.
         let before = stage.component.part(stage.component.corners[corner].previous);
@@ -19,7 +20,8 @@ impl Wedge {
         Self([Point::new(x0 - x1, y0 - y1).unit(), Point::default()])
     }
 
-    /// A shortest path that comes from `parent` turns at a corner only towards the obstacle.
+    /// A shortest path that comes from `parent` turns at a corner only towards the obstacle. So the wedge
+    /// lies between the ray from `parent` and the obstacle's face, and is widened past the ray by `doubt`.
     pub(super) fn of_path(component: &Component, corner: CornerId, parent: Point) -> Self {
         let after = component.edge(corner);
         let [back, on] = [
@@ -28,8 +30,9 @@ impl Wedge {
         ];
         let (ray, into_obstacle) =
             ((after.a - parent).unit(), ((back - on).left() + back + on).unit());
-        // A turn of `doubt` the other way loses eight times the precision of a label. With less,
-        // `parent` could have been chosen in a tie.
+        // `parent` may have been chosen in a tie with a path from a slightly different direction. At a distance
+        // `d` from it, a turn by a small angle `θ` makes a path up to `d θ² / 2` longer than the straight one.
+        // `doubt` is the `θ` at which that is eight times the precision of a label.
         let precision = tolerance::GL_PRECISION * component.bounds.diagonal();
         let doubt = (16.0 * precision / after.a.distance(parent)).sqrt();
         let turn = ray.cross(into_obstacle);

@@ -1,4 +1,8 @@
 //! Level sets read from a raster, by marching squares.
+//!
+//! Let `h = value - level` at the four pixel centres of a cell. The level set crosses each side whose
+//! ends `i` and `j` differ in sign, at the fraction `h_i / (h_i - h_j)`, and has the lower values on its
+//! right. If all four sides are crossed, the sign of the sum of `h` decides which corners are joined.
 
 use rayon::prelude::*;
 
@@ -7,7 +11,8 @@ use crate::Result;
 use crate::geometry::{Bvh, Point, Polyline, Segment, polyline, tolerance};
 use crate::scene::{Component, CornerId, Role};
 
-/// How many pixels the map is carried on beyond free space, so that level sets reach the doors.
+/// How many pixels the map is carried on beyond free space, so that level sets reach the doors. A cell
+/// needs all four of its corners, and one that a door crosses has them up to `√2` pixels behind it.
 const RIM: usize = 2;
 
 /// A square between four pixel centres, by its lower left one.
@@ -91,7 +96,8 @@ impl<'a> Contours<'a> {
         cells
     }
 
-    /// The value at `p` by way of the nearest pixel's parent, and that parent.
+    /// The value at `p` by way of the parent `q` of the nearest pixel `c`, and that parent:
+    /// `value(c) - |c - q| + |p - q|`.
     fn carried_to(&self, p: Point) -> Option<(f64, Point)> {
         let known =
             self.around(p, 1).filter_map(|cell| Some((self.point(cell), self.pixel(cell)?)));
@@ -112,7 +118,8 @@ impl<'a> Contours<'a> {
         for (height, &corner) in heights.iter_mut().zip(&corners) {
             *height = self.pixel(corner)?.0 - level;
         }
-        // A map rises by no more than the distance, so a steeper cell spans a door.
+        // The map's slope is at most 1, so a cell that the level crosses has `|h| ≤ √2` pixels. One with
+        // over twice that spans a door, or is far from the level.
         if heights.iter().any(|height| height.abs() > 3.0 * self.step) {
             return None;
         }

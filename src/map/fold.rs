@@ -1,4 +1,11 @@
 //! How a map with branch cuts is stored as one distance for each pixel, which is never negative.
+//!
+//! Offsets can make a value negative, and a negative distance means "not reached". So, with the periods `P_k`:
+//!
+//! ```text
+//! stored = value mod |P_0|    between one source ring and one sink ring, where each |P_k| is the flow
+//! stored = value - least      otherwise, with least = min(0, least label) - Σ |P_k|
+//! ```
 
 use std::ops::Range;
 
@@ -36,7 +43,7 @@ impl Fold {
         })
     }
 
-    /// By how much one stored distance, or one value, is above another.
+    /// `a - b` for two stored distances or two values. With a modulus, it is the representative nearest to zero.
     pub(crate) fn excess(&self, a: f64, b: f64) -> f64 {
         a - b - self.modulus.map_or(0.0, |modulus| ((a - b) / modulus).round() * modulus)
     }
@@ -73,7 +80,8 @@ impl Fold {
         low..high
     }
 
-    /// The levels in a range that stand for the same level sets as a value from anywhere.
+    /// The levels in a range that stand for the same level sets as a value from anywhere: `value + k · modulus`
+    /// for whole `k`. With no modulus it is the value alone, in the range or not.
     pub(crate) fn congruent(&self, value: f64, range: &Range<f64>) -> Vec<f64> {
         let Some(modulus) = self.modulus else { return vec![value] };
         let turns = ((range.start - value) / modulus).ceil() as i64

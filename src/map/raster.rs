@@ -29,6 +29,7 @@ impl Grid {
 
     /// The grid that covers `extent` with pixels of that size, and sticks out equally on each side.
     pub(crate) fn with_step(extent: Rect, step: f64) -> Self {
+        // A whole number of pixels must not become one more by the rounding of the division.
         let count = |length: f64| (length / step - 1e-6).ceil().max(1.0) as usize;
         let (width, height) = (count(extent.size().x), count(extent.size().y));
         let origin =

@@ -6,10 +6,11 @@ use crate::geometry::{Point, Segment, polyline};
 use crate::map::labels::Labels;
 use crate::scene::Role;
 
-/// Level sets are traced as for an agent whose radius is this many pixels.
+/// Level sets are traced as for an agent whose radius is this many pixels. Their chords then stray by
+/// `60 · SAGITTA`, or 0.04 pixels. A larger radius marks wrong pixels, and a smaller one needs more points.
 const COARSENESS: f64 = 60.0;
 
-/// So many are traced at a time.
+/// So many are traced at a time. It bounds the memory for their points, and does not affect the result.
 const BATCH: usize = 256;
 
 /// Marks the pixels of one component that a flow line from a source to a sink passes.

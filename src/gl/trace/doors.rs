@@ -1,4 +1,9 @@
 //! The map along the doors, where level sets start.
+//!
+//! Along a door edge the map is the lower envelope of the features' values. It is read at even steps. A
+//! stretch whose ends have different lowest features is split where their values are equal, and read
+//! again there, since a third may be lower. On each piece one feature's value is convex, so the part
+//! on which it falls passes each level once, at a point that bisection finds.
 
 use super::feature::{Feature, last_before};
 use super::{Query, Sampler};
@@ -6,7 +11,8 @@ use crate::Result;
 use crate::geometry::{Point, Segment};
 use crate::scene::{CornerId, Periods, Role};
 
-/// How often a stretch between two features is divided.
+/// How often a stretch between two features is split. Where one goes out of sight the two need not be
+/// equal anywhere, and halving narrows the place to `2⁻¹⁶` of a step. What is left goes to the first feature.
 const MOST_DIVISIONS: usize = 16;
 
 /// A stretch of a door edge on which one feature is lowest, and the map falls.
@@ -58,7 +64,8 @@ impl DoorProfile {
         Ok(profile)
     }
 
-    /// Adds a stretch if one feature gives the values at both its ends. Tells whether it did.
+    /// Adds a stretch if one feature gives the values at both its ends, to within the shaders' precision.
+    /// Tells whether it did.
     fn add_if_simple(
         &mut self,
         sampler: &Sampler<'_>,
@@ -72,7 +79,7 @@ impl DoorProfile {
         feature.inspect(|&(_, feature)| self.add(edge, span, feature)).is_some()
     }
 
-    /// Keeps the part up to where the stretch comes nearest to the feature.
+    /// Keeps the part on which the feature's value falls: up to where the stretch comes nearest to it.
     fn add(&mut self, edge: CornerId, span: Segment, feature: Feature) {
         let is_falling = feature.shape.distance(span.b) < feature.shape.distance(span.a);
         let end = match feature.is_edge() {

@@ -1,4 +1,13 @@
 //! A corner or an edge with its label, and the curve at one distance from it.
+//!
+//! For a feature that starts at `a`, with `q` its point nearest to `p`:
+//!
+//! ```text
+//! value(p) = label + |p - q| - offset(a, q) - offset(q, p)
+//! ```
+//!
+//! By arc length `s` from a point `p`, the level set of an edge with the unit direction `u` is the line
+//! `p + s u`. That of a corner is the circle `a + rotate(p - a, -s / |p - a|)`.
 
 use crate::geometry::{Point, Segment};
 use crate::scene::{CornerId, Periods};
@@ -29,7 +38,7 @@ impl Feature {
         self.label + foot.distance(p) - periods.along(self.shape.a, foot) - periods.along(foot, p)
     }
 
-    /// The unit vector up the map at a point that it serves.
+    /// The gradient of its value, at a point whose parent it is. It has length 1.
     pub(super) fn uphill(&self, p: Point) -> Point {
         if self.is_edge() { self.shape.vector().unit().left() } else { (p - self.shape.a).unit() }
     }
@@ -56,8 +65,9 @@ impl Feature {
     }
 
     /// A length along the level set through `from`, up to `most`, at which `height` is below zero,
-    /// if there is one. `height` is a distance from `other`, so it is least at the end or where
-    /// the level set comes nearest to `other`.
+    /// if there is one. `height` is a distance from `other` plus a constant, so it is least at the end or
+    /// where the level set comes nearest to `other`. The end alone would not do: a circle can enter its
+    /// neighbour and leave it again within one step.
     pub(super) fn dip(
         &self,
         from: Point,

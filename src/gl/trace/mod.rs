@@ -28,7 +28,8 @@ use crate::scene::{Component, CornerId, Periods, Role};
 /// further away than that, so it shows in the readings before the level set meets it.
 const SPACING: f64 = 0.25;
 
-/// No point is read nearer to a corner of a door than so many of the shaders' epsilons.
+/// No point is read nearer to a corner of a door than this many times [`tolerance::GL_EPSILON`], the
+/// depth at which it is read. It then stays inside any corner wider than `atan(1 / 16)`, or 3.6°.
 const CORNER_CLEARANCE: f64 = 16.0;
 
 /// A finished map on the driver's side.
@@ -165,7 +166,9 @@ impl<'a> Sampler<'a> {
     }
 }
 
-/// By how much the bound of a search with no guess is first raised, in the shaders' units.
+/// By how much the bound of a search with no guess is first raised, in the shaders' units. Raises double,
+/// so nine of them all but span the diagonal. A smaller one restarts the search more often, and a larger one
+/// prunes less. Set by trial; it affects only speed.
 const FIRST_RAISE: f32 = 1.0 / 256.0;
 
 impl LevelSets for Sampler<'_> {

@@ -1,8 +1,17 @@
 //! Follows one level set from a door to a door.
 //!
-//! A feature that is lower than the tracer's own is met where their curves intersect. A door vertex
-//! takes over without any such crossing, where it begins to hide a feature or ceases to. That place
-//! is found by reading ever closer points.
+//! The trail is the curve `height(own) = 0` of the tracer's own feature, where
+//!
+//! ```text
+//! height(g)(p) = value of g at p - level + offset(v, p)
+//! ```
+//!
+//! and `level` is the level on the sheet of a nearby vertex `v`. The own feature changes in three ways:
+//!
+//! - The next corner or edge of the same site takes over. That place is known beforehand.
+//! - Another feature's height falls through zero. Bisection along the trail finds where.
+//! - A door vertex begins to hide a feature, or ceases to. No height changes sign there, so the place
+//!   is found by reading ever closer points.
 //!
 //! Invariant: no reading at a vertex of the trail has shown a feature that is lower than the level
 //! there, or on the stretches beside it.
@@ -12,18 +21,22 @@ use super::{Query, SPACING, Sampler};
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 use crate::scene::CornerId;
 
-/// How many points are proposed after a change of feature, and at most.
+/// How many points are proposed after a change of feature, and at most. The number doubles in each round
+/// with no change. Fewer need more draws, and of more, all beyond the next change are wasted. Set by trial.
 const FEWEST_PROPOSED: usize = 4;
 const MOST_PROPOSED: usize = 128;
 
-/// On a small circle, points are at most this many radians apart.
+/// On a small circle, points are at most this many radians apart. It must be well below π, beyond which
+/// [`Feature::run_to`] takes a point ahead for one behind.
 const LARGEST_TURN: f64 = 0.5;
 
-/// A stretch is read again in this many parts, down to this share of the usual spacing.
+/// A stretch is read again in this many parts, down to this share of the usual spacing. That takes six
+/// rounds, and ends below `2.5e-6` radii: a fortieth of [`tolerance::SIMPLIFY`].
 const PARTS: usize = 8;
 const FINEST: f64 = 1e-5;
 
-/// A tracer is lost after this many rounds in which its trail has not grown.
+/// A tracer is lost after this many rounds in which its trail has not grown. A generous cap: ten times
+/// the rounds that narrow down one change.
 const MOST_STALLS: usize = 64;
 
 pub(super) enum Progress {
@@ -120,7 +133,8 @@ impl Tracer {
         queries.collect()
     }
 
-    /// The tracer may step over to a feature that is this near the level, and so this far past a door.
+    /// The tracer may step over to a feature that is this near the level, and so this far past a door. It is
+    /// half of what [`tolerance::SIMPLIFY`] lets a lane move, plus four times the error of a label.
     fn jump(&self, sampler: &Sampler<'_>) -> f64 {
         tolerance::SIMPLIFY / SPACING * self.spacing / 2.0 + 4.0 * sampler.precision
     }
@@ -160,7 +174,8 @@ impl Tracer {
         } else {
             (self.longest.0, self.longest.1 + 1)
         };
-        // A level set passes each corner a few times at most, and is no longer than all of them allow.
+        // A generous cap: a level set passes each of `n` corners a few times at most, and a short tour of `n`
+        // points is of the order of `√n` diagonals long.
         let (corners, across) =
             (sampler.labels.len() as f64, sampler.component.bounds.diagonal() / self.spacing);
         let is_endless = self.trail.len() as f64 > 32.0 * corners + 16.0 * across * corners.sqrt();
@@ -182,6 +197,10 @@ impl Tracer {
     }
 
     /// What the readings at a vertex say against the trail up to the next one.
+    ///
+    /// The vertex is on the level set if the lowest feature in sight has `-2 precision ≤ height < jump / 2`, or
+    /// from `-jump` if the trail is leaving that feature. Below that, the trail has passed a junction. Above it,
+    /// the own feature is out of sight.
     fn change_at(
         &self,
         sampler: &Sampler<'_>,
@@ -224,6 +243,7 @@ impl Tracer {
 
     /// Where the trail turns back from one feature to another, the first must be what is lowest
     /// `across` the level set. If not, it had gone out of sight, and the trail goes on along its successor.
+    /// A turn back is one between gradients that are more than 120° apart.
     fn hidden_turn(
         &self,
         sampler: &Sampler<'_>,
@@ -312,7 +332,7 @@ impl Tracer {
 }
 
 impl Sampler<'_> {
-    /// How far a feature's value at a point near a vertex is above the level.
+    /// The `height` of the module's header, with `near` as the vertex.
     fn height(&self, feature: Feature, near: &Vertex, p: Point) -> f64 {
         feature.value(p, &self.periods) - near.level + self.periods.along(near.at, p)
     }
@@ -335,7 +355,8 @@ impl Sampler<'_> {
         }
     }
 
-    /// The vertex on a feature's curve that is nearest to a point near another vertex.
+    /// The vertex on a feature's curve that is nearest to a point near another vertex: `p - height · gradient`,
+    /// but not past the feature itself.
     fn onto(&self, feature: Feature, near: &Vertex, p: Point) -> Vertex {
         let feature = self.serving(feature, p);
         let at =

@@ -1,8 +1,15 @@
 //! The gates that an engine has found, as difference constraints on the labels of sites.
 //!
-//! An arc demands `label(to) <= label(from) + capacity - coefficients . flows`, where the flows are
-//! those through the runs of doors. Given the flows, labels exist unless some cycle of arcs is
-//! negative, and such a cycle is a linear constraint on the flows alone.
+//! With `f_r` the flow through run `r` of the doors, an arc `e` from site `i` to site `j` demands
+//!
+//! ```text
+//! label(j) - label(i) ≤ cost_e = u_e - Σ_r a_er f_r
+//! ```
+//!
+//! where `u_e` is its capacity and `a_er` are its coefficients. For a gate, the sum is its offset across
+//! the branch cuts. Given the flows, labels exist unless some cycle of arcs has a negative cost, and the
+//! greatest are the shortest distances from the root. Round a cycle the labels cancel, which leaves a
+//! constraint on the flows alone: `Σ_e Σ_r a_er f_r ≤ Σ_e u_e`.
 //!
 //! Bellman-Ford is written out here because it must report many cycles in one pass, and must not
 //! go round one that is negative only by rounding.
@@ -58,7 +65,8 @@ pub(super) struct Constraints<'a> {
 }
 
 impl<'a> Constraints<'a> {
-    /// No gates yet: only that the labels at the ends of each run differ by its flow.
+    /// No gates yet: only that the labels at the ends of each run differ by its flow. That is two opposite
+    /// arcs of capacity 0, for `label(after) - label(before) = -orientation · sign_r · f_r - offset`.
     pub(super) fn new(component: &'a Component, rule: Rule) -> Self {
         let leaving = vec![Vec::new(); component.nodes.len()];
         let mut constraints = Self {
@@ -131,7 +139,8 @@ impl<'a> Constraints<'a> {
         self.arcs.push(arc);
     }
 
-    /// A turn round a ring passes the flow of each of its runs.
+    /// `a_r = orientation · turns · sign_r` for each run `r` on a ring whose branch cut is crossed `turns`
+    /// times: a turn round a ring passes the flow of each of its runs.
     fn coefficients(&self, winding: &Winding) -> Vec<(usize, i32)> {
         let runs = &self.component.runs;
         let of_cut = |(cut, turns): (usize, i32)| {
@@ -172,6 +181,8 @@ impl<'a> Constraints<'a> {
     }
 }
 
+/// With a negative cycle Bellman-Ford never ends, so it stops this many passes after the first. Fewer give
+/// fewer cycles for each linear program that is solved, and more cost time here. Set by trial.
 const PASSES_AFTER_A_CYCLE: usize = 8;
 
 /// The winding from the first corner of the site before a run, along the boundary, to that of the

@@ -13,7 +13,7 @@ use crate::Result;
 use crate::geometry::tolerance;
 use crate::scene::Component;
 
-/// The rounds in which cycles are added. Tens are usual.
+/// A generous cap on the rounds in which cycles are added. Tens are usual.
 const MOST_ROUNDS: usize = 10_000;
 
 /// The flow that enters by one door, as a sum of unknowns.

@@ -1,9 +1,15 @@
 //! Distance labels: the least value found so far for each node, and the step that gave it.
 //!
 //! Any label-correcting search can drive them. It finds straight steps between nodes and calls
-//! [`Labels::relax`]. With a lane width, a site's label is rounded down to whole lanes as it is
-//! lowered (Arkin, Mitchell and Polishchuk, "Maximum thick paths in static and dynamic
-//! environments"); a door vertex's never is, since lanes may pass over it.
+//! [`Labels::relax`]. For a step from node `i` to node `j`, that sets
+//!
+//! ```text
+//! label(j) = min(label(j), round(label(i) + length - offset))
+//! ```
+//!
+//! where `offset` is what the branch cuts on the way take off. With a lane width, `round` takes a site's
+//! label down to whole lanes (Arkin, Mitchell and Polishchuk, "Maximum thick paths in static and dynamic
+//! environments"). It leaves a door vertex's as it is, since lanes may pass over that.
 //!
 //! Invariant: a label is a seed (a starting value that [`Labels::new`] was given), or is attained
 //! by its chain of steps from one.
@@ -31,7 +37,8 @@ impl Rule {
         Self { width, precision, orientation: 1 }
     }
 
-    /// What a gate of that length can carry: all of it, or its whole lanes.
+    /// What a gate of that length can carry: all of it, or `width · ⌊length / width + slack⌋`. The slack keeps
+    /// an exact fit from losing a lane to the error of its length.
     pub(crate) fn round(self, length: f64) -> f64 {
         self.width.map_or(length, |width| {
             (length / width + tolerance::FIT.max(self.precision / width)).floor() * width
@@ -259,8 +266,8 @@ impl<'a> Labels<'a> {
         }
     }
 
-    /// Keeps a loop that carries less than its offset. One that falls short only by rounding is as
-    /// tight as the flow makes it, and no violation.
+    /// Keeps a loop with `capacity < offset - margin`. At a maximum flow the loops of the min cut have
+    /// `capacity = offset`, so without the margin rounding would report them as violations.
     fn record_loop(&mut self, steps: Vec<Step>) {
         let offset: f64 = steps.iter().map(|step| step.offset(self.component, &self.periods)).sum();
         let margin = tolerance::VIOLATION * self.component.bounds.diagonal() + self.rule.precision;

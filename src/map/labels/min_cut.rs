@@ -1,8 +1,17 @@
 //! The min cut of a solved [`Program`], from the program's dual.
 //!
-//! The dual asks for the cheapest circulation along the arcs that passes each source's flow once
-//! more often than each sink's. Every path from a source to a sink crosses such a circulation, so
-//! its gates are a cut. It is sought in whole numbers. Unrounded, it then carries just the flow.
+//! With `u_e` and `a_er` as in `constraints`, and `y_e` the number of times that arc `e` is used:
+//!
+//! ```text
+//! minimise    Σ_e u_e y_e                        over y ≥ 0 and any μ
+//! subject to  Σ y_e into i = Σ y_e out of i      for each site i
+//!             Σ_e a_er y_e + μ ≥ 1               for each run r of sources
+//!             Σ_e a_er y_e - μ ≥ 0               for each run r of sinks
+//! ```
+//!
+//! `μ` is the multiplier of "what enters the floor leaves it". So `y` is a circulation that passes each
+//! source's flow at least once more often than each sink's. Every path from a source to a sink crosses
+//! it, so its gates are a cut. It is sought in whole numbers. Unrounded, it then carries just the flow.
 //! With whole lanes it may carry more: the tightest loop can go round twice, which is no cut.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,13 +24,16 @@ use super::program::{Program, optimum, summed};
 use crate::geometry::tolerance;
 use crate::scene::Role;
 
-/// No gate, and no run, is passed more often than this.
+/// A generous cap on `y_e` and `|μ|`, since the solver's integers need bounds.
 const MOST_PASSES: i32 = 64;
 
-/// Among cuts that hold as many lanes the shortest is taken. A diagonal costs this many lanes.
+/// Among cuts that hold as many lanes the shortest is taken. A diagonal costs this many lanes, so length
+/// outweighs a lane only in a cut that is 1,000 diagonals long.
 const COST_OF_LENGTH: f64 = 1e-3;
 
-/// The arcs of the cycles that these flows fill, or fill but for one lane.
+/// The arcs of the cycles that these flows fill, or fill but for one lane. By complementary slackness an
+/// unrounded min cut uses only full ones. Whole flows may leave a lane unused on a cycle that binds them, as
+/// when it goes round twice and holds an odd number.
 pub(super) fn tight_arcs(program: &Program<'_>, flows: &[f64]) -> BTreeSet<usize> {
     let constraints = &program.constraints;
     let slack = constraints.rule.width.unwrap_or(0.0)

@@ -1,7 +1,16 @@
 //! The maximum flow between any number of doors, as a linear program.
 //!
-//! There is one unknown for each run of doors: the flow through it. Each cycle of gates bounds the
-//! flows that pass it by its capacity. There are too many cycles to list, so they are generated:
+//! There is one unknown `f_r ≥ 0` for each run `r` of doors: the flow through it.
+//!
+//! ```text
+//! maximise    Σ f_r over the sources + Σ_r w_r f_r
+//! subject to  Σ f_r over the sources = Σ f_r over the sinks
+//!             Σ_r a_cr f_r ≤ u_c       for each cycle c of gates
+//! ```
+//!
+//! `u_c` and `a_cr` are the sums of the capacities and the coefficients of the cycle's arcs (see
+//! `constraints`). The small weights `w_r` only choose among maximum flows. There are too many cycles
+//! to list, so they are generated:
 //!
 //! 1. Maximise the flow under the cycles found so far.
 //! 2. Seek labels for those flows on the gates found so far. A negative cycle joins the program.
@@ -21,17 +30,21 @@ use crate::geometry::tolerance;
 use crate::scene::{Component, NodeId, Periods, Role};
 use crate::{Error, Result, progress};
 
-/// The component's diagonal in the solver's units. Its own tolerances are then below ours.
+/// The component's diagonal in the solver's units, unless those are lanes. The solver's tolerances are
+/// absolute, and must be below ours: [`tolerance::CYCLE`] is then `1e-7` units. With a smaller diagonal,
+/// a cycle that the solver takes as satisfied could be found negative again.
 const DIAGONAL: f64 = 1e4;
 
-/// The weights that choose among maximum flows add up to this share of the flow's own.
+/// `Σ |w_r|`, beside the weight of 1 on the sources' flow. The weights can make up for a unit of flow only
+/// if some run's flow changes by 1,000 units. Much smaller ones would be lost in the solver's tolerance.
 const TIE_BREAK: f64 = 1e-3;
 
-/// Sound engines need some tens of rounds, and some tens of programs for each unknown.
+/// Generous caps: sound engines need some tens of rounds, and some tens of programs for each unknown.
 const MOST_ROUNDS: usize = 1000;
 const MOST_PROGRAMS: usize = 100_000;
 
-/// The nodes of branch and bound after which an integer program is given up.
+/// The nodes of branch and bound after which an integer program is given up. It is a cap on time: to
+/// reach it is an error, never a worse answer.
 const MOST_NODES: u64 = 20_000;
 
 /// A lower bound on what flows cost: `constant` plus the sum of `rates` times the runs' lanes.
@@ -340,7 +353,8 @@ pub(super) fn summed(terms: impl IntoIterator<Item = (Variable, i32)>) -> Vec<(V
         .collect()
 }
 
-/// Makes a problem minimise the greatest of some costs, none of which is negative.
+/// Makes a problem minimise the greatest of some costs, none of which is negative: it adds `-z` to the
+/// objective, with `z ≥ constant + rates · f` for each.
 fn add_costs(problem: &mut Problem, flows: &[Variable], costs: &[Cost]) {
     let greatest = problem.add_var(-1.0, (0.0, f64::INFINITY));
     for Cost { constant, rates } in costs {
@@ -349,7 +363,8 @@ fn add_costs(problem: &mut Problem, flows: &[Variable], costs: &[Cost]) {
     }
 }
 
-/// Adds `min(lanes, each)` of each door to the objective, with a weight above all that `count` lanes can have.
+/// Adds `min(lanes, each)` of each door to the objective, as an unknown that is at most both. Its weight
+/// `2 (count + 1)` is above the rest of the objective, which is at most `(1 + TIE_BREAK) count`.
 fn add_demands(
     problem: &mut Problem,
     component: &Component,
@@ -403,6 +418,10 @@ fn root(component: &Component) -> NodeId {
 
 /// Small weights for the runs' flows that make the optimum unique, so that every engine draws the
 /// same map. They favour high labels on the walls, measured from the first wall of their ring.
+///
+/// Past run `r` the label changes by `-orientation · sign_r · f_r`. So to weigh the label after each run `k`
+/// by a generic `g_k` is to give `f_r` the weight `-orientation · sign_r · Σ g_k`, over the runs `k ≥ r` of
+/// its ring. A ring's first run comes before its first wall, and has `orientation · g_r`.
 fn tie_break(component: &Component, orientation: i32) -> Vec<f64> {
     let runs = &component.runs;
     // No sum of some of these numbers equals a sum of others.

@@ -7,7 +7,8 @@ use crate::Choice::{HigherResolution, StartAll};
 use crate::scene::{Component, NodeId, Role};
 use crate::{Error, Result};
 
-/// How often a program is solved again with gates that were found after its optimum.
+/// How often a program is solved again with gates that were found after its optimum. Each time adds a
+/// gate that the last optimum overfilled. It is a cap, and to reach it is an error.
 const MOST_OPTIMA: usize = 8;
 
 /// The wall that a map's distances are measured from.
@@ -176,7 +177,15 @@ fn wall_seeds<'a>(labels: &Labels<'a>) -> Labels<'a> {
 }
 
 /// The greatest labels make lanes that wind round the zones as tightly as they can, and the least
-/// make them wind the other way. Half-way between, routes are more direct.
+/// make them wind the other way. Half-way between, routes are more direct:
+///
+/// ```text
+/// label = round((greatest(f) + least(f)) / 2),    least(f) = -greatest(-f)
+/// ```
+///
+/// for the flows `f`. The second holds since each gate is a constraint in both directions. The mean of two
+/// solutions of difference constraints is a solution, and stays one when rounded down, as their right
+/// sides are whole lanes. `None` if the search for the least labels finds a gate that `f` overfills.
 fn centred<'a>(
     program: &mut Program<'a>,
     engine: &mut (impl Propagate + ?Sized),
