@@ -9,7 +9,8 @@ use crate::map::labels::{Start, solve};
 use crate::reference::Reference;
 use crate::scene::{Component, DoorId};
 
-/// That length, in diagonals of the floor.
+/// That length, in diagonals of the floor. A generous bound on a detour. A larger one would coarsen the whole-number
+/// costs of the min-cost flow, which are scaled to it.
 pub(super) const PRICE: f64 = 128.0;
 
 /// How many lanes each door has.

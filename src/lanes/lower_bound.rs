@@ -1,11 +1,19 @@
 //! A length that no set of lanes can beat.
+//!
+//! Let `D(p)` be the distance from a source to `p` plus that from `p` to a sink. A lane through `p` is at least that
+//! long. `D` changes by at most twice the distance moved, so on a stretch of a gate with samples `h` apart,
+//!
+//! ```text
+//! least D on the stretch >= least D at the samples - h
+//! ```
 
 use crate::geometry::{Point, polyline, tolerance};
 use crate::map::labels::CutGate;
 use crate::reference::{Field, path};
 use crate::scene::{Component, Role};
 
-/// Each stretch of a gate is sampled at this many points.
+/// Each stretch of a gate is sampled at this many points. So sampling lowers the bound by at most 1/32 of a width
+/// for each lane.
 const SAMPLES: usize = 32;
 
 /// The lengths of the shortest thin paths to the doors of a component.

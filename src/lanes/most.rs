@@ -11,7 +11,7 @@ use crate::geometry::Point;
 use crate::map::labels::{Labels, Program, Propagate, Solution};
 use crate::{Error, Result};
 
-/// The search for one number of lanes ends, without proof, after so many labellings.
+/// The search for one number of lanes ends, without proof, after so many labellings. A generous cap on time.
 const MOST_BRANCHES: usize = 1000;
 
 /// Lanes that have room.

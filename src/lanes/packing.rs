@@ -19,7 +19,7 @@ use crate::scene::{Component, Role};
 use crate::verify::{LaneIndex, Obstruction};
 use crate::{Error, Result};
 
-/// The search among alternating doors ends with an error after so many branches.
+/// The search among alternating doors ends with an error after so many branches. A generous cap on time.
 const MOST_BRANCHES: usize = 2000;
 
 /// The most flow lines that are valid together.

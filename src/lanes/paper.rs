@@ -17,7 +17,8 @@ use crate::scene::{Component, CornerId, Role};
 use crate::verify::LaneIndex;
 use crate::{Error, Result, progress};
 
-/// The scan tries at most this many places of the source side by side.
+/// The scan tries at most this many places of the source side by side. The batch doubles while none is valid, and
+/// the places after the first valid one are wasted work.
 const LARGEST_BATCH: usize = 64;
 
 /// The lanes of the plain max flow map. `pixel` is the step of the scan along the source.

@@ -1,4 +1,7 @@
 //! Random shortcuts, as in section 6.
+//!
+//! A try joins two points of a lane by a chord, if that is clear. The constants were set by trial: more tries and
+//! rounds give shorter lanes, and take longer.
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -13,6 +16,7 @@ const LEAST_GAIN: f64 = 1e-4;
 /// Lanes and walls are looked up in pieces of this many radii.
 const PIECE: f64 = 8.0;
 
+/// A generous cap, for lanes that still gain [`LEAST_GAIN`] in every round.
 const MOST_ROUNDS: usize = 200;
 
 /// Each round tries this many shortcuts on a lane, and one more for each of its points.
@@ -61,7 +65,7 @@ fn shorten_one(
 ) {
     let mut marks = polyline::marks(lane);
     for _ in 0..TRIES + lane.len() {
-        // Spans of every scale are equally likely, for late gains come from short ones.
+        // Half of the span is log-uniform from `radius / 10` to `length`, for late gains come from short ones.
         let length = marks[marks.len() - 1];
         let (middle, half) = (
             random.random::<f64>() * length,

@@ -8,10 +8,13 @@ use super::{Sketch, Triangulation, Vertex};
 use crate::geometry::{Segment, orientation};
 use crate::scene::{CornerId, HalfEdge, Mesh};
 
-/// The most that the door turns along one coarse edge, in radians.
+/// The most that the door turns along one coarse edge, in radians. A chord is then shorter than its arc by at most
+/// about `TURN² / 24`, or 0.3%.
 const TURN: f64 = 0.25;
 
-/// A coarse edge is at most this many widths from the door.
+/// A coarse edge is at most this many widths from the door. A chord of length `l` over a turn of `θ` is about
+/// `l θ / 8` from its arc. Both limits were set by trial: larger, and more coarse routes have no room on the true
+/// doors.
 const SAGITTA: f64 = 0.05;
 
 /// With fewer vertices to drop, a coarse triangulation does not pay.

@@ -15,7 +15,7 @@ use super::{Curves, End, Places, Sketch, Vertex, Way, Work};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::scene::CornerId;
 
-/// Door vertices that have been pushed this often each, on average, will not come to rest.
+/// Door vertices that have been pushed this often each, on average, will not come to rest. A generous cap.
 const MOST_PUSHES: usize = 64;
 
 /// A gate that more lanes cross than it holds.

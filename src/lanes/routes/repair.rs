@@ -9,11 +9,13 @@ use super::fit::{Fit, Overfull, fit};
 use super::{Curves, End, Obstacle, Sketch, Work};
 use crate::geometry::polyline;
 
-/// A gate that is overfilled this often by as many lanes, or whose end is moved back this often, is
-/// being refilled by the change at another.
+/// A gate that is overfilled this often by as many lanes, or whose end is moved back this often, is being refilled
+/// by the change at another. Set by trial: fewer give up on sketches that can be repaired, and more spend time on
+/// those that cannot.
 const MOST_REPEATS: usize = 3;
 
-/// The passes after which levels are taken to fall for ever, as they do when a door's flow is too great.
+/// The passes after which levels are taken to fall for ever, as they do when a door's flow is too great. A generous
+/// cap.
 const MOST_PASSES: usize = 32;
 
 /// The overfull gates that were met in a repair that failed.

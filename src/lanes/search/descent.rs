@@ -1,7 +1,7 @@
 //! Local search over routes: taut lanes get shorter as obstacles are moved across them.
 //!
 //! A move raises or lowers one obstacle by a level, which takes it across the nearest lane on that
-//! side. The repair then moves the sites that it crowds. The move is kept if the lanes are shorter.
+//! side. The repair then moves the sites that it crowds. The move is kept if the lanes cost less.
 
 use std::hash::BuildHasher;
 
@@ -22,15 +22,15 @@ pub(super) struct Descent<'t, 'a> {
     pub(super) work: Work,
     pub(super) budget: usize,
     /// For each sketch that was tried, by its hash: the cost of its lanes, or infinity for none.
-    lengths: FxHashMap<u64, f64>,
+    costs: FxHashMap<u64, f64>,
     /// For each door edge that was asked about, the routes from there to the nearest rims of the other role.
     pub(super) nearest_doors: FxHashMap<HalfEdge, Vec<Way>>,
 }
 
 impl<'t, 'a> Descent<'t, 'a> {
     pub(super) fn new(tightener: &'t Tightener<'a>, budget: usize) -> Self {
-        let (lanes, work, lengths, nearest_doors) = Default::default();
-        Self { tightener, lanes, work, budget, lengths, nearest_doors }
+        let (lanes, work, costs, nearest_doors) = Default::default();
+        Self { tightener, lanes, work, budget, costs, nearest_doors }
     }
 
     pub(super) fn cost(&self) -> f64 {
@@ -105,14 +105,14 @@ impl<'t, 'a> Descent<'t, 'a> {
         moves.into_iter().map(|it| it.0).collect()
     }
 
-    /// Makes a move if the lanes are then shorter than `limit`. Tells whether it did.
+    /// Makes a move if the lanes then cost less than `limit`. Tells whether it did.
     pub(super) fn attempt(&mut self, (obstacle, by): Move, limit: f64) -> bool {
         let triangulation = self.tightener.triangulation;
         let sketch = Sketch::of_routes(triangulation, self.lanes.iter().map(|lane| &lane.route));
         self.adopt(sketch.raised(&triangulation.obstacle(obstacle), by), Some(obstacle), limit)
     }
 
-    /// Takes the lanes of a sketch if they are shorter than `limit`, after a repair in which the
+    /// Takes the lanes of a sketch if they cost less than `limit`, after a repair in which the
     /// `fixed` obstacle stays. Tells whether it did.
     pub(super) fn adopt(
         &mut self,
@@ -121,9 +121,9 @@ impl<'t, 'a> Descent<'t, 'a> {
         limit: f64,
     ) -> bool {
         let (tightener, work) = (self.tightener, &mut self.work);
-        let length = self.lengths.entry(FxBuildHasher.hash_one(sketch.rises())).or_insert(0.0);
+        let cost = self.costs.entry(FxBuildHasher.hash_one(sketch.rises())).or_insert(0.0);
         *work += tightener.triangulation.mesh.triangle_count();
-        if *length >= limit {
+        if *cost >= limit {
             return false;
         }
         let ends: Vec<End> = self.lanes.iter().flat_map(TautLane::ends).collect();
@@ -133,7 +133,7 @@ impl<'t, 'a> Descent<'t, 'a> {
             .and_then(|fit| tightener.fitted(fit, work).ok())
             .filter(|lanes| lanes.len() == self.lanes.len())
             .map(|lanes| tightener.with_rough_ends(lanes, limit, work));
-        *length = lanes.as_deref().map_or(f64::INFINITY, |it| tightener.cost(it));
-        lanes.filter(|_| *length < limit).map(|lanes| self.lanes = lanes).is_some()
+        *cost = lanes.as_deref().map_or(f64::INFINITY, |it| tightener.cost(it));
+        lanes.filter(|_| *cost < limit).map(|lanes| self.lanes = lanes).is_some()
     }
 }

@@ -9,10 +9,12 @@ use crate::lanes::routes::{Sketch, Way};
 use crate::lanes::taut::Tightener;
 use crate::scene::HalfEdge;
 
-/// The search for another door counts lengths in so many parts of the diagonal.
+/// The search for another door counts lengths in so many parts of the diagonal. `dijkstra_reach` needs costs with a
+/// total order, so they are whole numbers.
 const PARTS: f64 = 1e9;
 
-/// So many of the doors nearest to each end of a lane are tried for its other end.
+/// So many of the doors nearest to each end of a lane are tried for its other end. Set by trial: each costs a repair
+/// and a pull of all lanes.
 const NEAREST: usize = 3;
 
 impl Descent<'_, '_> {

@@ -1,10 +1,18 @@
 //! Chooses how many lanes pass each run of doors.
 //!
-//! A min-cost flow may ask more of some doors than the floor can carry. The program knows which
-//! flows it can, and each min-cost flow gives a linear bound on the cost of all others. So the
-//! program is asked for the flows that are cheapest by the bounds so far, until it repeats itself
-//! (Benders' decomposition). Since a flow's cost is only near the length of its taut lanes, one lane
-//! at a time is then moved to another door, for as long as that makes those shorter.
+//! Let `f` be those numbers, and `C(f)` the cost of the min-cost flow that has them. That flow may ask more of some
+//! doors than the floor can carry. The program knows which `f` it can carry, but not `C`. Each flow `t` that has
+//! been solved gives a linear bound, a Benders cut, whose `rates` are node potentials (see `flow`):
+//!
+//! ```text
+//! C(f) >= C(f_t) + rates_t · (f - f_t)
+//! ```
+//!
+//! So the program is asked for the `f` that minimises the greatest of those bounds, until it repeats itself
+//! (Benders' decomposition). Since `C` is only near the length of the taut lanes, one lane at a time is then moved
+//! to another door, for as long as that lowers their cost.
+//!
+//! The constants were set by trial. Larger caps take longer, and smaller ones may miss better doors.
 
 use rustc_hash::FxHashSet;
 
@@ -21,7 +29,7 @@ const MOST_ROUNDS: usize = 12;
 /// No lane is moved to another door once the first amount of work has gained nothing, or the second is done.
 const WORK: [usize; 2] = [1_500_000, 8_000_000];
 
-/// A gain of less than this share of the length is nothing.
+/// Only a gain of more than this share of the cost renews the budget.
 const LEAST_GAIN: f64 = 0.01;
 
 /// The neighbours of so many of the best flows are tried.
@@ -48,11 +56,12 @@ pub(super) struct DoorChoice<'t, 'a, 'p, E: ?Sized> {
 struct Trial {
     /// How many lanes pass each run.
     lanes: Vec<i32>,
-    cost: Cost,
+    /// The flow's Benders cut, in widths. At its own lanes it is the flow's cost.
+    flow_cost: Cost,
     /// The taut lanes, if the flow's routes could be given room.
     start: Option<Vec<TautLane>>,
-    /// Their cost, which is a length. It is infinite if there are none.
-    length: f64,
+    /// Their [`Tightener::cost`]. It is infinite if there are none.
+    taut_cost: f64,
 }
 
 impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
@@ -84,7 +93,7 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
             self.find_feasible()?;
         }
         self.descend()?;
-        self.trials.sort_by(|a, b| a.cost.of(&a.lanes).total_cmp(&b.cost.of(&b.lanes)));
+        self.trials.sort_by(|a, b| a.flow_cost.of(&a.lanes).total_cmp(&b.flow_cost.of(&b.lanes)));
         Ok(self.trials.into_iter().filter_map(|trial| trial.start).collect())
     }
 
@@ -92,7 +101,8 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
     fn find_feasible(&mut self) -> Result<()> {
         for _ in 0..MOST_ROUNDS {
             let Some(program) = &mut self.program else { break };
-            let costs: Vec<Cost> = self.trials.iter().map(|trial| trial.cost.clone()).collect();
+            let costs: Vec<Cost> =
+                self.trials.iter().map(|trial| trial.flow_cost.clone()).collect();
             let Some(optimum) = program.with_lanes(self.engine, self.count, &costs)? else { break };
             let lanes: Vec<i32> =
                 optimum.flows.iter().map(|flow| (flow / program.unit()).round() as i32).collect();
@@ -118,30 +128,29 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
     /// Tries the flows that differ by one lane from a good one, for as long as they may be better.
     fn descend(&mut self) -> Result<()> {
         let least =
-            |trials: &[Trial]| trials.iter().map(|it| it.length).fold(f64::INFINITY, f64::min);
-        let (mut length, mut budget) = (least(&self.trials), WORK[0]);
+            |trials: &[Trial]| trials.iter().map(|it| it.taut_cost).fold(f64::INFINITY, f64::min);
+        let (mut best_cost, mut budget) = (least(&self.trials), WORK[0]);
         while self.work.done < budget
             && let Some(lanes) = (0..CENTRES).find_map(|rank| self.most_promising(rank))
         {
             self.try_flow(&lanes)?;
-            if least(&self.trials) < (1.0 - LEAST_GAIN) * length {
-                (length, budget) = (least(&self.trials), WORK[1].min(self.work.done + WORK[0]));
+            if least(&self.trials) < (1.0 - LEAST_GAIN) * best_cost {
+                (best_cost, budget) = (least(&self.trials), WORK[1].min(self.work.done + WORK[0]));
             }
         }
         Ok(())
     }
 
-    /// Of the untried neighbours of the flow of that rank which the known gates allow, the one with the
-    /// least bound on its cost. A neighbour is passed over if that exceeds the best flow's cost, and its
-    /// length, by a width.
+    /// Of the untried neighbours of the flow of that rank which the known gates allow, the one with the least bound
+    /// on its cost. A neighbour is passed over if that exceeds both costs of the best trial by a width.
     fn most_promising(&mut self, rank: usize) -> Option<Vec<i32>> {
-        self.trials.sort_by(|a, b| a.length.total_cmp(&b.length));
+        self.trials.sort_by(|a, b| a.taut_cost.total_cmp(&b.taut_cost));
         let (program, best, centre) =
             (self.program.as_deref()?, self.trials.first()?, self.trials.get(rank)?);
         let bound = |lanes: &[i32]| {
-            self.trials.iter().map(|trial| trial.cost.of(lanes)).fold(0.0, f64::max)
+            self.trials.iter().map(|trial| trial.flow_cost.of(lanes)).fold(0.0, f64::max)
         };
-        let limit = best.cost.of(&best.lanes).max(best.length / self.tightener.width) + 1.0;
+        let limit = best.flow_cost.of(&best.lanes).max(best.taut_cost / self.tightener.width) + 1.0;
         let untried =
             self.neighbours(&centre.lanes).into_iter().filter(|it| !self.known.contains(it));
         let mut promising: Vec<_> =
@@ -192,8 +201,8 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
                 .min_by(|a, b| self.tightener.cost(a).total_cmp(&self.tightener.cost(b)));
         }
         self.known.insert(lanes.clone());
-        let length = start.as_deref().map_or(f64::INFINITY, |it| self.tightener.cost(it));
-        self.trials.push(Trial { lanes, cost, start, length });
+        let taut_cost = start.as_deref().map_or(f64::INFINITY, |it| self.tightener.cost(it));
+        self.trials.push(Trial { lanes, flow_cost: cost, start, taut_cost });
         Ok(true)
     }
 

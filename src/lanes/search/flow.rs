@@ -1,9 +1,17 @@
 //! Routes from a min-cost flow across the edges of the triangulation.
 //!
-//! Lanes may cross each edge at a few points, its *slots*, and pay the distance from one to the
-//! next. The flow knows only how many lanes each edge and each door holds, so its routes may overfill
-//! other gates. It can be asked to leave room: a lane then pays a toll at each edge that it crowds. If every
-//! door is to have some lanes, each lane beyond those pays the price of one that is lacking.
+//! Lanes may cross each edge at a few points, its *slots*. The flow minimises
+//!
+//! ```text
+//! Σ_lanes (Σ distances from slot to slot + Σ tolls) + penalty · Σ_doors max(0, lanes - each)
+//! ```
+//!
+//! A *toll* is an added cost for crossing an edge that is crowded, which makes the flow leave room. The last term is
+//! there only if every door is to have `each` lanes. The number of ends is fixed, so it differs by a constant from
+//! the penalty for the lanes that doors lack.
+//!
+//! An edge of length `l` holds `floor(l / width - e) + 1` lanes, where `e` has a half for each end that lanes keep
+//! clear of. The flow knows no other gates than edges and doors, so its routes may overfill those.
 
 use std::collections::BTreeSet;
 
@@ -16,12 +24,14 @@ use crate::lanes::taut::Tightener;
 use crate::map::labels::Cost;
 use crate::scene::{DoorId, HalfEdge, Role};
 
-/// An edge has at least the first number of slots if it holds as many lanes, and at most the
-/// second. Between those, a triangulation has about [`LINKS`] links: each has six for each pair of slots.
+/// An edge has at least the first number of slots if it holds as many lanes, and at most the second. Between those,
+/// a triangulation has about [`LINKS`] links: each has six for each pair of slots. Set by trial: with fewer slots,
+/// lanes zigzag and the cost is further from their taut length.
 const SLOTS: [f64; 2] = [4.0, 9.0];
 const LINKS: f64 = 60_000.0;
 
-/// The flow is not tried if the number of lanes times the number of links is above this.
+/// The flow is not tried if the number of lanes times the number of links is above this. A cap on time: each lane
+/// may take a search of all links.
 const BUDGET: usize = 400_000_000;
 
 /// Sending a lane through so many links takes as long as looking at one triangle.
@@ -30,11 +40,13 @@ const LINKS_PER_TRIANGLE: usize = 16;
 /// The node of the first run of doors.
 const FIRST_RUN: usize = 2;
 
-/// Costs are whole numbers, so that ties are exact.
+/// The greatest cost of a link: that of the floor's diagonal, or of the penalty if there is one. Costs are whole
+/// numbers, so that ties are exact, and this is a round number that fits an `i32`.
 const COST_OF_DIAGONAL: f64 = 1e9;
 
-/// The tolls, in roomy widths, for a lane that an edge holds at the roomy width, half-way from that
-/// to the true width, and only at the true width.
+/// The tolls, in roomy widths, for a lane that an edge holds at the roomy width, half-way from that to the true
+/// width, and only at the true width. They must rise, so that the roomy places fill first. Their sizes, the detours
+/// that are worth taking to avoid a crowded edge, were set by trial.
 const TOLLS: [f64; 3] = [0.0, 1.5, 5.0];
 
 /// The toll, in widths, for a lane that has room only if it comes nearer than half a width to a door
@@ -124,7 +136,7 @@ impl<'a> SlotGraph<'a> {
                 })
             });
         let links = Vec::from_iter(limits.into_iter().enumerate().map(link).chain(to_doors));
-        // The price of a lane that is lacking is the greatest cost of a link.
+        // The penalty for a lane that is lacking is the greatest cost of a link.
         let scale = COST_OF_DIAGONAL
             / if doors.is_empty() { component.bounds.diagonal() } else { tightener.price() };
         let (unit, unavoidable) =
@@ -152,7 +164,8 @@ impl<'a> SlotGraph<'a> {
         self.links[..self.triangulation.component.runs.len()].iter().map(|link| link.2).collect()
     }
 
-    /// The cheapest flow of so many lanes, of which each run of doors passes at most its limit.
+    /// The cheapest flow of so many lanes, of which each run of doors passes at most its limit. Its cost has
+    /// `rate = -π` for a run of sources and `π` for one of sinks, where `π` is the potential of the run's node.
     pub(super) fn flow(
         &mut self,
         count: usize,

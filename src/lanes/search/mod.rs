@@ -3,6 +3,10 @@
 //! The best routes are NP-hard to find. A min-cost `flow` gives good ones for each choice of `doors`,
 //! `descent` and `divert` improve them, and `perturb` lets it start afresh nearby: an iterated local search. Its
 //! budget is counted in triangles looked at and never in time, so a seed always gives the same lanes.
+//!
+//! It minimises `Tightener::cost`: the total length, plus a penalty for each lane that a door lacks. The budgets and
+//! thresholds here and in the submodules were set by trial. More work gives shorter lanes, and none of them bears on
+//! whether lanes are valid.
 
 mod descent;
 mod divert;
@@ -32,7 +36,7 @@ const WORK_AMONG_ZONES: usize = 1_200_000;
 /// So many descents share the starts, side by side.
 const DESCENTS: usize = 2;
 
-/// Where there is a choice of doors, descents whose lengths differ by more than this share have not
+/// Where there is a choice of doors, descents whose costs differ by more than this share have not
 /// both found the best. They then get as much work again, for at most so many rounds.
 const AGREEMENT: f64 = 0.01;
 const MOST_ROUNDS: usize = 4;
@@ -150,8 +154,8 @@ impl Search<'_, '_> {
         let has_choice = self.tightener.has_choice_of_doors();
         for _ in 0..if has_choice { MOST_ROUNDS } else { 1 } {
             explorers.par_iter_mut().for_each(Explorer::explore);
-            let lengths = || explorers.iter().map(|it| self.tightener.cost(&it.best));
-            if lengths().all(|a| lengths().all(|b| a <= (1.0 + AGREEMENT) * b)) {
+            let costs = || explorers.iter().map(|it| self.tightener.cost(&it.best));
+            if costs().all(|a| costs().all(|b| a <= (1.0 + AGREEMENT) * b)) {
                 break;
             }
             explorers.iter_mut().for_each(|it| it.descent.budget += self.budget());

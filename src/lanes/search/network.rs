@@ -1,4 +1,17 @@
 //! Min-cost flow by successive shortest paths with potentials.
+//!
+//! It minimises `Σ cost · flow` over the links, for a given amount from the source to the sink. The invariant is
+//! that the node potentials `π` prove the flow so far to be the cheapest:
+//!
+//! ```text
+//! cost(u, v) + π(u) - π(v) >= 0    for every residual arc from u to v that has room
+//! ```
+//!
+//! So Dijkstra's algorithm finds the next path, although an arc that undoes flow has a negative cost. No link may
+//! have one, since `π` starts at zero.
+//!
+//! It is written here because the Benders cuts of `doors` need `π` as well as the flow, and because `petgraph` 0.8
+//! and `pathfinding` 4 have maximum flows but no min-cost flow.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -97,7 +110,8 @@ impl Network {
         Some(())
     }
 
-    /// Dijkstra on costs less potentials, as far as the sink. Then raises the potentials.
+    /// Dijkstra on the reduced costs, as far as the sink. With the distances `δ` by those, it then sets
+    /// `π(v) += min(δ(v), δ(sink))`. That keeps the invariant, and makes the path's reduced costs zero.
     fn search(&mut self) -> Option<()> {
         self.nodes.iter_mut().for_each(|node| node.cost = i64::MAX);
         self.nodes[SOURCE].cost = 0;

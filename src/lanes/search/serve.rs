@@ -5,7 +5,8 @@ use super::divert::diversions;
 use crate::lanes::demand::counts;
 use crate::lanes::routes::Way;
 
-/// A lane leaves its route after these shares of it.
+/// A lane leaves its route after these shares of it. They are tried in this order, which was set by trial; the first
+/// diversion that has room is taken.
 const KEPT: [f64; 4] = [0.5, 0.0, 0.8, 0.25];
 
 impl Descent<'_, '_> {

@@ -1,7 +1,7 @@
 //! Lanes as elastic bands: polylines whose nodes move sideways, and whose ends slide along doors.
 //!
 //! Nodes are added where a band bends and dropped where they crowd. A band that has come to rest
-//! keeps its nodes.
+//! keeps its nodes. The constants of this remeshing were set by trial, unless a reason is given.
 
 use std::ops::Range;
 
@@ -10,22 +10,28 @@ use super::sharing::Limit;
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 use crate::scene::Role;
 
-/// How far, in radii, a band may move when nodes are dropped from it.
+/// How far, in radii, a band may move when nodes are dropped from it. More leaves deeper faults for the next round;
+/// less keeps the many short edges of a taut arc.
 const COARSENING: f64 = 0.2;
 
-/// An edge is at most this many times its clearance long, unless edges are to be longer still.
+/// An edge is at most this many times its clearance long, unless edges are to be longer still. Longer edges cannot
+/// bend round a new contact; shorter ones add unknowns.
 const LONGEST_EDGE: f64 = 3.0;
 
-/// Straight edges are made longer still if there would be more of them than this.
+/// Straight edges are made longer still if there would be more of them than this. It caps the size of the program on
+/// a large floor.
 const MOST_STRAIGHT_EDGES: f64 = 2500.0;
 
-/// Where the margin changes, an edge is at most this many radii long.
+/// Where the margin changes, an edge is at most this many radii long. The margin is linear along an edge, so a
+/// longer one would blur where it starts to rise.
 const FANNING_EDGE: f64 = 1.5;
 
-/// An edge is halved only if it is this many times the least length, so that the halves are kept.
+/// An edge is halved only if it is this many times the least length. It is just above 2, or `coarsen` would join the
+/// halves again.
 pub(super) const SPLIT: f64 = 2.1;
 
-/// An end slides past a door's corner in one move if the door turns by less than this, in radians.
+/// An end slides past a door's corner in one move if the door turns by less than this, in radians. The model takes
+/// the door as straight, which is wrong by about this share of the move.
 const SMOOTH_DOOR: f64 = 0.2;
 
 /// A point of a band.
@@ -133,7 +139,8 @@ impl Bands {
         }
     }
 
-    /// The moves along its axis that are open to a node.
+    /// The moves along its axis that are open to a node: its stride each way, but into a bend at most
+    /// `min(l_0, l_1) / 2|θ|`, half the radius of curvature. `θ` is its turn, and `l_0` and `l_1` are its edges.
     pub(super) fn freedom(&self, node: usize, boundary: &Boundary<'_>) -> Range<f64> {
         let (stride, Node { at, door, .. }) = (self.stride(node), self.nodes[node]);
         let [arriving, leaving] = self.legs(node).map(Point::length);

@@ -14,7 +14,8 @@ use super::bands::Bands;
 use super::boundary::{Boundary, Edge};
 use crate::geometry::{Bvh, Point, Rect, Segment};
 
-/// So many nodes or corners are handed to a thread at a time.
+/// So many nodes or corners are handed to a thread at a time. A round number that only affects speed: small programs
+/// stay on one thread.
 const BATCH: usize = 1024;
 
 /// A point on the edge that leaves a node, and a direction in which it gets away from something.
@@ -196,8 +197,9 @@ impl Search<'_> {
         depth < self.bands.radius / 2.0 && !self.boundary.is_on_floor(p)
     }
 
-    /// The share along an edge and the point at which its band stops coming nearer to `p`, if that
-    /// is on this edge and within reach.
+    /// The share along an edge and the point at which the distance from `p` has a local minimum along the band, if
+    /// that is on this edge and within reach. It is either the projection of `p`, or the edge's first node `a` if
+    /// `e_0·(p - a) >= 0 >= e_1·(p - a)` for the edges `e_0` and `e_1` that meet there.
     fn foot(&self, node: usize, p: Point, reach: f64) -> Option<(f64, Point)> {
         let edge = self.bands.edge(node);
         let share = edge.project(p);

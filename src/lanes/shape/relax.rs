@@ -1,8 +1,17 @@
 //! Makes bands as short as their clearance, their margin and their turning radius allow.
 //!
-//! This is sequential quadratic programming with a trust region for each node. A round finds the
-//! `contacts`, shares out the margin, solves the `model`, and moves the nodes. The result is a local
-//! optimum on the routes that the lanes came with.
+//! This is sequential quadratic programming on the problem that `model` states. Node `i` has a trust region of its
+//! own: it moves by at most its *stride*, `trust_i · (r + m_i)`, for the radius `r` and its margin `m_i`. A round
+//! finds the `contacts`, shares out the margin, solves the `model`, and moves the nodes. A node's *fault* is its
+//! violation of clearance and turning, as a length.
+//!
+//! 1. `settle` makes rounds until the mean move is small and no fault is large.
+//! 2. `close` shrinks the strides, since a step leaves faults of the order of its square.
+//! 3. If faults remain, the edges round them may be too long to follow a tight bend. `run` allows shorter ones
+//! there, and starts again.
+//!
+//! The result is a local optimum on the routes that the lanes came with. The constants were set by trial, unless a
+//! reason is given.
 
 use super::Shape;
 use super::bands::{Bands, Node, SPLIT};
@@ -13,47 +22,56 @@ use super::sharing::{Limit, give_in, share_out};
 use crate::geometry::{Point, Polyline, tolerance};
 use crate::progress;
 
-/// The most that a node moves in one round, as a share of its clearance.
+/// The greatest trust. It is below 1, so that a node which has its clearance cannot reach a wall or a lane in one
+/// move.
 const FULL_TRUST: f64 = 0.8;
 
-/// The least. It still lets a node make good what the model got wrong.
+/// The least trust. With less, a node cannot undo the error of the last linearisation; with more, its moves leave
+/// new faults.
 const LEAST_TRUST: f64 = 0.02;
 
-/// Bands whose nodes move less than this on average, in radii, have spread as far as they will.
+/// Once the mean move is below this many radii, margins that are not met are lowered. Sooner, they would be lowered
+/// for bands that are still moving apart; later, rounds are wasted.
 const SPREAD: f64 = 0.15;
 
-/// After so many rounds the strides shrink, whatever is still to be gained.
+/// A cap on the rounds of `settle`. Bands that still move by then are closed as they are.
 const FREE_ROUNDS: usize = 30;
 
-/// The strides shrink for at most so many rounds.
+/// A cap on the rounds of `close`. The trust falls from its greatest to [`LEAST_TRUST`] in five.
 const CLOSING_ROUNDS: usize = 10;
 
-/// Sound bands have far fewer contacts with each other than this for each node.
+/// With more contacts between lanes than this for each node, the bands have folded up. A generous cap: a node
+/// between two lanes has about two.
 const MOST_CONTACTS: usize = 24;
 
-/// A fault of more than this, in radii, is not just the error of the last step.
+/// A fault of more than this, in radii, is more than the error of the last step, and is not left to `close`.
 const GRAVE_FAULT: f64 = 0.03;
 
-/// Nodes bear on a fault from this many times the turning radius and a width away.
+/// To mend a fault, the nodes within `FAULT_REACH · (T + 2r)` of it move, for the turning radius `T`. Fewer may not
+/// span the bend; more make the program larger.
 const FAULT_REACH: f64 = 2.0;
 
-/// Grave faults that have not fallen by a tenth in so many rounds are there to stay.
+/// `settle` fails when the sum of grave faults has not fallen by a tenth in so many rounds. Fewer lose lanes that
+/// could turn; more spend time on those that cannot.
 const PATIENCE: usize = 4;
 
-/// Bands whose nodes move less than this on average, in radii, have come to rest.
+/// Bands whose mean move is below this many radii have converged. Larger leaves them longer; smaller takes more
+/// rounds.
 const AT_REST: f64 = 0.04;
 
-/// Edges are laid out at this many times their least length, so that they can shrink as they settle.
+/// Edges are laid out at this many times their least length, so that they can shrink as they settle. An edge below
+/// the least length would lose a node to `Bands::coarsen`.
 const RESAMPLED: f64 = 1.12;
 
 /// Bands keep a turning radius of at least this many radii. Walls bend them no more tightly anyway.
 const LEAST_TURN_RADIUS: f64 = 0.5;
 
-/// With no turning radius, an edge is halved where a band turns by more than this, in radians.
+/// With no turning radius, an edge is halved where a band turns by more than this, in radians. A chord then strays
+/// from its arc by about `0.25² / 8`, under 1%, of the arc's radius.
 const COARSE_BEND: f64 = 0.25;
 
-/// With no turning radius, edges are at least this long, in radii; and where an exact fit needs
-/// shorter ones, at least that long.
+/// With no turning radius, edges are at least this long, in radii; and where an exact fit needs shorter ones, at
+/// least that long. The second is the first after two steps of `allow_shorter_edges`.
 const LEAST_EDGES: [f64; 2] = [0.4, 0.025];
 
 /// Bands with their demands.
@@ -131,7 +149,7 @@ impl<'a> Relaxation<'a> {
         self.bands.nodes.iter_mut().for_each(|node| node.lane -= usize::from(node.lane > lane));
     }
 
-    /// Fails with each node's fault.
+    /// Makes rounds with full strides, and then closes. Fails with each node's fault.
     fn settle(&mut self) -> Result<(), Vec<f64>> {
         let radius = self.bands.radius;
         self.bands.nodes.iter_mut().for_each(|node| node.trust = FULL_TRUST);
@@ -147,7 +165,7 @@ impl<'a> Relaxation<'a> {
                 }
                 share_out(&mut self.bands, &contacts, self.margin);
             }
-            // If bands press on for their margin, that may be what keeps them from turning.
+            // The margin's penalty may be what keeps a band from turning, so seek no more of it.
             is_content |= stalled >= PATIENCE / 2;
             let model = Model::new(&self.bands, self.boundary, &contacts, self.turning, is_content);
             let grave = if self.turning.is_required { GRAVE_FAULT * radius } else { f64::INFINITY };
@@ -216,7 +234,11 @@ impl<'a> Relaxation<'a> {
         linked(&self.bands, contacts, all.filter(|&node| model.faults[node] > fault), reach)
     }
 
-    /// Returns the mean move, which is zero if the program has not converged. A node that turns back is trusted less, and one that presses on more.
+    /// Solves the model for some nodes and moves them. Returns the mean move, which is zero if the program has not
+    /// converged.
+    ///
+    /// A node that reverses, with `move · last_move < -(reach / 4)²`, has overshot, and its next stride is
+    /// `reach / 2`. One that uses over 0.9 of its stride gets 1.5 times the trust.
     fn make_moves(&mut self, model: &Model, nodes: &[usize], accuracy: f64) -> f64 {
         let Some(moves) = model.program.restricted(nodes).solve(self.bands.radius, accuracy) else {
             return 0.0;

@@ -1,4 +1,8 @@
 //! Measures the room that finished lanes have.
+//!
+//! At a point `p` of a lane, `c(p) = min(distance to a wall, distance to another lane / 2)`. A lane's clearance is
+//! the least `c`. Its margin share is the share of its length on which `c >= CLEARANCE · (radius + margin)`.
+//! Distances go round doors, since lanes on two sides of a zone do not meet across it.
 
 use std::ops::Range;
 
@@ -9,7 +13,8 @@ use super::boundary::{Boundary, Way};
 use super::obstacles::{Obstacle, Obstacles, divided};
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 
-/// Lanes and walls are looked up in pieces of this many clearances.
+/// Lanes and walls are looked up in pieces of this many clearances. It only affects speed: longer pieces have looser
+/// boxes, and shorter ones are more.
 const PIECE: f64 = 8.0;
 
 /// The room that one lane has.

@@ -1,8 +1,14 @@
 //! Shares out the room: the margin that each node is to keep.
 //!
-//! A node's cross-section is the chain of contacts from it to a wall on either side. If that is `d`
-//! long and passes `n` lanes, each of them has a clearance of `d / 2n` there. Away from such a
-//! place the margin rises steadily, so that lanes fan out at a slant and do not turn aside.
+//! A node's cross-section is the chain of contacts from it to a wall on either side. Let it be `d` long and pass `n`
+//! lanes of radius `r`. With a clearance `c` from each wall and `2c` between lanes, `d = 2nc`. So the node has
+//!
+//! ```text
+//! room = max(0, d / 2n - r),    slope = FAN / max(n - 1, 1)
+//! ```
+//!
+//! At a distance `s` along the lane, the margin is then at most `room + slope · max(0, s - r / 2)`. If it rose at
+//! once, lanes would turn aside on leaving a doorway.
 //!
 //! Invariant: the room that a node is found to have only falls, so the margins come to rest.
 
@@ -10,17 +16,19 @@ use super::bands::Bands;
 use super::contacts::{Contact, Other, Place};
 use crate::geometry::{Point, tolerance};
 
-/// The tangent of the angle at which the outermost lane of a fan leaves the middle one.
+/// The tangent of the angle at which the outermost lane of a fan, `(n - 1) c` from its middle, leaves that: 27
+/// degrees. Set by trial: more makes sharper bends, and less a longer stretch without the margin.
 const FAN: f64 = 0.5;
 
-/// A margin grows in one round by at most this share of the clearance, which the search for
-/// contacts has covered.
+/// A margin grows in one round by at most this share of the clearance, since contacts were sought only a stride
+/// beyond that. It is half of the greatest stride.
 const GROWTH: f64 = 0.4;
 
-/// A contact belongs to a node that is within this many clearances along the band.
+/// A contact belongs to a node that is within this many clearances along the band. That is half of the longest
+/// ordinary edge, so only the middle of a longer one is left out.
 const NEAR_NODE: f64 = 1.5;
 
-/// A cross-section is followed past at most so many lanes to each side.
+/// A cross-section is followed past at most so many lanes to each side. A generous cap on the work for one node.
 const MOST_LANES: usize = 128;
 
 /// The nearest thing on one side of a node.
@@ -79,8 +87,8 @@ pub(super) fn share_out(bands: &mut Bands, contacts: &[Contact], margin: f64) {
     }
 }
 
-/// Lowers the room of the nodes that miss their margin to what they have. A band that pressed on
-/// for more would weave, and never come to rest.
+/// Lowers the room of each node that misses its margin, half-way to the margin that it has: the least of `gap - r`
+/// at a wall and `gap / 2 - r` at a lane. With a margin that it cannot reach, a band would weave and never converge.
 pub(super) fn give_in(bands: &mut Bands, contacts: &[Contact]) {
     let radius = bands.radius;
     for (node, sides) in nearest_on_each_side(bands, contacts).into_iter().enumerate() {
@@ -148,8 +156,8 @@ fn node_and_side(bands: &Bands, place: Place) -> (usize, usize) {
     (node, usize::from(bands.tangent(node).cross(place.away) > 0.0))
 }
 
-/// The margin that the lanes of a node's cross-section can all have. `None` if it is open on
-/// either side.
+/// The margin that the lanes of a node's cross-section can all have. `None` if it is open on either side. An end
+/// that is no wall is the middle of a lane, so `d = (2n - 1) c` with one such end and `(2n - 2) c` with two.
 fn section(bands: &Bands, nearest: &[[(f64, Beside); 2]], node: usize) -> Option<Limit> {
     let (left, right) = (half(bands, nearest, node, 0)?, half(bands, nearest, node, 1)?);
     let (length, lanes) = (left.length + right.length, left.lanes + right.lanes + 1);

@@ -6,8 +6,9 @@ use crate::lanes::Wish;
 use crate::lanes::shape::{Relaxation, Shape, short_edges};
 use crate::{Result, Shorten};
 
-/// Routes for lanes that turn are chosen as if the lanes were wider by this share of the turning
-/// radius. An arc through a right angle leaves the inner walls by about that much.
+/// Routes for lanes that turn are chosen as if the lanes' radius were larger by this share of the turning radius
+/// `T`. An arc through a right angle that touches the inner corner ends `(1 - cos 45°) T = 0.29 T` from the inner
+/// walls.
 const TURNING_ROOM: f64 = 0.3;
 
 impl Shaper<'_> {

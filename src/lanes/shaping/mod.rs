@@ -11,7 +11,8 @@ use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::lanes::shape::{Boundary, Relaxation, Shape, short_edges, straighten};
 use crate::verify::{Checker, Fault};
 
-/// The widest radius that holds some lanes is sought in so many halvings.
+/// The widest radius that holds some lanes is sought in so many halvings. It is then known to a factor of
+/// `((r + M) / r)^(1/64)` for the margin `M`: 1.1% if `M = r`. Each halving counts the lanes once.
 const HALVINGS: usize = 6;
 
 /// A remark names at most this many places.

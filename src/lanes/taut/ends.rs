@@ -4,7 +4,7 @@
 //! that leaves at `s_i` and bends round the rim's own discs until its heading is `θ_i` gets longer at
 //! the rate `ν(s_i) - θ_i` as its end moves. On a convex rim `ν` rises, so the lengths are convex in
 //! `s`. Their least sum under `s_{i+1} - s_i >= w` is an isotonic regression, which pooling adjacent
-//! violators solves: ends that press on each other move as a block, to where their rates add up to zero.
+//! violators solves: ends whose constraint is tight move as a block, to where their rates add up to zero.
 
 use std::cell::{Cell, LazyCell};
 use std::f64::consts::TAU;
@@ -19,7 +19,8 @@ use crate::scene::{CornerId, HalfEdge, Role};
 /// The samples of `ν` that tell what an end gains as it slides.
 const SAMPLES: u32 = 32;
 
-/// An end that is as good anywhere on its edge stays where it is, held by this rate for each width.
+/// An end's rate gains `INERTIA · (s - s_before) / w`. On a straight edge `ν` is constant, and an end that is as
+/// good anywhere would otherwise drift to one side. It is far below any angle that matters.
 const INERTIA: f64 = 1e-7;
 
 /// Door edges that follow each other at reflex vertices.

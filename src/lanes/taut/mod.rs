@@ -125,7 +125,7 @@ impl<'a> Tightener<'a> {
         (self.each * self.door_count).min(2 * count)
     }
 
-    /// What the search minimises: the lanes' length, and the price of each lane that a door lacks.
+    /// What the search minimises: `Σ length + penalty · (due - served)`, where `served` is that of `demand`.
     pub(super) fn cost(&self, lanes: &[TautLane]) -> f64 {
         let ends =
             lanes.iter().filter(|_| self.each > 0).flat_map(|lane| self.doors_of(&lane.route));

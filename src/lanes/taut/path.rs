@@ -99,6 +99,7 @@ impl Path {
         }
     }
 
+    /// `Σ |link| + Σ radius · max(0, wrap)`.
     pub(super) fn length(&self) -> f64 {
         let arcs = (0..self.discs.len()).map(|it| self.discs[it].radius * self.wrap(it).max(0.0));
         arcs.chain((0..self.links.len()).map(|link| self.segment(link).length())).sum()
@@ -142,7 +143,8 @@ impl Path {
         Ok(nested)
     }
 
-    /// Makes a link between two discs their tangent. If one holds the other, returns the smaller.
+    /// Makes a link between two discs their tangent. If one holds the other, returns the smaller. Its angle is
+    /// `angle(c_b - c_a) - asin((ρ_b - ρ_a) / |c_b - c_a|)`.
     fn aim(&mut self, link: usize) -> Result<Option<usize>, Clash> {
         let (from, to) = (self.discs[link - 1], self.discs[link]);
         let (chord, growth) =

@@ -17,19 +17,23 @@ use crate::geometry::{Point, Segment, tolerance};
 use crate::lanes::routes::{Cover, Curves, Fit, Side, Strand, Vertex, Way};
 use crate::scene::Role;
 
-/// A route that has crossed each half-edge this often, on average, has no end.
+/// A route that has crossed each half-edge this often, on average, has no end. A generous cap.
 const MOST_WINDINGS: usize = 8;
 
-/// The passes of one step. Each takes in the worst disc of every link, which halves what is left.
+/// The passes of one step. Each takes in the worst disc of every link, which halves what is left. So the cap is
+/// generous.
 const MOST_PASSES: usize = 40;
 
-/// A disc that is taken in this often in one step is part of a cycle.
+/// A disc that is taken in this often in one step is part of a cycle. Set by trial: fewer halve steps that would
+/// converge.
 const MOST_CUTS: usize = 6;
 
-/// The least step, as a share of the whole continuation.
+/// The least step, as a share of the whole continuation. After some ten halvings, a pull that still fails is given
+/// up.
 const LEAST_STEP: f64 = 1.0 / 1024.0;
 
-/// A thin path starts this many diagonals behind its door, and so meets it at a right angle.
+/// A thin path starts this many diagonals behind its door, and so meets it at a right angle. Its angle is off by at
+/// most about `1 / FAR`.
 const FAR: f64 = 1e4;
 
 /// Why a lane has no taut path on its route.

@@ -41,7 +41,7 @@ impl Bottleneck {
         flow > self.lanes as f64 * full_lane * (1.0 + tolerance::FIT)
     }
 
-    /// The largest share of their `demands`, in full lanes, that its streams can all have.
+    /// `K / Σ demand` over its streams, with `demands` in full lanes: the largest share that they can all have.
     fn share(&self, demands: &[f64]) -> f64 {
         let demand: f64 = self.streams.iter().map(|&stream| demands[stream]).sum();
         if demand > 0.0 { self.lanes as f64 / demand } else { f64::INFINITY }

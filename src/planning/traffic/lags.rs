@@ -140,8 +140,21 @@ pub(super) fn merged(mut intervals: Vec<Interval>) -> Vec<Interval> {
     intervals
 }
 
-/// The range of `s - t` over the points `s` along `first` and `t` along `second` that are nearer
-/// than `width`. Its ends lie on the box's sides, or where the ellipse is tangent to the diagonal.
+/// The range of `lag = s - t` over the points `s` along `first` and `t` along `second` that are nearer than `width`.
+/// With the unit directions `u` and `v`, and the offset `o` between the starts, those have
+///
+/// ```text
+/// |o + s u - t v| = |o + lag u + t (u - v)| < width
+/// ```
+///
+/// The range ends on a side of the box of `s` and `t`, or where the ellipse is tangent to a line of constant lag.
+/// There, with `e = (u - v) / |u - v|`,
+///
+/// ```text
+/// (o + lag u) × e = ±width,    t = -(o + lag u)·e / |u - v|
+/// ```
+///
+/// If `u = v` there is no such point, and the sides decide.
 fn segment_lags(first: Segment, second: Segment, width: f64) -> Option<Interval> {
     let (first_length, second_length) = (first.length(), second.length());
     let on_sides = [

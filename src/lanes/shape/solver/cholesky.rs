@@ -54,7 +54,14 @@ impl Cholesky {
         self.starts[column] + 1..self.starts[column + 1]
     }
 
-    /// Replaces the matrix by `D` on the diagonal and `L` below it.
+    /// Replaces the matrix `A` by `D` on the diagonal and `L` below it. With sums over `k < j`,
+    ///
+    /// ```text
+    /// D_j = A_jj - Σ L_jk² D_k        L_ij = (A_ij - Σ L_ik L_jk D_k) / D_j
+    /// ```
+    ///
+    /// `D_j` is kept above `LEAST_PIVOT · A_jj`. Near the optimum the entries differ by many orders of magnitude,
+    /// and rounding could make it zero or negative.
     pub(super) fn factor(&mut self) {
         let mut updates = vec![0.0; self.order.len()];
         for column in 0..updates.len() {

@@ -1,14 +1,24 @@
-//! A sparse, convex quadratic program whose constraints may be broken at a price.
+//! A sparse, convex quadratic program with exact penalties in place of hard constraints.
 //!
-//! It minimises `c·x + ½ Σ (q·x)² + Σ price · max(0, -(value + a·x))`, so it always has a solution,
-//! and that keeps every constraint whose multiplier is below its price. The method is Mehrotra's
-//! predictor and corrector ("On the implementation of a primal-dual interior point method", 1992).
+//! ```text
+//! minimise  c·x + ½ x·Qx + Σ_k p_k max(0, -(v_k + a_k·x)),    Q = Σ q qᵀ
+//! ```
+//!
+//! Here `c` is `costs`, the `q` are `squares`, and constraint `k` has the form `a`, the value `v` and the penalty
+//! weight, or *price*, `p`. No `x` is infeasible, and the optimum keeps every constraint whose multiplier is below
+//! its price. With a slack `s`, a shortfall `u` and a multiplier `y` for each, it is the limit as `μ → 0` of
+//!
+//! ```text
+//! c + Qx = Σ y a,    v + a·x = s - u,    s y = μ,    u (p - y) = μ
+//! ```
+//!
+//! The method is Mehrotra's predictor and corrector ("On the implementation of a primal-dual interior point method",
+//! 1992).
 //!
 //! It is written here because a general solver must be given an unknown and a second row for each price. `clarabel`
 //! 0.11 then finds the same optimum in about ten times as long.
 //!
-//! Invariant: each constraint's slack and shortfall are positive, and its multiplier lies between
-//! zero and its price.
+//! Invariant: `s > 0`, `u > 0` and `0 < y < p`.
 
 mod cholesky;
 
@@ -21,7 +31,8 @@ const MOST_STEPS: usize = 100;
 /// margin, which the multipliers must rise to. With 1 a search takes half as many steps again.
 const FIRST_PRODUCT: f64 = 10.0;
 
-/// The share of the way to the nearest bound that a step may go.
+/// The share of the way to the nearest bound that a step may go. It is the customary value: at 1 the invariant would
+/// fail.
 const TO_BOUND: f64 = 0.99;
 
 /// A linear form in at most three unknowns. Terms that are not needed have a factor of zero.
@@ -35,7 +46,7 @@ pub(super) struct Constraint {
     pub(super) price: f64,
 }
 
-/// The program.
+/// The program of the module's header.
 pub(super) struct Program {
     /// The cost of each unknown.
     pub(super) costs: Vec<f64>,
@@ -143,9 +154,9 @@ struct Row {
     now: Variables,
     /// The Newton step that was found last.
     change: Variables,
-    /// One over the multiplier, and over what that leaves of the price.
+    /// `1 / y` and `1 / (p - y)`.
     inverses: [f64; 2],
-    /// How fast the multiplier falls as the form rises.
+    /// `d = 1 / (s / y + u / (p - y))`: how fast the multiplier falls as `a·x` rises.
     stiffness: f64,
 }
 
@@ -190,8 +201,9 @@ impl Search {
         Self { rows: rows.collect(), squares, costs, x: vec![0.0; count], matrix }
     }
 
-    /// One predictor and corrector, aimed at a gap of no less than `least`. Returns the share of a
-    /// whole step that it took.
+    /// One predictor and corrector. The predictor aims at `μ = 0` and would reach the mean product `gap'`. The
+    /// corrector aims at `μ = max(gap · min(gap' / gap, 1)³, least)`. Returns the share of a whole step that it
+    /// took.
     fn step(&mut self, gap: f64, least: f64) -> f64 {
         self.factor();
         let (_, primal, dual) = self.newton(0.0);
@@ -206,6 +218,7 @@ impl Search {
         primal.min(dual)
     }
 
+    /// Factors `Q + Σ d a aᵀ`, which predictor and corrector share.
     fn factor(&mut self) {
         let entries = &mut self.matrix.entries[..];
         entries.fill(0.0);
@@ -220,15 +233,22 @@ impl Search {
         self.matrix.factor();
     }
 
-    /// The Newton step towards products of `target`, corrected by the step that was found before.
-    /// Returns the change of the unknowns, and the shares of the primal and the dual step that
-    /// keep the invariant.
+    /// The Newton step towards `μ = target`. Primes mark the predictor's step, and are zero in the predictor.
+    ///
+    /// ```text
+    /// S = (μ - Δs' Δy') / y                U = (μ + Δu' Δy') / (p - y)
+    /// (Q + Σ d a aᵀ) Δx = -c - Qx + Σ (y + d (S - U - v - a·x)) a
+    /// Δy = d (S - U - v - a·(x + Δx))
+    /// Δs = S - s (1 + Δy / y)              Δu = U - u (1 - Δy / (p - y))
+    /// ```
+    ///
+    /// Returns `Δx`, and the shares of the primal and the dual step that keep the invariant.
     fn newton(&mut self, target: f64) -> (Vec<f64>, f64, f64) {
         let mut step: Vec<f64> = self.costs.iter().map(|cost| -cost).collect();
         let (x, load) = (&self.x[..], &mut step[..]);
         self.squares.iter().for_each(|square| square.add_to(load, -square.dot(x)));
         for Row { form, value, now, change, inverses, stiffness, .. } in &mut self.rows {
-            // What the variables would come to if the unknowns stayed as they are.
+            // `S`, `U`, and what `Δy` would be with `Δx = 0`.
             let slack = (target - change.slack * change.multiplier) * inverses[0];
             let shortfall = (target + change.shortfall * change.multiplier) * inverses[1];
             let multiplier = *stiffness * (slack - shortfall - *value - form.dot(x));
@@ -249,7 +269,7 @@ impl Search {
         (step, TO_BOUND / primal, TO_BOUND / dual)
     }
 
-    /// The mean product of a variable and its multiplier, after these shares of the last step.
+    /// The mean of all `s y` and `u (p - y)`, after these shares of the last step.
     fn gap_after(&self, primal: f64, dual: f64) -> f64 {
         let mut sum = 0.0;
         for Row { price, now, change, .. } in &self.rows {

@@ -1,16 +1,26 @@
 //! The cheapest chain of links from a source to a sink.
 //!
-//! A link is a straight stretch that is clear all along, so a lane may change from one to another
-//! wherever they cross. Links come in order along the lane, and dynamic programming follows it.
+//! A link is a straight stretch that is clear all along, so a lane may change from one to another wherever they
+//! cross. With `C` the cost of a corner, an edge of length `l` costs
+//!
+//! ```text
+//! l + C                     if l >= min_edge
+//! l + C (1 + SHORT_EDGE)    otherwise
+//! ```
+//!
+//! Links come in order along the lane, and dynamic programming follows it. An edge's cost depends on where its link
+//! was entered, so each link keeps all arrivals that no other dominates.
 
 use std::ops::RangeInclusive;
 
 use crate::geometry::{Bvh, Point, Polyline, Segment, polyline};
 
-/// A short edge costs as much as this many corners.
+/// A short edge costs as much as this many more corners. Set by trial: less leaves short edges that a few corners
+/// would avoid, and more accepts long detours.
 const SHORT_EDGE: f64 = 4.0;
 
-/// Of two arrivals whose costs differ by less than this share of a corner, the earlier is kept.
+/// Of two arrivals whose costs differ by less than this share of a corner, the earlier is kept. That keeps the lists
+/// of arrivals short, and is far below the gain for which a lane is replaced.
 const TIE: f64 = 0.01;
 
 /// A straight stretch that is clear.
@@ -72,6 +82,8 @@ struct Arrival {
 }
 
 impl Arrival {
+    /// Dominance: this arrival is no further along, so its next edge is no shorter, and it reaches the other's place
+    /// at no more cost.
     fn is_as_good_as(&self, other: &Self, tariff: Tariff) -> bool {
         self.distance <= other.distance
             && self.cost - self.distance <= other.cost - other.distance + TIE * tariff.corner

@@ -3,6 +3,8 @@
 //! A path of fewest links runs along tangents of the shortest path (Suri, "A linear time algorithm
 //! for minimum link paths inside a simple polygon", 1986). So the lane's own edges come first. To
 //! them are added lines beside the walls and the other lanes, and some that slant across the lane.
+//!
+//! The constants were set by trial. More lines find fewer corners, but `chain` looks at every pair that crosses.
 
 use rustc_hash::FxHashMap;
 
@@ -28,10 +30,12 @@ const TRIALS: [(f64, f64); 8] = [
     (0.0, -0.25),
 ];
 
-/// A ray is followed in steps that start at this many clearances, and double up to that many.
+/// A ray is followed in steps that start at this many clearances, and double up to that many. Most rays end soon,
+/// and a short step meets few obstacles.
 const STEPS: [f64; 2] = [2.0, 32.0];
 
-/// Where a lane has only part of the margin, a straight edge may take this share of that part.
+/// Where a lane has only part of the margin, a straight edge may take this share of that part. With none, a band
+/// that touches its neighbours all along a bend leaves no room for a chord.
 const GIVE: f64 = 0.3;
 
 /// Where a lane may give up part of the margin that it has.
@@ -189,7 +193,16 @@ impl Surroundings<'_> {
         (from, None)
     }
 
-    /// How far the lane is to stay from an obstacle: as far as it first was there, up to the full margin.
+    /// How far the lane is to stay from an obstacle: about as far as it first was there, up to the full margin.
+    ///
+    /// Let `d` be that first distance, at most `full`, and let `least`, `sure` and `full` be doubled for a lane.
+    ///
+    /// ```text
+    /// d' = d - min(GIVE · max(0, d - sure), full - d)
+    /// distance = LINK · max(least, d' - share · (d' - least))
+    /// ```
+    ///
+    /// `share` is that of the concession where it covers the obstacle, and otherwise zero.
     fn distance(&mut self, obstacle: &Obstacle) -> f64 {
         let [least, full] =
             [self.shape.radius, self.shape.clearance()].map(|it| it * obstacle.clearances());

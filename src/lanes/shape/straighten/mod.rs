@@ -18,16 +18,20 @@ use super::obstacles::Obstacles;
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::progress;
 
-/// A corner is worth a detour of this many clearances.
+/// A corner costs as much as a detour of this many clearances. Set by trial: more gives fewer corners and longer
+/// lanes.
 const CORNER: f64 = 6.0;
 
-/// A lane is replaced only if that saves this share of a corner.
+/// A lane is replaced only if that saves this share of a corner. Set by trial: with less, neighbours are redrawn
+/// again and again for slight gains in length.
 const LEAST_GAIN: f64 = 0.2;
 
+/// A generous cap. Passes alternate in direction, so one pass can free a whole bundle from its outside in.
 const MOST_PASSES: usize = 16;
 
-/// What lanes give up in turn round the short edges that are left: the share of their margin, and
-/// up to how many clearances away. A lane at the inside of a bend needs all those outside it to yield.
+/// What lanes give up in turn round the short edges that are left: the share of their margin, and up to how many
+/// clearances away. A lane at the inside of a bend needs all those outside it to yield. Set by trial, the smallest
+/// loss first.
 const CONCESSIONS: [(f64, f64); 3] = [(0.3, 4.0), (1.0, 4.0), (1.0, 12.0)];
 
 /// The lanes have a clearance of `sure` everywhere, which they give up only for short edges.

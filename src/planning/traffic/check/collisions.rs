@@ -186,8 +186,9 @@ impl Motion<'_> {
     }
 }
 
-/// When two discs are nearest while both are on their legs, and where each is then. Each leg comes
-/// with the time at which its disc set out.
+/// When two discs are nearest while both are on their legs, and where each is then. Each leg comes with the time at
+/// which its disc set out. With their offset `o` at the first such time `t_0`, and their relative velocity `v`, it
+/// is `t_0 - o·v / v·v`, clamped to the time that they share.
 fn closest_approach((a, a_start): (&Leg, f64), (b, b_start): (&Leg, f64)) -> (f64, Point, Point) {
     let from = (a_start + a.enter).max(b_start + b.enter);
     let to = (a_start + a.leave).min(b_start + b.leave).max(from);

@@ -1,28 +1,39 @@
 //! What it costs a lane to run within a width of others.
 //!
-//! The cost is a rough share of a lane's flow that is lost for each width of contact. Between routes
-//! it grows with the square of the cosine, so a square crossing is free: no move can improve on it.
-//! Within a stream it rises from round to round, as in negotiated congestion routing: a lane may first
-//! step into its neighbour's way, so that the neighbour steps aside too, but it may not stay there.
+//! The cost is a rough share of a lane's flow that is lost. For the width `w`, a step costs, for each width of its
+//! length and each lane that it touches,
+//!
+//! ```text
+//! rate · (GRAZE + (1 - GRAZE) · depth),    depth = mean of sqrt(max(0, 1 - (d / w)²))
+//! ```
+//!
+//! where `d` is the distance to that lane. On parallel lanes the lags up to `w · depth` collide.
+//!
+//! Between the streams of one route, `rate` is `OPPOSED` or `ALONGSIDE`. Between routes it is that times `cos² φ`,
+//! for the angle `φ` between the lanes, so a square crossing is free: no move can improve on it. Within a stream it
+//! rises from round to round, as in negotiated congestion routing: a lane may first step into its neighbour's way,
+//! so that the neighbour steps aside too, but it may not stay there.
 
 use super::route::Route;
 use crate::geometry::tolerance::SEPARATION;
 use crate::geometry::{Point, Rect, Segment, polyline};
 use crate::planning::traffic::lags::IndexedLine;
 
-/// Each width of contact head on takes one disc from each of two platoons of some twenty-five.
+/// The rate head on, `1 / 25`: each width of contact takes one disc from each of two platoons of some twenty-five.
 const OPPOSED: f64 = 0.04;
 
-/// Lanes of two streams that run together take turns, but need not wait for the stretch to clear.
+/// The rate in one direction. Such lanes take turns, but need not wait for the stretch to clear, so it is below
+/// [`OPPOSED`]. The ratio was set by trial.
 const ALONGSIDE: f64 = 0.012;
 
-/// The cost within a stream, in each round.
+/// The rate within a stream, in each round. Set by trial, to start below [`OPPOSED`] and end far above it.
 pub(super) const OWN_STREAM: [f64; 4] = [0.012, 0.03, 0.2, 0.2];
 
-/// The share of its cost that a contact has however slight it is. The rest grows with its depth.
+/// The share of its cost that a contact has however slight it is. Set by trial: at 0 a slight contact is almost
+/// free, though its lanes still conflict, and at 1 it gains nothing to move partly clear.
 const GRAZE: f64 = 0.4;
 
-/// The places along a step at which the depth is measured.
+/// The places along a step at which the depth is measured. They are the midpoint rule on thirds.
 const SAMPLES: [f64; 3] = [1.0 / 6.0, 0.5, 5.0 / 6.0];
 
 /// One lane among all.
@@ -93,7 +104,7 @@ impl Neighbours {
         cost
     }
 
-    /// The mean over a step of the chord that a disc's reach cuts from a lane, as a share of the most.
+    /// The header's `depth` of a step beside a lane.
     fn depth(&self, step: Segment, lane: &[Segment]) -> f64 {
         let chords = SAMPLES.map(|share| {
             let distances = lane.iter().map(|segment| segment.distance(step.at(share)));
@@ -114,8 +125,8 @@ pub(super) fn touches(segment: Segment, bounds: Rect, other: Segment, reach: f64
     bounds.square_distance(other.bounds()) < reach * reach && segment.bridge(other).length() < reach
 }
 
-/// The sum of the cosines between two sets of lanes, over their segments that touch, or `None` if
-/// none do. It is negative if they mostly run against each other.
+/// `Σ cos φ · min(l, l')` over the segments of two sets of lanes that touch, for their angle `φ` and their lengths
+/// `l` and `l'`. `None` if none do. It is negative if they mostly run against each other.
 pub(super) fn alignment(first: &[Vec<Point>], second: &[Vec<Point>], width: f64) -> Option<f64> {
     let (reach, mut sum) = (SEPARATION * width, None);
     for other in second.iter().map(|lane| IndexedLine::new(lane.clone())) {

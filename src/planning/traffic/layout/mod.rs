@@ -23,13 +23,15 @@ use super::lags::IndexedLine;
 use super::schedule::{Effort, Goal, Schedule, schedule};
 use crate::{Options, progress};
 
-/// Of the pairs of routes that meet, this many are rerouted: those that run together furthest.
+/// Of the pairs of routes that meet, this many are rerouted: those that run together furthest. A cap on time: each
+/// pair takes up to four runs of the exact method.
 const MOST_PAIRS: usize = 4;
 
 /// How often every lane is offered a step aside.
 const SIDESTEP_ROUNDS: usize = contact::OWN_STREAM.len();
 
-/// In one round, lanes of at most this many widths in all are moved.
+/// In one round, lanes of at most this many widths in all are moved. A cap on time: each width is one station of
+/// `sidestep`.
 const SIDESTEP_WIDTHS: f64 = 4000.0;
 
 /// The lanes of each stream, and a schedule on them.
@@ -84,6 +86,7 @@ impl Planner<'_> {
         Layout { schedule: schedule(&streams, self.goal, effort), streams }
     }
 
+    /// The layout in which each route's bundle is divided among its streams.
     fn divided(&self, bundles: &[Bundle], division: Division) -> Layout {
         let mut streams = vec![Vec::new(); self.goal.demands.len()];
         for (route, bundle) in self.routes.iter().zip(bundles) {

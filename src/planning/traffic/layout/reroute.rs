@@ -72,6 +72,9 @@ impl Pair<'_> {
     }
 
     /// The keeper's fair part of `room` lanes, and the most that the other route has beside them.
+    ///
+    /// That part is `room · demand / (sum of both demands)`, rounded, or what the other route cannot use if that is
+    /// more. It is taken from the side of the bundle whose ends are further from the other's.
     fn laid_round(&self, keeper: usize, room: usize) -> Option<[Bundle; 2]> {
         let (own, other) = (self.bundles[keeper], self.routes[1 - keeper]);
         let part =
@@ -103,8 +106,9 @@ fn ends(lanes: &[Vec<Point>]) -> impl Iterator<Item = Point> {
     lanes.iter().flat_map(|lane| [lane[0], lane[lane.len() - 1]])
 }
 
-/// Rings that cover what a disc sweeps along a lane: its outline with mitred joins, which may cross
-/// itself inside a bend, and a square on each end.
+/// Rings that cover what a disc sweeps along a lane: its outline with mitred joins, which may cross itself inside a
+/// bend, and a square on each end. The mitre between the unit normals `m` and `n` is `radius · (m + n) / (1 + m·n)`.
+/// Its divisor is kept at 0.5 or more, so beyond a turn of 120 degrees the outline is too narrow.
 fn strip(lane: &[Point], radius: f64) -> [Vec<Point>; 3] {
     let radius = MOVED_CLEARANCE * radius;
     let normals: Vec<Point> = polyline::segments(lane).map(|s| s.vector().unit().left()).collect();

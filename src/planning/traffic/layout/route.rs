@@ -36,7 +36,7 @@ pub(in crate::planning::traffic) struct Member {
 pub(super) enum Division {
     /// Each stream gets neighbouring lanes, and a lane that falls between two streams goes to both.
     Blocks,
-    /// Whole lanes are dealt back and forth, which evens out the slow inner lanes of a bend.
+    /// The streams take whole lanes in the order A B B A, which evens out the slow inner lanes of a bend.
     Dealt,
 }
 
@@ -79,7 +79,7 @@ impl Route {
         schedule(&[lanes], &Goal { demands: vec![1.0], ..goal.clone() }, Effort::Full).score.flow
     }
 
-    /// The lanes that the route's streams would like together, if each could have all.
+    /// The sum of its streams' weights, times the lanes that it has alone.
     pub(super) fn demand(&self) -> f64 {
         self.weight() * self.alone.count as f64
     }
@@ -157,8 +157,8 @@ fn blocks(quotas: &[f64]) -> Vec<(usize, usize)> {
     pairs
 }
 
-/// Pairs of a member and a lane, where each lane goes to the member that is furthest from its quota.
-/// A tie goes to whoever was served last, so two equals are served in the order A B B A.
+/// Pairs of a member and a lane, where each lane goes to the member with the least `taken / quota`. A tie goes to
+/// whoever was served last, so two equals are served in the order A B B A.
 fn dealt(quotas: &[f64], lanes: usize) -> Vec<(usize, usize)> {
     let (mut taken, mut pairs) = (vec![0.0; quotas.len()], Vec::new());
     let mut queue: Vec<usize> = (0..quotas.len()).collect();
@@ -201,7 +201,7 @@ mod tests {
     }
 
     #[test]
-    fn equals_are_dealt_back_and_forth() {
+    fn equals_take_lanes_back_and_forth() {
         assert_eq!(dealt(&[2.0, 2.0], 4), [(0, 0), (1, 1), (1, 2), (0, 3)]);
     }
 

@@ -4,6 +4,15 @@
 //! corner, and squares up crossings. Stations are set a width apart along the lane, each with a row
 //! of offsets across it, and dynamic programming finds the cheapest chain of offsets, as in a state
 //! lattice planner. The lane as it was is always one of the chains, so an exact fit stays open.
+//!
+//! With lengths in widths, and the `contact` cost of that module, a chain costs
+//!
+//! ```text
+//! Σ_steps ((contact + LENGTH) · length + OFFSET · |offset at its end|) + Σ_stations BEND · turn⁴
+//! ```
+//!
+//! A turn depends on two steps, so the states of the search are steps. The weights were set by trial. They only
+//! propose lanes, which are kept if the schedule gains.
 
 use super::contact::{Neighbours, Subject, touches};
 use super::route::Route;
@@ -13,16 +22,18 @@ use crate::planning::traffic::floor::{Floor, edges};
 use crate::planning::traffic::lags::IndexedLine;
 use crate::{Role, Scene};
 
-/// Offsets are this many widths apart, and there are this many on each side.
+/// Offsets are this many widths apart, and there are this many on each side. So a lane can move two widths in a
+/// round. The work grows with the number of offsets.
 const OFFSET_STEP: f64 = 0.25;
 const SIDE_OFFSETS: usize = 8;
 const OFFSETS: usize = 2 * SIDE_OFFSETS + 1;
 
-/// From one station to the next the offset changes by at most this many steps: 37 degrees.
+/// From one station to the next the offset changes by at most this many steps: `atan(3 / 4)`, or 37 degrees.
 const MOST_SHIFT: usize = 3;
 
-/// The cost of a bend of one radian. It goes with the fourth power, since only the sharpest bend of a
-/// lane sets its headway.
+/// The cost of a bend of one radian. A corner of `θ` raises the headway to `1 / cos(θ / 2)` widths, which loses 12%
+/// of the flow at one radian. The fourth power stands for a maximum, since only the sharpest bend of a lane sets its
+/// headway.
 const BEND: f64 = 0.2;
 
 /// The cost of each width of length, and of each width of offset at a station. They keep a lane short
@@ -34,10 +45,10 @@ const OFFSET: f64 = 0.001;
 const RIGHT: usize = SIDE_OFFSETS - 2;
 const OFF_RIGHT: f64 = 0.04;
 
-/// A lane is left alone unless a move gains this much.
+/// A lane is left alone unless a move gains this much: about 1% of its flow.
 const WORTH_MOVING: f64 = 0.01;
 
-/// The boundary of a route's free space, in the local frame.
+/// The walls and doors of a route's free space, in the local frame.
 pub(super) struct Boundary<'a> {
     floor: &'a Floor<'a>,
     pub(super) route: &'a Route,

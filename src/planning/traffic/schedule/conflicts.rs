@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use crate::geometry::tolerance::{LAG_MARGIN, LAG_TIE, SEPARATION};
 use crate::planning::traffic::lags::{IndexedLine, Interval, merged};
 
-/// Two lanes of a stream whose colliding lags span less than this many widths are staggered: their
-/// discs alternate. Wider, and taking turns in platoons carries nearly as much.
+/// Two lanes of a stream whose colliding lags span less than this many widths are staggered: their discs alternate.
+/// With a span of `l` widths they then carry at most `2 / l` full lanes together, against about 1 if they take turns
+/// in long platoons. So it must be below 2; within that it was set by trial.
 const STAGGER: f64 = 1.5;
 
 /// A disc on lane `other` may not set out later than one on this lane by any of `lags`.
@@ -73,7 +74,7 @@ impl Conflicts {
         LAG_TIE * self.width
     }
 
-    /// The most discs that a lane takes in one period.
+    /// The most discs that a lane takes in one period: `floor(period / headway)`.
     pub(super) fn capacity(&self, lane: usize, period: f64) -> usize {
         ((period + self.tie()) / self.lanes[lane].headway) as usize
     }
@@ -89,7 +90,8 @@ fn lags_with_margin(first: &IndexedLine, second: &IndexedLine, width: f64) -> Ve
     merged(lags.into_iter().map(|lags| lags.grown(LAG_MARGIN * width)).collect())
 }
 
-/// What a lane asks of its own discs.
+/// What a lane asks of its own discs. Its headway is the end of its colliding lags with itself that start within a
+/// width of zero: one width if it is straight, and `1 / cos(θ / 2)` widths with a corner of `θ`.
 fn alone(stream: usize, line: &IndexedLine, width: f64) -> Constraints {
     let (returning, near): (Vec<Interval>, Vec<Interval>) = lags_with_margin(line, line, width)
         .into_iter()

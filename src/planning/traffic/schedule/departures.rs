@@ -69,7 +69,8 @@ impl<'a> Departures<'a> {
         times
     }
 
-    /// The times after `origin` at which a disc on the lane would meet one that is placed.
+    /// The times after `origin` at which a disc on the lane would meet one that is placed: `t - high..t - low`, for
+    /// each departure `t` and each of the lags `low..high` that collide with its lane.
     fn blocked(&mut self, lane: usize, origin: f64) -> Vec<Interval> {
         let own = &self.conflicts.lanes[lane];
         let following = Interval { low: -own.headway, high: own.headway };
@@ -96,8 +97,8 @@ fn holds_multiple(interval: Interval, of: f64) -> bool {
     (interval.low / of).ceil() * of <= interval.high
 }
 
-/// The order in which to fill lanes. Among staggered lanes the slowest sets the beat, and each
-/// other comes straight after a neighbour, so that it has only one beat to fit in with.
+/// The order in which to fill lanes. Among staggered lanes the one with the longest headway is first, and each
+/// other comes straight after a neighbour: two that were filled apart might leave no phase for the lane between.
 pub(super) fn staggering_order(conflicts: &Conflicts) -> Vec<usize> {
     let lanes = &conflicts.lanes;
     let mut pending: Vec<usize> = (0..lanes.len()).collect();

@@ -5,7 +5,13 @@
 //! which is the hard part, so many arrangements are built greedily, for several periods, and the best
 //! is improved by ruin and recreate. Every arrangement on the way is free of collisions.
 //!
-//! Time is measured as distance travelled throughout.
+//! Time is measured as distance travelled throughout. For a period `P`, and `n_s` departures of stream `s` in it,
+//!
+//! ```text
+//! maximise  min_s n_s / (P · demand_s),  and then  Σ_s n_s / P
+//! ```
+//!
+//! such that `t' - t + kP` is no colliding lag of their lanes, for any two discs that leave at `t` and `t' + kP`.
 
 mod conflicts;
 mod departures;
@@ -18,8 +24,8 @@ use search::Search;
 use super::lags::IndexedLine;
 use crate::geometry::tolerance::{LAG_TIE, SHARE_TIE};
 
-/// The period is shortened until the lanes have room for no more departures than this, and the
-/// conflicts for no more pairs of a conflict and a departure than this.
+/// The period is shortened until the lanes have room for no more departures than this, and the conflicts for no more
+/// pairs of a conflict and a departure than this. Both are generous caps, on memory and on time.
 const MOST_DEPARTURES: f64 = 2e5;
 const MOST_PAIRS: f64 = 1e8;
 

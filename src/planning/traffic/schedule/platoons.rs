@@ -1,9 +1,18 @@
 //! One platoon on each lane in each period, placed so that no two meet.
 //!
-//! This is a periodic event scheduling problem. Once it is settled which platoon goes between which
-//! others, every conflict is a pair of difference constraints on the platoons' starts. The invariant
-//! is that all of those hold, so each has a slack of zero or more. A platoon can then grow by as
-//! much as the least total slack round a cycle through it, which Dijkstra's algorithm finds.
+//! This is a periodic event scheduling problem. The `n_i` discs of lane `i` leave from `a_i` to
+//! `b_i = a_i + (n_i - 1) · headway_i`. For the period `P`, a conflict of `i` with `j` at the lags `low..high` needs
+//! a whole `k` with
+//!
+//! ```text
+//! a_j - b_i >= high + kP    and    b_j - a_i <= low + (k + 1) P
+//! ```
+//!
+//! The second is the first as lane `j` sees it. Once the `k` are settled, these are difference constraints with the
+//! slacks `σ_ij = (a_j - b_i - high) mod P`. The invariant is that all of them hold.
+//!
+//! If platoon `o` ends `g` later, `j` must start `max(0, g - dist(o, j))` later, where `dist` is the shortest path
+//! by slacks, which Dijkstra's algorithm finds. So `o` can grow by the least total slack of a cycle through it.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -114,7 +123,7 @@ impl<'a> Platoons<'a> {
         (delays[origin] == 0.0).then_some(delays)
     }
 
-    /// How much later than `end` a platoon could end before it delays the other of a conflict.
+    /// The header's `σ`, for a platoon whose last disc leaves at `end`.
     fn slack(&self, end: f64, conflict: &Conflict) -> f64 {
         let slack = self.of_lane[conflict.other].start - end - conflict.lags.high;
         // A slack that rounding has made negative must not be taken for a whole period.

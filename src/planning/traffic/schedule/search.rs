@@ -2,6 +2,9 @@
 //!
 //! An arrangement is built by inserting platoons of a trial size and then growing them by
 //! progressive filling: the next disc goes to the stream with the least share that can take one.
+//!
+//! The constants were set by trial. They trade time for share, and none bears on whether a schedule is free of
+//! collisions.
 
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
@@ -16,22 +19,23 @@ use super::{Effort, Goal, Schedule, Score};
 /// it takes turns with one, two or more others, and all of it, for lanes that exclude each other.
 const TRIAL_SIZES: [f64; 5] = [0.42, 1.0, 0.28, 0.15, 0.35];
 
-/// Each period that is tried is this share of the one before.
+/// Each period that is tried is this share of the one before. Nearer to 1, more periods share the same work.
 const PERIOD_RATIO: f64 = 0.85;
 
 /// Periods of up to this many widths are all tried, since on a grid of aisles some fit exactly.
 const SHORT_PERIODS: u32 = 12;
 
-/// The conflicts that one stage of a full search may look at, and one arrangement.
+/// The conflicts that one stage of a full search may look at. It also caps the growth of one arrangement.
 const STAGE_WORK: usize = 12_000_000;
 
-/// An estimate does this many times less.
+/// An estimate does this many times less, since one is made for every layout that is proposed.
 const ESTIMATE_SAVING: usize = 12;
 
 /// Ruin and recreate ends after this many rounds without a gain.
 const PATIENCE: usize = 240;
 
-/// A platoon reaches its lane's capacity in at most this many steps.
+/// A platoon reaches its lane's capacity in at most this many steps. Each step is one run of Dijkstra's algorithm,
+/// and at most 1% of the capacity is left to `Departures::top_up`.
 const GROWTH_STEPS: usize = 100;
 
 pub(super) struct Search<'a> {
@@ -228,7 +232,7 @@ impl<'a> Search<'a> {
         is_better
     }
 
-    /// Each stream's share, from the discs on each lane. One that asks for nothing is never least.
+    /// Each stream's share, `discs / (period · demand)`. One that asks for nothing is never least.
     fn shares(&self, discs: impl Iterator<Item = usize>, period: f64) -> Vec<f64> {
         let mut totals = vec![0; self.goal.demands.len()];
         for (lane, discs) in self.conflicts.lanes.iter().zip(discs) {
