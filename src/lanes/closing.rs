@@ -16,13 +16,13 @@ use crate::scene::{Closure, Component};
 const MOST_PLACINGS: usize = 32;
 
 /// The rounded labels' flow in lanes, their bottleneck, and the precision of the engine that found them.
-pub(super) struct Room {
+pub(super) struct RoundedCut {
     pub(super) lanes: usize,
     gates: Vec<CutGate>,
     precision: f64,
 }
 
-impl Room {
+impl RoundedCut {
     pub(super) fn new(
         known: &KnownGates,
         component: &Component,
@@ -42,7 +42,7 @@ impl Room {
 pub(super) fn usable<'c>(
     closure: &Closure<'c>,
     width: f64,
-    room: impl Fn(&Component) -> Result<Room>,
+    room: impl Fn(&Component) -> Result<RoundedCut>,
 ) -> Result<(Cow<'c, Component>, Option<usize>)> {
     let mut best = closure.applied();
     if closure.points().next().is_none() || !best.flows() {
@@ -66,7 +66,7 @@ pub(super) fn usable<'c>(
 }
 
 /// The closures in which one point has moved, so that a gate of the bottleneck holds one more lane.
-fn branches<'c>(closure: &Closure<'c>, room: &Room, width: f64) -> Vec<Closure<'c>> {
+fn branches<'c>(closure: &Closure<'c>, room: &RoundedCut, width: f64) -> Vec<Closure<'c>> {
     let slack = tolerance::level_shift(width, room.precision);
     let mut branches = Vec::new();
     for CutGate { points, capacity } in &room.gates {

@@ -1,6 +1,6 @@
 //! Counts the lanes of one scene at many radii, without drawing them.
 
-use super::closing::{self, Room};
+use super::closing::{self, RoundedCut};
 use super::most::Router;
 use super::routes::Triangulation;
 use crate::map::labels::{CutGate, KnownGates};
@@ -47,8 +47,8 @@ impl<'a> Counter<'a> {
         Ok(total)
     }
 
-    fn room_in(&self, component: &Component, radius: f64) -> Result<Room> {
-        Room::new(&self.known, component, &mut Reference::new(component), 2.0 * radius)
+    fn room_in(&self, component: &Component, radius: f64) -> Result<RoundedCut> {
+        RoundedCut::new(&self.known, component, &mut Reference::new(component), 2.0 * radius)
     }
 
     /// How many lanes were shown to fit, and how many at most can.

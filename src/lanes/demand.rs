@@ -11,7 +11,7 @@ use crate::scene::{Component, DoorId};
 
 /// That length, in diagonals of the floor. A generous bound on a detour. A larger one would coarsen the whole-number
 /// costs of the min-cost flow, which are scaled to it.
-pub(super) const PRICE: f64 = 128.0;
+pub(super) const PENALTY: f64 = 128.0;
 
 /// How many lanes each door has.
 pub(super) fn counts(ends: impl Iterator<Item = DoorId>) -> FxHashMap<DoorId, usize> {
@@ -24,8 +24,8 @@ pub(super) fn served(ends: impl Iterator<Item = DoorId>, each: usize) -> usize {
     counts(ends).values().map(|&lanes| lanes.min(each)).sum()
 }
 
-/// The numbers of some lanes, which are given by their doors and lengths, in the order in which they are kept if only some
-/// can be: those that serve two doors, those that serve one, and then the rest, each the shortest first.
+/// The numbers of some lanes, which are given by their doors and lengths, in the order in which they are kept if
+/// only some can be: those that serve two doors, those that serve one, and then the rest, each the shortest first.
 pub(super) fn by_preference(lanes: &[(Vec<DoorId>, f64)], each: usize) -> Vec<usize> {
     let (mut rest, mut order) = (Vec::from_iter(0..lanes.len()), Vec::new());
     rest.sort_by(|&a, &b| lanes[a].1.total_cmp(&lanes[b].1));
@@ -46,8 +46,8 @@ pub(super) fn by_preference(lanes: &[(Vec<DoorId>, f64)], each: usize) -> Vec<us
     order
 }
 
-/// An upper bound on what `count` lanes or fewer can serve in a component: the optimum of its integer program with a run
-/// for each door. There is none if two doors meet, for lanes may pass the point between them.
+/// An upper bound on what `count` lanes or fewer can serve in a component: the optimum of its integer program with a
+/// run for each door. There is none if two doors meet, for lanes may pass the point between them.
 pub(crate) fn most_served(
     component: &Component,
     width: f64,

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::closing::{self, Room};
+use super::closing::{self, RoundedCut};
 use super::most::Router;
 use super::routes::Triangulation;
 use super::shortening::Shortener;
@@ -181,7 +181,7 @@ impl<'a> Finder<'a> {
 
     fn part(&self, component: &'a Component, wish: Wish) -> Result<Part<'a>> {
         let (closure, width) = (self.solids.close(component, wish.radius), 2.0 * wish.radius);
-        let room = |it: &Component| Room::new(&self.known, it, &mut *self.mapper(it)?, width);
+        let room = |it: &Component| RoundedCut::new(&self.known, it, &mut *self.mapper(it)?, width);
         let (usable, _) = closing::usable(&closure, width, room)?;
         let mut part = Part {
             component,

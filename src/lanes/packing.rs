@@ -28,7 +28,8 @@ pub(super) fn most_flow_lines(
     component: &Component,
     gates: &[CutGate],
 ) -> Result<Vec<Polyline>> {
-    let gates: Vec<Gate<'_>> = gates.iter().map(|it| Gate::new(map, it.points.clone())).collect();
+    let gates: Vec<GateLines<'_>> =
+        gates.iter().map(|it| GateLines::new(map, it.points.clone())).collect();
     let mut lanes = Vec::new();
     for gate in &gates {
         lanes.extend(gate.most()?.into_iter().map(|it| it.line));
@@ -45,7 +46,7 @@ pub(super) fn most_flow_lines(
 }
 
 /// The flow lines through one gate of the min cut.
-struct Gate<'m> {
+struct GateLines<'m> {
     map: &'m FlowMap<'m>,
     points: Polyline,
     length: f64,
@@ -57,7 +58,7 @@ struct Crossing {
     line: Polyline,
 }
 
-impl<'m> Gate<'m> {
+impl<'m> GateLines<'m> {
     fn new(map: &'m FlowMap<'m>, points: Polyline) -> Self {
         Self { map, length: polyline::length(&points), points }
     }
@@ -171,7 +172,7 @@ impl<'m> Gate<'m> {
 struct Alternating<'s, 'm> {
     component: &'s Component,
     /// Each gate from both ends: its line that ends first is its first or its last.
-    gates: &'s [Gate<'m>],
+    gates: &'s [GateLines<'m>],
     /// The sum of the most that each gate holds alone.
     bound: usize,
     best: Vec<Polyline>,

@@ -3,7 +3,7 @@
 use super::routes::{
     End, Sites, Sketch, Triangulation, Unrepaired, Way, Work, fit, fitted_width, repair,
 };
-use super::search::Search;
+use super::search::RouteSearch;
 use super::shortcut::shortcut;
 use super::taut::{Failure, Tightener};
 use super::{Finder, Wish, exact};
@@ -93,7 +93,7 @@ impl<'a> Shortener<'a> {
         let (Wish { radius, roomy, is_draft, .. }, count) = (self.wish, count.min(routes.len()));
         let own =
             || tightener.tightest(routes, ends, count).map_err(|failure| self.failure(&failure));
-        let search = Search {
+        let search = RouteSearch {
             tightener,
             fine: tightener.triangulation,
             count,

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::places::{Place, projection};
+use super::places::{TreePlace, projection};
 use super::sketch::Strand;
 use super::way::exit_of;
 use super::{Places, Sketch, Vertex, Way};
@@ -168,7 +168,7 @@ impl<'s> Cover<'s> {
     /// The place of a lift, as a side and the offset from its origin.
     pub(crate) fn place(&mut self, lift: usize) -> (Side, f64) {
         let Lift { vertex, side, .. } = self.lifts[lift];
-        let Some(Place { way, offset, .. }) = self.places.get(vertex).cloned() else {
+        let Some(TreePlace { way, offset, .. }) = self.places.get(vertex).cloned() else {
             return (side, 0.0);
         };
         let mut spoke = self.first_spoke(lift);
@@ -197,7 +197,7 @@ impl<'s> Cover<'s> {
         lift: usize,
         (mut side, mut goal): (Side, f64),
         distance: f64,
-    ) -> Place {
+    ) -> TreePlace {
         while self.projection(side).1 > distance
             && let Some(entry) = self.entry_before(side)
         {
@@ -210,7 +210,7 @@ impl<'s> Cover<'s> {
             (nearest + (goal - nearest).clamp(-rest, rest), self.way(self.lifts[lift].side, side));
         let (nearest, height) =
             projection(self.sketch.counts_along(&way), self.sketch.count(way.to));
-        Place { way, offset, depth: height + (offset - nearest).abs() }
+        TreePlace { way, offset, depth: height + (offset - nearest).abs() }
     }
 
     /// The last side before this one by which the way from the root enters a triangle.

@@ -10,7 +10,7 @@
 use std::borrow::Cow;
 
 use super::cover::{Cover, Rays, Seen, Side, is_screened};
-use super::places::Place;
+use super::places::TreePlace;
 use super::{Curves, End, Places, Sketch, Vertex, Way, Work};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::scene::CornerId;
@@ -101,7 +101,7 @@ fn places_at(sketch: &Sketch<'_>, ends: &[End], width: f64) -> Places {
                 let offset = if from == door { depth } else { sketch.count(door) - depth };
                 places.set(
                     vertex,
-                    Place { way: Way { from, crossings: Vec::new(), to: door }, offset, depth },
+                    TreePlace { way: Way { from, crossings: Vec::new(), to: door }, offset, depth },
                 );
             }
         }

@@ -11,7 +11,7 @@ use crate::scene::CornerId;
 /// A point of the tree: on the path between the ends of the edge `way.to`, and `offset` widths from
 /// its origin. `way.from` starts at the door vertex that lies there.
 #[derive(Clone, Debug)]
-pub(crate) struct Place {
+pub(crate) struct TreePlace {
     pub(crate) way: Way,
     pub(crate) offset: f64,
     /// Its distance from the vertex's own node.
@@ -20,10 +20,10 @@ pub(crate) struct Place {
 
 /// The places of the door vertices that are not at their nodes.
 #[derive(Clone, Default)]
-pub(crate) struct Places(Vec<Option<Box<Place>>>);
+pub(crate) struct Places(Vec<Option<Box<TreePlace>>>);
 
 impl Places {
-    pub(crate) fn get(&self, vertex: CornerId) -> Option<&Place> {
+    pub(crate) fn get(&self, vertex: CornerId) -> Option<&TreePlace> {
         self.0.get(vertex.index())?.as_deref()
     }
 
@@ -31,7 +31,7 @@ impl Places {
         self.get(vertex).map_or(0.0, |place| place.depth)
     }
 
-    pub(super) fn set(&mut self, vertex: CornerId, place: Place) {
+    pub(super) fn set(&mut self, vertex: CornerId, place: TreePlace) {
         self.0.resize(self.0.len().max(vertex.index() + 1), None);
         self.0[vertex] = Some(place.into());
     }

@@ -16,7 +16,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Search;
+use super::RouteSearch;
 use super::flow::{Flow, SlotGraph};
 use crate::Result;
 use crate::lanes::routes::{Preference, Sites, Sketch, Triangulation, Work, repair};
@@ -47,13 +47,13 @@ pub(super) struct DoorChoice<'t, 'a, 'p, E: ?Sized> {
     /// The program, if the doors leave a choice.
     program: Option<&'t mut Program<'p>>,
     engine: &'t mut E,
-    trials: Vec<Trial>,
+    trials: Vec<DoorTrial>,
     /// The lanes for each run that have been tried or ruled out.
     known: FxHashSet<Vec<i32>>,
     work: Work,
 }
 
-struct Trial {
+struct DoorTrial {
     /// How many lanes pass each run.
     lanes: Vec<i32>,
     /// The flow's Benders cut, in widths. At its own lanes it is the flow's cost.
@@ -66,7 +66,7 @@ struct Trial {
 
 impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
     pub(super) fn new(
-        &Search { tightener, fine, count, .. }: &Search<'t, 'a>,
+        &RouteSearch { tightener, fine, count, .. }: &RouteSearch<'t, 'a>,
         graph: SlotGraph<'a>,
         program: Option<&'t mut Program<'p>>,
         engine: &'t mut E,
@@ -127,8 +127,9 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
 
     /// Tries the flows that differ by one lane from a good one, for as long as they may be better.
     fn descend(&mut self) -> Result<()> {
-        let least =
-            |trials: &[Trial]| trials.iter().map(|it| it.taut_cost).fold(f64::INFINITY, f64::min);
+        let least = |trials: &[DoorTrial]| {
+            trials.iter().map(|it| it.taut_cost).fold(f64::INFINITY, f64::min)
+        };
         let (mut best_cost, mut budget) = (least(&self.trials), WORK[0]);
         while self.work.done < budget
             && let Some(lanes) = (0..CENTRES).find_map(|rank| self.most_promising(rank))
@@ -202,7 +203,7 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
         }
         self.known.insert(lanes.clone());
         let taut_cost = start.as_deref().map_or(f64::INFINITY, |it| self.tightener.cost(it));
-        self.trials.push(Trial { lanes, flow_cost: cost, start, taut_cost });
+        self.trials.push(DoorTrial { lanes, flow_cost: cost, start, taut_cost });
         Ok(true)
     }
 

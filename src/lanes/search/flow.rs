@@ -17,7 +17,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::network::{Link, Network, SINK, SOURCE};
+use super::network::{FlowLink, ResidualNetwork, SINK, SOURCE};
 use crate::geometry::{Point, Segment, tolerance};
 use crate::lanes::routes::{Sketch, Triangulation, Vertex, Work};
 use crate::lanes::taut::Tightener;
@@ -42,7 +42,7 @@ const FIRST_RUN: usize = 2;
 
 /// The greatest cost of a link: that of the floor's diagonal, or of the penalty if there is one. Costs are whole
 /// numbers, so that ties are exact, and this is a round number that fits an `i32`.
-const COST_OF_DIAGONAL: f64 = 1e9;
+const GREATEST_COST: f64 = 1e9;
 
 /// The tolls, in roomy widths, for a lane that an edge holds at the roomy width, half-way from that to the true
 /// width, and only at the true width. They must rise, so that the roomy places fill first. Their sizes, the detours
@@ -81,7 +81,7 @@ pub(super) struct SlotGraph<'a> {
     /// For each half-edge, its first slot.
     starts: Vec<usize>,
     /// Those of the runs of doors come first.
-    links: Vec<Link>,
+    links: Vec<FlowLink>,
     /// The doors that have a node, which follow those of the runs.
     doors: Vec<(usize, Option<DoorId>)>,
     /// The cost of a unit of length.
@@ -127,7 +127,7 @@ impl<'a> SlotGraph<'a> {
             Role::Source => (SOURCE, FIRST_RUN + run, limit, 0),
             Role::Sink => (FIRST_RUN + run, SINK, limit, 0),
         };
-        let tolls = [(tightener.each as i32, 0), (i32::MAX / 2, COST_OF_DIAGONAL as i32)];
+        let tolls = [(tightener.each as i32, 0), (i32::MAX / 2, GREATEST_COST as i32)];
         let to_doors =
             (FIRST_RUN + component.runs.len()..).zip(&doors).flat_map(|(node, &(run, _))| {
                 tolls.map(|(room, toll)| match component.runs[run].role {
@@ -137,15 +137,15 @@ impl<'a> SlotGraph<'a> {
             });
         let links = Vec::from_iter(limits.into_iter().enumerate().map(link).chain(to_doors));
         // The penalty for a lane that is lacking is the greatest cost of a link.
-        let scale = COST_OF_DIAGONAL
-            / if doors.is_empty() { component.bounds.diagonal() } else { tightener.price() };
+        let scale = GREATEST_COST
+            / if doors.is_empty() { component.bounds.diagonal() } else { tightener.penalty() };
         let (unit, unavoidable) =
             (width * scale, if doors.is_empty() { 0 } else { 2 * count - tightener.due(count) });
         let mut graph = Self {
             triangulation,
             scale,
             unit,
-            unavoidable_toll: unavoidable as f64 * COST_OF_DIAGONAL,
+            unavoidable_toll: unavoidable as f64 * GREATEST_COST,
             doors,
             slots: all,
             starts,
@@ -175,7 +175,7 @@ impl<'a> SlotGraph<'a> {
         *work += count * self.links.len() / LINKS_PER_TRIANGLE;
         let (mesh, runs) = (&self.triangulation.mesh, &self.triangulation.component.runs);
         self.links.iter_mut().zip(limits).for_each(|(link, &it)| link.2 = it);
-        let mut network = Network::new(2 * self.slots.len(), &self.links);
+        let mut network = ResidualNetwork::new(2 * self.slots.len(), &self.links);
         network.send(count as i32)?;
         let mut rises = vec![0; mesh.half_edges().len()];
         for &(edge, link, sign) in &self.crossings {
@@ -230,7 +230,7 @@ impl<'a> SlotGraph<'a> {
             let rooms = [lanes[0], lanes[1] - lanes[0], lanes[2] - lanes[1], lanes[3] - lanes[2]];
             for (room, toll) in rooms.into_iter().zip(tolls).filter(|&(room, _)| room > 0) {
                 self.crossings.push((edge, self.links.len(), sign));
-                self.links.push((from, to, room, toll.min(COST_OF_DIAGONAL) as i32));
+                self.links.push((from, to, room, toll.min(GREATEST_COST) as i32));
             }
             for side in [edge.next(), edge.previous()].into_iter().filter(|_| sign > 0) {
                 let sink = (triangulation.role(side) == Some(Role::Sink)).then_some(side);

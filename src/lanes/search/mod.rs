@@ -50,7 +50,7 @@ const PATIENCE: [usize; 2] = [2, 32];
 const MOST_EXCESS: f64 = 0.5;
 
 /// One search, for so many lanes in one component.
-pub(super) struct Search<'t, 'a> {
+pub(super) struct RouteSearch<'t, 'a> {
     pub(super) tightener: &'t Tightener<'a>,
     /// The triangulation that the engine's labels belong to. The tightener's may be coarser.
     pub(super) fine: &'t Triangulation<'t>,
@@ -58,7 +58,7 @@ pub(super) struct Search<'t, 'a> {
     pub(super) seed: u64,
 }
 
-impl Search<'_, '_> {
+impl RouteSearch<'_, '_> {
     /// Taut lanes on about the routes of min-cost flows, the cheapest flow first. The lanes would
     /// like to be `roomy` wide. The program, if there is one, tells which doors can carry them.
     pub(super) fn starts(
@@ -114,7 +114,7 @@ impl Search<'_, '_> {
     ) -> Result<Option<Vec<TautLane>>> {
         let (fine, width) = (self.tightener.triangulation, self.tightener.width);
         let Some(coarse) = Coarse::new(fine, width) else { return Ok(None) };
-        let search = Search {
+        let search = RouteSearch {
             tightener: &Tightener::new(&coarse.triangulation, coarse.width)
                 .with_each(self.tightener.each),
             ..*self

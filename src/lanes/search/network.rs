@@ -20,10 +20,10 @@ pub(super) const SOURCE: usize = 0;
 pub(super) const SINK: usize = 1;
 
 /// An arc: where from, where to, how much it holds, and what each unit costs.
-pub(super) type Link = (usize, usize, i32, i32);
+pub(super) type FlowLink = (usize, usize, i32, i32);
 
 #[derive(Clone, Copy, Default)]
-struct Arc {
+struct ResidualArc {
     to: u32,
     /// The number of the arc that undoes this one.
     back: u32,
@@ -32,7 +32,7 @@ struct Arc {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Node {
+struct FlowNode {
     /// Its arcs run from here to the next node's: first the links that leave it, and then those
     /// that undo the links that arrive.
     start: u32,
@@ -45,15 +45,15 @@ struct Node {
 }
 
 /// A residual network.
-pub(super) struct Network {
-    arcs: Vec<Arc>,
-    nodes: Vec<Node>,
+pub(super) struct ResidualNetwork {
+    arcs: Vec<ResidualArc>,
+    nodes: Vec<FlowNode>,
     /// For each link, its arc.
     numbers: Vec<u32>,
 }
 
-impl Network {
-    pub(super) fn new(count: usize, links: &[Link]) -> Self {
+impl ResidualNetwork {
+    pub(super) fn new(count: usize, links: &[FlowLink]) -> Self {
         let mut degrees = vec![[0; 2]; count];
         for &(from, to, ..) in links {
             degrees[from][0] += 1;
@@ -62,15 +62,16 @@ impl Network {
         let (mut nodes, mut start) = (Vec::with_capacity(count), 0);
         for free in &mut degrees {
             let end = start + free[0];
-            nodes.push(Node { start, end, ..Node::default() });
+            nodes.push(FlowNode { start, end, ..FlowNode::default() });
             (*free, start) = ([start, end], end + free[1]);
         }
-        let (mut free, mut arcs) = (degrees, vec![Arc::default(); 2 * links.len()]);
-        let place = |&(from, to, room, cost): &Link| {
+        let (mut free, mut arcs) = (degrees, vec![ResidualArc::default(); 2 * links.len()]);
+        let place = |&(from, to, room, cost): &FlowLink| {
             let (ahead, back) = (free[from][0], free[to][1]);
             (free[from][0], free[to][1]) = (ahead + 1, back + 1);
-            arcs[ahead as usize] = Arc { to: to as u32, back, room, cost };
-            arcs[back as usize] = Arc { to: from as u32, back: ahead, room: 0, cost: -cost };
+            arcs[ahead as usize] = ResidualArc { to: to as u32, back, room, cost };
+            arcs[back as usize] =
+                ResidualArc { to: from as u32, back: ahead, room: 0, cost: -cost };
             ahead
         };
         let numbers = links.iter().map(place).collect();
@@ -101,7 +102,7 @@ impl Network {
             let sent = path.iter().map(|&arc| self.arcs[arc as usize].room).fold(amount, i32::min);
             for arc in path {
                 self.arcs[arc as usize].room -= sent;
-                let Arc { to, back, .. } = self.arcs[arc as usize];
+                let ResidualArc { to, back, .. } = self.arcs[arc as usize];
                 self.arcs[back as usize].room += sent;
                 self.nodes[to as usize].end = self.nodes[to as usize].end.max(back + 1);
             }
@@ -157,7 +158,7 @@ mod tests {
     fn a_second_unit_undoes_the_cheapest_path_of_the_first() {
         let links =
             [(SOURCE, 2, 1, 1), (2, 3, 1, 1), (3, SINK, 1, 1), (SOURCE, 3, 1, 5), (2, SINK, 1, 5)];
-        let mut network = Network::new(4, &links);
+        let mut network = ResidualNetwork::new(4, &links);
         assert_eq!(network.send(2), Some(()));
         assert_eq!([0, 1, 2, 3, 4].map(|link| network.flow(link)), [1, 0, 1, 1, 1]);
         assert_eq!(network.send(1), None);

@@ -16,7 +16,7 @@ impl Descent<'_, '_> {
         let counts = counts(self.lanes.iter().flat_map(|lane| tightener.doors_of(&lane.route)));
         let lanes_at_end =
             |route: &Way| counts.get(&tightener.doors_of(route)[1]).copied().unwrap_or(0);
-        let limit = self.cost() - tightener.price() / 2.0;
+        let limit = self.cost() - tightener.penalty() / 2.0;
         for (share, is_backwards) in
             KEPT.into_iter().flat_map(|share| [(share, false), (share, true)])
         {

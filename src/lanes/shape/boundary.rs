@@ -34,7 +34,7 @@ impl Edge {
 
 /// The shortest way between two points.
 #[derive(Clone, Copy)]
-pub(super) struct Way {
+pub(super) struct Geodesic {
     pub(super) length: f64,
     /// For each end, the direction in which it lengthens the way.
     pub(super) outward: [Point; 2],
@@ -133,10 +133,10 @@ impl<'a> Boundary<'a> {
 
     /// The way between two points that passes through no door, if it is no longer than `reach`.
     /// It may pass through a wall, for that wall is then nearer to both.
-    pub(super) fn way(&self, p: Point, q: Point, reach: f64) -> Option<Way> {
+    pub(super) fn way(&self, p: Point, q: Point, reach: f64) -> Option<Geodesic> {
         let Some(entry) = self.first_door(p, q) else {
             let outward = (p - q).unit();
-            return Some(Way {
+            return Some(Geodesic {
                 length: p.distance(q),
                 outward: [outward, -outward],
                 towards: [q, p],
@@ -181,7 +181,7 @@ impl<'a> Boundary<'a> {
         [entry, exit]: [usize; 2],
         is_forward: bool,
         reach: f64,
-    ) -> Option<Way> {
+    ) -> Option<Geodesic> {
         let (mut hull, mut door) = (vec![p], entry);
         let sign = if is_forward { 1.0 } else { -1.0 };
         loop {
@@ -209,7 +209,7 @@ impl<'a> Boundary<'a> {
         let length = crate::geometry::polyline::length(&hull);
         let towards = [hull[1], hull[hull.len() - 2]];
         let outward = [(p - towards[0]).unit(), (q - towards[1]).unit()];
-        (length <= reach).then_some(Way { length, outward, towards })
+        (length <= reach).then_some(Geodesic { length, outward, towards })
     }
 }
 

@@ -20,7 +20,7 @@ const BATCH: usize = 1024;
 
 /// A point on the edge that leaves a node, and a direction in which it gets away from something.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct BandPoint {
     pub(super) node: usize,
     pub(super) share: f64,
     pub(super) away: Point,
@@ -32,12 +32,12 @@ pub(super) enum Other {
     Wall(Point),
     Door,
     /// A node of another band.
-    Lane(Place),
+    Lane(BandPoint),
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Contact {
-    pub(super) place: Place,
+    pub(super) place: BandPoint,
     pub(super) other: Other,
     /// Negative if the band has strayed through a door.
     pub(super) gap: f64,
@@ -51,7 +51,7 @@ pub(super) fn contacts(bands: &Bands, boundary: &Boundary<'_>) -> Vec<Contact> {
         nodes.clone().map(|node| reaches[node].max(reaches[bands.after(node)])).collect();
     let index =
         Bvh::new(nodes.clone().map(|node| bands.edge(node).bounds().grown(reaches[node])), 4);
-    let search = Search { bands, boundary, reaches, index };
+    let search = ContactFinder { bands, boundary, reaches, index };
     let of_nodes = nodes.into_par_iter().with_min_len(BATCH).fold(Vec::new, |mut found, node| {
         search.node_to_boundary(node, &mut found);
         search.node_to_lanes(node, &mut found);
@@ -65,7 +65,7 @@ pub(super) fn contacts(bands: &Bands, boundary: &Boundary<'_>) -> Vec<Contact> {
     of_nodes.chain(of_corners).collect::<Vec<_>>().concat()
 }
 
-struct Search<'a> {
+struct ContactFinder<'a> {
     bands: &'a Bands,
     boundary: &'a Boundary<'a>,
     /// For the edge that leaves each node, its clearance and its stride together.
@@ -74,7 +74,7 @@ struct Search<'a> {
     index: Bvh,
 }
 
-impl Search<'_> {
+impl ContactFinder<'_> {
     fn node_to_boundary(&self, node: usize, found: &mut Vec<Contact>) {
         let (at, reach) = (self.bands.nodes[node].at, self.reaches[node]);
         for edge in self.boundary.near(Segment::new(at, at), reach) {
@@ -83,7 +83,7 @@ impl Search<'_> {
                 continue;
             }
             let (gap, foot) = (edge.height(at), edge.segment.at(share));
-            let place = Place { node, share: 0.0, away: edge.segment.vector().unit().left() };
+            let place = BandPoint { node, share: 0.0, away: edge.segment.vector().unit().left() };
             if edge.role.is_none() {
                 if (0.0..reach).contains(&gap) && self.boundary.first_door(at, foot).is_none() {
                     found.push(Contact { place, other: Other::Wall(foot), gap });
@@ -110,8 +110,8 @@ impl Search<'_> {
                     self.boundary.way(self.off_door(other, foot), self.off_door(node, at), reach)
             {
                 found.push(Contact {
-                    place: Place { node: other, share, away: way.outward[0] },
-                    other: Other::Lane(Place { node, share: 0.0, away: way.outward[1] }),
+                    place: BandPoint { node: other, share, away: way.outward[0] },
+                    other: Other::Lane(BandPoint { node, share: 0.0, away: way.outward[1] }),
                     gap: way.length,
                 });
             }
@@ -141,13 +141,13 @@ impl Search<'_> {
                         && (end.at == foot || end.at.distance(corner) < self.bands.radius / 8.0)
                 });
                 if !starts_here && gap < self.bands.stride(node) {
-                    let place = Place { node, share, away: away * sign };
+                    let place = BandPoint { node, share, away: away * sign };
                     found.push(Contact { place, other: Other::Door, gap: gap * sign });
                 }
             } else if (ends_a_wall || !is_behind)
                 && let Some(way) = self.boundary.way(foot, corner, self.reaches[node])
             {
-                let place = Place { node, share, away: way.outward[0] };
+                let place = BandPoint { node, share, away: way.outward[0] };
                 found.push(Contact { place, other: Other::Wall(corner), gap: way.length });
             }
         }
@@ -169,8 +169,12 @@ impl Search<'_> {
                     // The other foot moves about as the node nearest to it does.
                     let other = other + usize::from(other_share > 0.5);
                     found.push(Contact {
-                        place: Place { node, share, away: way.outward[0] },
-                        other: Other::Lane(Place { node: other, share: 0.0, away: way.outward[1] }),
+                        place: BandPoint { node, share, away: way.outward[0] },
+                        other: Other::Lane(BandPoint {
+                            node: other,
+                            share: 0.0,
+                            away: way.outward[1],
+                        }),
                         gap: way.length,
                     });
                 }

@@ -4,7 +4,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `relax` | Margin and turning radius. Lanes are elastic `bands` (Quinlan and Khatib, 1993), made as short as their `contacts` allow |
+//! | `relax` | Margin and turning radius. Shortens elastic `bands` (Quinlan and Khatib, 1993) among their `contacts` |
 //! | `sharing` | The margin that each place has room for |
 //! | `model`, `solver` | One step of `relax` as a quadratic program, and its solution |
 //! | `straighten` | Few corners, and no short edges |

@@ -29,8 +29,8 @@
 
 use super::bands::Bands;
 use super::boundary::Boundary;
-use super::contacts::{Contact, Other, Place};
-use super::solver::{Constraint, Form, Program, single};
+use super::contacts::{BandPoint, Contact, Other};
+use super::solver::{Constraint, Form, QuadraticProgram, single};
 use crate::geometry::{Point, tolerance};
 
 /// The price of a margin between lanes. It holds some ten lanes off the corner that they all bend round. Set by
@@ -74,11 +74,11 @@ pub(super) struct Turning {
 pub(super) struct Model {
     /// The direction in which each node moves.
     pub(super) axes: Vec<Point>,
-    pub(super) program: Program,
+    pub(super) program: QuadraticProgram,
     /// For each node, by how much it violates clearance and a required turning radius, as a length.
     pub(super) faults: Vec<f64>,
     /// Whether margins are only held: their constraint is then `g(x) >= min(g(0), k r + m)`.
-    is_content: bool,
+    holds_margin: bool,
     turning: Turning,
 }
 
@@ -88,18 +88,18 @@ impl Model {
         boundary: &Boundary<'_>,
         contacts: &[Contact],
         turning: Turning,
-        is_content: bool,
+        holds_margin: bool,
     ) -> Self {
         let count = bands.nodes.len();
         let mut model = Self {
             axes: (0..count).map(|node| bands.axis(node, boundary)).collect(),
-            program: Program {
+            program: QuadraticProgram {
                 costs: vec![0.0; count],
                 squares: Vec::new(),
                 constraints: Vec::new(),
             },
             faults: vec![0.0; count],
-            is_content,
+            holds_margin,
             turning,
         };
         for node in 0..count {
@@ -158,8 +158,8 @@ impl Model {
             // The gradient of `h` by each edge vector.
             let [arriving, leaving] = [(0, sign), (1, -sign)].map(|(leg, sign)| {
                 let (along, length) = (legs[leg].unit(), lengths[leg]);
-                let earned = if length < turning.longest_edge { rate } else { 0.0 };
-                (along * earned + along.left() * (sign / length)) * arm
+                let growth = if length < turning.longest_edge { rate } else { 0.0 };
+                (along * growth + along.left() * (sign / length)) * arm
             });
             let form = [(node - 1, -arriving), (node, arriving - leaving), (node + 1, leaving)]
                 .map(|(node, gradient)| (node, gradient.dot(self.axes[node])));
@@ -190,7 +190,7 @@ impl Model {
         let mut is_tight = true;
         let (needed, checked) = match other {
             Other::Wall(_) => (tolerance::SHAPED * radius, tolerance::SHAPED_LEAST * radius),
-            Other::Lane(Place { node, away, .. }) => {
+            Other::Lane(BandPoint { node, away, .. }) => {
                 form[2] = (node, away.dot(self.axes[node]));
                 margin += bands.nodes[node].margin;
                 stride += bands.stride(node);
@@ -208,7 +208,7 @@ impl Model {
         }
         if margin > 0.0 {
             let value = gap - needed / tolerance::SHAPED - margin;
-            let value = if self.is_content { value.max(0.0) } else { value };
+            let value = if self.holds_margin { value.max(0.0) } else { value };
             let price = if is_tight { TIGHT_PRICE } else { MARGIN_PRICE };
             self.demand(form, value, price * self.margin_weight(bands, place.node));
         }
@@ -221,7 +221,7 @@ impl Model {
         let (length, Turning { radius, is_required, .. }) =
             (bands.edge(node).length(), self.turning);
         let weight = (length / radius).clamp(SHORTEST_PRICED, 1.0);
-        match (is_required, self.is_content) {
+        match (is_required, self.holds_margin) {
             (false, _) => weight,
             (true, false) => weight * TURNING_WEIGHTS[0],
             (true, true) => weight * TURNING_WEIGHTS[1],

@@ -8,22 +8,22 @@ use crate::geometry::{Point, Polyline, Rect, Segment, polyline};
 
 /// A piece of a wall or of a lane.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Obstacle {
+pub(super) struct ObstaclePiece {
     pub(super) segment: Segment,
     pub(super) lane: Option<usize>,
 }
 
-impl Obstacle {
+impl ObstaclePiece {
     /// How many clearances a lane keeps from it: one from a wall, and two from a lane.
     pub(super) fn clearances(&self) -> f64 {
         if self.lane.is_some() { 2.0 } else { 1.0 }
     }
 }
 
-type Indexed = GeomWithData<Rectangle<[f64; 2]>, Obstacle>;
+type IndexedPiece = GeomWithData<Rectangle<[f64; 2]>, ObstaclePiece>;
 
 pub(crate) struct Obstacles {
-    index: RTree<Indexed>,
+    index: RTree<IndexedPiece>,
     /// No piece is longer than this.
     piece: f64,
 }
@@ -61,9 +61,10 @@ impl Obstacles {
 
     /// Whether a stretch of a lane keeps its clearance from all walls and other lanes, in a straight line.
     pub(crate) fn is_clear(&self, lane: usize, line: Segment, clearance: f64) -> bool {
-        divided(line, self.piece).all(|piece| {
-            let is_apart =
-                |it: &Obstacle| piece.bridge(it.segment).length() >= clearance * it.clearances();
+        equal_parts(line, self.piece).all(|piece| {
+            let is_apart = |it: &ObstaclePiece| {
+                piece.bridge(it.segment).length() >= clearance * it.clearances()
+            };
             self.near(lane, piece, 2.0 * clearance).all(is_apart)
         })
     }
@@ -74,7 +75,7 @@ impl Obstacles {
         lane: usize,
         line: Segment,
         reach: f64,
-    ) -> impl Iterator<Item = &Obstacle> {
+    ) -> impl Iterator<Item = &ObstaclePiece> {
         let Rect { min, max } = line.bounds().grown(reach);
         let found =
             self.index.locate_in_envelope_intersecting(AABB::from_corners(min.into(), max.into()));
@@ -82,17 +83,21 @@ impl Obstacles {
     }
 }
 
-fn pieces(segment: Segment, lane: Option<usize>, longest: f64) -> impl Iterator<Item = Indexed> {
-    divided(segment, longest).map(move |segment| {
-        Indexed::new(
+fn pieces(
+    segment: Segment,
+    lane: Option<usize>,
+    longest: f64,
+) -> impl Iterator<Item = IndexedPiece> {
+    equal_parts(segment, longest).map(move |segment| {
+        IndexedPiece::new(
             Rectangle::from_corners(segment.a.into(), segment.b.into()),
-            Obstacle { segment, lane },
+            ObstaclePiece { segment, lane },
         )
     })
 }
 
 /// A segment in equal parts, none of them longer than `longest`.
-pub(super) fn divided(segment: Segment, longest: f64) -> impl Iterator<Item = Segment> {
+pub(super) fn equal_parts(segment: Segment, longest: f64) -> impl Iterator<Item = Segment> {
     let count = (segment.length() / longest).ceil().max(1.0);
     (0..count as usize).map(move |part| {
         Segment::new(segment.at(part as f64 / count), segment.at((part + 1) as f64 / count))

@@ -18,7 +18,7 @@ use super::bands::{Bands, Node, SPLIT};
 use super::boundary::Boundary;
 use super::contacts::{Contact, Other, contacts, linked};
 use super::model::{Model, Turning};
-use super::sharing::{Limit, give_in, share_out};
+use super::sharing::{Limit, lower_unmet_margins, share_out};
 use crate::geometry::{Point, Polyline, tolerance};
 use crate::progress;
 
@@ -154,20 +154,21 @@ impl<'a> Relaxation<'a> {
         let radius = self.bands.radius;
         self.bands.nodes.iter_mut().for_each(|node| node.trust = FULL_TRUST);
         let (mut least_fault, mut stalled, mut mean_move) = (f64::INFINITY, 0, f64::INFINITY);
-        let mut is_content = false;
+        let mut holds_margin = false;
         for round in 0..FREE_ROUNDS {
             progress::step("shaping lanes", round, 0);
             self.remesh();
             let contacts = contacts(&self.bands, self.boundary);
             if self.margin > 0.0 {
                 if mean_move < SPREAD * radius {
-                    give_in(&mut self.bands, &contacts);
+                    lower_unmet_margins(&mut self.bands, &contacts);
                 }
                 share_out(&mut self.bands, &contacts, self.margin);
             }
             // The margin's penalty may be what keeps a band from turning, so seek no more of it.
-            is_content |= stalled >= PATIENCE / 2;
-            let model = Model::new(&self.bands, self.boundary, &contacts, self.turning, is_content);
+            holds_margin |= stalled >= PATIENCE / 2;
+            let model =
+                Model::new(&self.bands, self.boundary, &contacts, self.turning, holds_margin);
             let grave = if self.turning.is_required { GRAVE_FAULT * radius } else { f64::INFINITY };
             let fault: f64 = model.faults.iter().filter(|&&fault| fault > grave).sum();
             let is_at_rest = mean_move < AT_REST * radius;

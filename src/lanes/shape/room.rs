@@ -9,8 +9,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Shape;
-use super::boundary::{Boundary, Way};
-use super::obstacles::{Obstacle, Obstacles, divided};
+use super::boundary::{Boundary, Geodesic};
+use super::obstacles::{ObstaclePiece, Obstacles, equal_parts};
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 
 /// Lanes and walls are looked up in pieces of this many clearances. It only affects speed: longer pieces have looser
@@ -19,7 +19,7 @@ const PIECE: f64 = 8.0;
 
 /// The room that one lane has.
 #[derive(Clone, Copy)]
-pub(crate) struct Room {
+pub(crate) struct LaneRoom {
     /// Its least distance from a wall, or half that from another lane if that is less.
     pub(crate) clearance: f64,
     /// The share of its length along which that is the radius and the margin together.
@@ -27,7 +27,7 @@ pub(crate) struct Room {
 }
 
 /// The room of each lane. Solids count in a straight line, also through a zone.
-pub(crate) fn measure(boundary: &Boundary<'_>, lanes: &[Polyline], shape: Shape) -> Vec<Room> {
+pub(crate) fn measure(boundary: &Boundary<'_>, lanes: &[Polyline], shape: Shape) -> Vec<LaneRoom> {
     let full = tolerance::CLEARANCE * (shape.radius + shape.margin);
     let piece = (PIECE * full).max(boundary.diagonal / 256.0);
     let ruler = Ruler {
@@ -36,10 +36,10 @@ pub(crate) fn measure(boundary: &Boundary<'_>, lanes: &[Polyline], shape: Shape)
     };
     let room = |(lane, points): (usize, &Polyline)| {
         let pieces: Vec<Segment> =
-            polyline::segments(points).flat_map(|edge| divided(edge, piece)).collect();
+            polyline::segments(points).flat_map(|edge| equal_parts(edge, piece)).collect();
         let crowded: f64 =
             pieces.iter().map(|&piece| ruler.crowded_length(lane, piece, full)).sum();
-        Room {
+        LaneRoom {
             clearance: ruler.least_clearance(lane, &pieces, shape.radius),
             margin_share: (1.0 - crowded / polyline::length(points)).clamp(0.0, 1.0),
         }
@@ -54,7 +54,7 @@ struct Ruler<'a> {
 
 impl Ruler<'_> {
     /// The clearance that an obstacle leaves a piece of a lane, if that is less than `limit`.
-    fn clearance(&self, piece: Segment, obstacle: &Obstacle, limit: f64) -> Option<f64> {
+    fn clearance(&self, piece: Segment, obstacle: &ObstaclePiece, limit: f64) -> Option<f64> {
         let (bridge, reach) = (piece.bridge(obstacle.segment), limit * obstacle.clearances());
         if bridge.length() >= reach {
             return None;
@@ -93,11 +93,11 @@ impl Ruler<'_> {
 
     /// The way between the ends of a bridge, which lie on two pieces. The two faces of a door line are
     /// at one place, so it is sought from just inside each piece.
-    fn way(&self, bridge: Segment, pieces: [Segment; 2], reach: f64) -> Option<Way> {
+    fn way(&self, bridge: Segment, pieces: [Segment; 2], reach: f64) -> Option<Geodesic> {
         let [p, q] = [(bridge.a, pieces[0]), (bridge.b, pieces[1])]
             .map(|(end, of)| end + (of.at(0.5) - end).unit() * self.boundary.step_in());
         let way = self.boundary.way(p, q, reach)?;
-        Some(Way { length: bridge.length() + (way.length - p.distance(q)), ..way })
+        Some(Geodesic { length: bridge.length() + (way.length - p.distance(q)), ..way })
     }
 
     fn least_clearance(&self, lane: usize, pieces: &[Segment], radius: f64) -> f64 {

@@ -13,7 +13,7 @@
 //! Invariant: the room that a node is found to have only falls, so the margins come to rest.
 
 use super::bands::Bands;
-use super::contacts::{Contact, Other, Place};
+use super::contacts::{BandPoint, Contact, Other};
 use crate::geometry::{Point, tolerance};
 
 /// The tangent of the angle at which the outermost lane of a fan, `(n - 1) c` from its middle, leaves that: 27
@@ -89,7 +89,7 @@ pub(super) fn share_out(bands: &mut Bands, contacts: &[Contact], margin: f64) {
 
 /// Lowers the room of each node that misses its margin, half-way to the margin that it has: the least of `gap - r`
 /// at a wall and `gap / 2 - r` at a lane. With a margin that it cannot reach, a band would weave and never converge.
-pub(super) fn give_in(bands: &mut Bands, contacts: &[Contact]) {
+pub(super) fn lower_unmet_margins(bands: &mut Bands, contacts: &[Contact]) {
     let radius = bands.radius;
     for (node, sides) in nearest_on_each_side(bands, contacts).into_iter().enumerate() {
         let margins = sides.map(|(gap, beside)| match beside {
@@ -134,7 +134,7 @@ fn nearest_on_each_side(bands: &Bands, contacts: &[Contact]) -> Vec<[(f64, Besid
     for contact in contacts {
         let own = node_and_side(bands, contact.place);
         // In the middle of a long edge, a contact says little of the room at its ends.
-        let Place { node, share, .. } = contact.place;
+        let BandPoint { node, share, .. } = contact.place;
         let is_near =
             share.min(1.0 - share) * bands.edge(node).length() <= NEAR_NODE * bands.clearance(node);
         let own_gap = if is_near { contact.gap } else { f64::INFINITY };
@@ -151,7 +151,7 @@ fn nearest_on_each_side(bands: &Bands, contacts: &[Contact]) -> Vec<[(f64, Besid
     nearest
 }
 
-fn node_and_side(bands: &Bands, place: Place) -> (usize, usize) {
+fn node_and_side(bands: &Bands, place: BandPoint) -> (usize, usize) {
     let node = place.node + usize::from(place.share > 0.5);
     (node, usize::from(bands.tangent(node).cross(place.away) > 0.0))
 }

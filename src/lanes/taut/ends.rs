@@ -33,7 +33,7 @@ pub(crate) struct Rim {
 
 /// A lane's end on a rim.
 #[derive(Clone, Copy)]
-struct Place {
+struct RimPlace {
     lane: usize,
     /// The number of its edge.
     edge: usize,
@@ -126,7 +126,7 @@ impl Rim {
     }
 
     /// The ends on the rim, in order.
-    fn places(&self, triangulation: &Triangulation<'_>, lanes: &[TautLane]) -> Vec<Place> {
+    fn places(&self, triangulation: &Triangulation<'_>, lanes: &[TautLane]) -> Vec<RimPlace> {
         let mesh = &triangulation.mesh;
         let number = |vertex: CornerId| self.edges.iter().position(|&it| mesh.origin(it) == vertex);
         let is_sink = triangulation.role(self.edges[0]) == Some(Role::Sink);
@@ -141,15 +141,15 @@ impl Rim {
             let is_own = |vertex| triangulation.site(vertex).is_none() && number(vertex).is_some();
             let left: f64 = turns.iter().take_while(|it| is_own(it.0)).map(|it| it.1).sum();
             let s = self.marks[edge].0 + at.distance(mesh.segment(door).a);
-            Some(Place { lane: index, edge, s, theta: self.marks[edge].1 - left })
+            Some(RimPlace { lane: index, edge, s, theta: self.marks[edge].1 - left })
         };
-        let mut places: Vec<Place> = lanes.iter().enumerate().filter_map(place).collect();
+        let mut places: Vec<RimPlace> = lanes.iter().enumerate().filter_map(place).collect();
         places.sort_by(|a, b| a.s.total_cmp(&b.s));
         places
     }
 
     /// Where the first of a block of ends is best, within `limits`.
-    fn best_start(&self, block: &[Place], width: f64, limits: [f64; 2]) -> f64 {
+    fn best_start(&self, block: &[RimPlace], width: f64, limits: [f64; 2]) -> f64 {
         let rate = |start: f64| -> f64 {
             let places = (0..).map(|index| start + f64::from(index) * width).zip(block);
             places.map(|(s, it)| self.normal_at(s) - it.theta + INERTIA * (s - it.s) / width).sum()
@@ -163,7 +163,12 @@ impl Rim {
     }
 
     /// The ends with the places that are best for each in turn, while its neighbours stay.
-    fn in_turn(&self, places: Vec<Place>, width: f64, margins: [f64; 2]) -> Vec<(Place, f64)> {
+    fn in_turn(
+        &self,
+        places: Vec<RimPlace>,
+        width: f64,
+        margins: [f64; 2],
+    ) -> Vec<(RimPlace, f64)> {
         let mut best = Vec::from_iter(places.iter().map(|place| place.s));
         for (index, place) in places.iter().enumerate() {
             let [first, last] = match self.is_closed {
@@ -180,17 +185,22 @@ impl Rim {
     }
 
     /// The ends with the places that are best for them. On a closed rim, some may be a turn further on.
-    fn regression(&self, places: Vec<Place>, width: f64, margins: [f64; 2]) -> Vec<(Place, f64)> {
+    fn regression(
+        &self,
+        places: Vec<RimPlace>,
+        width: f64,
+        margins: [f64; 2],
+    ) -> Vec<(RimPlace, f64)> {
         let (length, turn) = self.marks[self.edges.len()];
         let turns = places.iter().map(|it| it.theta.abs() / turn + 3.0).fold(0.0, f64::max);
         let limits = match self.is_closed {
             true => [-turns * length, turns * length],
             false => [margins[0], length - margins[1]],
         };
-        let mut blocks: Vec<(Vec<Place>, f64)> = Vec::new();
+        let mut blocks: Vec<(Vec<RimPlace>, f64)> = Vec::new();
         let overlap =
-            |block: &(Vec<Place>, f64), next: f64| block.1 + block.0.len() as f64 * width > next;
-        let push = |blocks: &mut Vec<(Vec<Place>, f64)>, mut block: Vec<Place>| loop {
+            |block: &(Vec<RimPlace>, f64), next: f64| block.1 + block.0.len() as f64 * width > next;
+        let push = |blocks: &mut Vec<(Vec<RimPlace>, f64)>, mut block: Vec<RimPlace>| loop {
             let start = self.best_start(&block, width, limits);
             match blocks.pop_if(|before| overlap(before, start)) {
                 Some((before, _)) => block = [before, block].concat(),
@@ -202,7 +212,7 @@ impl Rim {
             && blocks.len() > 1
             && overlap(&blocks[blocks.len() - 1], blocks[0].1 + length)
         {
-            let onwards = |it: Place| Place {
+            let onwards = |it: RimPlace| RimPlace {
                 edge: it.edge + self.edges.len(),
                 s: it.s + length,
                 theta: it.theta + turn,
@@ -211,7 +221,7 @@ impl Rim {
             let first = blocks.remove(0).0.into_iter().map(onwards).collect();
             push(&mut blocks, first);
         }
-        let spaced = |(block, start): (Vec<Place>, f64)| {
+        let spaced = |(block, start): (Vec<RimPlace>, f64)| {
             block.into_iter().zip((0..).map(move |index| start + f64::from(index) * width))
         };
         blocks.into_iter().flat_map(spaced).collect()

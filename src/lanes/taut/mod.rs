@@ -116,8 +116,8 @@ impl<'a> Tightener<'a> {
     }
 
     /// The length that a lane is worth to a door that lacks one.
-    pub(super) fn price(&self) -> f64 {
-        demand::PRICE * self.triangulation.component.bounds.diagonal()
+    pub(super) fn penalty(&self) -> f64 {
+        demand::PENALTY * self.triangulation.component.bounds.diagonal()
     }
 
     /// The most that so many lanes could serve, whatever their roles.
@@ -130,7 +130,7 @@ impl<'a> Tightener<'a> {
         let ends =
             lanes.iter().filter(|_| self.each > 0).flat_map(|lane| self.doors_of(&lane.route));
         let lacking = self.due(lanes.len()) - demand::served(ends, self.each);
-        lanes.iter().map(|lane| lane.length).sum::<f64>() + self.price() * lacking as f64
+        lanes.iter().map(|lane| lane.length).sum::<f64>() + self.penalty() * lacking as f64
     }
 
     /// Whether a lane can end on more than one rim, at its source or its sink.

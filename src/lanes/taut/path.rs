@@ -29,14 +29,14 @@ impl Disc {
 
 /// A straight part of the path.
 #[derive(Clone, Copy)]
-pub(super) struct Link {
+pub(super) struct TangentLink {
     pub(super) angle: f64,
     pub(super) heading: Point,
     /// Whether it is known to cut no disc.
     pub(super) is_clear: bool,
 }
 
-impl Link {
+impl TangentLink {
     fn new(angle: f64) -> Self {
         Self { angle, heading: Point::from_angle(angle), is_clear: false }
     }
@@ -58,7 +58,7 @@ pub(super) struct Path {
     pub(super) doors: [Segment; 2],
     pub(super) discs: Vec<Disc>,
     /// Link `i` ends on disc `i`. The last ends on the sink.
-    pub(super) links: Vec<Link>,
+    pub(super) links: Vec<TangentLink>,
 }
 
 impl Path {
@@ -66,11 +66,11 @@ impl Path {
     pub(super) fn thin(doors: [Segment; 2], discs: Vec<Disc>) -> Self {
         let normals = doors.map(|door| door.vector().left());
         let chords = discs.windows(2).map(|pair| pair[1].centre - pair[0].centre);
-        let mut links = vec![Link::new(normals[0].angle())];
+        let mut links = vec![TangentLink::new(normals[0].angle())];
         for (index, direction) in chords.chain([normals[1]]).enumerate() {
             // A turn round the tip of a thin wall is half a turn, so its side decides which.
             let guess = links[index].angle + discs.get(index).map_or(0.0, |it| it.hand * 0.75 * PI);
-            links.push(Link::new(nearest_turn(direction.angle(), guess)));
+            links.push(TangentLink::new(nearest_turn(direction.angle(), guess)));
         }
         Self { doors, discs, links }
     }
@@ -121,7 +121,7 @@ impl Path {
     /// Puts discs on a link. [`tighten`](Self::tighten) then makes the new links tangents.
     pub(super) fn insert(&mut self, link: usize, cut: Cut) {
         self.discs.splice(link..link, cut.discs);
-        self.links.splice(link..=link, cut.angles.into_iter().map(Link::new));
+        self.links.splice(link..=link, cut.angles.into_iter().map(TangentLink::new));
     }
 
     /// Makes every link that is not clear a tangent, and drops the discs that the path bends away
@@ -159,7 +159,7 @@ impl Path {
         }
         if !self.links[link].is_clear {
             let angle = chord.angle() - (growth / chord.length()).asin();
-            self.links[link] = Link::new(nearest_turn(angle, self.links[link].angle));
+            self.links[link] = TangentLink::new(nearest_turn(angle, self.links[link].angle));
         }
         Ok(None)
     }
@@ -169,7 +169,7 @@ impl Path {
         self.discs.remove(disc);
         self.links.remove(disc);
         // The links at the doors keep their headings.
-        self.links[disc] = Link::new(match disc {
+        self.links[disc] = TangentLink::new(match disc {
             0 => before,
             _ if disc == self.discs.len() => after,
             _ => f64::midpoint(before, after),

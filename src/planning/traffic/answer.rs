@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::bound::{Bottleneck, route_bottlenecks, tightest};
-use super::floor::Floor;
+use super::floor::SharedFloor;
 use super::lags::IndexedLine;
 use super::layout::{Layout, Planner, Route};
 use super::schedule::Goal;
@@ -78,7 +78,7 @@ impl Scene {
             Options { seed, count, margin, turn_radius, min_edge, ..Options::default() };
         let seconds = crate::estimate::traffic(self.corner_count(), streams.len());
         crate::estimate::announce(|| format!("a timetable for {} streams", streams.len()), seconds);
-        let floor = Floor::new(self, streams);
+        let floor = SharedFloor::new(self, streams);
         let routes = Route::all(&floor, streams, radius, &lane_options)?;
         let mut goal = Goal {
             width: 2.0 * radius,
@@ -174,7 +174,7 @@ pub(super) fn check_speed_and_period(speed: f64, period: f64) -> Result<()> {
 
 /// Each stream with what it would get alone, and no lanes yet.
 fn flows_alone(
-    floor: &Floor<'_>,
+    floor: &SharedFloor<'_>,
     routes: &[Route],
     streams: &[Stream],
     goal: &Goal,

@@ -5,13 +5,13 @@ use crate::geometry::{Point, Segment, polyline};
 use crate::{Area, Door, DoorShape, Plan, Result, Role, Scene};
 
 /// A scene's free space with no door, and every door of every stream.
-pub(super) struct Floor<'a> {
+pub(super) struct SharedFloor<'a> {
     pub(super) scene: &'a Scene,
     plan: Plan,
     doors: Vec<Door>,
 }
 
-impl<'a> Floor<'a> {
+impl<'a> SharedFloor<'a> {
     pub(super) fn new(scene: &'a Scene, streams: &[Stream]) -> Self {
         let mut doors: Vec<Door> = Vec::new();
         for door in streams.iter().flat_map(Stream::doors) {
@@ -79,7 +79,7 @@ mod tests {
             Stream::new("up", Door::disc([10.0, 5.0], 1.0), Side::Top),
         ];
         let scene = Scene::new(&plan).unwrap();
-        let seen = Floor::new(&scene, &streams).scene_for(&streams[0], &[]).unwrap();
+        let seen = SharedFloor::new(&scene, &streams).scene_for(&streams[0], &[]).unwrap();
         assert!((seen.cut().unwrap().capacity - 4.0).abs() < 1e-9);
     }
 }

@@ -47,14 +47,14 @@ pub(super) struct Constraint {
 }
 
 /// The program of the module's header.
-pub(super) struct Program {
+pub(super) struct QuadraticProgram {
     /// The cost of each unknown.
     pub(super) costs: Vec<f64>,
     pub(super) squares: Vec<Form>,
     pub(super) constraints: Vec<Constraint>,
 }
 
-impl Program {
+impl QuadraticProgram {
     /// The program of some of the unknowns, given in order. The others stay at zero.
     pub(super) fn restricted(&self, unknowns: &[usize]) -> Self {
         let mut numbers = vec![None; self.costs.len()];
@@ -79,7 +79,7 @@ impl Program {
     /// The unknowns, which are expected to be about `scale` in size. The search ends when the mean
     /// product of a slack and its multiplier is `accuracy · scale`. `None` if it never is.
     pub(super) fn solve(&self, scale: f64, accuracy: f64) -> Option<Vec<f64>> {
-        let mut search = Search::new(self, scale);
+        let mut search = InteriorPoint::new(self, scale);
         // The share of the start's residuals that is left.
         let mut residual = 1.0;
         for _ in 0..MOST_STEPS {
@@ -95,13 +95,13 @@ impl Program {
 }
 
 /// A form with its unknowns in the matrix's order, and the entries that its square adds to.
-struct Placed {
+struct IndexedForm {
     unknowns: [u32; 3],
     factors: [f64; 3],
     entries: [u32; 6],
 }
 
-impl Placed {
+impl IndexedForm {
     fn new(form: &Form, matrix: &Cholesky) -> Self {
         let [i, j, k] = form.map(|(unknown, _)| matrix.order[unknown]);
         Self {
@@ -147,8 +147,8 @@ struct Variables {
     multiplier: f64,
 }
 
-struct Row {
-    form: Placed,
+struct ConstraintState {
+    form: IndexedForm,
     value: f64,
     price: f64,
     now: Variables,
@@ -161,16 +161,16 @@ struct Row {
 }
 
 /// The state of the interior point method.
-struct Search {
+struct InteriorPoint {
     matrix: Cholesky,
     costs: Vec<f64>,
-    squares: Vec<Placed>,
-    rows: Vec<Row>,
+    squares: Vec<IndexedForm>,
+    rows: Vec<ConstraintState>,
     x: Vec<f64>,
 }
 
-impl Search {
-    fn new(program: &Program, scale: f64) -> Self {
+impl InteriorPoint {
+    fn new(program: &QuadraticProgram, scale: f64) -> Self {
         let count = program.costs.len();
         let mut neighbours = vec![Vec::new(); count];
         for form in program.squares.iter().chain(program.constraints.iter().map(|it| &it.form)) {
@@ -187,8 +187,8 @@ impl Search {
             let product = FIRST_PRODUCT * scale;
             let slack = value.max(scale / 4.0);
             let multiplier = (product / slack).min(price / 2.0);
-            Row {
-                form: Placed::new(form, &matrix),
+            ConstraintState {
+                form: IndexedForm::new(form, &matrix),
                 value,
                 price,
                 now: Variables { slack, shortfall: product / (price - multiplier), multiplier },
@@ -197,7 +197,7 @@ impl Search {
                 stiffness: 0.0,
             }
         });
-        let squares = program.squares.iter().map(|form| Placed::new(form, &matrix)).collect();
+        let squares = program.squares.iter().map(|form| IndexedForm::new(form, &matrix)).collect();
         Self { rows: rows.collect(), squares, costs, x: vec![0.0; count], matrix }
     }
 
@@ -210,7 +210,7 @@ impl Search {
         let centring = (self.gap_after(primal, dual) / gap).powi(3).min(1.0);
         let (change, primal, dual) = self.newton((centring * gap).max(least));
         self.x.iter_mut().zip(change).for_each(|(x, change)| *x += primal * change);
-        for Row { now, change, .. } in &mut self.rows {
+        for ConstraintState { now, change, .. } in &mut self.rows {
             now.slack += primal * change.slack;
             now.shortfall += primal * change.shortfall;
             now.multiplier += dual * change.multiplier;
@@ -247,7 +247,8 @@ impl Search {
         let mut step: Vec<f64> = self.costs.iter().map(|cost| -cost).collect();
         let (x, load) = (&self.x[..], &mut step[..]);
         self.squares.iter().for_each(|square| square.add_to(load, -square.dot(x)));
-        for Row { form, value, now, change, inverses, stiffness, .. } in &mut self.rows {
+        for ConstraintState { form, value, now, change, inverses, stiffness, .. } in &mut self.rows
+        {
             // `S`, `U`, and what `Δy` would be with `Δx = 0`.
             let slack = (target - change.slack * change.multiplier) * inverses[0];
             let shortfall = (target + change.shortfall * change.multiplier) * inverses[1];
@@ -258,7 +259,7 @@ impl Search {
         self.matrix.solve(load);
         // The largest shares of their distances from a bound that the variables would use up.
         let (mut primal, mut dual) = (TO_BOUND, TO_BOUND);
-        for Row { form, now, change, inverses, stiffness, .. } in &mut self.rows {
+        for ConstraintState { form, now, change, inverses, stiffness, .. } in &mut self.rows {
             change.multiplier -= *stiffness * form.dot(load);
             let (rise, fall) = (change.multiplier * inverses[0], change.multiplier * inverses[1]);
             change.slack -= now.slack * (1.0 + rise);
@@ -272,7 +273,7 @@ impl Search {
     /// The mean of all `s y` and `u (p - y)`, after these shares of the last step.
     fn gap_after(&self, primal: f64, dual: f64) -> f64 {
         let mut sum = 0.0;
-        for Row { price, now, change, .. } in &self.rows {
+        for ConstraintState { price, now, change, .. } in &self.rows {
             let multiplier = now.multiplier + dual * change.multiplier;
             sum += (now.slack + primal * change.slack) * multiplier
                 + (now.shortfall + primal * change.shortfall) * (price - multiplier);
@@ -296,7 +297,8 @@ mod tests {
         // The least of x² / 2 with x >= 3 has a multiplier of 3.
         for (price, expected) in [(10.0, 3.0), (2.0, 2.0)] {
             let constraints = vec![Constraint { form: single(0, 1.0), value: -3.0, price }];
-            let program = Program { costs: vec![0.0], squares: vec![single(0, 1.0)], constraints };
+            let program =
+                QuadraticProgram { costs: vec![0.0], squares: vec![single(0, 1.0)], constraints };
             assert_near(program.solve(1.0, 1e-9).unwrap()[0], expected, 1e-7);
         }
     }

@@ -57,12 +57,12 @@ impl Link {
 
 /// What a polyline costs, as a length.
 #[derive(Clone, Copy)]
-pub(super) struct Tariff {
+pub(super) struct EdgeCosts {
     pub(super) corner: f64,
     pub(super) min_edge: f64,
 }
 
-impl Tariff {
+impl EdgeCosts {
     fn edge(self, length: f64) -> f64 {
         length + self.corner * if length < self.min_edge { 1.0 + SHORT_EDGE } else { 1.0 }
     }
@@ -84,14 +84,14 @@ struct Arrival {
 impl Arrival {
     /// Dominance: this arrival is no further along, so its next edge is no shorter, and it reaches the other's place
     /// at no more cost.
-    fn is_as_good_as(&self, other: &Self, tariff: Tariff) -> bool {
+    fn is_as_good_as(&self, other: &Self, edge_costs: EdgeCosts) -> bool {
         self.distance <= other.distance
-            && self.cost - self.distance <= other.cost - other.distance + TIE * tariff.corner
+            && self.cost - self.distance <= other.cost - other.distance + TIE * edge_costs.corner
     }
 }
 
 /// Links may miss each other by `slack`.
-pub(super) fn cheapest(links: &[Link], tariff: Tariff, slack: f64) -> Option<Polyline> {
+pub(super) fn cheapest(links: &[Link], edge_costs: EdgeCosts, slack: f64) -> Option<Polyline> {
     let index = Bvh::new(links.iter().map(|link| link.segment().bounds()), 8);
     let mut arrivals: Vec<Vec<Arrival>> = Vec::with_capacity(links.len());
     for (number, link) in links.iter().enumerate() {
@@ -101,10 +101,10 @@ pub(super) fn cheapest(links: &[Link], tariff: Tariff, slack: f64) -> Option<Pol
         for earlier in index.search(|_, rect| segment.nears(rect, slack)).filter(|&it| it < number)
         {
             let Some([exit, distance]) = links[earlier].crossing(link, slack) else { continue };
-            let Some((cost, way)) = leave(&arrivals[earlier], exit, tariff) else { continue };
+            let Some((cost, way)) = leave(&arrivals[earlier], exit, edge_costs) else { continue };
             let arrival = Arrival { distance, cost, from: Some((earlier, way)) };
-            if !own.iter().any(|known| known.is_as_good_as(&arrival, tariff)) {
-                own.retain(|known| !arrival.is_as_good_as(known, tariff));
+            if !own.iter().any(|known| known.is_as_good_as(&arrival, edge_costs)) {
+                own.retain(|known| !arrival.is_as_good_as(known, edge_costs));
                 own.push(arrival);
             }
         }
@@ -112,7 +112,7 @@ pub(super) fn cheapest(links: &[Link], tariff: Tariff, slack: f64) -> Option<Pol
     }
     let ends = links.iter().enumerate().filter(|(_, link)| link.is_to_sink).filter_map(
         |(number, link)| {
-            leave(&arrivals[number], *link.extent.end(), tariff)
+            leave(&arrivals[number], *link.extent.end(), edge_costs)
                 .map(|(cost, way)| (cost, number, way))
         },
     );
@@ -125,9 +125,9 @@ pub(super) fn cheapest(links: &[Link], tariff: Tariff, slack: f64) -> Option<Pol
 }
 
 /// The least cost of leaving a link so far along it, and the number of the arrival that gives it.
-fn leave(arrivals: &[Arrival], exit: f64, tariff: Tariff) -> Option<(f64, usize)> {
+fn leave(arrivals: &[Arrival], exit: f64, edge_costs: EdgeCosts) -> Option<(f64, usize)> {
     let before = arrivals.iter().enumerate().filter(|(_, arrival)| arrival.distance < exit);
     let costs =
-        before.map(|(way, arrival)| (arrival.cost + tariff.edge(exit - arrival.distance), way));
+        before.map(|(way, arrival)| (arrival.cost + edge_costs.edge(exit - arrival.distance), way));
     costs.min_by(|a, b| a.0.total_cmp(&b.0))
 }

@@ -12,7 +12,7 @@ use super::chain::Link;
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 use crate::lanes::shape::Shape;
 use crate::lanes::shape::boundary::Boundary;
-use crate::lanes::shape::obstacles::{Obstacle, Obstacles};
+use crate::lanes::shape::obstacles::{ObstaclePiece, Obstacles};
 use crate::scene::Role;
 
 /// Lines are tried again once the lane has turned by this many radians.
@@ -36,7 +36,7 @@ const STEPS: [f64; 2] = [2.0, 32.0];
 
 /// Where a lane has only part of the margin, a straight edge may take this share of that part. With none, a band
 /// that touches its neighbours all along a bend leaves no room for a chord.
-const GIVE: f64 = 0.3;
+const MARGIN_LOSS: f64 = 0.3;
 
 /// Where a lane may give up part of the margin that it has.
 #[derive(Clone, Copy)]
@@ -198,12 +198,12 @@ impl Surroundings<'_> {
     /// Let `d` be that first distance, at most `full`, and let `least`, `sure` and `full` be doubled for a lane.
     ///
     /// ```text
-    /// d' = d - min(GIVE · max(0, d - sure), full - d)
+    /// d' = d - min(MARGIN_LOSS · max(0, d - sure), full - d)
     /// distance = LINK · max(least, d' - share · (d' - least))
     /// ```
     ///
     /// `share` is that of the concession where it covers the obstacle, and otherwise zero.
-    fn distance(&mut self, obstacle: &Obstacle) -> f64 {
+    fn distance(&mut self, obstacle: &ObstaclePiece) -> f64 {
         let [least, full] =
             [self.shape.radius, self.shape.clearance()].map(|it| it * obstacle.clearances());
         if least == full {
@@ -219,7 +219,7 @@ impl Surroundings<'_> {
                 .filter(|edge| edge.nears(piece.bounds(), full));
             let now = edges.map(|edge| edge.bridge(piece).length()).fold(full, f64::min);
             let spare = (now - self.sure * obstacle.clearances()).max(0.0);
-            let now = now - (GIVE * spare).min((full - now).max(0.0));
+            let now = now - (MARGIN_LOSS * spare).min((full - now).max(0.0));
             let share =
                 if self.concession.covers(obstacle.segment) { self.concession.share } else { 0.0 };
             let kept = now - share * (now - least);

@@ -10,7 +10,7 @@
 mod chain;
 mod links;
 
-use self::chain::{Tariff, cheapest};
+use self::chain::{EdgeCosts, cheapest};
 use self::links::{Concession, Surroundings};
 use super::Shape;
 use super::boundary::Boundary;
@@ -42,7 +42,7 @@ pub(crate) fn straighten(
     sure: f64,
 ) -> Vec<Polyline> {
     let piece = if shape.margin > 0.0 { 2.0 } else { 8.0 } * shape.clearance();
-    let mut drawing = Drawing {
+    let mut straightener = Straightener {
         boundary,
         obstacles: Obstacles::new(boundary, lanes, piece.max(boundary.diagonal / 1024.0)),
         shape,
@@ -50,11 +50,11 @@ pub(crate) fn straighten(
         first: lanes,
         lanes: lanes.to_vec(),
     };
-    drawing.improve_all(Concession::NONE);
+    straightener.improve_all(Concession::NONE);
     if shape.margin > 0.0 {
-        CONCESSIONS.into_iter().for_each(|(share, reach)| drawing.concede(share, reach));
+        CONCESSIONS.into_iter().for_each(|(share, reach)| straightener.concede(share, reach));
     }
-    drawing.lanes
+    straightener.lanes
 }
 
 /// The middle of each edge that is shorter than `min_edge`.
@@ -62,7 +62,7 @@ pub(crate) fn short_edges(lane: &[Point], min_edge: f64) -> impl Iterator<Item =
     polyline::segments(lane).filter(move |edge| edge.length() < min_edge).map(|edge| edge.at(0.5))
 }
 
-struct Drawing<'a> {
+struct Straightener<'a> {
     boundary: &'a Boundary<'a>,
     obstacles: Obstacles,
     shape: Shape,
@@ -71,7 +71,7 @@ struct Drawing<'a> {
     lanes: Vec<Polyline>,
 }
 
-impl Drawing<'_> {
+impl Straightener<'_> {
     /// Gives up some margin round the short edges, if that leaves fewer of them.
     fn concede(&mut self, share: f64, reach: f64) {
         let (before, places) = (self.lanes.clone(), self.short_edges());
@@ -151,10 +151,11 @@ impl Drawing<'_> {
             distances: Default::default(),
         };
         let slack = tolerance::LINK_SLACK * shape.radius;
-        let tariff =
-            Tariff { corner: CORNER * shape.clearance(), min_edge: shape.min_edge + slack };
-        let new = cheapest(&surroundings.links(), tariff, slack)?;
-        (tariff.lane(&new) < tariff.lane(points) - LEAST_GAIN * tariff.corner).then_some(new)
+        let edge_costs =
+            EdgeCosts { corner: CORNER * shape.clearance(), min_edge: shape.min_edge + slack };
+        let new = cheapest(&surroundings.links(), edge_costs, slack)?;
+        (edge_costs.lane(&new) < edge_costs.lane(points) - LEAST_GAIN * edge_costs.corner)
+            .then_some(new)
     }
 }
 

@@ -5,7 +5,7 @@
 //! direction, suits each lane best. With none of those, lanes are judged against the walls alone.
 
 use crate::geometry::{Bvh, Point, Segment, polyline, tolerance};
-use crate::planning::traffic::floor::{Floor, edges};
+use crate::planning::traffic::floor::{SharedFloor, edges};
 use crate::planning::traffic::{Stream, TimedStream};
 use crate::{Door, Fault, FaultKind, Result, Role, Scene};
 
@@ -18,7 +18,7 @@ pub(super) fn faults(
 ) -> Result<Vec<(Vec<Fault>, bool)>> {
     let own: Vec<Option<Stream>> = timed.iter().map(|stream| own_doors(stream, given)).collect();
     let known: Vec<Stream> = given.iter().chain(own.iter().flatten()).cloned().collect();
-    let floor = Floor::new(scene, &known);
+    let floor = SharedFloor::new(scene, &known);
     let mut results = Vec::new();
     for (stream, own) in timed.iter().zip(own) {
         let lanes: Vec<Vec<Point>> = stream.lanes.iter().map(|lane| lane.points.clone()).collect();
@@ -50,7 +50,7 @@ fn own_doors(stream: &TimedStream, given: &[Stream]) -> Option<Stream> {
 
 /// The faults of each lane with the candidate that finds the fewest in it.
 fn fewest_faults(
-    floor: &Floor<'_>,
+    floor: &SharedFloor<'_>,
     candidates: &[Stream],
     lanes: &[Vec<Point>],
     radius: f64,

@@ -36,9 +36,9 @@ const GRAZE: f64 = 0.4;
 /// The places along a step at which the depth is measured. They are the midpoint rule on thirds.
 const SAMPLES: [f64; 3] = [1.0 / 6.0, 0.5, 5.0 / 6.0];
 
-/// One lane among all.
+/// The lane that is to step aside, among all others.
 #[derive(Clone, Copy)]
-pub(super) struct Subject<'a> {
+pub(super) struct MovingLane<'a> {
     pub(super) streams: &'a [Vec<IndexedLine>],
     pub(super) route: &'a Route,
     pub(super) stream: usize,
@@ -65,23 +65,22 @@ pub(super) struct Neighbours {
 
 impl Neighbours {
     /// Those within `distance` of `place`.
-    pub(super) fn new(subject: Subject<'_>, place: Segment, distance: f64) -> Self {
+    pub(super) fn new(moving: MovingLane<'_>, place: Segment, distance: f64) -> Self {
         let mut lanes = Vec::new();
-        for (stream, others) in subject.streams.iter().enumerate().filter(|_| !subject.keeps_right)
-        {
-            let relation = match subject.route.member(stream) {
-                _ if stream == subject.stream => Relation::SameStream,
+        for (stream, others) in moving.streams.iter().enumerate().filter(|_| !moving.keeps_right) {
+            let relation = match moving.route.member(stream) {
+                _ if stream == moving.stream => Relation::SameStream,
                 Some(_) => Relation::SameRoute,
                 None => Relation::Other,
             };
             for (lane, other) in others.iter().enumerate() {
                 let near: Vec<_> = other.near(place, distance).map(|i| other.segment(i)).collect();
-                if !near.is_empty() && (stream, lane) != (subject.stream, subject.lane) {
+                if !near.is_empty() && (stream, lane) != (moving.stream, moving.lane) {
                     lanes.push((relation, near));
                 }
             }
         }
-        Self { lanes, reach: SEPARATION * subject.route.width(), round: subject.round }
+        Self { lanes, reach: SEPARATION * moving.route.width(), round: moving.round }
     }
 
     /// The cost of each width of a step.

@@ -10,15 +10,15 @@ mod reroute;
 mod route;
 mod sidestep;
 
-use contact::Subject;
+use contact::MovingLane;
 use rayon::prelude::*;
-use reroute::Pair;
+use reroute::RoutePair;
 pub(super) use route::Route;
 use route::{Bundle, Division};
-use sidestep::Boundary;
+use sidestep::RouteBoundary;
 
 use super::bound::Bottleneck;
-use super::floor::Floor;
+use super::floor::SharedFloor;
 use super::lags::IndexedLine;
 use super::schedule::{Effort, Goal, Schedule, schedule};
 use crate::{Options, progress};
@@ -42,7 +42,7 @@ pub(super) struct Layout {
 }
 
 pub(super) struct Planner<'a> {
-    pub(super) floor: &'a Floor<'a>,
+    pub(super) floor: &'a SharedFloor<'a>,
     pub(super) routes: &'a [Route],
     pub(super) goal: &'a Goal,
     pub(super) options: &'a Options,
@@ -53,7 +53,7 @@ impl Planner<'_> {
     pub(super) fn plan(&self) -> (Layout, Vec<Bottleneck>) {
         let own: Vec<Bundle> =
             self.routes.iter().map(|route| route::bundle(self.floor, &route.alone)).collect();
-        let first = self.divided(&own, Division::Blocks);
+        let first = self.layout_of(&own, Division::Blocks);
         let (bundles, rerouted, bottlenecks) = self.rerouted(own.clone(), first.clone());
 
         let mut layouts = vec![first];
@@ -66,14 +66,15 @@ impl Planner<'_> {
             .routes
             .iter()
             .filter(|_| !is_shaped)
-            .map(|it| Boundary::new(self.floor, it))
+            .map(|it| RouteBoundary::new(self.floor, it))
             .collect();
-        let parted = layouts.last().and_then(|layout| self.parted(&boundaries, &layout.streams));
-        layouts.extend(parted);
+        let split =
+            layouts.last().and_then(|layout| self.split_two_way(&boundaries, &layout.streams));
+        layouts.extend(split);
         let moved = layouts.par_iter().filter_map(|layout| self.sidestepped(&boundaries, layout));
         layouts.extend(moved.collect::<Vec<_>>());
         if self.routes.iter().any(|route| route.members.len() > 1) {
-            layouts.push(self.divided(&bundles, Division::Dealt));
+            layouts.push(self.layout_of(&bundles, Division::Interleaved));
         }
         progress::step("timing the departures", 0, 0);
         let first = layouts.remove(0);
@@ -87,7 +88,7 @@ impl Planner<'_> {
     }
 
     /// The layout in which each route's bundle is divided among its streams.
-    fn divided(&self, bundles: &[Bundle], division: Division) -> Layout {
+    fn layout_of(&self, bundles: &[Bundle], division: Division) -> Layout {
         let mut streams = vec![Vec::new(); self.goal.demands.len()];
         for (route, bundle) in self.routes.iter().zip(bundles) {
             for (stream, lane) in route.divide(bundle, division) {
@@ -118,7 +119,7 @@ impl Planner<'_> {
         meetings.truncate(MOST_PAIRS);
         for (done, &(a, b, alignment)) in meetings.iter().enumerate() {
             progress::step("rerouting streams that meet", done, meetings.len());
-            let pair = Pair {
+            let pair = RoutePair {
                 floor: self.floor,
                 options: self.options,
                 routes: [&self.routes[a], &self.routes[b]],
@@ -130,7 +131,7 @@ impl Planner<'_> {
             for alternative in alternatives {
                 let mut trial = bundles.clone();
                 [trial[a], trial[b]] = alternative;
-                let layout = self.divided(&trial, Division::Blocks);
+                let layout = self.layout_of(&trial, Division::Blocks);
                 if layout.schedule.score.beats(best.schedule.score) {
                     (bundles, best) = (trial, layout);
                 }
@@ -141,23 +142,28 @@ impl Planner<'_> {
 
     /// The layout in which a lane that is used both ways becomes two, each half a width to its right.
     /// In a door that just holds two lanes, neither could step clear of the other alone.
-    fn parted(&self, boundaries: &[Boundary<'_>], streams: &[Vec<IndexedLine>]) -> Option<Layout> {
-        let (mut parted, mut has_moved) = (streams.to_vec(), false);
+    fn split_two_way(
+        &self,
+        boundaries: &[RouteBoundary<'_>],
+        streams: &[Vec<IndexedLine>],
+    ) -> Option<Layout> {
+        let (mut split, mut has_moved) = (streams.to_vec(), false);
         for (boundary, stream, lane) in self.movable(boundaries, streams) {
             let backwards = streams[stream][lane].points.iter().rev();
             if streams.iter().flatten().any(|other| other.points.iter().eq(backwards.clone())) {
                 let route = boundary.route;
-                let subject = Subject { streams, route, stream, lane, round: 0, keeps_right: true };
-                if let Some(moved) = boundary.sidestep(subject) {
-                    (parted[stream][lane], has_moved) = (moved, true);
+                let moving =
+                    MovingLane { streams, route, stream, lane, round: 0, keeps_right: true };
+                if let Some(moved) = boundary.sidestep(moving) {
+                    (split[stream][lane], has_moved) = (moved, true);
                 }
             }
         }
-        has_moved.then(|| self.scheduled(parted, Effort::Estimate))
+        has_moved.then(|| self.scheduled(split, Effort::Estimate))
     }
 
     /// The best layout of those after each round of steps aside, if any lane moves.
-    fn sidestepped(&self, boundaries: &[Boundary<'_>], layout: &Layout) -> Option<Layout> {
+    fn sidestepped(&self, boundaries: &[RouteBoundary<'_>], layout: &Layout) -> Option<Layout> {
         let (mut streams, mut layouts) = (layout.streams.clone(), Vec::new());
         for round in 0..SIDESTEP_ROUNDS {
             progress::step("moving lanes apart", round, SIDESTEP_ROUNDS);
@@ -173,15 +179,15 @@ impl Planner<'_> {
     /// Returns whether any lane moved.
     fn sidestep_all(
         &self,
-        boundaries: &[Boundary<'_>],
+        boundaries: &[RouteBoundary<'_>],
         streams: &mut [Vec<IndexedLine>],
         round: usize,
     ) -> bool {
         let mut has_moved = false;
         for (boundary, stream, lane) in self.movable(boundaries, streams) {
             let route = boundary.route;
-            let subject = Subject { streams, route, stream, lane, round, keeps_right: false };
-            if let Some(moved) = boundary.sidestep(subject) {
+            let moving = MovingLane { streams, route, stream, lane, round, keeps_right: false };
+            if let Some(moved) = boundary.sidestep(moving) {
                 (streams[stream][lane], has_moved) = (moved, true);
             }
         }
@@ -191,9 +197,9 @@ impl Planner<'_> {
     /// The lanes that one round has time for: each one's boundary, stream and number.
     fn movable<'b>(
         &self,
-        boundaries: &'b [Boundary<'b>],
+        boundaries: &'b [RouteBoundary<'b>],
         streams: &[Vec<IndexedLine>],
-    ) -> Vec<(&'b Boundary<'b>, usize, usize)> {
+    ) -> Vec<(&'b RouteBoundary<'b>, usize, usize)> {
         let (mut allowance, mut movable) = (SIDESTEP_WIDTHS * self.goal.width, Vec::new());
         for boundary in boundaries {
             for stream in boundary.route.members.iter().map(|member| member.stream) {

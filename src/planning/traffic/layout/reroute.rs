@@ -7,13 +7,13 @@
 use super::route::{Bundle, Route, bundle, from_right_to_left};
 use crate::geometry::tolerance::MOVED_CLEARANCE;
 use crate::geometry::{Point, polyline};
-use crate::planning::traffic::floor::Floor;
+use crate::planning::traffic::floor::SharedFloor;
 use crate::planning::traffic::stream::{Stream, is_among};
 use crate::{Door, Lanes, Options, Scene, progress};
 
 /// Two routes with the lanes that they have so far.
-pub(super) struct Pair<'a> {
-    pub(super) floor: &'a Floor<'a>,
+pub(super) struct RoutePair<'a> {
+    pub(super) floor: &'a SharedFloor<'a>,
     pub(super) options: &'a Options,
     pub(super) routes: [&'a Route; 2],
     pub(super) bundles: [&'a Bundle; 2],
@@ -21,7 +21,7 @@ pub(super) struct Pair<'a> {
     pub(super) is_opposed: bool,
 }
 
-impl Pair<'_> {
+impl RoutePair<'_> {
     /// Other lanes for the two, and the lanes of the two as one flow if that has a meaning.
     pub(super) fn alternatives(&self) -> (Vec<[Bundle; 2]>, Option<Lanes>) {
         let joint = [self.is_opposed, !self.is_opposed]

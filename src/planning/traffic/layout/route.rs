@@ -2,7 +2,7 @@
 
 use crate::geometry::tolerance::SHARE_TIE;
 use crate::geometry::{Point, polyline};
-use crate::planning::traffic::floor::Floor;
+use crate::planning::traffic::floor::SharedFloor;
 use crate::planning::traffic::lags::IndexedLine;
 use crate::planning::traffic::schedule::{Effort, Goal, schedule};
 use crate::planning::traffic::stream::Stream;
@@ -37,13 +37,13 @@ pub(super) enum Division {
     /// Each stream gets neighbouring lanes, and a lane that falls between two streams goes to both.
     Blocks,
     /// The streams take whole lanes in the order A B B A, which evens out the slow inner lanes of a bend.
-    Dealt,
+    Interleaved,
 }
 
 impl Route {
     /// Groups the streams, and finds each route's lanes.
     pub(in crate::planning::traffic) fn all(
-        floor: &Floor<'_>,
+        floor: &SharedFloor<'_>,
         streams: &[Stream],
         radius: f64,
         options: &Options,
@@ -74,7 +74,11 @@ impl Route {
     }
 
     /// The flow that the route's own lanes carry when nothing else moves.
-    pub(in crate::planning::traffic) fn flow_alone(&self, floor: &Floor<'_>, goal: &Goal) -> f64 {
+    pub(in crate::planning::traffic) fn flow_alone(
+        &self,
+        floor: &SharedFloor<'_>,
+        goal: &Goal,
+    ) -> f64 {
         let lanes = bundle(floor, &self.alone).into_iter().map(IndexedLine::new).collect();
         schedule(&[lanes], &Goal { demands: vec![1.0], ..goal.clone() }, Effort::Full).score.flow
     }
@@ -98,7 +102,7 @@ impl Route {
     }
 
     /// Those of the lanes, in the local frame, that are valid for this route.
-    pub(super) fn valid(&self, floor: &Floor<'_>, lanes: Bundle) -> Bundle {
+    pub(super) fn valid(&self, floor: &SharedFloor<'_>, lanes: Bundle) -> Bundle {
         let in_file: Vec<_> =
             lanes.iter().map(|lane| floor.scene.frame.line_to_file(lane)).collect();
         let Ok(verdict) = self.scene.verify_lanes(&in_file, self.alone.radius, 0.0) else {
@@ -122,17 +126,17 @@ impl Route {
             .collect();
         let pairs = match division {
             Division::Blocks => blocks(&quotas),
-            Division::Dealt => dealt(&quotas, lanes.len()),
+            Division::Interleaved => interleaved(&quotas, lanes.len()),
         };
-        let mut divided = Vec::new();
+        let mut of_streams = Vec::new();
         for (member, lane) in pairs {
             let mut points = lanes[lane].clone();
             if members[member].is_reversed {
                 points.reverse();
             }
-            divided.push((members[member].stream, IndexedLine::new(points)));
+            of_streams.push((members[member].stream, IndexedLine::new(points)));
         }
-        divided
+        of_streams
     }
 }
 
@@ -159,7 +163,7 @@ fn blocks(quotas: &[f64]) -> Vec<(usize, usize)> {
 
 /// Pairs of a member and a lane, where each lane goes to the member with the least `taken / quota`. A tie goes to
 /// whoever was served last, so two equals are served in the order A B B A.
-fn dealt(quotas: &[f64], lanes: usize) -> Vec<(usize, usize)> {
+fn interleaved(quotas: &[f64], lanes: usize) -> Vec<(usize, usize)> {
     let (mut taken, mut pairs) = (vec![0.0; quotas.len()], Vec::new());
     let mut queue: Vec<usize> = (0..quotas.len()).collect();
     for lane in 0..lanes {
@@ -171,7 +175,7 @@ fn dealt(quotas: &[f64], lanes: usize) -> Vec<(usize, usize)> {
 }
 
 /// The lanes in the local frame, from right to left.
-pub(super) fn bundle(floor: &Floor<'_>, lanes: &Lanes) -> Bundle {
+pub(super) fn bundle(floor: &SharedFloor<'_>, lanes: &Lanes) -> Bundle {
     let local = lanes.lanes.iter().map(|lane| floor.scene.frame.line_to_local(&lane.points));
     from_right_to_left(local.collect())
 }
@@ -202,7 +206,7 @@ mod tests {
 
     #[test]
     fn equals_take_lanes_back_and_forth() {
-        assert_eq!(dealt(&[2.0, 2.0], 4), [(0, 0), (1, 1), (1, 2), (0, 3)]);
+        assert_eq!(interleaved(&[2.0, 2.0], 4), [(0, 0), (1, 1), (1, 2), (0, 3)]);
     }
 
     #[test]

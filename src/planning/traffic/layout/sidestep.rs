@@ -14,11 +14,11 @@
 //! A turn depends on two steps, so the states of the search are steps. The weights were set by trial. They only
 //! propose lanes, which are kept if the schedule gains.
 
-use super::contact::{Neighbours, Subject, touches};
+use super::contact::{MovingLane, Neighbours, touches};
 use super::route::Route;
 use crate::geometry::tolerance::{LAG_TIE, MOVED_CLEARANCE};
 use crate::geometry::{Bvh, Point, Segment, polyline};
-use crate::planning::traffic::floor::{Floor, edges};
+use crate::planning::traffic::floor::{SharedFloor, edges};
 use crate::planning::traffic::lags::IndexedLine;
 use crate::{Role, Scene};
 
@@ -49,8 +49,8 @@ const OFF_RIGHT: f64 = 0.04;
 const WORTH_MOVING: f64 = 0.01;
 
 /// The walls and doors of a route's free space, in the local frame.
-pub(super) struct Boundary<'a> {
-    floor: &'a Floor<'a>,
+pub(super) struct RouteBoundary<'a> {
+    floor: &'a SharedFloor<'a>,
     pub(super) route: &'a Route,
     walls: Vec<Segment>,
     wall_index: Bvh,
@@ -58,7 +58,7 @@ pub(super) struct Boundary<'a> {
 }
 
 /// A place along the lane, and the points to either side of it that a moved lane may pass.
-struct Station {
+struct LatticeStation {
     mark: f64,
     offsets: [Option<Point>; OFFSETS],
 }
@@ -75,8 +75,8 @@ struct Chain {
     previous: Option<usize>,
 }
 
-impl<'a> Boundary<'a> {
-    pub(super) fn new(floor: &'a Floor<'a>, route: &'a Route) -> Self {
+impl<'a> RouteBoundary<'a> {
+    pub(super) fn new(floor: &'a SharedFloor<'a>, route: &'a Route) -> Self {
         let [walls, sources, sinks] = [None, Some(Role::Source), Some(Role::Sink)]
             .map(|role| edges(&route.scene, role, floor.scene));
         let wall_index = Bvh::new(walls.iter().map(|wall| wall.bounds()), 4);
@@ -84,8 +84,8 @@ impl<'a> Boundary<'a> {
     }
 
     /// The lane, moved to where it costs less, if there is such a place.
-    pub(super) fn sidestep(&self, subject: Subject<'_>) -> Option<IndexedLine> {
-        let (lane, width) = (&subject.streams[subject.stream][subject.lane], self.route.width());
+    pub(super) fn sidestep(&self, moving: MovingLane<'_>) -> Option<IndexedLine> {
+        let (lane, width) = (&moving.streams[moving.stream][moving.lane], self.route.width());
         let count = (lane.length() / width).ceil().max(2.0) as usize;
         let marks: Vec<f64> =
             (0..=count).map(|i| lane.length() * i as f64 / count as f64).collect();
@@ -94,27 +94,28 @@ impl<'a> Boundary<'a> {
         let reach = (2.0 + OFFSET_STEP * SIDE_OFFSETS as f64) * width;
         let neighbours: Vec<Neighbours> = (stretches.iter())
             .map(|points| Segment::new(points[0], points[points.len() - 1]))
-            .map(|chord| Neighbours::new(subject, chord, reach))
+            .map(|chord| Neighbours::new(moving, chord, reach))
             .collect();
         let costs: Vec<f64> = neighbours
             .iter()
             .zip(&stretches)
             .map(|(near, points)| near.cost_along(points))
             .collect();
-        if !subject.keeps_right && costs.iter().sum::<f64>() < WORTH_MOVING {
+        if !moving.keeps_right && costs.iter().sum::<f64>() < WORTH_MOVING {
             return None;
         }
 
-        let stations: Vec<Station> = marks.iter().map(|&mark| self.station(lane, mark)).collect();
+        let stations: Vec<LatticeStation> =
+            marks.iter().map(|&mark| self.station(lane, mark)).collect();
         let mut layers: Vec<Vec<Chain>> = Vec::new();
         for ((ends, near), &cost) in stations.windows(2).zip(&neighbours).zip(&costs) {
-            layers.push(self.extend(layers.last(), ends, near, cost, subject.keeps_right));
+            layers.push(self.extend(layers.last(), ends, near, cost, moving.keeps_right));
         }
         let chain = cheapest(&layers)?;
 
         let unmoved = layers.iter().flatten().filter(|link| link.is_unmoved());
         let present_cost = polyline_cost(unmoved.map(|link| link.step), &costs, width);
-        if !subject.keeps_right && chain[chain.len() - 1].cost > present_cost - WORTH_MOVING {
+        if !moving.keeps_right && chain[chain.len() - 1].cost > present_cost - WORTH_MOVING {
             return None;
         }
         let mut points = vec![chain[0].step.a];
@@ -124,7 +125,7 @@ impl<'a> Boundary<'a> {
             }
             points.push(link.step.b);
         }
-        self.checked(subject.stream, polyline::simplified(&points, LAG_TIE * width))
+        self.checked(moving.stream, polyline::simplified(&points, LAG_TIE * width))
     }
 
     /// The lane, unless the lane checker finds a fault in it.
@@ -136,7 +137,7 @@ impl<'a> Boundary<'a> {
         (!self.route.valid(self.floor, vec![forward]).is_empty()).then(|| IndexedLine::new(points))
     }
 
-    fn station(&self, lane: &IndexedLine, mark: f64) -> Station {
+    fn station(&self, lane: &IndexedLine, mark: f64) -> LatticeStation {
         let (width, centre) = (self.route.width(), lane.point_at(mark));
         let [behind, ahead] = [(mark - width).max(0.0), mark + width].map(|at| lane.point_at(at));
         let across = (ahead - behind).unit().left() * (OFFSET_STEP * width);
@@ -149,7 +150,7 @@ impl<'a> Boundary<'a> {
                 _ => is_free(&self.route.scene, self.floor.scene.frame.to_file(p)).then_some(p),
             }
         });
-        Station { mark, offsets }
+        LatticeStation { mark, offsets }
     }
 
     /// The nearest point of a door, slid along it to where it clears the nearest wall. A door that just
@@ -175,7 +176,7 @@ impl<'a> Boundary<'a> {
     fn extend(
         &self,
         chains: Option<&Vec<Chain>>,
-        stations: &[Station],
+        stations: &[LatticeStation],
         near: &Neighbours,
         unmoved: f64,
         keeps_right: bool,

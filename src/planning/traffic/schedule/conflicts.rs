@@ -12,21 +12,21 @@ const STAGGER: f64 = 1.5;
 
 /// A disc on lane `other` may not set out later than one on this lane by any of `lags`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Conflict {
+pub(super) struct LagConflict {
     pub(super) other: usize,
     pub(super) lags: Interval,
 }
 
 /// One lane's constraints.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Constraints {
+pub(super) struct LaneConstraints {
     pub(super) stream: usize,
     /// The least spacing of its discs.
     pub(super) headway: f64,
     /// Conflicts that whole platoons must keep out of.
-    pub(super) exclusive: Vec<Conflict>,
+    pub(super) exclusive: Vec<LagConflict>,
     /// Conflicts so brief that they fit between two discs of a platoon.
-    pub(super) staggered: Vec<Conflict>,
+    pub(super) staggered: Vec<LagConflict>,
     /// Lags beyond the headway at which the lane meets itself, as where it ends beside its start.
     pub(super) returning: Vec<Interval>,
 }
@@ -34,7 +34,7 @@ pub(super) struct Constraints {
 /// The constraints of all lanes.
 #[derive(Debug)]
 pub(super) struct Conflicts {
-    pub(super) lanes: Vec<Constraints>,
+    pub(super) lanes: Vec<LaneConstraints>,
     pub(super) width: f64,
 }
 
@@ -51,14 +51,14 @@ impl Conflicts {
             .collect();
         for (i, j, intervals) in pairs {
             for lags in intervals {
-                conflicts.add(i, Conflict { other: j, lags });
-                conflicts.add(j, Conflict { other: i, lags: lags.negated() });
+                conflicts.add(i, LagConflict { other: j, lags });
+                conflicts.add(j, LagConflict { other: i, lags: lags.negated() });
             }
         }
         conflicts
     }
 
-    fn add(&mut self, lane: usize, conflict: Conflict) {
+    fn add(&mut self, lane: usize, conflict: LagConflict) {
         let is_own = self.lanes[lane].stream == self.lanes[conflict.other].stream;
         let lane = &mut self.lanes[lane];
         if is_own && conflict.lags.length() < STAGGER * self.width {
@@ -92,12 +92,12 @@ fn lags_with_margin(first: &IndexedLine, second: &IndexedLine, width: f64) -> Ve
 
 /// What a lane asks of its own discs. Its headway is the end of its colliding lags with itself that start within a
 /// width of zero: one width if it is straight, and `1 / cos(θ / 2)` widths with a corner of `θ`.
-fn alone(stream: usize, line: &IndexedLine, width: f64) -> Constraints {
+fn alone(stream: usize, line: &IndexedLine, width: f64) -> LaneConstraints {
     let (returning, near): (Vec<Interval>, Vec<Interval>) = lags_with_margin(line, line, width)
         .into_iter()
         .partition(|lags| lags.low > width || lags.high < -width);
     let headway = near.iter().fold(width, |headway, lags| headway.max(lags.high));
-    Constraints { stream, headway, returning, ..Constraints::default() }
+    LaneConstraints { stream, headway, returning, ..LaneConstraints::default() }
 }
 
 /// What is left of a circle of length `period` by some open intervals, as closed intervals in

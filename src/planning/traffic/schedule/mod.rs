@@ -19,7 +19,7 @@ mod platoons;
 mod search;
 
 use conflicts::Conflicts;
-use search::Search;
+use search::ScheduleSearch;
 
 use super::lags::IndexedLine;
 use crate::geometry::tolerance::{LAG_TIE, SHARE_TIE};
@@ -87,7 +87,7 @@ pub(super) fn schedule(streams: &[Vec<IndexedLine>], goal: &Goal, effort: Effort
     let widths = (goal.longest_period / goal.width).min(affordable).min(MOST_DEPARTURES);
     // A straight lane is full only in a whole number of widths.
     let period = ((widths + LAG_TIE).floor() * goal.width).min(goal.longest_period);
-    Search::new(&conflicts, goal, period).run(effort)
+    ScheduleSearch::new(&conflicts, goal, period).run(effort)
 }
 
 #[cfg(test)]

@@ -17,7 +17,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::conflicts::{Conflict, Conflicts, gaps};
+use super::conflicts::{Conflicts, LagConflict, gaps};
 use crate::planning::traffic::lags::Interval;
 
 /// Discs that follow each other at their lane's headway.
@@ -57,7 +57,7 @@ impl<'a> Platoons<'a> {
     }
 
     /// The conflicts of a lane with lanes that have a platoon.
-    pub(super) fn active(&self, lane: usize) -> impl Iterator<Item = &'a Conflict> {
+    pub(super) fn active(&self, lane: usize) -> impl Iterator<Item = &'a LagConflict> {
         let conflicts = self.conflicts.lanes[lane].exclusive.iter();
         conflicts.filter(|conflict| self.of_lane[conflict.other].discs > 0)
     }
@@ -124,7 +124,7 @@ impl<'a> Platoons<'a> {
     }
 
     /// The header's `σ`, for a platoon whose last disc leaves at `end`.
-    fn slack(&self, end: f64, conflict: &Conflict) -> f64 {
+    fn slack(&self, end: f64, conflict: &LagConflict) -> f64 {
         let slack = self.of_lane[conflict.other].start - end - conflict.lags.high;
         // A slack that rounding has made negative must not be taken for a whole period.
         (slack - self.period * ((slack + self.conflicts.tie()) / self.period).floor()).max(0.0)

@@ -38,7 +38,7 @@ const PATIENCE: usize = 240;
 /// and at most 1% of the capacity is left to `Departures::top_up`.
 const GROWTH_STEPS: usize = 100;
 
-pub(super) struct Search<'a> {
+pub(super) struct ScheduleSearch<'a> {
     conflicts: &'a Conflicts,
     goal: &'a Goal,
     longest_period: f64,
@@ -50,7 +50,7 @@ pub(super) struct Search<'a> {
     best: Schedule,
 }
 
-impl<'a> Search<'a> {
+impl<'a> ScheduleSearch<'a> {
     pub(super) fn new(conflicts: &'a Conflicts, goal: &'a Goal, period: f64) -> Self {
         let departures = vec![Vec::new(); conflicts.lanes.len()];
         Self {
