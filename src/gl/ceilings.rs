@@ -3,7 +3,7 @@
 //! the tile's ceiling. The formulas head the two shaders.
 
 use super::device::{Draw, Mode, Target, Texture, Uniform};
-use super::floor::Floor;
+use super::floor::FloorMesh;
 use super::tasks::FOUND;
 use super::tree::Tree;
 use crate::Result;
@@ -19,7 +19,7 @@ impl<'a> Ceilings<'a> {
     /// The ceilings of tiles with a side of up to `largest` pixels. `floor` has the tree's labels.
     pub(super) fn new(
         tree: &Tree<'a>,
-        floor: &Floor<'a>,
+        floor: &FloorMesh<'a>,
         grid: Grid,
         largest: usize,
     ) -> Result<Self> {

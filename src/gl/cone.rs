@@ -2,8 +2,8 @@
 
 use super::critical_points;
 use super::device::{Draw, Mode, Target, Texture, Uniform, Uniforms};
-use super::floor::Floor;
-use super::flow::{self, Reading};
+use super::floor::FloorMesh;
+use super::flow::{self, Decoding};
 use super::generator::Generator;
 use super::shadow::Shadows;
 use super::stage::Stage;
@@ -58,7 +58,7 @@ impl<'a> Cones<'a> {
         let buffer = stage
             .tiles(usize::MAX)
             .pop()
-            .map(|grid| Floor::new(stage)?.target(grid).map(|target| (grid, target)));
+            .map(|grid| FloorMesh::new(stage)?.target(grid).map(|target| (grid, target)));
         let index = component.edge_index();
         Ok(Self { stage, buffer: buffer.transpose()?, shadows: Shadows::default(), index })
     }
@@ -136,8 +136,8 @@ impl<'a> Cones<'a> {
     }
 
     /// Copies what has been drawn so far into the raster.
-    pub(super) fn copy_out(&self, reading: &Reading, raster: &mut Raster) -> Result<()> {
+    pub(super) fn copy_out(&self, decoding: &Decoding, raster: &mut Raster) -> Result<()> {
         let Some((grid, target)) = &self.buffer else { return Ok(()) };
-        flow::copy_out(self.stage, target, &target.read()?, *grid, reading, raster)
+        flow::copy_out(self.stage, target, &target.read()?, *grid, decoding, raster)
     }
 }

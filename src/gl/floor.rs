@@ -7,12 +7,12 @@ use crate::geometry::Segment;
 use crate::map::Grid;
 use crate::scene::{CornerId, HalfEdge};
 
-pub(super) struct Floor<'a> {
+pub(super) struct FloorMesh<'a> {
     stage: Stage<'a>,
     triangles: Texture<'a>,
 }
 
-impl<'a> Floor<'a> {
+impl<'a> FloorMesh<'a> {
     pub(super) fn new(stage: Stage<'a>) -> Result<Self> {
         Self::with_labels(stage, |_| f64::INFINITY)
     }

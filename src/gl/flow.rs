@@ -8,14 +8,14 @@ use crate::map::labels::Labels;
 use crate::map::{Fold, Grid, Raster};
 
 /// How a buffer's parents and distances become a raster's directions and distances.
-pub(super) struct Reading {
+pub(super) struct Decoding {
     /// The cosine and the sine of the turn from the map's gradient to the flow: a half turn in a path
     /// map, and in a flow map a quarter turn, clockwise if labels rise from the bottom.
     turn: [f32; 2],
     fold: Fold,
 }
 
-impl Reading {
+impl Decoding {
     pub(super) fn paths() -> Self {
         Self { turn: [-1.0, 0.0], fold: Fold::default() }
     }
@@ -31,14 +31,14 @@ pub(super) fn copy_out(
     map: &Target<'_>,
     texels: &[Texel],
     tile: Grid,
-    reading: &Reading,
+    decoding: &Decoding,
     raster: &mut Raster,
 ) -> Result<()> {
     let target = stage.context.target(tile.width, tile.height)?;
     let mut uniforms = stage.frame(tile);
     uniforms.extend([
         ("u_map", Uniform::Texture(&map.colour)),
-        ("u_turn", Uniform::Vec2(reading.turn)),
+        ("u_turn", Uniform::Vec2(decoding.turn)),
     ]);
     target.draw(&Draw::screen("flow.frag", &[], uniforms, Mode::Plain))?;
     let flows = target.read_written("flow.frag")?;
@@ -52,7 +52,7 @@ pub(super) fn copy_out(
             (first + row * raster.grid.width..).zip(texels.iter().zip(flows))
         {
             if flag == 1.0 {
-                raster.distance[index] = reading.fold.stored(stage.length_back(distance));
+                raster.distance[index] = decoding.fold.stored(stage.length_back(distance));
                 raster.parent[index] = stage.point_back(x, y);
                 raster.flow[index] = Point::new(flow[0].into(), flow[1].into());
             }

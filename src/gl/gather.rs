@@ -7,8 +7,8 @@
 use super::ceilings::Ceilings;
 use super::cull::{BATCH, Candidate, Culler};
 use super::device::{Draw, Mode, Target, Texel, Uniform, Uniforms};
-use super::floor::Floor;
-use super::flow::{self, Reading};
+use super::floor::FloorMesh;
+use super::flow::{self, Decoding};
 use super::tasks::never_finishes;
 use super::tree::{BUDGET, Tree};
 use crate::map::{Grid, Raster};
@@ -25,7 +25,7 @@ const LARGEST: usize = 1024;
 pub(super) fn gather(
     tree: &Tree<'_>,
     labels: &[f64],
-    reading: &Reading,
+    decoding: &Decoding,
     raster: &mut Raster,
 ) -> Result<()> {
     let stage = tree.stage;
@@ -39,7 +39,7 @@ pub(super) fn gather(
         }
     }
     let generators = stage.context.table(&entries)?;
-    let floor = Floor::with_labels(stage, |corner| at_corners[corner])?;
+    let floor = FloorMesh::with_labels(stage, |corner| at_corners[corner])?;
     // In the hierarchy's order, so that fragments that run side by side search alike.
     let reached = tree.index.items.iter().filter(|&&item| labels[item as usize].is_finite());
     let blockers = [0.0, tree.blocker_count as f32];
@@ -52,18 +52,19 @@ pub(super) fn gather(
         progress::step("drawing the map", index, grids.len());
         let side = grid.width.max(grid.height).next_power_of_two().max(FINEST);
         let ceilings = Ceilings::new(tree, &floor, grid, side)?;
-        let pass = Pass { culler: Culler { tree, generators: &generators, ceilings }, reading };
+        let pass =
+            GatherPass { culler: Culler { tree, generators: &generators, ceilings }, decoding };
         pass.fill(side, side, &all, raster)?;
     }
     Ok(())
 }
 
-struct Pass<'a> {
+struct GatherPass<'a> {
     culler: Culler<'a>,
-    reading: &'a Reading,
+    decoding: &'a Decoding,
 }
 
-impl<'a> Pass<'a> {
+impl<'a> GatherPass<'a> {
     /// Fills one square of `block` pixels a side, from the candidates of its tiles of `side` pixels.
     /// Where those are very many, its quarters take turns, which bounds the memory.
     fn fill(
@@ -110,7 +111,7 @@ impl<'a> Pass<'a> {
             ("u_corner", Uniform::Vec2(corner.map(|index| index as f32))),
         ]);
         let (map, texels) = self.search(grid, &uniforms)?;
-        flow::copy_out(stage, &map, &texels, grid, self.reading, raster)
+        flow::copy_out(stage, &map, &texels, grid, self.decoding, raster)
     }
 
     /// Draws until every pixel's search has finished. Returns the buffer and what it holds.

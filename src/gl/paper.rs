@@ -16,7 +16,7 @@ use std::rc::Rc;
 
 use super::cone::Cones;
 use super::device::{Context, Texture};
-use super::flow::Reading;
+use super::flow::Decoding;
 use super::generator::{self, Generator};
 use super::probe::{Probe, Probes};
 use super::stage::Stage;
@@ -58,7 +58,7 @@ struct Spm<'a> {
     edges: Rc<Texture<'a>>,
     /// The labels of the cones that are not yet in the buffer, by shape and generator. A cone hides any
     /// higher one of its own generator, so only the last before the buffer is read need be rasterised.
-    waiting: BTreeMap<(Shape, usize), f64>,
+    waiting: BTreeMap<(ConeShape, usize), f64>,
     generators: Vec<Generator>,
     /// The first probes are the generators' starts, in the same order.
     probes: Probes<'a>,
@@ -68,7 +68,7 @@ struct Spm<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Shape {
+enum ConeShape {
     /// The cone of a generator's edge.
     Elongated,
     /// That of its start.
@@ -124,7 +124,7 @@ impl<'a> Spm<'a> {
         with_edges.retain(|source| self.generators[source.0].has_edge());
         for (done, &(index, label)) in with_edges.iter().enumerate() {
             progress::step("drawing elongated cones", done, with_edges.len());
-            self.add_cone(Shape::Elongated, index, label)?;
+            self.add_cone(ConeShape::Elongated, index, label)?;
             after_each(self)?;
         }
         // No shortest path bends at a corner that is not reflex, so its cone would change nothing.
@@ -145,21 +145,21 @@ impl<'a> Spm<'a> {
             progress::step("drawing cones", count - waiting.len(), count);
             let index = waiting.swap_remove(place);
             self.apexes[index] = self.probes.probes[index].distance;
-            self.add_cone(Shape::Point, index, self.apexes[index])?;
+            self.add_cone(ConeShape::Point, index, self.apexes[index])?;
             after_each(self)?;
         }
     }
 
     /// Adds a cone to the map, and reads it at every probe.
-    fn add_cone(&mut self, shape: Shape, index: usize, label: f64) -> Result<()> {
+    fn add_cone(&mut self, shape: ConeShape, index: usize, label: f64) -> Result<()> {
         let lowest = self.waiting.entry((shape, index)).or_insert(label);
         *lowest = lowest.min(label);
         if self.probes.reading == LabelReading::Buffer {
             self.buffer()?;
         }
         let generator = match shape {
-            Shape::Elongated => self.generators[index],
-            Shape::Point => self.probes.probes[index].place,
+            ConeShape::Elongated => self.generators[index],
+            ConeShape::Point => self.probes.probes[index].place,
         };
         self.probes.read(&generator, label, &self.edges, &self.cones)
     }
@@ -172,10 +172,10 @@ impl<'a> Spm<'a> {
         {
             progress::step("rasterising cones", done, count);
             match shape {
-                Shape::Elongated => {
+                ConeShape::Elongated => {
                     self.cones.draw_edge(&self.generators[index], label, &self.edges)
                 }
-                Shape::Point => self.cones.draw_point(
+                ConeShape::Point => self.cones.draw_point(
                     &self.probes.probes[index].place,
                     label,
                     self.is_flow,
@@ -286,14 +286,14 @@ impl<'a> Paper<'a> {
 
     /// The flow map after each iteration of section 4.2, as in Figure 7.
     pub(crate) fn iterations(&mut self, labels: &mut Labels<'_>) -> Result<Vec<Raster>> {
-        let (mut rasters, grid, reading) = (Vec::new(), self.stage.grid, Reading::flow(labels));
-        self.iterate(labels, |spm| snapshot(spm, &reading, grid, &mut rasters)).map(|()| rasters)
+        let (mut rasters, grid, decoding) = (Vec::new(), self.stage.grid, Decoding::flow(labels));
+        self.iterate(labels, |spm| snapshot(spm, &decoding, grid, &mut rasters)).map(|()| rasters)
     }
 
     /// The path map after each generator, as in Figure 17.
     pub(crate) fn path_steps(&self, targets: &[Point]) -> Result<Vec<Raster>> {
         let mut rasters = Vec::new();
-        self.paths(targets, |spm| snapshot(spm, &Reading::paths(), self.stage.grid, &mut rasters))
+        self.paths(targets, |spm| snapshot(spm, &Decoding::paths(), self.stage.grid, &mut rasters))
             .map(|_| rasters)
     }
 
@@ -334,12 +334,12 @@ fn take_readings(probes: &[Probe], labels: &mut Labels<'_>, least: &mut [f64]) {
 
 fn snapshot(
     spm: &mut Spm<'_>,
-    reading: &Reading,
+    decoding: &Decoding,
     grid: Grid,
     rasters: &mut Vec<Raster>,
 ) -> Result<()> {
     let mut raster = Raster::new(grid);
-    spm.buffer()?.copy_out(reading, &mut raster).map(|()| rasters.push(raster))
+    spm.buffer()?.copy_out(decoding, &mut raster).map(|()| rasters.push(raster))
 }
 
 impl Propagate for Paper<'_> {
@@ -357,11 +357,11 @@ impl<'a> Mapper for Paper<'a> {
         self.propagate(labels, None)?;
         self.drawn
             .iter_mut()
-            .try_for_each(|(spm, ..)| spm.buffer()?.copy_out(&Reading::flow(labels), raster))
+            .try_for_each(|(spm, ..)| spm.buffer()?.copy_out(&Decoding::flow(labels), raster))
     }
 
     fn paint_paths(&mut self, targets: &[Point], raster: &mut Raster) -> Result<()> {
-        self.paths(targets, |_| Ok(()))?.buffer()?.copy_out(&Reading::paths(), raster)
+        self.paths(targets, |_| Ok(()))?.buffer()?.copy_out(&Decoding::paths(), raster)
     }
 
     fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + '_>> {

@@ -20,15 +20,15 @@ use crate::{Error, Result, progress};
 
 /// With fewer generators than this there is no horizon: a round costs less than a stage saves. Set by
 /// trial; it affects only speed.
-const FEW: usize = 2000;
+const FEWEST_STAGED: usize = 2000;
 
 /// How far the horizon moves, in the shaders' units: 1/32 of the diagonal. A smaller step needs more
 /// rounds, and a larger one lowers each label more often. Set by trial; it affects only speed.
-const STAGE: f64 = 1.0 / 16.0;
+const HORIZON_STEP: f64 = 1.0 / 16.0;
 
 /// A gate that a shader found: from a fraction along one generator to a fraction along another.
 #[derive(Clone, Copy)]
-pub(super) struct Found {
+pub(super) struct FoundGate {
     pub(super) from: (usize, f32),
     pub(super) to: (usize, f32),
     pub(super) length: f64,
@@ -40,7 +40,7 @@ pub(super) trait GeneratorLabels {
     fn label(&self, generator: usize) -> f64;
 
     /// Lowers the labels by the gates of one round.
-    fn relax(&mut self, gates: Vec<Found>);
+    fn relax(&mut self, gates: Vec<FoundGate>);
 
     /// Whether few labels will fall, so that stages would save nothing.
     fn is_nearly_settled(&self) -> bool {
@@ -58,10 +58,10 @@ pub(super) fn relax(tree: &Tree<'_>, store: &mut impl GeneratorLabels) -> Result
     let (count, unit) = (tree.generators.len(), tree.stage.unit);
     let seeds =
         Vec::from_iter(labels_of(tree, store).into_iter().filter(|label| label.is_finite()));
-    let is_staged = count >= FEW && !store.is_nearly_settled();
-    let mut stage = if is_staged { STAGE * unit } else { f64::INFINITY };
+    let is_staged = count >= FEWEST_STAGED && !store.is_nearly_settled();
+    let mut step = if is_staged { HORIZON_STEP * unit } else { f64::INFINITY };
     let (mut settled, mut horizon) =
-        (f64::NEG_INFINITY, seeds.into_iter().fold(f64::INFINITY, f64::min) + stage);
+        (f64::NEG_INFINITY, seeds.into_iter().fold(f64::INFINITY, f64::min) + step);
     // Sound shaders settle a node or move the horizon in each round, so this is a generous cap. Edited
     // ones may do neither.
     let mut rounds = 0..8 * count + 1000;
@@ -76,8 +76,8 @@ pub(super) fn relax(tree: &Tree<'_>, store: &mut impl GeneratorLabels) -> Result
         }
         // The step doubles while a stage settles no label, so that a wide gap takes few stages.
         let is_idle = labels.iter().all(|&label| label < settled || label.is_infinite());
-        stage = if is_idle { 2.0 * stage } else { STAGE * unit };
-        (settled, horizon) = (horizon, horizon + stage);
+        step = if is_idle { 2.0 * step } else { HORIZON_STEP * unit };
+        (settled, horizon) = (horizon, horizon + step);
     }
 }
 
@@ -125,7 +125,7 @@ fn search(
     tree: &Tree<'_>,
     to_beat: impl Fn(usize) -> Option<f64>,
     tried: f64,
-) -> Result<Vec<Found>> {
+) -> Result<Vec<FoundGate>> {
     let stage = tree.stage;
     let order = tree.index.items.iter().map(|&generator| generator as usize);
     let (targets, tasks): (Vec<usize>, Vec<Task>) = order
@@ -164,7 +164,7 @@ fn search(
             )));
         }
         let (from, to) = if is_inside_other { (t, 0.0) } else { (0.0, t) };
-        gates.push(Found {
+        gates.push(FoundGate {
             from: (other, from),
             to: (target, to),
             length: stage.length_back(length),

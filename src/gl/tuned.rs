@@ -1,10 +1,10 @@
 //! The tuned engine: labels first, with no pixels involved, and then the map or its level sets.
 
 use super::device::Context;
-use super::flow::Reading;
+use super::flow::Decoding;
 use super::gather::gather;
 use super::generator::{self, Generator};
-use super::relax::{Found, GeneratorLabels, relax};
+use super::relax::{FoundGate, GeneratorLabels, relax};
 use super::stage::Stage;
 use super::trace::Sampler;
 use super::tree::Tree;
@@ -61,7 +61,7 @@ impl GeneratorLabels for SiteLabels<'_, '_> {
         self.labels.at_corner(CornerId::new(generator))
     }
 
-    fn relax(&mut self, gates: Vec<Found>) {
+    fn relax(&mut self, gates: Vec<FoundGate>) {
         let mut lowered = Vec::new();
         for gate in gates {
             if let [Some(from), Some(to)] = [gate.from, gate.to]
@@ -103,9 +103,9 @@ impl GeneratorLabels for PathLabels<'_> {
         self.values[generator]
     }
 
-    fn relax(&mut self, gates: Vec<Found>) {
+    fn relax(&mut self, gates: Vec<FoundGate>) {
         let Tree { stage, generators, .. } = self.tree;
-        for Found { from: (from, t), to: (to, _), length } in gates {
+        for FoundGate { from: (from, t), to: (to, _), length } in gates {
             if let Some(corner) = generators[to].corner
                 && self.values[from] + length < self.values[to]
             {
@@ -133,7 +133,7 @@ impl<'a> Mapper for Tuned<'a> {
     fn paint_flow(&mut self, labels: &mut Labels<'_>, raster: &mut Raster) -> Result<()> {
         self.propagate(labels, None)?;
         let values = labels.component.corner_ids().map(|corner| labels.at_corner(corner));
-        gather(&self.sites, &values.collect::<Vec<_>>(), &Reading::flow(labels), raster)
+        gather(&self.sites, &values.collect::<Vec<_>>(), &Decoding::flow(labels), raster)
     }
 
     fn paint_paths(&mut self, targets: &[Point], raster: &mut Raster) -> Result<()> {
@@ -143,7 +143,7 @@ impl<'a> Mapper for Tuned<'a> {
         let wedges = vec![Wedge::default(); values.len()];
         let mut labels = PathLabels { tree: &tree, values, wedges };
         relax(&tree, &mut labels)?;
-        gather(&tree, &labels.values, &Reading::paths(), raster)
+        gather(&tree, &labels.values, &Decoding::paths(), raster)
     }
 
     fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + '_>> {

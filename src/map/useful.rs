@@ -8,7 +8,7 @@ use crate::scene::Role;
 
 /// Level sets are traced as for an agent whose radius is this many pixels. Their chords then stray by
 /// `60 · SAGITTA`, or 0.04 pixels. A larger radius marks wrong pixels, and a smaller one needs more points.
-const COARSENESS: f64 = 60.0;
+const RADIUS_IN_PIXELS: f64 = 60.0;
 
 /// So many are traced at a time. It bounds the memory for their points, and does not affect the result.
 const BATCH: usize = 256;
@@ -36,7 +36,7 @@ pub(crate) fn useful_pixels(
     for (batch, entry) in
         levels.chunks(BATCH).flat_map(|batch| entries.iter().map(move |&entry| (batch, entry)))
     {
-        for line in sets.flow_lines(batch, entry, COARSENESS * grid.step)?.iter().flatten() {
+        for line in sets.flow_lines(batch, entry, RADIUS_IN_PIXELS * grid.step)?.iter().flatten() {
             polyline::segments(line)
                 .flat_map(|piece| pixels_along(grid, piece))
                 .for_each(|index| is_useful[index] = true);
@@ -65,9 +65,9 @@ pub(crate) fn lead_to_useful(
             [index.wrapping_sub(1), index + 1, index.wrapping_sub(grid.width), index + grid.width];
         is_useful[index] && raster.distance[index] >= 0.0 && neighbours.into_iter().any(is_idle)
     };
-    let shore = (0..is_useful.len()).filter(borders_idle);
+    let border = (0..is_useful.len()).filter(borders_idle);
     let targets: Vec<Point> =
-        shore.map(|index| grid.centre(index % grid.width, index / grid.width)).collect();
+        border.map(|index| grid.centre(index % grid.width, index / grid.width)).collect();
     if targets.is_empty() {
         return Ok(());
     }

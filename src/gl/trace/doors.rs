@@ -26,7 +26,7 @@ struct Slope {
 pub(super) struct DoorProfile(Vec<Slope>);
 
 /// A stretch of a door edge, and the features that are lowest at its ends.
-type Stretch = (CornerId, Segment, [Feature; 2]);
+type DoorStretch = (CornerId, Segment, [Feature; 2]);
 
 impl DoorProfile {
     pub(super) fn new(sampler: &Sampler<'_>, role: Role, spacing: f64) -> Result<Self> {
@@ -46,7 +46,7 @@ impl DoorProfile {
             .filter_map(|(&place, feature)| Some((place, feature?)))
             .collect();
         let pairs = read.windows(2).filter(|pair| pair[0].0.0 == pair[1].0.0);
-        let mut open: Vec<Stretch> = pairs
+        let mut open: Vec<DoorStretch> = pairs
             .map(|pair| {
                 (pair[0].0.0, Segment::new(pair[0].0.1, pair[1].0.1), [pair[0].1, pair[1].1])
             })
@@ -54,7 +54,7 @@ impl DoorProfile {
         let mut profile = Self(Vec::new());
         for _ in 0..MOST_DIVISIONS {
             open.retain(|&stretch| !profile.add_if_simple(sampler, stretch));
-            open = divided(sampler, &open)?;
+            open = split_stretches(sampler, &open)?;
         }
         open.into_iter().for_each(|(edge, span, [feature, _])| profile.add(edge, span, feature));
         profile.0.sort_by(|a, b| {
@@ -69,7 +69,7 @@ impl DoorProfile {
     fn add_if_simple(
         &mut self,
         sampler: &Sampler<'_>,
-        (edge, span, [first, last]): Stretch,
+        (edge, span, [first, last]): DoorStretch,
     ) -> bool {
         let agree_at = |p: Point| {
             (first.value(p, &sampler.periods) - last.value(p, &sampler.periods)).abs()
@@ -123,7 +123,7 @@ fn read(sampler: &Sampler<'_>, places: &[(CornerId, Point)]) -> Result<Vec<Optio
 }
 
 /// Each stretch in two: where its features are equally low, or if one is hidden in the middle.
-fn divided(sampler: &Sampler<'_>, stretches: &[Stretch]) -> Result<Vec<Stretch>> {
+fn split_stretches(sampler: &Sampler<'_>, stretches: &[DoorStretch]) -> Result<Vec<DoorStretch>> {
     let places = stretches.iter().map(|&(edge, span, [first, last])| {
         let is_first_lower = |t: f64| {
             first.value(span.at(t), &sampler.periods) < last.value(span.at(t), &sampler.periods)

@@ -48,7 +48,7 @@ pub(super) enum Progress {
 
 /// A point of the level set, and the stretch that follows it.
 #[derive(Clone, Copy)]
-struct Vertex {
+struct TrailVertex {
     at: Point,
     /// The level, on the sheet of this point.
     level: f64,
@@ -59,16 +59,16 @@ struct Vertex {
 }
 
 /// What a reading shows to be wrong with the trail.
-enum Change {
+enum Correction {
     /// On the stretch of the vertex with that number, the level set goes over to this vertex.
-    Junction(usize, Vertex),
+    Junction(usize, TrailVertex),
     /// Something happens on that stretch, and closer readings must tell what.
     Unclear(usize),
     Lost,
 }
 
 pub(super) struct Tracer {
-    trail: Vec<Vertex>,
+    trail: Vec<TrailVertex>,
     /// The vertices from here on have not been read.
     unread: usize,
     spacing: f64,
@@ -88,7 +88,7 @@ impl Tracer {
         feature: Feature,
         spacing: f64,
     ) -> Self {
-        let start = Vertex {
+        let start = TrailVertex {
             at,
             level,
             feature: sampler.serving(feature, at),
@@ -158,13 +158,15 @@ impl Tracer {
             .find_map(|(index, reading)| self.change_at(sampler, index, reading));
         (self.step, self.proposed) = (self.spacing, MOST_PROPOSED.min(2 * self.proposed));
         match (change, self.exit()) {
-            (Some(Change::Junction(index, vertex)), _) => self.change_to(sampler, index, vertex),
-            (Some(Change::Unclear(index)), _) => {
+            (Some(Correction::Junction(index, vertex)), _) => {
+                self.change_to(sampler, index, vertex)
+            }
+            (Some(Correction::Unclear(index)), _) => {
                 (self.step, self.proposed) = (self.trail[index].length / PARTS as f64, PARTS + 1);
                 self.trail.truncate(index + 1);
                 self.trail[index].length = 0.0;
             }
-            (Some(Change::Lost), _) => return Progress::Lost,
+            (Some(Correction::Lost), _) => return Progress::Lost,
             (None, Some(edge)) => return Progress::Left(edge),
             (None, None) => {}
         }
@@ -206,7 +208,7 @@ impl Tracer {
         sampler: &Sampler<'_>,
         index: usize,
         reading: &[Option<Feature>; 3],
-    ) -> Option<Change> {
+    ) -> Option<Correction> {
         let vertex = &self.trail[index];
         if let Some(change) = self.hidden_turn(sampler, index, reading[2]) {
             return Some(change);
@@ -214,7 +216,7 @@ impl Tracer {
         let others = reading.iter().flatten().filter(|other| **other != vertex.feature);
         let meetings = others.filter_map(|&other| self.meeting(sampler, index, other));
         let first = meetings.min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        let junction = first.map(|(index, _, vertex)| Change::Junction(index, vertex));
+        let junction = first.map(|(index, _, vertex)| Correction::Junction(index, vertex));
         let height = reading[0].map(|lowest| sampler.height(lowest, vertex, vertex.at));
         let jump = self.jump(sampler);
         let is_sound = reading[0].zip(height).map_or(vertex.door.is_some(), |(lowest, height)| {
@@ -230,14 +232,14 @@ impl Tracer {
         let may_narrow = index > 0 && self.trail[index - 1].length > FINEST * self.spacing;
         Some(match reading[0].zip(height) {
             Some((lowest, height)) if height.abs() <= jump => {
-                Change::Junction(index, sampler.onto(lowest, vertex, vertex.at))
+                Correction::Junction(index, sampler.onto(lowest, vertex, vertex.at))
             }
-            _ if may_narrow => Change::Unclear(index - 1),
+            _ if may_narrow => Correction::Unclear(index - 1),
             // A stretch may have no length, where one part of a site hands on to the next.
             _ if index > 1 && self.trail[index - 1].length < sampler.precision => {
-                Change::Unclear(index - 2)
+                Correction::Unclear(index - 2)
             }
-            _ => Change::Lost,
+            _ => Correction::Lost,
         })
     }
 
@@ -249,7 +251,7 @@ impl Tracer {
         sampler: &Sampler<'_>,
         index: usize,
         across: Option<Feature>,
-    ) -> Option<Change> {
+    ) -> Option<Correction> {
         let (before, vertex, across) = (self.trail[..index].last()?, &self.trail[index], across?);
         let faces =
             |other: Feature| other.uphill(vertex.at).dot(vertex.feature.uphill(vertex.at)) < -0.5;
@@ -257,9 +259,9 @@ impl Tracer {
         if !faces(before.feature) || !faces(across) || gap <= 2.0 * sampler.precision {
             None
         } else if gap <= self.jump(sampler) {
-            Some(Change::Junction(index, sampler.onto(across, vertex, vertex.at)))
+            Some(Correction::Junction(index, sampler.onto(across, vertex, vertex.at)))
         } else {
-            (before.length > FINEST * self.spacing).then(|| Change::Unclear(index - 1))
+            (before.length > FINEST * self.spacing).then(|| Correction::Unclear(index - 1))
         }
     }
 
@@ -270,7 +272,7 @@ impl Tracer {
         sampler: &Sampler<'_>,
         index: usize,
         other: Feature,
-    ) -> Option<(usize, f64, Vertex)> {
+    ) -> Option<(usize, f64, TrailVertex)> {
         let vertex = &self.trail[index];
         // Features on the same side touch where one takes over, so rounding must not count there.
         let is_across = other.uphill(vertex.at).dot(vertex.feature.uphill(vertex.at)) < 0.0;
@@ -295,12 +297,12 @@ impl Tracer {
         })
     }
 
-    fn change_to(&mut self, sampler: &Sampler<'_>, index: usize, vertex: Vertex) {
+    fn change_to(&mut self, sampler: &Sampler<'_>, index: usize, vertex: TrailVertex) {
         self.trail.truncate(index + 1);
         let from = &mut self.trail[index];
         from.length = from.feature.run_to(from.at, vertex.at).max(0.0);
         if from.length <= sampler.precision {
-            *from = Vertex { door: from.door.filter(|_| index == 0), ..vertex };
+            *from = TrailVertex { door: from.door.filter(|_| index == 0), ..vertex };
         } else {
             from.door = from.door.filter(|_| index == 0);
             self.trail.push(vertex);
@@ -312,7 +314,7 @@ impl Tracer {
     pub(super) fn polyline(&self, radius: f64) -> Polyline {
         let mut points = vec![self.trail[0].at];
         for stretch in self.trail.chunk_by(|a, b| a.feature == b.feature) {
-            let Vertex { at, feature, .. } = stretch[0];
+            let TrailVertex { at, feature, .. } = stretch[0];
             let length: f64 = stretch.iter().map(|vertex| vertex.length).sum();
             points.push(at);
             if feature.is_edge() {
@@ -333,7 +335,7 @@ impl Tracer {
 
 impl Sampler<'_> {
     /// The `height` of the module's header, with `near` as the vertex.
-    fn height(&self, feature: Feature, near: &Vertex, p: Point) -> f64 {
+    fn height(&self, feature: Feature, near: &TrailVertex, p: Point) -> f64 {
         feature.value(p, &self.periods) - near.level + self.periods.along(near.at, p)
     }
 
@@ -357,11 +359,11 @@ impl Sampler<'_> {
 
     /// The vertex on a feature's curve that is nearest to a point near another vertex: `p - height · gradient`,
     /// but not past the feature itself.
-    fn onto(&self, feature: Feature, near: &Vertex, p: Point) -> Vertex {
+    fn onto(&self, feature: Feature, near: &TrailVertex, p: Point) -> TrailVertex {
         let feature = self.serving(feature, p);
         let at =
             p - feature.uphill(p) * self.height(feature, near, p).min(feature.shape.distance(p));
-        Vertex {
+        TrailVertex {
             at,
             level: near.level - self.periods.along(near.at, at),
             feature,
@@ -372,8 +374,8 @@ impl Sampler<'_> {
 
     /// Gives a vertex its stretch, and returns the vertex at the end of that: a step on, or where
     /// the next part of the same site takes over, or on a door that it is at most `reach` past.
-    fn after(&self, vertex: &mut Vertex, spacing: f64, reach: f64) -> Vertex {
-        let Vertex { at: from, feature: own, .. } = *vertex;
+    fn after(&self, vertex: &mut TrailVertex, spacing: f64, reach: f64) -> TrailVertex {
+        let TrailVertex { at: from, feature: own, .. } = *vertex;
         let (mut length, mut feature) = (spacing, own);
         let (end, successor) = if own.is_edge() {
             (
@@ -397,7 +399,7 @@ impl Sampler<'_> {
         vertex.length = exit.map_or(length, |(length, _)| length);
         let at = if vertex.length > 0.0 { own.advance(from, vertex.length) } else { from };
         let level = vertex.level - self.periods.along(from, at);
-        Vertex {
+        TrailVertex {
             at,
             level,
             feature: if exit.is_some() { own } else { feature },
@@ -407,8 +409,14 @@ impl Sampler<'_> {
     }
 
     /// How far along a vertex's stretch it leaves the floor by a door edge, if it does.
-    fn exit_by(&self, edge: CornerId, vertex: &Vertex, length: f64, reach: f64) -> Option<f64> {
-        let (door, Vertex { at: from, feature, .. }) = (self.component.edge(edge), *vertex);
+    fn exit_by(
+        &self,
+        edge: CornerId,
+        vertex: &TrailVertex,
+        length: f64,
+        reach: f64,
+    ) -> Option<f64> {
+        let (door, TrailVertex { at: from, feature, .. }) = (self.component.edge(edge), *vertex);
         let margin = tolerance::COVER * self.component.bounds.diagonal();
         let depth = |p: Point| door.vector().unit().cross(p - door.a) + margin;
         // A circle goes furthest past the door's line straight out from its centre.
@@ -433,7 +441,7 @@ mod tests {
         let feature = Feature { corner: CornerId::new(0), shape, label: 0.0 };
         let vertex = |index: usize| {
             let at = Point::from_angle(-step * index as f64);
-            Vertex { at, level: 1.0, feature, length: step, door: None }
+            TrailVertex { at, level: 1.0, feature, length: step, door: None }
         };
         (1..steps).any(|first| {
             let trail = (0..=first).map(vertex).collect();

@@ -22,7 +22,7 @@ use crate::scene::{Component, DoorRun, NodeId, Winding};
 
 /// One constraint.
 #[derive(Clone, Debug)]
-pub(super) struct Arc {
+pub(super) struct ConstraintArc {
     /// The sites that it joins. A loop round door vertices has none.
     pub(super) ends: Option<[NodeId; 2]>,
     pub(super) capacity: f64,
@@ -32,7 +32,7 @@ pub(super) struct Arc {
     pub(super) steps: Vec<Step>,
 }
 
-impl Arc {
+impl ConstraintArc {
     pub(super) fn cost(&self, flows: &[f64]) -> f64 {
         self.coefficients
             .iter()
@@ -56,7 +56,7 @@ pub(super) type Cycle = Vec<usize>;
 pub(super) struct Constraints<'a> {
     pub(super) component: &'a Component,
     pub(super) rule: Rule,
-    pub(super) arcs: Vec<Arc>,
+    pub(super) arcs: Vec<ConstraintArc>,
     /// For each node, the arcs that leave it.
     leaving: Vec<Vec<usize>>,
     loops: Vec<usize>,
@@ -84,7 +84,7 @@ impl<'a> Constraints<'a> {
             let backwards = forwards.iter().map(|&(run, count)| (run, -count)).collect();
             for (ends, coefficients) in [([before, after], forwards), ([after, before], backwards)]
             {
-                constraints.push(Arc {
+                constraints.push(ConstraintArc {
                     ends: Some(ends),
                     capacity: 0.0,
                     coefficients,
@@ -115,7 +115,7 @@ impl<'a> Constraints<'a> {
         let is_new = capacity < *known;
         if is_new {
             *known = capacity;
-            self.push(Arc { ends, capacity, coefficients, steps });
+            self.push(ConstraintArc { ends, capacity, coefficients, steps });
         }
         is_new
     }
@@ -123,7 +123,7 @@ impl<'a> Constraints<'a> {
     /// Adds a constraint that is no gate.
     pub(super) fn add_bound(&mut self, bound: &Bound) {
         let [from, to] = bound.nodes;
-        self.push(Arc {
+        self.push(ConstraintArc {
             ends: (from != to).then_some(bound.nodes),
             capacity: bound.most,
             coefficients: self.coefficients(&bound.winding),
@@ -131,7 +131,7 @@ impl<'a> Constraints<'a> {
         });
     }
 
-    fn push(&mut self, arc: Arc) {
+    fn push(&mut self, arc: ConstraintArc) {
         match arc.ends {
             Some([from, _]) => self.leaving[from].push(self.arcs.len()),
             None => self.loops.push(self.arcs.len()),
@@ -156,7 +156,7 @@ impl<'a> Constraints<'a> {
     pub(super) fn labels(&self, root: NodeId, flows: &[f64]) -> Result<Vec<f64>, Vec<Cycle>> {
         let margin = tolerance::CYCLE * self.component.bounds.diagonal();
         let costs: Vec<f64> = self.arcs.iter().map(|arc| arc.cost(flows)).collect();
-        let mut search = Search::new(self.leaving.len(), root);
+        let mut search = BellmanFord::new(self.leaving.len(), root);
         search
             .cycles
             .extend(self.loops.iter().filter(|&&arc| costs[arc] < -margin).map(|&arc| vec![arc]));
@@ -197,7 +197,7 @@ fn winding_along(component: &Component, run: &DoorRun) -> Winding {
 }
 
 /// The state of Bellman-Ford.
-struct Search {
+struct BellmanFord {
     labels: Vec<f64>,
     /// For each node, the node and the arc that last lowered it.
     parents: Vec<Option<(NodeId, usize)>>,
@@ -206,7 +206,7 @@ struct Search {
     cycles: Vec<Cycle>,
 }
 
-impl Search {
+impl BellmanFord {
     fn new(count: usize, root: NodeId) -> Self {
         let mut labels = vec![f64::INFINITY; count];
         labels[root] = 0.0;

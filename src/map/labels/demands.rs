@@ -1,9 +1,10 @@
 //! Demands on doors: the [`Program`]s of several components, joined at the doors that they share.
 //!
-//! There is one unknown `f_r` for each run `r` of a single door: the flow that enters the floor there. Each component
-//! has `Σ f_r = 0`, and each cycle of gates `c` has `Σ a_cr f_r ≤ u_c`, where `u_c` is its capacity and `a_cr` counts how
-//! often it goes round the run. At an exit `f_r ≤ 0`. At a room `f_r` may have either sign, so flow can pass through
-//! a room, and only the sum over its runs is asked for. Cycles are generated as in the program of one component.
+//! There is one unknown `f_r` for each run `r` of a single door: the flow that enters the floor there. Each
+//! component has `Σ f_r = 0`, and each cycle of gates `c` has `Σ a_cr f_r ≤ u_c`, where `u_c` is its capacity and
+//! `a_cr` counts how often it goes round the run. At an exit `f_r ≤ 0`. At a room `f_r` may have either sign, so flow
+//! can pass through a room, and only the sum over its runs is asked for. Cycles are generated as in the program of
+//! one component.
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 
@@ -168,8 +169,15 @@ impl Demands<'_> {
         Ok(all)
     }
 
-    /// The dual of the concurrent flow, without the `known` rooms: minimise `Σ u_c y_c` over `y, π ≥ 0` and any `μ`, with
-    /// `Σ shares_i π_i = 1`, and with `Σ a_cr y_c + μ` equal to `π_i` at each run of room `i`, and at most 0 at an exit's.
+    /// The dual of the concurrent flow, without the `known` rooms:
+    ///
+    /// ```text
+    /// minimise    Σ_c u_c y_c               over y, π ≥ 0 and any μ
+    /// subject to  Σ_i shares_i π_i = 1
+    ///             Σ_c a_cr y_c + μ = π_i    for each run r of room i
+    ///             Σ_c a_cr y_c + μ ≤ 0      for each run r of an exit
+    /// ```
+    ///
     /// Each component has its own `μ`. The cut is the cycles with `y > 0`, and its rooms are those with `π > 0`.
     fn dual(&self, shares: &[f64], known: &[usize]) -> Result<Option<(f64, BindingCut)>> {
         let mut problem = Problem::new(OptimizationDirection::Minimize);

@@ -16,32 +16,32 @@ use crate::scene::{Component, CornerId};
 
 /// A [`BoundaryPoint`] without its number.
 #[derive(Clone, Copy)]
-struct Place {
+struct StoredPoint {
     corner: Point,
     /// The direction of the corner's edge. It tells apart the corners at one point, as on a thin wall.
     heading: Point,
     at: Point,
 }
 
-struct Gate {
+struct StoredGate {
     length: f64,
     /// The ends of each step, and its length.
-    steps: Vec<([Place; 2], f64)>,
+    steps: Vec<([StoredPoint; 2], f64)>,
 }
 
 /// Gates, the shortest first: of two that hold as many lanes, a program keeps the earlier.
 #[derive(Default)]
-pub(crate) struct KnownGates(RefCell<Vec<Gate>>);
+pub(crate) struct KnownGates(RefCell<Vec<StoredGate>>);
 
 fn bits(p: Point) -> [u64; 2] {
     [p.x.to_bits(), p.y.to_bits()]
 }
 
-impl Gate {
+impl StoredGate {
     fn new(component: &Component, steps: &[Step]) -> Self {
         let place = |BoundaryPoint { corner, at }| {
             let edge = component.edge(corner);
-            Place { corner: edge.a, heading: edge.vector().unit(), at }
+            StoredPoint { corner: edge.a, heading: edge.vector().unit(), at }
         };
         Self {
             length: steps.iter().map(|step| step.length).sum(),
@@ -64,9 +64,9 @@ impl KnownGates {
     /// Keeps the gates of a program.
     pub(super) fn learn(&self, constraints: &Constraints<'_>) {
         let mut gates = self.0.borrow_mut();
-        let mut keys: FxHashSet<_> = gates.iter().map(Gate::key).collect();
+        let mut keys: FxHashSet<_> = gates.iter().map(StoredGate::key).collect();
         let arcs = constraints.arcs.iter().filter(|arc| !arc.steps.is_empty());
-        let found = arcs.map(|arc| Gate::new(constraints.component, &arc.steps));
+        let found = arcs.map(|arc| StoredGate::new(constraints.component, &arc.steps));
         gates.extend(found.filter(|gate| keys.insert(gate.key())));
         gates.sort_by(|a, b| a.length.total_cmp(&b.length));
     }
@@ -84,7 +84,7 @@ impl KnownGates {
             corners.entry(bits(component.corners[id].at)).and_modify(|there| there.push(id));
         }
         let snap = tolerance::SNAP * component.bounds.diagonal();
-        let point = |place: Place| {
+        let point = |place: StoredPoint| {
             let is_same = |&corner: &CornerId| {
                 let edge = component.edge(corner);
                 (edge.a + place.heading * edge.length()).distance(edge.b) <= snap
@@ -93,7 +93,7 @@ impl KnownGates {
             let corner = corners[&bits(place.corner)].iter().copied().find(is_same)?;
             Some(BoundaryPoint { corner, at: place.at })
         };
-        let step = |&([from, to], length): &([Place; 2], f64)| {
+        let step = |&([from, to], length): &([StoredPoint; 2], f64)| {
             Some(Step { from: point(from)?, to: point(to)?, length })
         };
         let is_gate = |steps: &Vec<Step>| {

@@ -19,7 +19,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
 use super::Step;
-use super::constraints::Arc;
+use super::constraints::ConstraintArc;
 use super::program::{Program, optimum, summed};
 use crate::geometry::tolerance;
 use crate::scene::Role;
@@ -83,17 +83,18 @@ pub(super) fn cheapest(program: &Program<'_>, chosen: &BTreeSet<usize>) -> Optio
     Some(in_order(used.map(|(arc, _)| arc).collect()))
 }
 
-fn cost(program: &Program<'_>, arc: &Arc) -> f64 {
+fn cost(program: &Program<'_>, arc: &ConstraintArc) -> f64 {
     let length: f64 = arc.steps.iter().map(|step| step.length).sum();
     let tie_break = COST_OF_LENGTH * length / program.constraints.component.bounds.diagonal();
     arc.capacity / program.unit() + program.constraints.rule.width.map_or(0.0, |_| tie_break)
 }
 
 /// The gates, each chain from its start and each loop in one piece.
-fn in_order(mut arcs: Vec<&Arc>) -> Vec<Vec<Step>> {
-    let follows =
-        |arc: &Arc, before: &Arc| arc.ends.zip(before.ends).is_some_and(|(a, b)| a[0] == b[1]);
-    let mut ordered: Vec<&Arc> = Vec::new();
+fn in_order(mut arcs: Vec<&ConstraintArc>) -> Vec<Vec<Step>> {
+    let follows = |arc: &ConstraintArc, before: &ConstraintArc| {
+        arc.ends.zip(before.ends).is_some_and(|(a, b)| a[0] == b[1])
+    };
+    let mut ordered: Vec<&ConstraintArc> = Vec::new();
     while !arcs.is_empty() {
         let next = ordered.last().and_then(|last| arcs.iter().position(|arc| follows(arc, last)));
         let start = || arcs.iter().position(|arc| !arcs.iter().any(|before| follows(arc, before)));

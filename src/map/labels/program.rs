@@ -31,8 +31,8 @@ use crate::scene::{Component, NodeId, Periods, Role};
 use crate::{Error, Result, progress};
 
 /// The component's diagonal in the solver's units, unless those are lanes. The solver's tolerances are
-/// absolute, and must be below ours: [`tolerance::CYCLE`] is then `1e-7` units. With a smaller diagonal,
-/// a cycle that the solver takes as satisfied could be found negative again.
+/// absolute, and must not be above ours: [`tolerance::CYCLE`] is then `1e-7` units, its default for a
+/// constraint. With a smaller diagonal, a cycle that it takes as satisfied could be found negative again.
 const DIAGONAL: f64 = 1e4;
 
 /// `Σ |w_r|`, beside the weight of 1 on the sources' flow. The weights can make up for a unit of flow only
