@@ -1,8 +1,9 @@
-//! Drives `ceiling.frag` and `coarsen.frag`: values that the map does not exceed, for pixels and for
-//! square tiles of every side that is a power of two.
+//! Drives `ceiling.frag` and `coarsen.frag`: upper bounds on the map, for pixels and for square tiles
+//! of every side that is a power of two. `cull` drops a generator whose lower bound on a tile is above
+//! the tile's ceiling. The formulas head the two shaders.
 
 use super::device::{Draw, Mode, Target, Texture, Uniform};
-use super::floor::Floor;
+use super::floor::FloorMesh;
 use super::tasks::FOUND;
 use super::tree::Tree;
 use crate::Result;
@@ -18,7 +19,7 @@ impl<'a> Ceilings<'a> {
     /// The ceilings of tiles with a side of up to `largest` pixels. `floor` has the tree's labels.
     pub(super) fn new(
         tree: &Tree<'a>,
-        floor: &Floor<'a>,
+        floor: &FloorMesh<'a>,
         grid: Grid,
         largest: usize,
     ) -> Result<Self> {

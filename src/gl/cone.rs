@@ -2,8 +2,8 @@
 
 use super::critical_points;
 use super::device::{Draw, Mode, Target, Texture, Uniform, Uniforms};
-use super::floor::Floor;
-use super::flow::{self, Reading};
+use super::floor::FloorMesh;
+use super::flow::{self, Decoding};
 use super::generator::Generator;
 use super::shadow::Shadows;
 use super::stage::Stage;
@@ -26,8 +26,9 @@ pub(super) fn describe<'u>(
     ]
 }
 
-/// The box round the points that lie beside neither wall of a corner. Beside one, the wall is nearer
-/// than the corner, and in a flow map it has the same label.
+/// The box round the sector `{p : (p - c) · w ≤ 0}` of a corner `c`, where `w` is the direction of each
+/// wall that leaves it. At any other `p` that wall is nearer than the corner, and in a flow map it has
+/// the same label.
 fn beyond_walls(component: &Component, corner: CornerId) -> Rect {
     let previous = component.corners[corner].previous;
     let walls =
@@ -57,7 +58,7 @@ impl<'a> Cones<'a> {
         let buffer = stage
             .tiles(usize::MAX)
             .pop()
-            .map(|grid| Floor::new(stage)?.target(grid).map(|target| (grid, target)));
+            .map(|grid| FloorMesh::new(stage)?.target(grid).map(|target| (grid, target)));
         let index = component.edge_index();
         Ok(Self { stage, buffer: buffer.transpose()?, shadows: Shadows::default(), index })
     }
@@ -135,8 +136,8 @@ impl<'a> Cones<'a> {
     }
 
     /// Copies what has been drawn so far into the raster.
-    pub(super) fn copy_out(&self, reading: &Reading, raster: &mut Raster) -> Result<()> {
+    pub(super) fn copy_out(&self, decoding: &Decoding, raster: &mut Raster) -> Result<()> {
         let Some((grid, target)) = &self.buffer else { return Ok(()) };
-        flow::copy_out(self.stage, target, &target.read()?, *grid, reading, raster)
+        flow::copy_out(self.stage, target, &target.read()?, *grid, decoding, raster)
     }
 }

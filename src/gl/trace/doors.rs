@@ -1,4 +1,9 @@
 //! The map along the doors, where level sets start.
+//!
+//! Along a door edge the map is the lower envelope of the features' values. It is read at even steps. A
+//! stretch whose ends have different lowest features is split where their values are equal, and read
+//! again there, since a third may be lower. On each piece one feature's value is convex, so the part
+//! on which it falls passes each level once, at a point that bisection finds.
 
 use super::feature::{Feature, last_before};
 use super::{Query, Sampler};
@@ -6,7 +11,8 @@ use crate::Result;
 use crate::geometry::{Point, Segment};
 use crate::scene::{CornerId, Periods, Role};
 
-/// How often a stretch between two features is divided.
+/// How often a stretch between two features is split. Where one goes out of sight the two need not be
+/// equal anywhere, and halving narrows the place to `2⁻¹⁶` of a step. What is left goes to the first feature.
 const MOST_DIVISIONS: usize = 16;
 
 /// A stretch of a door edge on which one feature is lowest, and the map falls.
@@ -20,7 +26,7 @@ struct Slope {
 pub(super) struct DoorProfile(Vec<Slope>);
 
 /// A stretch of a door edge, and the features that are lowest at its ends.
-type Stretch = (CornerId, Segment, [Feature; 2]);
+type DoorStretch = (CornerId, Segment, [Feature; 2]);
 
 impl DoorProfile {
     pub(super) fn new(sampler: &Sampler<'_>, role: Role, spacing: f64) -> Result<Self> {
@@ -40,7 +46,7 @@ impl DoorProfile {
             .filter_map(|(&place, feature)| Some((place, feature?)))
             .collect();
         let pairs = read.windows(2).filter(|pair| pair[0].0.0 == pair[1].0.0);
-        let mut open: Vec<Stretch> = pairs
+        let mut open: Vec<DoorStretch> = pairs
             .map(|pair| {
                 (pair[0].0.0, Segment::new(pair[0].0.1, pair[1].0.1), [pair[0].1, pair[1].1])
             })
@@ -48,7 +54,7 @@ impl DoorProfile {
         let mut profile = Self(Vec::new());
         for _ in 0..MOST_DIVISIONS {
             open.retain(|&stretch| !profile.add_if_simple(sampler, stretch));
-            open = divided(sampler, &open)?;
+            open = split_stretches(sampler, &open)?;
         }
         open.into_iter().for_each(|(edge, span, [feature, _])| profile.add(edge, span, feature));
         profile.0.sort_by(|a, b| {
@@ -58,11 +64,12 @@ impl DoorProfile {
         Ok(profile)
     }
 
-    /// Adds a stretch if one feature gives the values at both its ends. Tells whether it did.
+    /// Adds a stretch if one feature gives the values at both its ends, to within the shaders' precision.
+    /// Tells whether it did.
     fn add_if_simple(
         &mut self,
         sampler: &Sampler<'_>,
-        (edge, span, [first, last]): Stretch,
+        (edge, span, [first, last]): DoorStretch,
     ) -> bool {
         let agree_at = |p: Point| {
             (first.value(p, &sampler.periods) - last.value(p, &sampler.periods)).abs()
@@ -72,7 +79,7 @@ impl DoorProfile {
         feature.inspect(|&(_, feature)| self.add(edge, span, feature)).is_some()
     }
 
-    /// Keeps the part up to where the stretch comes nearest to the feature.
+    /// Keeps the part on which the feature's value falls: up to where the stretch comes nearest to it.
     fn add(&mut self, edge: CornerId, span: Segment, feature: Feature) {
         let is_falling = feature.shape.distance(span.b) < feature.shape.distance(span.a);
         let end = match feature.is_edge() {
@@ -116,7 +123,7 @@ fn read(sampler: &Sampler<'_>, places: &[(CornerId, Point)]) -> Result<Vec<Optio
 }
 
 /// Each stretch in two: where its features are equally low, or if one is hidden in the middle.
-fn divided(sampler: &Sampler<'_>, stretches: &[Stretch]) -> Result<Vec<Stretch>> {
+fn split_stretches(sampler: &Sampler<'_>, stretches: &[DoorStretch]) -> Result<Vec<DoorStretch>> {
     let places = stretches.iter().map(|&(edge, span, [first, last])| {
         let is_first_lower = |t: f64| {
             first.value(span.at(t), &sampler.periods) < last.value(span.at(t), &sampler.periods)

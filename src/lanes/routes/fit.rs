@@ -10,12 +10,12 @@
 use std::borrow::Cow;
 
 use super::cover::{Cover, Rays, Seen, Side, is_screened};
-use super::places::Place;
+use super::places::TreePlace;
 use super::{Curves, End, Places, Sketch, Vertex, Way, Work};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::scene::CornerId;
 
-/// Door vertices that have been pushed this often each, on average, will not come to rest.
+/// Door vertices that have been pushed this often each, on average, will not come to rest. A generous cap.
 const MOST_PUSHES: usize = 64;
 
 /// A gate that more lanes cross than it holds.
@@ -101,7 +101,7 @@ fn places_at(sketch: &Sketch<'_>, ends: &[End], width: f64) -> Places {
                 let offset = if from == door { depth } else { sketch.count(door) - depth };
                 places.set(
                     vertex,
-                    Place { way: Way { from, crossings: Vec::new(), to: door }, offset, depth },
+                    TreePlace { way: Way { from, crossings: Vec::new(), to: door }, offset, depth },
                 );
             }
         }

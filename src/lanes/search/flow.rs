@@ -1,27 +1,37 @@
 //! Routes from a min-cost flow across the edges of the triangulation.
 //!
-//! Lanes may cross each edge at a few points, its *slots*, and pay the distance from one to the
-//! next. The flow knows only how many lanes each edge and each door holds, so its routes may overfill
-//! other gates. It can be asked to leave room: a lane then pays a toll at each edge that it crowds. If every
-//! door is to have some lanes, each lane beyond those pays the price of one that is lacking.
+//! Lanes may cross each edge at a few points, its *slots*. The flow minimises
+//!
+//! ```text
+//! Σ_lanes (Σ distances from slot to slot + Σ tolls) + penalty · Σ_doors max(0, lanes - each)
+//! ```
+//!
+//! A *toll* is an added cost for crossing an edge that is crowded, which makes the flow leave room. The last term is
+//! there only if every door is to have `each` lanes. The number of ends is fixed, so it differs by a constant from
+//! the penalty for the lanes that doors lack.
+//!
+//! An edge of length `l` holds `floor(l / width - e) + 1` lanes, where `e` has a half for each end that lanes keep
+//! clear of. The flow knows no other gates than edges and doors, so its routes may overfill those.
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::network::{Link, Network, SINK, SOURCE};
+use super::network::{FlowLink, ResidualNetwork, SINK, SOURCE};
 use crate::geometry::{Point, Segment, tolerance};
 use crate::lanes::routes::{Sketch, Triangulation, Vertex, Work};
 use crate::lanes::taut::Tightener;
 use crate::map::labels::Cost;
 use crate::scene::{DoorId, HalfEdge, Role};
 
-/// An edge has at least the first number of slots if it holds as many lanes, and at most the
-/// second. Between those, a triangulation has about [`LINKS`] links: each has six for each pair of slots.
+/// An edge has at least the first number of slots if it holds as many lanes, and at most the second. Between those,
+/// a triangulation has about [`LINKS`] links: each has six for each pair of slots. Set by trial: with fewer slots,
+/// lanes zigzag and the cost is further from their taut length.
 const SLOTS: [f64; 2] = [4.0, 9.0];
 const LINKS: f64 = 60_000.0;
 
-/// The flow is not tried if the number of lanes times the number of links is above this.
+/// The flow is not tried if the number of lanes times the number of links is above this. A cap on time: each lane
+/// may take a search of all links.
 const BUDGET: usize = 400_000_000;
 
 /// Sending a lane through so many links takes as long as looking at one triangle.
@@ -30,11 +40,13 @@ const LINKS_PER_TRIANGLE: usize = 16;
 /// The node of the first run of doors.
 const FIRST_RUN: usize = 2;
 
-/// Costs are whole numbers, so that ties are exact.
-const COST_OF_DIAGONAL: f64 = 1e9;
+/// The greatest cost of a link: that of the floor's diagonal, or of the penalty if there is one. Costs are whole
+/// numbers, so that ties are exact, and this is a round number that fits an `i32`.
+const GREATEST_COST: f64 = 1e9;
 
-/// The tolls, in roomy widths, for a lane that an edge holds at the roomy width, half-way from that
-/// to the true width, and only at the true width.
+/// The tolls, in roomy widths, for a lane that an edge holds at the roomy width, half-way from that to the true
+/// width, and only at the true width. They must rise, so that the roomy places fill first. Their sizes, the detours
+/// that are worth taking to avoid a crowded edge, were set by trial.
 const TOLLS: [f64; 3] = [0.0, 1.5, 5.0];
 
 /// The toll, in widths, for a lane that has room only if it comes nearer than half a width to a door
@@ -69,7 +81,7 @@ pub(super) struct SlotGraph<'a> {
     /// For each half-edge, its first slot.
     starts: Vec<usize>,
     /// Those of the runs of doors come first.
-    links: Vec<Link>,
+    links: Vec<FlowLink>,
     /// The doors that have a node, which follow those of the runs.
     doors: Vec<(usize, Option<DoorId>)>,
     /// The cost of a unit of length.
@@ -115,7 +127,7 @@ impl<'a> SlotGraph<'a> {
             Role::Source => (SOURCE, FIRST_RUN + run, limit, 0),
             Role::Sink => (FIRST_RUN + run, SINK, limit, 0),
         };
-        let tolls = [(tightener.each as i32, 0), (i32::MAX / 2, COST_OF_DIAGONAL as i32)];
+        let tolls = [(tightener.each as i32, 0), (i32::MAX / 2, GREATEST_COST as i32)];
         let to_doors =
             (FIRST_RUN + component.runs.len()..).zip(&doors).flat_map(|(node, &(run, _))| {
                 tolls.map(|(room, toll)| match component.runs[run].role {
@@ -124,16 +136,16 @@ impl<'a> SlotGraph<'a> {
                 })
             });
         let links = Vec::from_iter(limits.into_iter().enumerate().map(link).chain(to_doors));
-        // The price of a lane that is lacking is the greatest cost of a link.
-        let scale = COST_OF_DIAGONAL
-            / if doors.is_empty() { component.bounds.diagonal() } else { tightener.price() };
+        // The penalty for a lane that is lacking is the greatest cost of a link.
+        let scale = GREATEST_COST
+            / if doors.is_empty() { component.bounds.diagonal() } else { tightener.penalty() };
         let (unit, unavoidable) =
             (width * scale, if doors.is_empty() { 0 } else { 2 * count - tightener.due(count) });
         let mut graph = Self {
             triangulation,
             scale,
             unit,
-            unavoidable_toll: unavoidable as f64 * COST_OF_DIAGONAL,
+            unavoidable_toll: unavoidable as f64 * GREATEST_COST,
             doors,
             slots: all,
             starts,
@@ -152,7 +164,8 @@ impl<'a> SlotGraph<'a> {
         self.links[..self.triangulation.component.runs.len()].iter().map(|link| link.2).collect()
     }
 
-    /// The cheapest flow of so many lanes, of which each run of doors passes at most its limit.
+    /// The cheapest flow of so many lanes, of which each run of doors passes at most its limit. Its cost has
+    /// `rate = -π` for a run of sources and `π` for one of sinks, where `π` is the potential of the run's node.
     pub(super) fn flow(
         &mut self,
         count: usize,
@@ -162,7 +175,7 @@ impl<'a> SlotGraph<'a> {
         *work += count * self.links.len() / LINKS_PER_TRIANGLE;
         let (mesh, runs) = (&self.triangulation.mesh, &self.triangulation.component.runs);
         self.links.iter_mut().zip(limits).for_each(|(link, &it)| link.2 = it);
-        let mut network = Network::new(2 * self.slots.len(), &self.links);
+        let mut network = ResidualNetwork::new(2 * self.slots.len(), &self.links);
         network.send(count as i32)?;
         let mut rises = vec![0; mesh.half_edges().len()];
         for &(edge, link, sign) in &self.crossings {
@@ -217,7 +230,7 @@ impl<'a> SlotGraph<'a> {
             let rooms = [lanes[0], lanes[1] - lanes[0], lanes[2] - lanes[1], lanes[3] - lanes[2]];
             for (room, toll) in rooms.into_iter().zip(tolls).filter(|&(room, _)| room > 0) {
                 self.crossings.push((edge, self.links.len(), sign));
-                self.links.push((from, to, room, toll.min(COST_OF_DIAGONAL) as i32));
+                self.links.push((from, to, room, toll.min(GREATEST_COST) as i32));
             }
             for side in [edge.next(), edge.previous()].into_iter().filter(|_| sign > 0) {
                 let sink = (triangulation.role(side) == Some(Role::Sink)).then_some(side);

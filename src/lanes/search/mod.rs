@@ -3,6 +3,10 @@
 //! The best routes are NP-hard to find. A min-cost `flow` gives good ones for each choice of `doors`,
 //! `descent` and `divert` improve them, and `perturb` lets it start afresh nearby: an iterated local search. Its
 //! budget is counted in triangles looked at and never in time, so a seed always gives the same lanes.
+//!
+//! It minimises `Tightener::cost`: the total length, plus a penalty for each lane that a door lacks. The budgets and
+//! thresholds here and in the submodules were set by trial. More work gives shorter lanes, and none of them bears on
+//! whether lanes are valid.
 
 mod descent;
 mod divert;
@@ -32,7 +36,7 @@ const WORK_AMONG_ZONES: usize = 1_200_000;
 /// So many descents share the starts, side by side.
 const DESCENTS: usize = 2;
 
-/// Where there is a choice of doors, descents whose lengths differ by more than this share have not
+/// Where there is a choice of doors, descents whose costs differ by more than this share have not
 /// both found the best. They then get as much work again, for at most so many rounds.
 const AGREEMENT: f64 = 0.01;
 const MOST_ROUNDS: usize = 4;
@@ -46,7 +50,7 @@ const PATIENCE: [usize; 2] = [2, 32];
 const MOST_EXCESS: f64 = 0.5;
 
 /// One search, for so many lanes in one component.
-pub(super) struct Search<'t, 'a> {
+pub(super) struct RouteSearch<'t, 'a> {
     pub(super) tightener: &'t Tightener<'a>,
     /// The triangulation that the engine's labels belong to. The tightener's may be coarser.
     pub(super) fine: &'t Triangulation<'t>,
@@ -54,7 +58,7 @@ pub(super) struct Search<'t, 'a> {
     pub(super) seed: u64,
 }
 
-impl Search<'_, '_> {
+impl RouteSearch<'_, '_> {
     /// Taut lanes on about the routes of min-cost flows, the cheapest flow first. The lanes would
     /// like to be `roomy` wide. The program, if there is one, tells which doors can carry them.
     pub(super) fn starts(
@@ -110,7 +114,7 @@ impl Search<'_, '_> {
     ) -> Result<Option<Vec<TautLane>>> {
         let (fine, width) = (self.tightener.triangulation, self.tightener.width);
         let Some(coarse) = Coarse::new(fine, width) else { return Ok(None) };
-        let search = Search {
+        let search = RouteSearch {
             tightener: &Tightener::new(&coarse.triangulation, coarse.width)
                 .with_each(self.tightener.each),
             ..*self
@@ -150,8 +154,8 @@ impl Search<'_, '_> {
         let has_choice = self.tightener.has_choice_of_doors();
         for _ in 0..if has_choice { MOST_ROUNDS } else { 1 } {
             explorers.par_iter_mut().for_each(Explorer::explore);
-            let lengths = || explorers.iter().map(|it| self.tightener.cost(&it.best));
-            if lengths().all(|a| lengths().all(|b| a <= (1.0 + AGREEMENT) * b)) {
+            let costs = || explorers.iter().map(|it| self.tightener.cost(&it.best));
+            if costs().all(|a| costs().all(|b| a <= (1.0 + AGREEMENT) * b)) {
                 break;
             }
             explorers.iter_mut().for_each(|it| it.descent.budget += self.budget());

@@ -5,7 +5,8 @@ use super::divert::diversions;
 use crate::lanes::demand::counts;
 use crate::lanes::routes::Way;
 
-/// A lane leaves its route after these shares of it.
+/// A lane leaves its route after these shares of it. They are tried in this order, which was set by trial; the first
+/// diversion that has room is taken.
 const KEPT: [f64; 4] = [0.5, 0.0, 0.8, 0.25];
 
 impl Descent<'_, '_> {
@@ -15,7 +16,7 @@ impl Descent<'_, '_> {
         let counts = counts(self.lanes.iter().flat_map(|lane| tightener.doors_of(&lane.route)));
         let lanes_at_end =
             |route: &Way| counts.get(&tightener.doors_of(route)[1]).copied().unwrap_or(0);
-        let limit = self.cost() - tightener.price() / 2.0;
+        let limit = self.cost() - tightener.penalty() / 2.0;
         for (share, is_backwards) in
             KEPT.into_iter().flat_map(|share| [(share, false), (share, true)])
         {

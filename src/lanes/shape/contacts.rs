@@ -14,12 +14,13 @@ use super::bands::Bands;
 use super::boundary::{Boundary, Edge};
 use crate::geometry::{Bvh, Point, Rect, Segment};
 
-/// So many nodes or corners are handed to a thread at a time.
+/// So many nodes or corners are handed to a thread at a time. A round number that only affects speed: small programs
+/// stay on one thread.
 const BATCH: usize = 1024;
 
 /// A point on the edge that leaves a node, and a direction in which it gets away from something.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct BandPoint {
     pub(super) node: usize,
     pub(super) share: f64,
     pub(super) away: Point,
@@ -31,12 +32,12 @@ pub(super) enum Other {
     Wall(Point),
     Door,
     /// A node of another band.
-    Lane(Place),
+    Lane(BandPoint),
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Contact {
-    pub(super) place: Place,
+    pub(super) place: BandPoint,
     pub(super) other: Other,
     /// Negative if the band has strayed through a door.
     pub(super) gap: f64,
@@ -50,7 +51,7 @@ pub(super) fn contacts(bands: &Bands, boundary: &Boundary<'_>) -> Vec<Contact> {
         nodes.clone().map(|node| reaches[node].max(reaches[bands.after(node)])).collect();
     let index =
         Bvh::new(nodes.clone().map(|node| bands.edge(node).bounds().grown(reaches[node])), 4);
-    let search = Search { bands, boundary, reaches, index };
+    let search = ContactFinder { bands, boundary, reaches, index };
     let of_nodes = nodes.into_par_iter().with_min_len(BATCH).fold(Vec::new, |mut found, node| {
         search.node_to_boundary(node, &mut found);
         search.node_to_lanes(node, &mut found);
@@ -64,7 +65,7 @@ pub(super) fn contacts(bands: &Bands, boundary: &Boundary<'_>) -> Vec<Contact> {
     of_nodes.chain(of_corners).collect::<Vec<_>>().concat()
 }
 
-struct Search<'a> {
+struct ContactFinder<'a> {
     bands: &'a Bands,
     boundary: &'a Boundary<'a>,
     /// For the edge that leaves each node, its clearance and its stride together.
@@ -73,7 +74,7 @@ struct Search<'a> {
     index: Bvh,
 }
 
-impl Search<'_> {
+impl ContactFinder<'_> {
     fn node_to_boundary(&self, node: usize, found: &mut Vec<Contact>) {
         let (at, reach) = (self.bands.nodes[node].at, self.reaches[node]);
         for edge in self.boundary.near(Segment::new(at, at), reach) {
@@ -82,7 +83,7 @@ impl Search<'_> {
                 continue;
             }
             let (gap, foot) = (edge.height(at), edge.segment.at(share));
-            let place = Place { node, share: 0.0, away: edge.segment.vector().unit().left() };
+            let place = BandPoint { node, share: 0.0, away: edge.segment.vector().unit().left() };
             if edge.role.is_none() {
                 if (0.0..reach).contains(&gap) && self.boundary.first_door(at, foot).is_none() {
                     found.push(Contact { place, other: Other::Wall(foot), gap });
@@ -109,8 +110,8 @@ impl Search<'_> {
                     self.boundary.way(self.off_door(other, foot), self.off_door(node, at), reach)
             {
                 found.push(Contact {
-                    place: Place { node: other, share, away: way.outward[0] },
-                    other: Other::Lane(Place { node, share: 0.0, away: way.outward[1] }),
+                    place: BandPoint { node: other, share, away: way.outward[0] },
+                    other: Other::Lane(BandPoint { node, share: 0.0, away: way.outward[1] }),
                     gap: way.length,
                 });
             }
@@ -140,13 +141,13 @@ impl Search<'_> {
                         && (end.at == foot || end.at.distance(corner) < self.bands.radius / 8.0)
                 });
                 if !starts_here && gap < self.bands.stride(node) {
-                    let place = Place { node, share, away: away * sign };
+                    let place = BandPoint { node, share, away: away * sign };
                     found.push(Contact { place, other: Other::Door, gap: gap * sign });
                 }
             } else if (ends_a_wall || !is_behind)
                 && let Some(way) = self.boundary.way(foot, corner, self.reaches[node])
             {
-                let place = Place { node, share, away: way.outward[0] };
+                let place = BandPoint { node, share, away: way.outward[0] };
                 found.push(Contact { place, other: Other::Wall(corner), gap: way.length });
             }
         }
@@ -168,8 +169,12 @@ impl Search<'_> {
                     // The other foot moves about as the node nearest to it does.
                     let other = other + usize::from(other_share > 0.5);
                     found.push(Contact {
-                        place: Place { node, share, away: way.outward[0] },
-                        other: Other::Lane(Place { node: other, share: 0.0, away: way.outward[1] }),
+                        place: BandPoint { node, share, away: way.outward[0] },
+                        other: Other::Lane(BandPoint {
+                            node: other,
+                            share: 0.0,
+                            away: way.outward[1],
+                        }),
                         gap: way.length,
                     });
                 }
@@ -196,8 +201,9 @@ impl Search<'_> {
         depth < self.bands.radius / 2.0 && !self.boundary.is_on_floor(p)
     }
 
-    /// The share along an edge and the point at which its band stops coming nearer to `p`, if that
-    /// is on this edge and within reach.
+    /// The share along an edge and the point at which the distance from `p` has a local minimum along the band, if
+    /// that is on this edge and within reach. It is either the projection of `p`, or the edge's first node `a` if
+    /// `e_0·(p - a) >= 0 >= e_1·(p - a)` for the edges `e_0` and `e_1` that meet there.
     fn foot(&self, node: usize, p: Point, reach: f64) -> Option<(f64, Point)> {
         let edge = self.bands.edge(node);
         let share = edge.project(p);

@@ -1,8 +1,15 @@
 //! The gates that an engine has found, as difference constraints on the labels of sites.
 //!
-//! An arc demands `label(to) <= label(from) + capacity - coefficients . flows`, where the flows are
-//! those through the runs of doors. Given the flows, labels exist unless some cycle of arcs is
-//! negative, and such a cycle is a linear constraint on the flows alone.
+//! With `f_r` the flow through run `r` of the doors, an arc `e` from site `i` to site `j` demands
+//!
+//! ```text
+//! label(j) - label(i) ≤ cost_e = u_e - Σ_r a_er f_r
+//! ```
+//!
+//! where `u_e` is its capacity and `a_er` are its coefficients. For a gate, the sum is its offset across
+//! the branch cuts. Given the flows, labels exist unless some cycle of arcs has a negative cost, and the
+//! greatest are the shortest distances from the root. Round a cycle the labels cancel, which leaves a
+//! constraint on the flows alone: `Σ_e Σ_r a_er f_r ≤ Σ_e u_e`.
 //!
 //! Bellman-Ford is written out here because it must report many cycles in one pass, and must not
 //! go round one that is negative only by rounding.
@@ -15,7 +22,7 @@ use crate::scene::{Component, DoorRun, NodeId, Winding};
 
 /// One constraint.
 #[derive(Clone, Debug)]
-pub(super) struct Arc {
+pub(super) struct ConstraintArc {
     /// The sites that it joins. A loop round door vertices has none.
     pub(super) ends: Option<[NodeId; 2]>,
     pub(super) capacity: f64,
@@ -25,7 +32,7 @@ pub(super) struct Arc {
     pub(super) steps: Vec<Step>,
 }
 
-impl Arc {
+impl ConstraintArc {
     pub(super) fn cost(&self, flows: &[f64]) -> f64 {
         self.coefficients
             .iter()
@@ -49,7 +56,7 @@ pub(super) type Cycle = Vec<usize>;
 pub(super) struct Constraints<'a> {
     pub(super) component: &'a Component,
     pub(super) rule: Rule,
-    pub(super) arcs: Vec<Arc>,
+    pub(super) arcs: Vec<ConstraintArc>,
     /// For each node, the arcs that leave it.
     leaving: Vec<Vec<usize>>,
     loops: Vec<usize>,
@@ -58,7 +65,8 @@ pub(super) struct Constraints<'a> {
 }
 
 impl<'a> Constraints<'a> {
-    /// No gates yet: only that the labels at the ends of each run differ by its flow.
+    /// No gates yet: only that the labels at the ends of each run differ by its flow. That is two opposite
+    /// arcs of capacity 0, for `label(after) - label(before) = -orientation · sign_r · f_r - offset`.
     pub(super) fn new(component: &'a Component, rule: Rule) -> Self {
         let leaving = vec![Vec::new(); component.nodes.len()];
         let mut constraints = Self {
@@ -76,7 +84,7 @@ impl<'a> Constraints<'a> {
             let backwards = forwards.iter().map(|&(run, count)| (run, -count)).collect();
             for (ends, coefficients) in [([before, after], forwards), ([after, before], backwards)]
             {
-                constraints.push(Arc {
+                constraints.push(ConstraintArc {
                     ends: Some(ends),
                     capacity: 0.0,
                     coefficients,
@@ -107,7 +115,7 @@ impl<'a> Constraints<'a> {
         let is_new = capacity < *known;
         if is_new {
             *known = capacity;
-            self.push(Arc { ends, capacity, coefficients, steps });
+            self.push(ConstraintArc { ends, capacity, coefficients, steps });
         }
         is_new
     }
@@ -115,7 +123,7 @@ impl<'a> Constraints<'a> {
     /// Adds a constraint that is no gate.
     pub(super) fn add_bound(&mut self, bound: &Bound) {
         let [from, to] = bound.nodes;
-        self.push(Arc {
+        self.push(ConstraintArc {
             ends: (from != to).then_some(bound.nodes),
             capacity: bound.most,
             coefficients: self.coefficients(&bound.winding),
@@ -123,7 +131,7 @@ impl<'a> Constraints<'a> {
         });
     }
 
-    fn push(&mut self, arc: Arc) {
+    fn push(&mut self, arc: ConstraintArc) {
         match arc.ends {
             Some([from, _]) => self.leaving[from].push(self.arcs.len()),
             None => self.loops.push(self.arcs.len()),
@@ -131,7 +139,8 @@ impl<'a> Constraints<'a> {
         self.arcs.push(arc);
     }
 
-    /// A turn round a ring passes the flow of each of its runs.
+    /// `a_r = orientation · turns · sign_r` for each run `r` on a ring whose branch cut is crossed `turns`
+    /// times: a turn round a ring passes the flow of each of its runs.
     fn coefficients(&self, winding: &Winding) -> Vec<(usize, i32)> {
         let runs = &self.component.runs;
         let of_cut = |(cut, turns): (usize, i32)| {
@@ -147,7 +156,7 @@ impl<'a> Constraints<'a> {
     pub(super) fn labels(&self, root: NodeId, flows: &[f64]) -> Result<Vec<f64>, Vec<Cycle>> {
         let margin = tolerance::CYCLE * self.component.bounds.diagonal();
         let costs: Vec<f64> = self.arcs.iter().map(|arc| arc.cost(flows)).collect();
-        let mut search = Search::new(self.leaving.len(), root);
+        let mut search = BellmanFord::new(self.leaving.len(), root);
         search
             .cycles
             .extend(self.loops.iter().filter(|&&arc| costs[arc] < -margin).map(|&arc| vec![arc]));
@@ -172,6 +181,8 @@ impl<'a> Constraints<'a> {
     }
 }
 
+/// With a negative cycle Bellman-Ford never ends, so it stops this many passes after the first. Fewer give
+/// fewer cycles for each linear program that is solved, and more cost time here. Set by trial.
 const PASSES_AFTER_A_CYCLE: usize = 8;
 
 /// The winding from the first corner of the site before a run, along the boundary, to that of the
@@ -186,7 +197,7 @@ fn winding_along(component: &Component, run: &DoorRun) -> Winding {
 }
 
 /// The state of Bellman-Ford.
-struct Search {
+struct BellmanFord {
     labels: Vec<f64>,
     /// For each node, the node and the arc that last lowered it.
     parents: Vec<Option<(NodeId, usize)>>,
@@ -195,7 +206,7 @@ struct Search {
     cycles: Vec<Cycle>,
 }
 
-impl Search {
+impl BellmanFord {
     fn new(count: usize, root: NodeId) -> Self {
         let mut labels = vec![f64::INFINITY; count];
         labels[root] = 0.0;

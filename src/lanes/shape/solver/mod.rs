@@ -1,14 +1,24 @@
-//! A sparse, convex quadratic program whose constraints may be broken at a price.
+//! A sparse, convex quadratic program with exact penalties in place of hard constraints.
 //!
-//! It minimises `c·x + ½ Σ (q·x)² + Σ price · max(0, -(value + a·x))`, so it always has a solution,
-//! and that keeps every constraint whose multiplier is below its price. The method is Mehrotra's
-//! predictor and corrector ("On the implementation of a primal-dual interior point method", 1992).
+//! ```text
+//! minimise  c·x + ½ x·Qx + Σ_k p_k max(0, -(v_k + a_k·x)),    Q = Σ q qᵀ
+//! ```
+//!
+//! Here `c` is `costs`, the `q` are `squares`, and constraint `k` has the form `a`, the value `v` and the penalty
+//! weight, or *price*, `p`. No `x` is infeasible, and the optimum keeps every constraint whose multiplier is below
+//! its price. With a slack `s`, a shortfall `u` and a multiplier `y` for each, it is the limit as `μ → 0` of
+//!
+//! ```text
+//! c + Qx = Σ y a,    v + a·x = s - u,    s y = μ,    u (p - y) = μ
+//! ```
+//!
+//! The method is Mehrotra's predictor and corrector ("On the implementation of a primal-dual interior point method",
+//! 1992).
 //!
 //! It is written here because a general solver must be given an unknown and a second row for each price. `clarabel`
 //! 0.11 then finds the same optimum in about ten times as long.
 //!
-//! Invariant: each constraint's slack and shortfall are positive, and its multiplier lies between
-//! zero and its price.
+//! Invariant: `s > 0`, `u > 0` and `0 < y < p`.
 
 mod cholesky;
 
@@ -21,7 +31,8 @@ const MOST_STEPS: usize = 100;
 /// margin, which the multipliers must rise to. With 1 a search takes half as many steps again.
 const FIRST_PRODUCT: f64 = 10.0;
 
-/// The share of the way to the nearest bound that a step may go.
+/// The share of the way to the nearest bound that a step may go. It is the customary value: at 1 the invariant would
+/// fail.
 const TO_BOUND: f64 = 0.99;
 
 /// A linear form in at most three unknowns. Terms that are not needed have a factor of zero.
@@ -35,15 +46,15 @@ pub(super) struct Constraint {
     pub(super) price: f64,
 }
 
-/// The program.
-pub(super) struct Program {
+/// The program of the module's header.
+pub(super) struct QuadraticProgram {
     /// The cost of each unknown.
     pub(super) costs: Vec<f64>,
     pub(super) squares: Vec<Form>,
     pub(super) constraints: Vec<Constraint>,
 }
 
-impl Program {
+impl QuadraticProgram {
     /// The program of some of the unknowns, given in order. The others stay at zero.
     pub(super) fn restricted(&self, unknowns: &[usize]) -> Self {
         let mut numbers = vec![None; self.costs.len()];
@@ -68,7 +79,7 @@ impl Program {
     /// The unknowns, which are expected to be about `scale` in size. The search ends when the mean
     /// product of a slack and its multiplier is `accuracy · scale`. `None` if it never is.
     pub(super) fn solve(&self, scale: f64, accuracy: f64) -> Option<Vec<f64>> {
-        let mut search = Search::new(self, scale);
+        let mut search = InteriorPoint::new(self, scale);
         // The share of the start's residuals that is left.
         let mut residual = 1.0;
         for _ in 0..MOST_STEPS {
@@ -84,13 +95,13 @@ impl Program {
 }
 
 /// A form with its unknowns in the matrix's order, and the entries that its square adds to.
-struct Placed {
+struct IndexedForm {
     unknowns: [u32; 3],
     factors: [f64; 3],
     entries: [u32; 6],
 }
 
-impl Placed {
+impl IndexedForm {
     fn new(form: &Form, matrix: &Cholesky) -> Self {
         let [i, j, k] = form.map(|(unknown, _)| matrix.order[unknown]);
         Self {
@@ -136,30 +147,30 @@ struct Variables {
     multiplier: f64,
 }
 
-struct Row {
-    form: Placed,
+struct ConstraintState {
+    form: IndexedForm,
     value: f64,
     price: f64,
     now: Variables,
     /// The Newton step that was found last.
     change: Variables,
-    /// One over the multiplier, and over what that leaves of the price.
+    /// `1 / y` and `1 / (p - y)`.
     inverses: [f64; 2],
-    /// How fast the multiplier falls as the form rises.
+    /// `d = 1 / (s / y + u / (p - y))`: how fast the multiplier falls as `a·x` rises.
     stiffness: f64,
 }
 
 /// The state of the interior point method.
-struct Search {
+struct InteriorPoint {
     matrix: Cholesky,
     costs: Vec<f64>,
-    squares: Vec<Placed>,
-    rows: Vec<Row>,
+    squares: Vec<IndexedForm>,
+    rows: Vec<ConstraintState>,
     x: Vec<f64>,
 }
 
-impl Search {
-    fn new(program: &Program, scale: f64) -> Self {
+impl InteriorPoint {
+    fn new(program: &QuadraticProgram, scale: f64) -> Self {
         let count = program.costs.len();
         let mut neighbours = vec![Vec::new(); count];
         for form in program.squares.iter().chain(program.constraints.iter().map(|it| &it.form)) {
@@ -176,8 +187,8 @@ impl Search {
             let product = FIRST_PRODUCT * scale;
             let slack = value.max(scale / 4.0);
             let multiplier = (product / slack).min(price / 2.0);
-            Row {
-                form: Placed::new(form, &matrix),
+            ConstraintState {
+                form: IndexedForm::new(form, &matrix),
                 value,
                 price,
                 now: Variables { slack, shortfall: product / (price - multiplier), multiplier },
@@ -186,19 +197,20 @@ impl Search {
                 stiffness: 0.0,
             }
         });
-        let squares = program.squares.iter().map(|form| Placed::new(form, &matrix)).collect();
+        let squares = program.squares.iter().map(|form| IndexedForm::new(form, &matrix)).collect();
         Self { rows: rows.collect(), squares, costs, x: vec![0.0; count], matrix }
     }
 
-    /// One predictor and corrector, aimed at a gap of no less than `least`. Returns the share of a
-    /// whole step that it took.
+    /// One predictor and corrector. The predictor aims at `μ = 0` and would reach the mean product `gap'`. The
+    /// corrector aims at `μ = max(gap · min(gap' / gap, 1)³, least)`. Returns the share of a whole step that it
+    /// took.
     fn step(&mut self, gap: f64, least: f64) -> f64 {
         self.factor();
         let (_, primal, dual) = self.newton(0.0);
         let centring = (self.gap_after(primal, dual) / gap).powi(3).min(1.0);
         let (change, primal, dual) = self.newton((centring * gap).max(least));
         self.x.iter_mut().zip(change).for_each(|(x, change)| *x += primal * change);
-        for Row { now, change, .. } in &mut self.rows {
+        for ConstraintState { now, change, .. } in &mut self.rows {
             now.slack += primal * change.slack;
             now.shortfall += primal * change.shortfall;
             now.multiplier += dual * change.multiplier;
@@ -206,6 +218,7 @@ impl Search {
         primal.min(dual)
     }
 
+    /// Factors `Q + Σ d a aᵀ`, which predictor and corrector share.
     fn factor(&mut self) {
         let entries = &mut self.matrix.entries[..];
         entries.fill(0.0);
@@ -220,15 +233,23 @@ impl Search {
         self.matrix.factor();
     }
 
-    /// The Newton step towards products of `target`, corrected by the step that was found before.
-    /// Returns the change of the unknowns, and the shares of the primal and the dual step that
-    /// keep the invariant.
+    /// The Newton step towards `μ = target`. Primes mark the predictor's step, and are zero in the predictor.
+    ///
+    /// ```text
+    /// S = (μ - Δs' Δy') / y                U = (μ + Δu' Δy') / (p - y)
+    /// (Q + Σ d a aᵀ) Δx = -c - Qx + Σ (y + d (S - U - v - a·x)) a
+    /// Δy = d (S - U - v - a·(x + Δx))
+    /// Δs = S - s (1 + Δy / y)              Δu = U - u (1 - Δy / (p - y))
+    /// ```
+    ///
+    /// Returns `Δx`, and the shares of the primal and the dual step that keep the invariant.
     fn newton(&mut self, target: f64) -> (Vec<f64>, f64, f64) {
         let mut step: Vec<f64> = self.costs.iter().map(|cost| -cost).collect();
         let (x, load) = (&self.x[..], &mut step[..]);
         self.squares.iter().for_each(|square| square.add_to(load, -square.dot(x)));
-        for Row { form, value, now, change, inverses, stiffness, .. } in &mut self.rows {
-            // What the variables would come to if the unknowns stayed as they are.
+        for ConstraintState { form, value, now, change, inverses, stiffness, .. } in &mut self.rows
+        {
+            // `S`, `U`, and what `Δy` would be with `Δx = 0`.
             let slack = (target - change.slack * change.multiplier) * inverses[0];
             let shortfall = (target + change.shortfall * change.multiplier) * inverses[1];
             let multiplier = *stiffness * (slack - shortfall - *value - form.dot(x));
@@ -238,7 +259,7 @@ impl Search {
         self.matrix.solve(load);
         // The largest shares of their distances from a bound that the variables would use up.
         let (mut primal, mut dual) = (TO_BOUND, TO_BOUND);
-        for Row { form, now, change, inverses, stiffness, .. } in &mut self.rows {
+        for ConstraintState { form, now, change, inverses, stiffness, .. } in &mut self.rows {
             change.multiplier -= *stiffness * form.dot(load);
             let (rise, fall) = (change.multiplier * inverses[0], change.multiplier * inverses[1]);
             change.slack -= now.slack * (1.0 + rise);
@@ -249,10 +270,10 @@ impl Search {
         (step, TO_BOUND / primal, TO_BOUND / dual)
     }
 
-    /// The mean product of a variable and its multiplier, after these shares of the last step.
+    /// The mean of all `s y` and `u (p - y)`, after these shares of the last step.
     fn gap_after(&self, primal: f64, dual: f64) -> f64 {
         let mut sum = 0.0;
-        for Row { price, now, change, .. } in &self.rows {
+        for ConstraintState { price, now, change, .. } in &self.rows {
             let multiplier = now.multiplier + dual * change.multiplier;
             sum += (now.slack + primal * change.slack) * multiplier
                 + (now.shortfall + primal * change.shortfall) * (price - multiplier);
@@ -276,7 +297,8 @@ mod tests {
         // The least of x² / 2 with x >= 3 has a multiplier of 3.
         for (price, expected) in [(10.0, 3.0), (2.0, 2.0)] {
             let constraints = vec![Constraint { form: single(0, 1.0), value: -3.0, price }];
-            let program = Program { costs: vec![0.0], squares: vec![single(0, 1.0)], constraints };
+            let program =
+                QuadraticProgram { costs: vec![0.0], squares: vec![single(0, 1.0)], constraints };
             assert_near(program.solve(1.0, 1e-9).unwrap()[0], expected, 1e-7);
         }
     }

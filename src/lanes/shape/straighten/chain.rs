@@ -1,16 +1,26 @@
 //! The cheapest chain of links from a source to a sink.
 //!
-//! A link is a straight stretch that is clear all along, so a lane may change from one to another
-//! wherever they cross. Links come in order along the lane, and dynamic programming follows it.
+//! A link is a straight stretch that is clear all along, so a lane may change from one to another wherever they
+//! cross. With `C` the cost of a corner, an edge of length `l` costs
+//!
+//! ```text
+//! l + C                     if l >= min_edge
+//! l + C (1 + SHORT_EDGE)    otherwise
+//! ```
+//!
+//! Links come in order along the lane, and dynamic programming follows it. An edge's cost depends on where its link
+//! was entered, so each link keeps all arrivals that no other dominates.
 
 use std::ops::RangeInclusive;
 
 use crate::geometry::{Bvh, Point, Polyline, Segment, polyline};
 
-/// A short edge costs as much as this many corners.
+/// A short edge costs as much as this many more corners. Set by trial: less leaves short edges that a few corners
+/// would avoid, and more accepts long detours.
 const SHORT_EDGE: f64 = 4.0;
 
-/// Of two arrivals whose costs differ by less than this share of a corner, the earlier is kept.
+/// Of two arrivals whose costs differ by less than this share of a corner, the earlier is kept. That keeps the lists
+/// of arrivals short, and is far below the gain for which a lane is replaced.
 const TIE: f64 = 0.01;
 
 /// A straight stretch that is clear.
@@ -47,12 +57,12 @@ impl Link {
 
 /// What a polyline costs, as a length.
 #[derive(Clone, Copy)]
-pub(super) struct Tariff {
+pub(super) struct EdgeCosts {
     pub(super) corner: f64,
     pub(super) min_edge: f64,
 }
 
-impl Tariff {
+impl EdgeCosts {
     fn edge(self, length: f64) -> f64 {
         length + self.corner * if length < self.min_edge { 1.0 + SHORT_EDGE } else { 1.0 }
     }
@@ -72,14 +82,16 @@ struct Arrival {
 }
 
 impl Arrival {
-    fn is_as_good_as(&self, other: &Self, tariff: Tariff) -> bool {
+    /// Dominance: this arrival is no further along, so its next edge is no shorter, and it reaches the other's place
+    /// at no more cost.
+    fn is_as_good_as(&self, other: &Self, edge_costs: EdgeCosts) -> bool {
         self.distance <= other.distance
-            && self.cost - self.distance <= other.cost - other.distance + TIE * tariff.corner
+            && self.cost - self.distance <= other.cost - other.distance + TIE * edge_costs.corner
     }
 }
 
 /// Links may miss each other by `slack`.
-pub(super) fn cheapest(links: &[Link], tariff: Tariff, slack: f64) -> Option<Polyline> {
+pub(super) fn cheapest(links: &[Link], edge_costs: EdgeCosts, slack: f64) -> Option<Polyline> {
     let index = Bvh::new(links.iter().map(|link| link.segment().bounds()), 8);
     let mut arrivals: Vec<Vec<Arrival>> = Vec::with_capacity(links.len());
     for (number, link) in links.iter().enumerate() {
@@ -89,10 +101,10 @@ pub(super) fn cheapest(links: &[Link], tariff: Tariff, slack: f64) -> Option<Pol
         for earlier in index.search(|_, rect| segment.nears(rect, slack)).filter(|&it| it < number)
         {
             let Some([exit, distance]) = links[earlier].crossing(link, slack) else { continue };
-            let Some((cost, way)) = leave(&arrivals[earlier], exit, tariff) else { continue };
+            let Some((cost, way)) = leave(&arrivals[earlier], exit, edge_costs) else { continue };
             let arrival = Arrival { distance, cost, from: Some((earlier, way)) };
-            if !own.iter().any(|known| known.is_as_good_as(&arrival, tariff)) {
-                own.retain(|known| !arrival.is_as_good_as(known, tariff));
+            if !own.iter().any(|known| known.is_as_good_as(&arrival, edge_costs)) {
+                own.retain(|known| !arrival.is_as_good_as(known, edge_costs));
                 own.push(arrival);
             }
         }
@@ -100,7 +112,7 @@ pub(super) fn cheapest(links: &[Link], tariff: Tariff, slack: f64) -> Option<Pol
     }
     let ends = links.iter().enumerate().filter(|(_, link)| link.is_to_sink).filter_map(
         |(number, link)| {
-            leave(&arrivals[number], *link.extent.end(), tariff)
+            leave(&arrivals[number], *link.extent.end(), edge_costs)
                 .map(|(cost, way)| (cost, number, way))
         },
     );
@@ -113,9 +125,9 @@ pub(super) fn cheapest(links: &[Link], tariff: Tariff, slack: f64) -> Option<Pol
 }
 
 /// The least cost of leaving a link so far along it, and the number of the arrival that gives it.
-fn leave(arrivals: &[Arrival], exit: f64, tariff: Tariff) -> Option<(f64, usize)> {
+fn leave(arrivals: &[Arrival], exit: f64, edge_costs: EdgeCosts) -> Option<(f64, usize)> {
     let before = arrivals.iter().enumerate().filter(|(_, arrival)| arrival.distance < exit);
     let costs =
-        before.map(|(way, arrival)| (arrival.cost + tariff.edge(exit - arrival.distance), way));
+        before.map(|(way, arrival)| (arrival.cost + edge_costs.edge(exit - arrival.distance), way));
     costs.min_by(|a, b| a.0.total_cmp(&b.0))
 }

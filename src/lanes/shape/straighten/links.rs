@@ -3,6 +3,8 @@
 //! A path of fewest links runs along tangents of the shortest path (Suri, "A linear time algorithm
 //! for minimum link paths inside a simple polygon", 1986). So the lane's own edges come first. To
 //! them are added lines beside the walls and the other lanes, and some that slant across the lane.
+//!
+//! The constants were set by trial. More lines find fewer corners, but `chain` looks at every pair that crosses.
 
 use rustc_hash::FxHashMap;
 
@@ -10,7 +12,7 @@ use super::chain::Link;
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 use crate::lanes::shape::Shape;
 use crate::lanes::shape::boundary::Boundary;
-use crate::lanes::shape::obstacles::{Obstacle, Obstacles};
+use crate::lanes::shape::obstacles::{ObstaclePiece, Obstacles};
 use crate::scene::Role;
 
 /// Lines are tried again once the lane has turned by this many radians.
@@ -28,11 +30,13 @@ const TRIALS: [(f64, f64); 8] = [
     (0.0, -0.25),
 ];
 
-/// A ray is followed in steps that start at this many clearances, and double up to that many.
+/// A ray is followed in steps that start at this many clearances, and double up to that many. Most rays end soon,
+/// and a short step meets few obstacles.
 const STEPS: [f64; 2] = [2.0, 32.0];
 
-/// Where a lane has only part of the margin, a straight edge may take this share of that part.
-const GIVE: f64 = 0.3;
+/// Where a lane has only part of the margin, a straight edge may take this share of that part. With none, a band
+/// that touches its neighbours all along a bend leaves no room for a chord.
+const MARGIN_LOSS: f64 = 0.3;
 
 /// Where a lane may give up part of the margin that it has.
 #[derive(Clone, Copy)]
@@ -189,8 +193,17 @@ impl Surroundings<'_> {
         (from, None)
     }
 
-    /// How far the lane is to stay from an obstacle: as far as it first was there, up to the full margin.
-    fn distance(&mut self, obstacle: &Obstacle) -> f64 {
+    /// How far the lane is to stay from an obstacle: about as far as it first was there, up to the full margin.
+    ///
+    /// Let `d` be that first distance, at most `full`, and let `least`, `sure` and `full` be doubled for a lane.
+    ///
+    /// ```text
+    /// d' = d - min(MARGIN_LOSS · max(0, d - sure), full - d)
+    /// distance = LINK · max(least, d' - share · (d' - least))
+    /// ```
+    ///
+    /// `share` is that of the concession where it covers the obstacle, and otherwise zero.
+    fn distance(&mut self, obstacle: &ObstaclePiece) -> f64 {
         let [least, full] =
             [self.shape.radius, self.shape.clearance()].map(|it| it * obstacle.clearances());
         if least == full {
@@ -206,7 +219,7 @@ impl Surroundings<'_> {
                 .filter(|edge| edge.nears(piece.bounds(), full));
             let now = edges.map(|edge| edge.bridge(piece).length()).fold(full, f64::min);
             let spare = (now - self.sure * obstacle.clearances()).max(0.0);
-            let now = now - (GIVE * spare).min((full - now).max(0.0));
+            let now = now - (MARGIN_LOSS * spare).min((full - now).max(0.0));
             let share =
                 if self.concession.covers(obstacle.segment) { self.concession.share } else { 0.0 };
             let kept = now - share * (now - least);

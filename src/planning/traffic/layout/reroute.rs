@@ -7,13 +7,13 @@
 use super::route::{Bundle, Route, bundle, from_right_to_left};
 use crate::geometry::tolerance::MOVED_CLEARANCE;
 use crate::geometry::{Point, polyline};
-use crate::planning::traffic::floor::Floor;
+use crate::planning::traffic::floor::SharedFloor;
 use crate::planning::traffic::stream::{Stream, is_among};
 use crate::{Door, Lanes, Options, Scene, progress};
 
 /// Two routes with the lanes that they have so far.
-pub(super) struct Pair<'a> {
-    pub(super) floor: &'a Floor<'a>,
+pub(super) struct RoutePair<'a> {
+    pub(super) floor: &'a SharedFloor<'a>,
     pub(super) options: &'a Options,
     pub(super) routes: [&'a Route; 2],
     pub(super) bundles: [&'a Bundle; 2],
@@ -21,7 +21,7 @@ pub(super) struct Pair<'a> {
     pub(super) is_opposed: bool,
 }
 
-impl Pair<'_> {
+impl RoutePair<'_> {
     /// Other lanes for the two, and the lanes of the two as one flow if that has a meaning.
     pub(super) fn alternatives(&self) -> (Vec<[Bundle; 2]>, Option<Lanes>) {
         let joint = [self.is_opposed, !self.is_opposed]
@@ -72,6 +72,9 @@ impl Pair<'_> {
     }
 
     /// The keeper's fair part of `room` lanes, and the most that the other route has beside them.
+    ///
+    /// That part is `room · demand / (sum of both demands)`, rounded, or what the other route cannot use if that is
+    /// more. It is taken from the side of the bundle whose ends are further from the other's.
     fn laid_round(&self, keeper: usize, room: usize) -> Option<[Bundle; 2]> {
         let (own, other) = (self.bundles[keeper], self.routes[1 - keeper]);
         let part =
@@ -103,8 +106,9 @@ fn ends(lanes: &[Vec<Point>]) -> impl Iterator<Item = Point> {
     lanes.iter().flat_map(|lane| [lane[0], lane[lane.len() - 1]])
 }
 
-/// Rings that cover what a disc sweeps along a lane: its outline with mitred joins, which may cross
-/// itself inside a bend, and a square on each end.
+/// Rings that cover what a disc sweeps along a lane: its outline with mitred joins, which may cross itself inside a
+/// bend, and a square on each end. The mitre between the unit normals `m` and `n` is `radius · (m + n) / (1 + m·n)`.
+/// Its divisor is kept at 0.5 or more, so beyond a turn of 120 degrees the outline is too narrow.
 fn strip(lane: &[Point], radius: f64) -> [Vec<Point>; 3] {
     let radius = MOVED_CLEARANCE * radius;
     let normals: Vec<Point> = polyline::segments(lane).map(|s| s.vector().unit().left()).collect();
