@@ -8,6 +8,7 @@
 from ._answers import (
     Crossing,
     Cut,
+    Diagnosis,
     DoorFlow,
     DoorLanes,
     Fault,
@@ -31,20 +32,45 @@ from ._answers import (
 )
 from ._errors import Error, FileError, GlUnavailableError, InputError, VerificationError
 from ._native import VERSION
+from ._planning import (
+    Edge,
+    Egress,
+    EgressGate,
+    Exit,
+    GateWidening,
+    GraphFault,
+    GraphVerdict,
+    Network,
+    Node,
+    PairLanes,
+    Room,
+    SharedStretch,
+    Unreachable,
+)
 from ._scene import Scene
+from ._suite import Case, SuiteResults, Task, suite
 
 __version__ = VERSION
 
 __all__ = [
+    "Case",
     "Crossing",
     "Cut",
+    "Diagnosis",
     "DoorFlow",
     "DoorLanes",
+    "Edge",
+    "Egress",
+    "EgressGate",
     "Error",
+    "Exit",
     "Fault",
     "FileError",
     "Gate",
+    "GateWidening",
     "GlUnavailableError",
+    "GraphFault",
+    "GraphVerdict",
     "InputError",
     "Lane",
     "Lanes",
@@ -52,16 +78,25 @@ __all__ = [
     "LargestRadius",
     "Map",
     "MapVerdict",
+    "Network",
+    "Node",
+    "PairLanes",
     "Path",
     "PixelCounts",
     "Remark",
+    "Room",
     "Scene",
     "SharedCut",
+    "SharedStretch",
     "StreamFlow",
+    "SuiteResults",
+    "Task",
     "TimedLane",
     "Traffic",
     "TrafficVerdict",
+    "Unreachable",
     "Verdict",
     "VerificationError",
     "Widening",
+    "suite",
 ]

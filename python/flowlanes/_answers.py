@@ -14,7 +14,7 @@ Point: TypeAlias = list[float]
 Floats: TypeAlias = npt.NDArray[np.float64]
 
 
-def _geometry(kind: str, coordinates: object) -> dict[str, Any]:
+def geometry(kind: str, coordinates: object) -> dict[str, Any]:
     return {"type": kind, "coordinates": coordinates}
 
 
@@ -26,7 +26,7 @@ class Line(Record):
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         properties = {key: value for key, value in self._fields.items() if key != "points"}
-        return {"type": "Feature", "properties": properties, "geometry": _geometry("LineString", self.points)}
+        return {"type": "Feature", "properties": properties, "geometry": geometry("LineString", self.points)}
 
 
 class Lane(Line):
@@ -58,7 +58,7 @@ class Widening(Line):
 
 
 class Remark(Record):
-    """One thing to know about a cut or some lanes. Programs should go by its `kind`."""
+    """One thing to know about an answer. Programs should go by its `kind`."""
 
     kind: str
     text: str
@@ -85,6 +85,7 @@ class Cut(Answer):
     """The capacity, and the min cut's gates. Its geometry is those gates."""
 
     _parts = {"doors": DoorFlow, "remarks": Remark}
+    _is_restored_from_json = True
     capacity: float
     cut: list[list[Point]]
     doors: list[DoorFlow]
@@ -93,14 +94,15 @@ class Cut(Answer):
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        return _geometry("MultiLineString", self.cut)
+        return geometry("MultiLineString", self.cut)
 
 
 class Lanes(Answer):
     """Collision-free lanes with their proof. Its geometry is their centre lines; iterating gives each lane."""
 
     _parts = {"lanes": Lane, "bottleneck": Gate, "doors": DoorLanes, "remarks": Remark}
-    _endings = (".nav2.geojson", ".rmf.yaml", ".geojson", ".csv", ".svg", ".png")
+    _endings = (".nav2.geojson", ".rmf.yaml", ".lif.json", ".geojson", ".csv", ".svg", ".png")
+    _is_restored_from_json = True
     radius: float
     engine: str
     method: str
@@ -133,12 +135,13 @@ class Lanes(Answer):
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        return _geometry("MultiLineString", [lane.points for lane in self.lanes])
+        return geometry("MultiLineString", [lane.points for lane in self.lanes])
 
 
 class LargestRadius(Answer):
     """`count` lanes were found at `radius`, and fit at none above `max_radius`."""
 
+    _is_restored_from_json = True
     radius: float
     max_radius: float
     count: int
@@ -152,7 +155,7 @@ class Path(Answer):
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        return _geometry("LineString", self.points)
+        return geometry("LineString", self.points)
 
 
 class Map(Answer):
@@ -190,6 +193,10 @@ class Map(Answer):
     def flow(self) -> Floats:
         """The unit direction of the flow at each pixel, or zero. In a path map, the way to go."""
         return self._array("flow", self.height, self.width, 2)
+
+    def __getstate__(self) -> dict[str, Any]:
+        arrays = {name: getattr(self, name) for name in ("x", "y", "distance", "parent", "flow")}
+        return super().__getstate__() | arrays
 
     def _array(self, name: str, *shape: int) -> Floats:
         return np.frombuffer(self._answer.array(name), dtype=np.float64).reshape(shape)
@@ -255,7 +262,7 @@ class Traffic(Answer):
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        return _geometry("MultiLineString", [lane.points for stream in self.streams for lane in stream.lanes])
+        return geometry("MultiLineString", [lane.points for stream in self.streams for lane in stream.lanes])
 
 
 class Fault(Record):
@@ -286,7 +293,13 @@ class Verdict(Answer):
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        return _geometry("MultiPoint", [fault.at for fault in self.faults])
+        return geometry("MultiPoint", [fault.at for fault in self.faults])
+
+
+class CutVerdict(Verdict):
+    """The verdict on a cut or a bottleneck."""
+
+    _is_restored_from_json = True
 
 
 class LanesVerdict(Verdict):
@@ -308,10 +321,20 @@ class PixelCounts(Record):
     wrong: int
 
 
+class Diagnosis(Record):
+    """A likely cause of a wrong answer. Programs should go by its `kind`."""
+
+    kind: str
+    text: str
+    at: Point | None = None
+    site: int | None = None
+
+
 class MapVerdict(Verdict):
     """The verdict on a map."""
 
-    _parts = {"faults": Fault, "pixels": PixelCounts}
+    _parts = {"faults": Fault, "pixels": PixelCounts, "diagnosis": Diagnosis}
+    diagnosis: Sequence[Diagnosis] = ()
     pixels: PixelCounts
     max_error: float
     tolerance: float

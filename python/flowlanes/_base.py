@@ -4,7 +4,7 @@ import json
 import os
 import secrets
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
@@ -53,9 +53,39 @@ class Answer(Record):
 
     _endings: ClassVar[tuple[str, ...]] = (".svg", ".png")
 
-    def __init__(self, scene: _native.Scene, answer: _native.Answer) -> None:
-        super().__init__(json.loads(answer.json()))
-        self._scene, self._answer = scene, answer
+    _is_restored_from_json: ClassVar[bool] = False
+    """Whether the JSON holds all that the picture and the files need."""
+
+    def __init__(
+        self, scene: _native.Scene, question: str, keywords: Mapping[str, object] | None = None
+    ) -> None:
+        self._scene, self._question, self._keywords = scene, question, keywords
+        super().__init__(json.loads(self._answer.json()))
+
+    @cached_property
+    def _answer(self) -> _native.Answer:
+        """The library's answer. A pickle lacks it, so after one it is made again when it is first needed."""
+        fields = vars(self).get("_fields")
+        if fields is not None and self._is_restored_from_json:
+            return self._scene.restore(self._question, json.dumps(fields))
+        ask = getattr(self._scene, self._question)
+        answer: _native.Answer = ask() if self._keywords is None else ask(self._keywords)
+        if fields is not None and json.loads(answer.json()) != fields:
+            raise InputError("a file has changed since this answer was pickled; ask again")
+        return answer
+
+    @cached_property
+    def _scene(self) -> _native.Scene:
+        return _native.Scene({"stored": self._plan})
+
+    @cached_property
+    def _plan(self) -> str:
+        return self._scene.stored()
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {key: value for key, value in vars(self).items() if key not in ("_scene", "_answer")}
+        keywords = None if self._is_restored_from_json else self._keywords
+        return state | {"_plan": self._plan, "_keywords": keywords}
 
     @cached_property
     def notes(self) -> list[str]:
@@ -85,20 +115,25 @@ class Answer(Record):
             raise InputError(
                 f"{path}: the name chooses the format, and must end in one of {' '.join(self._endings)}"
             )
-        if path.exists() and any(file.exists() and path.samefile(file) for file in self._scene.files):
-            raise InputError(f"{path}: this is an input, and is never written over; choose another name")
-        data, staged = self._file(ending, frame, level), path.with_name(f".flowlanes{secrets.token_hex(6)}")
-        try:
-            try:
-                staged.write_bytes(data)
-                os.replace(staged, path)
-            finally:
-                staged.unlink(missing_ok=True)
-        except OSError as error:
-            raise FileError(f"{path}: {error.strerror}") from error
+        write(path, self._file(ending, frame, level), self._scene.files)
 
     def _file(self, ending: str, frame: str | None = None, level: str | None = None) -> bytes:
         data, notes = self._answer.file(ending, frame, level or self._scene.level)
         for note in notes:
             warnings.warn(note, stacklevel=3)
         return data
+
+
+def write(path: Path, data: bytes, inputs: Iterable[Path]) -> None:
+    """Writes a file whole or not at all, unless it is one of the inputs."""
+    if path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
+        raise InputError(f"{path}: this is an input, and is never written over; choose another name")
+    staged = path.with_name(f".flowlanes{secrets.token_hex(6)}")
+    try:
+        try:
+            staged.write_bytes(data)
+            os.replace(staged, path)
+        finally:
+            staged.unlink(missing_ok=True)
+    except OSError as error:
+        raise FileError(f"{path}: {error.strerror}") from error

@@ -11,6 +11,7 @@ import numpy.typing as npt
 from . import _native, _shapes
 from ._answers import (
     Cut,
+    CutVerdict,
     Floats,
     Lanes,
     LanesVerdict,
@@ -24,14 +25,15 @@ from ._answers import (
 )
 from ._base import Answer
 from ._errors import InputError
-from ._shapes import FilePath, Geometry, Lines, Position, Shapes
+from ._planning import Egress, GraphVerdict, Network
+from ._shapes import Doors, FilePath, Geometry, Lines, Position, Shapes
 
 Engine: TypeAlias = Literal["cpu", "gl", "gl-paper"]
 Labels: TypeAlias = Literal["probe", "buffer"]
 Start: TypeAlias = Literal["bottom", "top", "all"]
 Api: TypeAlias = Literal["auto", "gl", "gles"]
 Kind: TypeAlias = Literal["flow", "clearance", "path"]
-Streams: TypeAlias = Mapping[str, tuple[Shapes, Shapes]] | Iterable[tuple[str, Shapes, Shapes]]
+Streams: TypeAlias = Mapping[str, tuple[Doors, Doors]] | Iterable[tuple[str, Doors, Doors]]
 
 
 class Scene(Answer):
@@ -40,7 +42,8 @@ class Scene(Answer):
     `walkable` is anything with `__geo_interface__`, a list of those, or WKT. Features with a `role`
     keep it, as in a GeoJSON file. A door or an obstacle is such a geometry, a box `(x0, y0, x1, y1)`,
     a disc `(x, y, radius)` or WKT; a door may also be `"left"`, `"right"`, `"top"` or `"bottom"`.
-    Sources and sinks replace the plan's own. With `lonlat`, or a GeoDataFrame in degrees, points are
+    Sources and sinks replace the plan's own. They may be a dict from names to doors, and a bare name picks
+    one of the plan's. The doors that `close` names become walls. With `lonlat`, or a GeoDataFrame in degrees, points are
     longitude and latitude and lengths are metres.
 
     The questions take the command's flags as keyword arguments.
@@ -52,22 +55,24 @@ class Scene(Answer):
     def __init__(
         self,
         walkable: Geometry | Iterable[Geometry] | str,
-        sources: Shapes | None = None,
-        sinks: Shapes | None = None,
+        sources: Doors | None = None,
+        sinks: Doors | None = None,
         obstacles: Shapes | None = None,
         *,
         lonlat: bool = False,
+        close: str | Iterable[str] = (),
     ) -> None:
         shapes = _shapes.groups(walkable=walkable, sources=sources, sinks=sinks, obstacles=obstacles)
         crs = _shapes.one_crs(*shapes.values())
-        self._open(shapes, text=_shapes.floor_text(shapes.pop("walkable", []), crs), lonlat=lonlat)
+        text = _shapes.floor_text([shape for _, shape in shapes.pop("walkable", [])], crs)
+        self._open(shapes, text=text, lonlat=lonlat, close=_names(close))
 
     @classmethod
     def read(
         cls,
         path: FilePath,
-        sources: Shapes | None = None,
-        sinks: Shapes | None = None,
+        sources: Doors | None = None,
+        sinks: Doors | None = None,
         obstacles: Shapes | None = None,
         *,
         lonlat: bool = False,
@@ -77,6 +82,7 @@ class Scene(Answer):
         keepouts: FilePath | Iterable[FilePath] = (),
         despeckle: float = 0.0,
         close_gaps: float = 0.0,
+        close: str | Iterable[str] = (),
     ) -> "Scene":
         """Reads GeoJSON, WKT, CSV, DXF, a Moving AI map, a ROS map, an Open-RMF building or an indoor map."""
         shapes = _shapes.groups(sources=sources, sinks=sinks, obstacles=obstacles)
@@ -93,13 +99,15 @@ class Scene(Answer):
             keepouts=masks,
             despeckle=despeckle,
             close_gaps=close_gaps,
+            close=_names(close),
         )
         return scene
 
-    def _open(self, shapes: dict[str, list[Any]], **keywords: object) -> None:
+    def _open(self, shapes: dict[str, _shapes.Named], **keywords: object) -> None:
         texts = {key: _shapes.texts(group, role=key.removesuffix("s")) for key, group in shapes.items()}
-        scene = _native.Scene(keywords | texts)
-        super().__init__(scene, scene.show())
+        obstacles = [text for _, text in texts.pop("obstacles", [])]
+        scene = _native.Scene(keywords | texts | {"obstacles": obstacles})
+        super().__init__(scene, "show")
 
     def __eq__(self, other: object) -> bool:
         return self is other
@@ -129,13 +137,14 @@ class Scene(Answer):
         """The capacity and the min cut. With `graph`, by Dijkstra on the critical graph."""
         if graph and engine != "cpu":
             raise InputError("the critical graph takes the place of an engine; choose one of them")
-        return Cut(self._scene, self._scene.cut(locals()))
+        return Cut(self._scene, "cut", _given(locals()))
 
     def lanes(
         self,
         radius: float,
         *,
         count: int | None = None,
+        each: int | None = None,
         margin: float = 0.0,
         turn_radius: float = 0.0,
         min_edge: float = 0.0,
@@ -152,11 +161,11 @@ class Scene(Answer):
         driver: int | None = None,
     ) -> Lanes:
         """The most collision-free lanes of that radius, or `count` of them, as short as possible."""
-        return Lanes(self._scene, self._scene.lanes(locals()))
+        return Lanes(self._scene, "lanes", _given(locals()))
 
     def radius(self, count: int) -> LargestRadius:
         """The largest radius at which `count` lanes fit."""
-        return LargestRadius(self._scene, self._scene.radius(locals()))
+        return LargestRadius(self._scene, "radius", _given(locals()))
 
     def map(
         self,
@@ -173,12 +182,12 @@ class Scene(Answer):
         driver: int | None = None,
     ) -> Map:
         """A distance map. A clearance map needs `radius`; a path map leads to the sinks, or `to` points."""
-        return Map(self._scene, self._scene.map(locals() | {"to": _shapes.positions(to)}))
+        return Map(self._scene, "map", _given(locals()) | {"to": _shapes.positions(to)})
 
     def path(self, start: Position, end: Position) -> Path:
         """The exact shortest path between two points."""
         ends = {"start": _shapes.position(start), "end": _shapes.position(end)}
-        return Path(self._scene, self._scene.path(ends))
+        return Path(self._scene, "path", ends)
 
     def path_lengths(self, queries: npt.ArrayLike) -> Floats:
         """The shortest path's length for each row `x0, y0, x1, y1`, or NaN where there is no path."""
@@ -194,29 +203,76 @@ class Scene(Answer):
         speed: float = 1.0,
         period: float = 60.0,
         weights: Mapping[str, float] | None = None,
+        count: int | None = None,
+        margin: float = 0.0,
+        turn_radius: float = 0.0,
+        min_edge: float = 0.0,
         seed: int = 0,
     ) -> Traffic:
         """Lanes and a timetable for streams, `{name: (sources, sinks)}`, or else for the scene's doors."""
-        keywords = locals() | {"streams": _streams(streams), "weights": _pairs(weights)}
-        return Traffic(self._scene, self._scene.traffic(keywords))
+        keywords = _given(locals()) | {"streams": _streams(streams), "weights": _pairs(weights)}
+        return Traffic(self._scene, "traffic", keywords)
+
+    def network(
+        self,
+        radius: float,
+        stations: Mapping[str, Position] | None = None,
+        chargers: Mapping[str, Position] | None = None,
+        *,
+        margin: float = 0.0,
+        turn_radius: float = 0.0,
+        min_edge: float = 0.0,
+        keep: Literal["right", "left"] = "right",
+        pairs: Iterable[tuple[str, str]] = (),
+    ) -> Network:
+        """One directed graph between stations and chargers, `{name: (x, y)}`, or else those of the plan."""
+        places = {"stations": _places(stations, "stations"), "chargers": _places(chargers, "chargers")}
+        keywords = {**_given(locals()), **places, "pairs": _shapes.listed(pairs)}
+        return Network(self._scene, "network", keywords)
+
+    def egress(
+        self,
+        occupants: Mapping[str, float] | None = None,
+        *,
+        density: float | None = None,
+        close: str | Iterable[str] = (),
+        specific_flow: float = 1.3,
+        boundary_layer: float = 0.15,
+    ) -> Egress:
+        """The least time in which the sources' occupants, `{name: persons}`, can queue out by the sinks."""
+        keywords = {**_given(locals()), "occupants": _pairs(occupants), "close": _names(close)}
+        return Egress(self._scene, "egress", keywords)
+
+    def verify_graph(
+        self,
+        graph: Network | Mapping[str, Any] | FilePath,
+        radius: float,
+        *,
+        turn_radius: float = 0.0,
+        tolerance: float = 0.0,
+        level: str | None = None,
+    ) -> GraphVerdict:
+        """Audits anyone's Nav2, Open-RMF or LIF graph: a file, its JSON as a dict, or a `Network`."""
+        keywords = {**_given(locals()), "graph": None, **(_file(graph) or {"text": _graph_text(graph)})}
+        return GraphVerdict(self._scene, "verify_graph", keywords)
 
     def verify_lanes(
         self, lanes: Lines | FilePath, radius: float, *, tolerance: float = 0.0, compare: bool = True
     ) -> LanesVerdict:
         """Judges anyone's lanes: lines, arrays of points, or a file. `compare` also finds ours."""
-        keywords = locals() | (_file(lanes) or {"text": _shapes.lines_text(lanes)})
-        return LanesVerdict(self._scene, self._scene.verify_lanes(keywords))
+        keywords = _given(locals()) | (_file(lanes) or {"text": _shapes.lines_text(lanes)})
+        return LanesVerdict(self._scene, "verify_lanes", keywords)
 
     def verify_cut(self, cut: Lines, capacity: float) -> Verdict:
         """Checks that the lines part every source from every sink, and are `capacity` long together."""
         keywords = {"text": _shapes.lines_text(cut), "capacity": capacity}
-        return Verdict(self._scene, self._scene.verify_cut(keywords))
+        return CutVerdict(self._scene, "verify_cut", keywords)
 
     def verify_bottleneck(self, lanes: Lanes) -> Verdict:
         """Checks the proof that no more than `lanes.max_count` fit."""
         if not isinstance(lanes, Lanes):
             raise InputError("this takes the answer of Scene.lanes")
-        return Verdict(self._scene, self._scene.verify_bottleneck(lanes._answer))
+        return CutVerdict(self._scene, "verify_bottleneck", {"answer": lanes._answer})
 
     def verify_map(
         self,
@@ -237,9 +293,12 @@ class Scene(Answer):
         Masked pixels count as outside. `kind` is a `Map`'s own, or else "flow". With `vectors`, the
         parents and flows are judged too.
         """
-        keywords = locals() | {"kind": kind or getattr(map, "kind", None), "to": _shapes.positions(to)}
+        keywords = _given(locals()) | {
+            "kind": kind or getattr(map, "kind", None),
+            "to": _shapes.positions(to),
+        }
         keywords |= _file(map) or _arrays(map, x, y, vectors)
-        return MapVerdict(self._scene, self._scene.verify_map(keywords))
+        return MapVerdict(self._scene, "verify_map", keywords)
 
     def verify_traffic(
         self,
@@ -250,9 +309,29 @@ class Scene(Answer):
         two_way: bool = False,
     ) -> TrafficVerdict:
         """Proves that no two discs of anyone's timetable ever touch, and checks its lanes."""
-        keywords = locals() | {"streams": _streams(streams)}
+        keywords = _given(locals()) | {"streams": _streams(streams)}
         keywords |= _file(timetable) or {"text": _shapes.to_json(timetable)}
-        return TrafficVerdict(self._scene, self._scene.verify_traffic(keywords))
+        return TrafficVerdict(self._scene, "verify_traffic", keywords)
+
+
+def _given(arguments: dict[str, Any]) -> dict[str, object]:
+    """A question's arguments, without those that it must first convert."""
+    left_out = ("self", "lanes", "map", "x", "y", "timetable", "stations", "chargers", "places")
+    return {key: value for key, value in arguments.items() if key not in left_out}
+
+
+def _names(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(_shapes.listed(names)))
+
+
+def _places(places: object, key: str) -> list[tuple[str, object]]:
+    if places is not None and not isinstance(places, Mapping):
+        raise InputError(f"{key}: give a dict from names to points")
+    return [(name, _shapes.position(at)) for name, at in (places or {}).items()]
+
+
+def _graph_text(graph: object) -> str:
+    return graph._file(".geojson").decode() if isinstance(graph, Network) else _shapes.to_json(graph)
 
 
 def _file(subject: object) -> dict[str, object]:
@@ -272,7 +351,7 @@ def _streams(streams: Any) -> object:
     except (TypeError, ValueError) as error:
         raise InputError("streams: give each a name, its sources and its sinks") from error
     return [
-        (name, _shapes.texts(sources, "source"), _shapes.texts(sinks, "sink"))
+        (name, _shapes.texts(_shapes.named(sources), "source"), _shapes.texts(_shapes.named(sinks), "sink"))
         for name, sources, sinks in named
     ]
 

@@ -23,6 +23,8 @@ Geometry: TypeAlias = HasGeoInterface | Mapping[str, Any]
 Position: TypeAlias = Geometry | Sequence[float] | npt.NDArray[Any]
 Shape: TypeAlias = Position | str
 Shapes: TypeAlias = Shape | Iterable[Shape]
+Doors: TypeAlias = Shapes | Mapping[str, Shapes]
+Named: TypeAlias = list[tuple[str | None, Any]]
 Lines: TypeAlias = Geometry | Iterable[Geometry | npt.ArrayLike]
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -101,17 +103,28 @@ def _crs(geometry: Any) -> object:
     return f"EPSG:{code}" if code else "EPSG:4326" if is_degrees else str(crs)
 
 
-def one_crs(*groups: Any) -> object:
+def one_crs(*groups: Named) -> object:
     """The coordinate system that the shapes name, if any does. They must agree."""
-    named = {to_json(crs): crs for group in groups for shape in group if (crs := _crs(shape)) is not None}
+    named = {to_json(crs): crs for group in groups for _, shape in group if (crs := _crs(shape)) is not None}
     if len(named) > 1:
         raise InputError(f"the shapes are in {' and '.join(named)}; give all in one coordinate system")
     return next(iter(named.values()), None)
 
 
-def groups(**shapes: Shapes | None) -> dict[str, list[Any]]:
+def named(shapes: Any) -> Named:
+    """Each shape with its name, if they are a dict of names and not GeoJSON."""
+    if isinstance(shapes, Mapping) and not _is_geojson(shapes):
+        return [(name, shape) for name, value in shapes.items() for shape in _each(value)]
+    return [(None, shape) for shape in _each(shapes)]
+
+
+def _is_geojson(value: Mapping[str, Any]) -> bool:
+    return "type" in value or "coordinates" in value or "features" in value or "geometry" in value
+
+
+def groups(**shapes: Doors | None) -> dict[str, Named]:
     """Each argument that is given, as a list of shapes."""
-    return {key: _each(value) for key, value in shapes.items() if value is not None}
+    return {key: named(value) for key, value in shapes.items() if value is not None}
 
 
 def floor_text(walkable: list[Any], crs: object) -> str:
@@ -124,9 +137,9 @@ def floor_text(walkable: list[Any], crs: object) -> str:
     return to_json({"features": features, "crs": crs})
 
 
-def texts(shapes: Shapes, role: str) -> list[str]:
+def texts(shapes: Named, role: str) -> list[tuple[str | None, str]]:
     """Doors or obstacles, each as GeoJSON or as it would be typed on the command line."""
-    return [_text(shape, role) for shape in _each(shapes)]
+    return [(name, _text(shape, role)) for name, shape in shapes]
 
 
 def _text(shape: Any, role: str) -> str:

@@ -3,9 +3,11 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
+use flowlanes::egress::{CAVEAT, Egress};
+use flowlanes::network::Network;
 use flowlanes::traffic::{Timetable, Traffic, TrafficVerdict};
 use flowlanes::{
-    Cut, Error, GraphFile, GraphOptions, Lanes, LanesComparison, LanesVerdict, Map, MapKind,
+    Cut, Error, Graph, GraphComparison, GraphFile, GraphOptions, GraphVerdict, Lanes, LanesComparison, LanesVerdict, Map, MapKind,
     MapVerdict, Options, Path, Picture, Pixel, Point, Result, Scene,
 };
 use pyo3::prelude::*;
@@ -30,6 +32,13 @@ pub(crate) enum Found {
     Map(Map, MapKind, Options),
     Path(Option<Path>),
     Traffic(Traffic),
+    Network(Network),
+    Egress(Egress),
+    JudgedGraph {
+        graph: Graph,
+        verdict: GraphVerdict,
+        lanes: Option<GraphComparison>,
+    },
     JudgedLanes {
         lines: Vec<Vec<Point>>,
         radius: f64,
@@ -117,13 +126,10 @@ impl Answer {
             Found::Path(Some(path)) => json!(path),
             Found::Path(None) => json!({ "length": null, "points": [] }),
             Found::Traffic(traffic) => json!(traffic),
-            Found::JudgedLanes { verdict, ours, .. } => {
-                let mut value = json!(verdict);
-                for (key, more) in json!(ours).as_object().into_iter().flatten() {
-                    value[key] = more.clone();
-                }
-                value
-            }
+            Found::JudgedLanes { verdict, ours, .. } => merged(json!(verdict), json!(ours)),
+            Found::Network(network) => json!(network),
+            Found::Egress(egress) => merged(json!(egress), json!({ "caveat": CAVEAT })),
+            Found::JudgedGraph { verdict, lanes, .. } => merged(json!(verdict), json!(lanes)),
             Found::JudgedMap(verdict, _) => json!(verdict),
             Found::JudgedTraffic { verdict, .. } => json!(verdict),
         }
@@ -141,6 +147,9 @@ impl Answer {
             Found::JudgedLanes { lines, radius, verdict, .. } => {
                 floor.with_judged_lanes(lines, *radius, &verdict.faults)
             }
+            Found::Network(network) => floor.with_network(network),
+            Found::Egress(egress) => floor.with_egress(egress),
+            Found::JudgedGraph { graph, verdict, .. } => floor.with_judged_graph(graph, &verdict.faults),
             Found::JudgedMap(verdict, map) => floor.with_verdict(map, verdict),
             Found::JudgedTraffic { timetable, radius, verdict } => {
                 floor.with_judged_traffic(timetable, *radius, &verdict.faults)
@@ -155,6 +164,14 @@ impl Answer {
             (_, ".png") => self.picture()?.to_png(),
             (Found::Lanes(it), ".nav2.geojson") => return it.to_nav2_with(scene, graph).map(noted),
             (Found::Lanes(it), ".rmf.yaml") => return it.to_rmf_with(scene, graph).map(noted),
+            (Found::Lanes(it), ".lif.json") => return it.to_lif(scene, graph).map(noted),
+            (Found::Network(it), ".nav2.geojson") => return it.to_nav2(scene, graph).map(noted),
+            (Found::Network(it), ".rmf.yaml") => return it.to_rmf(scene, graph).map(noted),
+            (Found::Network(it), ".lif.json") => return it.to_lif(scene, graph).map(noted),
+            (Found::Network(it), ".geojson") => it.to_geojson(scene).into(),
+            (Found::Egress(it), ".html") => it.to_html(scene).into(),
+            (Found::Egress(it), ".json") => it.to_json().into(),
+            (Found::Egress(it), ".csv") => it.to_csv().into(),
             (Found::Lanes(it), ".geojson") => it.to_geojson().into(),
             (Found::Lanes(it), ".csv") => it.to_csv().into(),
             (Found::Traffic(it), ".nav2.geojson") => return it.to_nav2(graph).map(noted),
@@ -173,6 +190,14 @@ impl Answer {
         };
         Ok((bytes, Vec::new()))
     }
+}
+
+/// An object with the keys of another, if that is one.
+fn merged(mut value: Value, more: Value) -> Value {
+    for (key, more) in more.as_object().into_iter().flatten() {
+        value[key] = more.clone();
+    }
+    value
 }
 
 fn noted(graph: GraphFile) -> (Vec<u8>, Vec<String>) {

@@ -7,12 +7,13 @@ mod answer;
 mod options;
 mod scene;
 mod shapes;
+mod suite;
 mod work;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::{answer::Answer, scene::Scene};
+    use crate::{answer::Answer, scene::Scene, suite::suite};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

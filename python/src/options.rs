@@ -2,11 +2,15 @@
 
 use std::path::PathBuf;
 
+use flowlanes::egress::EgressOptions;
+use flowlanes::network::NetworkOptions;
 use flowlanes::traffic::TrafficOptions;
-use flowlanes::{Error, MapKind, Options, Point, ReadOptions};
+use flowlanes::{Error, MapKind, Options, Point, ReadOptions, Station};
 use pyo3::conversion::FromPyObjectOwned;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
+use serde::Deserialize;
 use serde::de::{DeserializeOwned, IntoDeserializer, value};
 
 use crate::work::exception;
@@ -37,6 +41,24 @@ impl<'py> Keywords<'py> {
         chosen.transpose().map_err(|error: value::Error| mistake(key, error))
     }
 
+    pub(crate) fn choices<T: DeserializeOwned>(&self, key: &str) -> PyResult<Option<Vec<T>>> {
+        let chosen = self.get::<Vec<String>>(key)?.map(|words| Vec::deserialize(words.into_deserializer()));
+        chosen.transpose().map_err(|error: value::Error| mistake(key, error))
+    }
+
+    /// The native floats in some bytes.
+    pub(crate) fn floats(&self, key: &str) -> PyResult<Vec<f64>> {
+        let bytes = self.get::<PyBackedBytes>(key)?;
+        Ok(bytes.iter().flat_map(|bytes| bytes.as_chunks().0).copied().map(f64::from_ne_bytes).collect())
+    }
+
+    /// The stations and then the chargers.
+    pub(crate) fn stations(&self) -> PyResult<Vec<Station>> {
+        let [stations, chargers] = ["stations", "chargers"].map(|key| self.required::<Vec<(String, [f64; 2])>>(key));
+        let chargers = chargers?.into_iter().map(|(name, at)| Station::charger(name, at));
+        Ok(stations?.into_iter().map(|(name, at)| Station::new(name, at)).chain(chargers).collect())
+    }
+
     pub(crate) fn points(&self, key: &str) -> PyResult<Vec<Point>> {
         let points: Vec<[f64; 2]> = self.get(key)?.unwrap_or_default();
         Ok(points.into_iter().map(Point::from).collect())
@@ -56,6 +78,7 @@ impl<'py> Keywords<'py> {
         options.contraction = self.choice("contraction")?.unwrap_or_default();
         options.shorten = self.choice("shorten")?;
         options.count = self.get("count")?;
+        options.each = self.get("each")?;
         options.radius = self.get("radius")?;
         options.targets = self.points("to")?;
         self.set("resolution", &mut options.resolution)?;
@@ -75,7 +98,26 @@ impl<'py> Keywords<'py> {
         let mut options = TrafficOptions::default();
         self.set("speed", &mut options.speed)?;
         self.set("period", &mut options.period)?;
-        self.set("seed", &mut options.seed)?;
+        let Options { seed, count, margin, turn_radius, min_edge, .. } = self.options()?;
+        (options.seed, options.count) = (seed, count);
+        (options.margin, options.turn_radius, options.min_edge) = (margin, turn_radius, min_edge);
+        Ok(options)
+    }
+
+    pub(crate) fn network_options(&self) -> PyResult<NetworkOptions> {
+        let (mut options, Options { margin, turn_radius, min_edge, .. }) = (NetworkOptions::default(), self.options()?);
+        (options.margin, options.turn_radius, options.min_edge) = (margin, turn_radius, min_edge);
+        options.keep = self.choice("keep")?.unwrap_or_default();
+        self.set("pairs", &mut options.pairs)?;
+        Ok(options)
+    }
+
+    pub(crate) fn egress_options(&self) -> PyResult<EgressOptions> {
+        let mut options = EgressOptions::default();
+        options.density = self.get("density")?;
+        self.set("occupants", &mut options.occupants)?;
+        self.set("specific_flow", &mut options.specific_flow)?;
+        self.set("boundary_layer", &mut options.boundary_layer)?;
         Ok(options)
     }
 

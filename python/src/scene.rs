@@ -6,27 +6,29 @@ use std::sync::Arc;
 use flowlanes::traffic::Timetable;
 use flowlanes::{Error, Map, Plan, Point, Result, lanes_from_geojson, read_lanes_on};
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
 use rayon::prelude::*;
 use serde_json::json;
 
 use crate::answer::{Answer, Found};
 use crate::options::Keywords;
-use crate::shapes::{Shapes, Streams, is_geojson};
+use crate::shapes::{Shapes, Streams, is_geojson, with_closed};
 use crate::work::{exception, run};
 
 #[pyclass(frozen, module = "flowlanes._native")]
 pub(crate) struct Scene {
-    /// Traffic makes scenes of its own from the plan.
-    plan: Plan,
+    /// Some questions make scenes of their own from the plan.
+    pub(crate) plan: Plan,
     scene: Arc<flowlanes::Scene>,
 }
 
 #[pymethods]
 impl Scene {
-    /// From the file `path`, or else from `text` in GeoJSON or WKT.
+    /// From what [`stored`](Self::stored) gave, from the file `path`, or else from `text` in GeoJSON or WKT.
     #[new]
     fn new(py: Python<'_>, keywords: Keywords<'_>) -> PyResult<Self> {
+        if let Some(text) = keywords.get::<String>("stored")? {
+            return run(py, || Self::of_plan(restored(&text)?));
+        }
         let (options, shapes) = (keywords.read_options()?, Shapes::new(&keywords)?);
         let (path, text) = (keywords.get::<PathBuf>("path")?, keywords.get::<String>("text")?);
         run(py, || {
@@ -37,8 +39,24 @@ impl Scene {
             };
             plan.lonlat |= options.lonlat;
             plan.level = plan.level.or(options.level);
-            let plan = shapes.added_to(plan)?;
-            Ok(Self { scene: Arc::new(flowlanes::Scene::new(&plan)?), plan })
+            Self::of_plan(shapes.added_to(plan)?)
+        })
+    }
+
+    /// The whole plan as text, for a pickle.
+    fn stored(&self, py: Python<'_>) -> PyResult<String> {
+        run(py, || serde_json::to_string(&self.plan).map_err(|error| Error::Input(error.to_string())))
+    }
+
+    /// The answer to a question, from its JSON.
+    fn restore(&self, py: Python<'_>, question: &str, text: &str) -> PyResult<Answer> {
+        run(py, || {
+            Ok(match question {
+                "cut" => Answer::new(&self.scene, Found::Cut(restored(text)?)),
+                "lanes" => Answer::new(&self.scene, Found::Lanes(self.scene.lanes_from_json(text)?)),
+                "network" => Answer::new(&self.floor()?, Found::Network(restored(text)?)),
+                _ => Answer::new(&self.scene, Found::Plain(restored(text)?)),
+            })
         })
     }
 
@@ -105,6 +123,41 @@ impl Scene {
         })
     }
 
+    fn network(&self, py: Python<'_>, keywords: Keywords<'_>) -> PyResult<Answer> {
+        let (given, options) = (keywords.stations()?, keywords.network_options()?);
+        let (stations, radius) = (if given.is_empty() { &self.plan.stations } else { &given }, keywords.required("radius")?);
+        run(py, || {
+            let floor = self.floor()?;
+            Ok(Answer::new(&floor, Found::Network(floor.network(stations, radius, &options)?)))
+        })
+    }
+
+    fn egress(&self, py: Python<'_>, keywords: Keywords<'_>) -> PyResult<Answer> {
+        let (options, closed) = (keywords.egress_options()?, keywords.required::<Vec<String>>("close")?);
+        run(py, || {
+            let plan = with_closed(self.plan.clone(), &closed)?;
+            let (egress, floor) = (plan.egress(&options)?, flowlanes::Scene::new(&plan.without_doors())?);
+            Ok(Answer::new(&Arc::new(floor), Found::Egress(egress)))
+        })
+    }
+
+    fn verify_graph(&self, py: Python<'_>, keywords: Keywords<'_>) -> PyResult<Answer> {
+        let (input, options) = (Input::new(&keywords)?, keywords.options()?);
+        let (radius, tolerance) = (keywords.required("radius")?, keywords.required("tolerance")?);
+        let level = keywords.get::<String>("level")?;
+        run(py, || {
+            let floor = self.floor()?;
+            let graph = match input {
+                Input::File(path) => floor.read_graph(path, level.as_deref()),
+                Input::Text(text) => floor.parse_graph(&text, "the graph", level.as_deref()),
+            }?;
+            let verdict = floor.verify_graph_with(&graph, radius, tolerance, &options)?;
+            let has_doors = !(self.plan.sources.is_empty() || self.plan.sinks.is_empty());
+            let lanes = has_doors.then(|| self.scene.compare_graph(&graph, radius)).transpose()?;
+            Ok(Answer::new(&floor, Found::JudgedGraph { graph, verdict, lanes }))
+        })
+    }
+
     fn verify_lanes(&self, py: Python<'_>, keywords: Keywords<'_>) -> PyResult<Answer> {
         let (input, radius) = (Input::new(&keywords)?, keywords.required("radius")?);
         let (tolerance, compares) =
@@ -128,7 +181,9 @@ impl Scene {
         })
     }
 
-    fn verify_bottleneck(&self, py: Python<'_>, lanes: &Answer) -> PyResult<Answer> {
+    fn verify_bottleneck(&self, py: Python<'_>, keywords: Keywords<'_>) -> PyResult<Answer> {
+        let answer: Py<Answer> = keywords.required("answer")?;
+        let lanes = answer.get();
         self.answer(py, |scene| Ok(Found::Plain(json!(scene.verify_bottleneck(lanes.lanes()?)))))
     }
 
@@ -163,6 +218,15 @@ impl Scene {
 }
 
 impl Scene {
+    fn of_plan(plan: Plan) -> Result<Self> {
+        Ok(Self { scene: Arc::new(flowlanes::Scene::new(&plan)?), plan })
+    }
+
+    /// The scene without its doors.
+    fn floor(&self) -> Result<Arc<flowlanes::Scene>> {
+        flowlanes::Scene::new(&self.plan.clone().without_doors()).map(Arc::new)
+    }
+
     fn answer(
         &self,
         py: Python<'_>,
@@ -177,6 +241,10 @@ impl Scene {
             Input::Text(text) => lanes_from_geojson(&text),
         }
     }
+}
+
+fn restored<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
+    serde_json::from_str(text).map_err(|error| Error::Input(format!("the pickle is not of this version ({error})")))
 }
 
 /// What a checker is given.
@@ -196,20 +264,10 @@ impl Input {
 
 /// The map in the bytes of arrays, whose shapes Python has checked.
 fn map_of_arrays(keywords: &Keywords<'_>) -> PyResult<Map> {
-    let [x, y, distance] = ["x", "y", "distance"].map(|key| floats(keywords, key));
+    let [x, y, distance] = ["x", "y", "distance"].map(|key| keywords.floats(key));
     let mut map = Map::from_distances(x?, y?, distance?).map_err(exception)?;
     for (key, vectors) in [("parent", &mut map.parent), ("flow", &mut map.flow)] {
-        vectors.extend(floats(keywords, key)?.as_chunks().0.iter().copied().map(Point::from));
+        vectors.extend(keywords.floats(key)?.as_chunks().0.iter().copied().map(Point::from));
     }
     Ok(map)
-}
-
-fn floats(keywords: &Keywords<'_>, key: &str) -> PyResult<Vec<f64>> {
-    let bytes = keywords.get::<PyBackedBytes>(key)?;
-    Ok(bytes
-        .iter()
-        .flat_map(|bytes| bytes.as_chunks().0)
-        .copied()
-        .map(f64::from_ne_bytes)
-        .collect())
 }

@@ -8,13 +8,17 @@ use crate::options::Keywords;
 
 /// The shapes that are put into a plan. Doors replace the plan's own.
 pub(crate) struct Shapes {
-    sources: Option<Vec<String>>,
-    sinks: Option<Vec<String>>,
+    sources: Option<Vec<DoorText>>,
+    sinks: Option<Vec<DoorText>>,
+    closed: Vec<String>,
     obstacles: Vec<String>,
 }
 
+/// A door's name, if it is given one, and its text.
+type DoorText = (Option<String>, String);
+
 /// A stream's name, sources and sinks.
-type StreamText = (String, Vec<String>, Vec<String>);
+type StreamText = (String, Vec<DoorText>, Vec<DoorText>);
 
 /// The streams of a question about traffic.
 pub(crate) struct Streams {
@@ -29,19 +33,26 @@ impl Shapes {
         Ok(Self {
             sources: keywords.get("sources")?,
             sinks: keywords.get("sinks")?,
+            closed: keywords.get("close")?.unwrap_or_default(),
             obstacles: keywords.get("obstacles")?.unwrap_or_default(),
         })
     }
 
     pub(crate) fn added_to(self, mut plan: Plan) -> Result<Plan> {
-        for (own, texts) in [(&mut plan.sources, self.sources), (&mut plan.sinks, self.sinks)] {
-            if let Some(texts) = texts {
-                *own = doors(&texts)?;
-            }
+        let texts = [&self.sources, &self.sinks];
+        let [sources, sinks] = texts.map(|it| it.as_ref().map(|texts| doors(&plan, texts)).transpose());
+        // A file's door that is given the other role loses its own.
+        let picked = Vec::from_iter(texts.into_iter().flatten().flatten().map(|it| &it.1).filter(|it| is_name(it)));
+        if !picked.is_empty() {
+            plan = plan.with_names();
+        }
+        for (own, given) in [(&mut plan.sources, sources?), (&mut plan.sinks, sinks?)] {
+            own.retain(|door| door.name.as_ref().is_none_or(|name| !picked.contains(&name)));
+            given.into_iter().for_each(|given| *own = given);
         }
         self.obstacles
             .iter()
-            .try_fold(plan, |plan, text| solids(text)?.into_iter().try_fold(plan, Plan::with_solid))
+            .try_fold(with_closed(plan, &self.closed)?, |plan, text| solids(text)?.into_iter().try_fold(plan, Plan::with_solid))
     }
 }
 
@@ -56,12 +67,13 @@ impl Streams {
 
     /// The streams, and the plan's floor without its doors.
     pub(crate) fn on(self, mut plan: Plan) -> Result<(Vec<Stream>, flowlanes::Scene)> {
+        let drawn = plan.clone();
         let mut streams = Stream::take_from(&mut plan);
         if let Some(given) = self.given {
             streams.clear();
             for (name, sources, sinks) in given {
                 let mut stream = Stream::new(name, Side::Left, Side::Right);
-                (stream.sources, stream.sinks) = (doors(&sources)?, doors(&sinks)?);
+                (stream.sources, stream.sinks) = (doors(&drawn, &sources)?, doors(&drawn, &sinks)?);
                 streams.push(stream);
             }
         }
@@ -82,17 +94,30 @@ pub(crate) fn is_geojson(text: &str) -> bool {
     text.trim_start().starts_with('{')
 }
 
-fn doors(texts: &[String]) -> Result<Vec<Door>> {
+/// Whether a text can only be the name of one of a plan's doors.
+fn is_name(text: &str) -> bool {
+    !text.contains(['=', ',', '(', '{']) && text.parse::<Door>().is_err()
+}
+
+fn doors(plan: &Plan, texts: &[DoorText]) -> Result<Vec<Door>> {
     let mut doors = Vec::new();
-    for text in texts {
-        if is_geojson(text) {
+    for (name, text) in texts {
+        let found = if is_geojson(text) {
             let plan = Plan::from_geojson(text)?;
-            doors.extend(plan.sources.into_iter().chain(plan.sinks));
+            [plan.sources, plan.sinks].concat()
         } else {
-            doors.push(text.parse()?);
-        }
+            text.parse().map(|door| vec![door]).or_else(|error: Error| match is_name(text) {
+                true => plan.doors_named(text).map_err(|it| Error::Input(format!("{it}. Otherwise {error}"))),
+                false => Err(error),
+            })?
+        };
+        doors.extend(found.into_iter().map(|door| name.iter().fold(door, Door::named)));
     }
     Ok(doors)
+}
+
+pub(crate) fn with_closed(plan: Plan, names: &[String]) -> Result<Plan> {
+    names.iter().try_fold(plan, |plan, name| plan.with_closed(name))
 }
 
 fn solids(text: &str) -> Result<Vec<DoorShape>> {
