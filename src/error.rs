@@ -47,7 +47,43 @@ pub enum Error {
     Cancelled,
 }
 
+/// Who can put a failure right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The caller, with another plan, other options or other shaders.
+    Input,
+    /// Whoever keeps the file.
+    File,
+    /// Whoever keeps the OpenGL driver.
+    Driver,
+    /// The authors of flowlanes, or of the shaders that were run.
+    Unverified,
+    /// No one: the work was not wanted.
+    Cancelled,
+}
+
 impl Error {
+    /// Its kind, for a program to go by.
+    ///
+    /// ```
+    /// use flowlanes::{ErrorKind, Plan};
+    ///
+    /// assert_eq!(Plan::from_wkt("POLYGON (").unwrap_err().kind(), ErrorKind::Input);
+    /// ```
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Input(_) | Self::Unsupported(_) | Self::TooManyLanes { .. } | Self::Shader(_) => {
+                ErrorKind::Input
+            }
+            Self::Io { .. } => ErrorKind::File,
+            Self::GlUnavailable(_) => ErrorKind::Driver,
+            Self::Unverified(_) => ErrorKind::Unverified,
+            Self::Cancelled => ErrorKind::Cancelled,
+        }
+    }
+
     pub(crate) fn input(message: impl Into<String>) -> Self {
         Self::Input(message.into())
     }

@@ -45,7 +45,7 @@ mod gates;
 mod geometry;
 #[cfg(feature = "gl")]
 mod gl;
-mod harness;
+pub mod harness;
 mod lanes;
 mod limits;
 mod map;
@@ -65,20 +65,17 @@ mod verify;
 pub use cancel::Cancellation;
 pub use choice::Choice;
 pub use engine::{Engine, LabelReading};
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Result};
 pub use formats::*;
 pub use gates::Contraction;
 pub use geometry::{Point, Rect};
 #[cfg(feature = "gl")]
 pub use gl::{Driver, drivers, drivers_for};
 #[cfg(feature = "report")]
-pub use harness::report::{
-    EngineLanes, ErrorSample, LaneSummary, RadiusSample, Report, SceneReport, paper_report,
+pub use harness::{
+    EngineLanes, ErrorSample, LaneSummary, RadiusSample, RandomScene, Report, SceneReport, Sweep,
+    SweepFailure, SweepTie, paper_report, suite, sweep,
 };
-#[cfg(feature = "report")]
-pub use harness::suite;
-#[cfg(feature = "report")]
-pub use harness::sweep::{RandomScene, Sweep, SweepFailure, SweepTie, sweep};
 pub use harness::{Example, examples, shader_scenes};
 #[cfg(feature = "gl")]
 pub use harness::{GlCheck, Mutant, ShaderVerdict, SkippedCheck, run_mutants, verify_shaders};

@@ -7,8 +7,9 @@ use flowlanes::egress::{CAVEAT, Egress};
 use flowlanes::network::Network;
 use flowlanes::traffic::{Timetable, Traffic, TrafficVerdict};
 use flowlanes::{
-    Cut, Error, Graph, GraphComparison, GraphFile, GraphOptions, GraphVerdict, Lanes, LanesComparison, LanesVerdict, Map, MapKind,
-    MapVerdict, Options, Path, Picture, Pixel, Point, Result, Scene,
+    Cut, Error, Graph, GraphComparison, GraphFile, GraphOptions, GraphVerdict, Lanes,
+    LanesComparison, LanesVerdict, Map, MapKind, MapVerdict, Options, Path, Picture, Pixel, Point,
+    Result, Scene,
 };
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
@@ -149,7 +150,9 @@ impl Answer {
             }
             Found::Network(network) => floor.with_network(network),
             Found::Egress(egress) => floor.with_egress(egress),
-            Found::JudgedGraph { graph, verdict, .. } => floor.with_judged_graph(graph, &verdict.faults),
+            Found::JudgedGraph { graph, verdict, .. } => {
+                floor.with_judged_graph(graph, &verdict.faults)
+            }
             Found::JudgedMap(verdict, map) => floor.with_verdict(map, verdict),
             Found::JudgedTraffic { timetable, radius, verdict } => {
                 floor.with_judged_traffic(timetable, *radius, &verdict.faults)

@@ -42,19 +42,26 @@ impl<'py> Keywords<'py> {
     }
 
     pub(crate) fn choices<T: DeserializeOwned>(&self, key: &str) -> PyResult<Option<Vec<T>>> {
-        let chosen = self.get::<Vec<String>>(key)?.map(|words| Vec::deserialize(words.into_deserializer()));
+        let chosen =
+            self.get::<Vec<String>>(key)?.map(|words| Vec::deserialize(words.into_deserializer()));
         chosen.transpose().map_err(|error: value::Error| mistake(key, error))
     }
 
     /// The native floats in some bytes.
     pub(crate) fn floats(&self, key: &str) -> PyResult<Vec<f64>> {
         let bytes = self.get::<PyBackedBytes>(key)?;
-        Ok(bytes.iter().flat_map(|bytes| bytes.as_chunks().0).copied().map(f64::from_ne_bytes).collect())
+        Ok(bytes
+            .iter()
+            .flat_map(|bytes| bytes.as_chunks().0)
+            .copied()
+            .map(f64::from_ne_bytes)
+            .collect())
     }
 
     /// The stations and then the chargers.
     pub(crate) fn stations(&self) -> PyResult<Vec<Station>> {
-        let [stations, chargers] = ["stations", "chargers"].map(|key| self.required::<Vec<(String, [f64; 2])>>(key));
+        let [stations, chargers] =
+            ["stations", "chargers"].map(|key| self.required::<Vec<(String, [f64; 2])>>(key));
         let chargers = chargers?.into_iter().map(|(name, at)| Station::charger(name, at));
         Ok(stations?.into_iter().map(|(name, at)| Station::new(name, at)).chain(chargers).collect())
     }
@@ -105,7 +112,8 @@ impl<'py> Keywords<'py> {
     }
 
     pub(crate) fn network_options(&self) -> PyResult<NetworkOptions> {
-        let (mut options, Options { margin, turn_radius, min_edge, .. }) = (NetworkOptions::default(), self.options()?);
+        let (mut options, Options { margin, turn_radius, min_edge, .. }) =
+            (NetworkOptions::default(), self.options()?);
         (options.margin, options.turn_radius, options.min_edge) = (margin, turn_radius, min_edge);
         options.keep = self.choice("keep")?.unwrap_or_default();
         self.set("pairs", &mut options.pairs)?;

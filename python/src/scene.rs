@@ -45,7 +45,9 @@ impl Scene {
 
     /// The whole plan as text, for a pickle.
     fn stored(&self, py: Python<'_>) -> PyResult<String> {
-        run(py, || serde_json::to_string(&self.plan).map_err(|error| Error::Input(error.to_string())))
+        run(py, || {
+            serde_json::to_string(&self.plan).map_err(|error| Error::Input(error.to_string()))
+        })
     }
 
     /// The answer to a question, from its JSON.
@@ -53,7 +55,9 @@ impl Scene {
         run(py, || {
             Ok(match question {
                 "cut" => Answer::new(&self.scene, Found::Cut(restored(text)?)),
-                "lanes" => Answer::new(&self.scene, Found::Lanes(self.scene.lanes_from_json(text)?)),
+                "lanes" => {
+                    Answer::new(&self.scene, Found::Lanes(self.scene.lanes_from_json(text)?))
+                }
                 "network" => Answer::new(&self.floor()?, Found::Network(restored(text)?)),
                 _ => Answer::new(&self.scene, Found::Plain(restored(text)?)),
             })
@@ -125,7 +129,10 @@ impl Scene {
 
     fn network(&self, py: Python<'_>, keywords: Keywords<'_>) -> PyResult<Answer> {
         let (given, options) = (keywords.stations()?, keywords.network_options()?);
-        let (stations, radius) = (if given.is_empty() { &self.plan.stations } else { &given }, keywords.required("radius")?);
+        let (stations, radius) = (
+            if given.is_empty() { &self.plan.stations } else { &given },
+            keywords.required("radius")?,
+        );
         run(py, || {
             let floor = self.floor()?;
             Ok(Answer::new(&floor, Found::Network(floor.network(stations, radius, &options)?)))
@@ -133,10 +140,12 @@ impl Scene {
     }
 
     fn egress(&self, py: Python<'_>, keywords: Keywords<'_>) -> PyResult<Answer> {
-        let (options, closed) = (keywords.egress_options()?, keywords.required::<Vec<String>>("close")?);
+        let (options, closed) =
+            (keywords.egress_options()?, keywords.required::<Vec<String>>("close")?);
         run(py, || {
             let plan = with_closed(self.plan.clone(), &closed)?;
-            let (egress, floor) = (plan.egress(&options)?, flowlanes::Scene::new(&plan.without_doors())?);
+            let (egress, floor) =
+                (plan.egress(&options)?, flowlanes::Scene::new(&plan.without_doors())?);
             Ok(Answer::new(&Arc::new(floor), Found::Egress(egress)))
         })
     }
@@ -244,7 +253,8 @@ impl Scene {
 }
 
 fn restored<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
-    serde_json::from_str(text).map_err(|error| Error::Input(format!("the pickle is not of this version ({error})")))
+    serde_json::from_str(text)
+        .map_err(|error| Error::Input(format!("the pickle is not of this version ({error})")))
 }
 
 /// What a checker is given.

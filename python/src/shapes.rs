@@ -40,9 +40,12 @@ impl Shapes {
 
     pub(crate) fn added_to(self, mut plan: Plan) -> Result<Plan> {
         let texts = [&self.sources, &self.sinks];
-        let [sources, sinks] = texts.map(|it| it.as_ref().map(|texts| doors(&plan, texts)).transpose());
+        let [sources, sinks] =
+            texts.map(|it| it.as_ref().map(|texts| doors(&plan, texts)).transpose());
         // A file's door that is given the other role loses its own.
-        let picked = Vec::from_iter(texts.into_iter().flatten().flatten().map(|it| &it.1).filter(|it| is_name(it)));
+        let picked = Vec::from_iter(
+            texts.into_iter().flatten().flatten().map(|it| &it.1).filter(|it| is_name(it)),
+        );
         if !picked.is_empty() {
             plan = plan.with_names();
         }
@@ -50,9 +53,9 @@ impl Shapes {
             own.retain(|door| door.name.as_ref().is_none_or(|name| !picked.contains(&name)));
             given.into_iter().for_each(|given| *own = given);
         }
-        self.obstacles
-            .iter()
-            .try_fold(with_closed(plan, &self.closed)?, |plan, text| solids(text)?.into_iter().try_fold(plan, Plan::with_solid))
+        self.obstacles.iter().try_fold(with_closed(plan, &self.closed)?, |plan, text| {
+            solids(text)?.into_iter().try_fold(plan, Plan::with_solid)
+        })
     }
 }
 
@@ -107,7 +110,9 @@ fn doors(plan: &Plan, texts: &[DoorText]) -> Result<Vec<Door>> {
             [plan.sources, plan.sinks].concat()
         } else {
             text.parse().map(|door| vec![door]).or_else(|error: Error| match is_name(text) {
-                true => plan.doors_named(text).map_err(|it| Error::Input(format!("{it}. Otherwise {error}"))),
+                true => plan
+                    .doors_named(text)
+                    .map_err(|it| Error::Input(format!("{it}. Otherwise {error}"))),
                 false => Err(error),
             })?
         };

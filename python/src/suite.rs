@@ -35,7 +35,8 @@ pub(crate) fn suite(
 ) -> PyResult<(String, Vec<(String, String)>)> {
     let mut suite = Suite::default();
     suite.plans = scenes.iter().map(|scene| scene.plan.clone()).collect();
-    suite.seeds = keywords.get::<(u64, u64)>("seeds")?.map_or(suite.seeds, |(first, end)| first..end);
+    suite.seeds =
+        keywords.get::<(u64, u64)>("seeds")?.map_or(suite.seeds, |(first, end)| first..end);
     suite.kinds = keywords.choices("kinds")?.unwrap_or(suite.kinds);
     suite.resolutions = keywords.get("resolutions")?.unwrap_or(suite.resolutions);
     suite.groups = keywords.required("groups")?;

@@ -17,7 +17,10 @@ mod raised {
 /// How often Python's signal handlers get a turn.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
-pub(crate) fn run<T: Send>(py: Python<'_>, work: impl FnOnce() -> flowlanes::Result<T> + Send) -> PyResult<T> {
+pub(crate) fn run<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce() -> flowlanes::Result<T> + Send,
+) -> PyResult<T> {
     run_serving(py, |_: &Sender<()>| work(), |()| Ok(()))
 }
 

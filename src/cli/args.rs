@@ -74,13 +74,13 @@ pub(super) struct EngineArgs {
     #[arg(long, value_enum, default_value_t)]
     engine: Engine,
     /// Where gl-paper reads its labels
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, default_value_t, hide_short_help = true)]
     labels: LabelReading,
     /// Pixels along the longer side
     #[arg(long, value_name = "PIXELS", default_value_t = Options::default().resolution)]
     resolution: usize,
     /// The wall that distances are measured from
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, default_value_t, hide_short_help = true)]
     start: Start,
     /// The seed of every random choice
     #[arg(long, default_value_t = 0)]
@@ -126,7 +126,7 @@ pub(super) struct LaneArgs {
     #[arg(short, long, allow_hyphen_values = true)]
     pub(super) radius: f64,
     /// How lanes are found
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, default_value_t, hide_short_help = true)]
     method: Method,
     /// How lanes are made shorter [default: best, or taut for the paper's methods]
     #[arg(long, value_enum)]
@@ -140,10 +140,10 @@ pub(super) struct LaneArgs {
     #[command(flatten)]
     shape: ShapeArgs,
     /// Where --method insensitive starts its lanes
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, default_value_t, hide_short_help = true)]
     seeding: Seeding,
     /// How --method contracted narrows its gates
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, default_value_t, hide_short_help = true)]
     contraction: Contraction,
 }
 

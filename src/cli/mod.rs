@@ -8,6 +8,7 @@ mod doctor;
 #[cfg(feature = "edit")]
 mod edit;
 mod egress;
+mod help;
 mod hints;
 mod lanes;
 mod map;
@@ -30,9 +31,9 @@ mod widening;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use console::Answer;
-use flowlanes::Error;
+use flowlanes::ErrorKind;
 
 /// How much can flow across a floor plan, where the bottleneck is, and the most collision-free
 /// lanes that fit.
@@ -115,7 +116,8 @@ impl Command {
 }
 
 pub(crate) fn main() -> ExitCode {
-    let cli = match Cli::try_parse() {
+    let matches = help::grouped(Cli::command()).try_get_matches();
+    let cli = match matches.and_then(|it| Cli::from_arg_matches(&it)) {
         Ok(cli) => cli,
         Err(error) => {
             if error.use_stderr() && std::env::args_os().any(|word| word == "--json") {
@@ -136,9 +138,9 @@ pub(crate) fn main() -> ExitCode {
             if cli.json {
                 console::print_failure(&error.to_string());
             }
-            ExitCode::from(match error {
-                Error::Unverified(_) => 1,
-                Error::GlUnavailable(_) => 3,
+            ExitCode::from(match error.kind() {
+                ErrorKind::Unverified => 1,
+                ErrorKind::Driver => 3,
                 _ => 2,
             })
         }

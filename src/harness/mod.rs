@@ -1,4 +1,6 @@
 //! Holds the GL engines against the reference, and proves that this catches faults.
+//!
+//! All that is here is at the crate's root too.
 
 mod builtin;
 #[cfg(feature = "gl")]
@@ -12,7 +14,7 @@ mod shrink;
 #[cfg(feature = "report")]
 pub mod suite;
 #[cfg(feature = "report")]
-pub(crate) mod sweep;
+mod sweep;
 #[cfg(feature = "report")]
 mod tie;
 #[cfg(feature = "report")]
@@ -26,3 +28,9 @@ pub use checks::{GlCheck, ShaderVerdict, SkippedCheck, verify_shaders};
 pub(crate) use checks::{Outcome, do_agree, gl_checks};
 #[cfg(feature = "gl")]
 pub use mutants::{Mutant, run_mutants};
+#[cfg(feature = "report")]
+pub use report::{
+    EngineLanes, ErrorSample, LaneSummary, RadiusSample, Report, SceneReport, paper_report,
+};
+#[cfg(feature = "report")]
+pub use sweep::{RandomScene, Sweep, SweepFailure, SweepTie, sweep};

@@ -13,7 +13,9 @@ use crate::scene::{Component, NodeId};
 use crate::{Area, Error, Map, MapKind, Options, Plan, Point, Result, Role, Scene, limits, text};
 
 /// What a task asks for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

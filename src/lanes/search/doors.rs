@@ -20,7 +20,7 @@ use super::RouteSearch;
 use super::flow::{Flow, SlotGraph};
 use crate::Result;
 use crate::lanes::routes::{Preference, Sites, Sketch, Triangulation, Work, repair};
-use crate::lanes::taut::{TautLane, Tightener};
+use crate::lanes::taut::{TautLane, Tightener, total_length};
 use crate::map::labels::{Cost, Program, Propagate};
 
 /// The most rounds of the decomposition.
@@ -135,7 +135,9 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
             && let Some(lanes) = (0..CENTRES).find_map(|rank| self.most_promising(rank))
         {
             self.try_flow(&lanes)?;
-            if least(&self.trials) < (1.0 - LEAST_GAIN) * best_cost {
+            let starts = self.trials.iter().filter_map(|trial| trial.start.as_deref());
+            let length = starts.map(total_length).reduce(f64::min).unwrap_or(0.0);
+            if least(&self.trials) < best_cost - LEAST_GAIN * length {
                 (best_cost, budget) = (least(&self.trials), WORK[1].min(self.work.done + WORK[0]));
             }
         }

@@ -24,7 +24,7 @@ use self::descent::Descent;
 use self::doors::DoorChoice;
 use self::flow::SlotGraph;
 use super::routes::{Coarse, Preference, Sites, Sketch, Triangulation, Work, repair};
-use super::taut::{TautLane, Tightener};
+use super::taut::{TautLane, Tightener, total_length};
 use crate::Result;
 use crate::geometry::tolerance;
 use crate::map::labels::{Program, Propagate};
@@ -155,7 +155,12 @@ impl RouteSearch<'_, '_> {
         for _ in 0..if has_choice { MOST_ROUNDS } else { 1 } {
             explorers.par_iter_mut().for_each(Explorer::explore);
             let costs = || explorers.iter().map(|it| self.tightener.cost(&it.best));
-            if costs().all(|a| costs().all(|b| a <= (1.0 + AGREEMENT) * b)) {
+            let agrees = |it: &Explorer<'_, '_>| {
+                costs().all(|cost| {
+                    cost <= self.tightener.cost(&it.best) + AGREEMENT * total_length(&it.best)
+                })
+            };
+            if explorers.iter().all(agrees) {
                 break;
             }
             explorers.iter_mut().for_each(|it| it.descent.budget += self.budget());
@@ -198,7 +203,8 @@ impl Explorer<'_, '_> {
                 (0..random.random_range(1..=2)).for_each(|_| descent.perturb(random));
             }
             if descent.cost()
-                < (1.0 + MOST_EXCESS / best.len() as f64) * descent.tightener.cost(best)
+                < descent.tightener.cost(best)
+                    + MOST_EXCESS * total_length(best) / best.len() as f64
             {
                 descent.descend(best);
             }

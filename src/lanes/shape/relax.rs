@@ -293,3 +293,34 @@ impl<'a> Relaxation<'a> {
         (total(lane) > tolerance::SLIGHT_TURN * self.turning.radius).then_some((node.lane, node.at))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{line, rect};
+    use crate::{Plan, Scene, Side};
+
+    #[test]
+    fn nodes_that_are_level_but_for_rounding_each_touch_the_other_lane() {
+        let plan = Plan::default().with_domain(rect(-1000.0, -4.0, 1000.0, 4.0));
+        let scene = Scene::new(&plan.with_source(Side::Left).with_sink(Side::Right)).unwrap();
+        let components = [&scene.components[0]];
+        let boundary = Boundary::new(&scene, &components);
+        let lane = |x: f64, y: f64| line(&[[-1000.0, y], [x, y], [1000.0, y]]);
+        let shape = Shape { radius: 0.5, margin: 0.1, turn_radius: 0.0, min_edge: 0.0 };
+        let relaxation = Relaxation::new(
+            &boundary,
+            &[lane(1e-3, 0.0), lane(1e-3_f64.next_down(), 1.0)],
+            shape,
+            0.0,
+        );
+        let contacts = contacts(&relaxation.bands, &boundary);
+        for middle in [1, 4] {
+            assert!(
+                contacts
+                    .iter()
+                    .any(|it| matches!(it.other, Other::Lane(own) if own.node == middle))
+            );
+        }
+    }
+}

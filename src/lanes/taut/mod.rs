@@ -61,6 +61,10 @@ impl TautLane {
     }
 }
 
+pub(super) fn total_length(lanes: &[TautLane]) -> f64 {
+    lanes.iter().map(|lane| lane.length).sum()
+}
+
 /// Why routes gave no taut lanes.
 #[derive(Debug)]
 pub(super) enum Failure {
@@ -130,7 +134,7 @@ impl<'a> Tightener<'a> {
         let ends =
             lanes.iter().filter(|_| self.each > 0).flat_map(|lane| self.doors_of(&lane.route));
         let lacking = self.due(lanes.len()) - demand::served(ends, self.each);
-        lanes.iter().map(|lane| lane.length).sum::<f64>() + self.penalty() * lacking as f64
+        total_length(lanes) + self.penalty() * lacking as f64
     }
 
     /// Whether a lane can end on more than one rim, at its source or its sink.

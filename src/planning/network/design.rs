@@ -6,7 +6,7 @@ use super::bends::{Lengthening, short_edges};
 use super::cost::Costs;
 use super::erosion::Erosions;
 use super::growth::{Growth, Trip, mean_stretch, pairs};
-use super::pairs::Pairing;
+use super::pairs::{Disc, Pairing};
 use super::rounding::Rounding;
 use super::skeleton::Skeleton;
 use super::{Hand, slips};
@@ -32,6 +32,9 @@ const FREE_SHARING: f64 = 4.0;
 
 /// Pairs of lanes are taken out where arcs have no room at most so often for each station.
 const MOST_CLOSINGS: usize = 4;
+
+/// They are taken out within the least of these shares of a zone that helps.
+const CLOSED_ZONES: [f64; 2] = [0.35, 1.0];
 
 /// Arcs are widened afresh at most so often, each time further from the faults.
 const MOST_WIDENINGS: u32 = 8;
@@ -116,7 +119,7 @@ impl Designer<'_> {
         &self,
         &Costs { walls, widths, neatness, .. }: &Costs<'_>,
         skeleton: &Skeleton,
-        closed: &[Point],
+        closed: &[Disc],
         may_widen: &dyn Fn(Point) -> bool,
     ) -> (Graph, Vec<GraphFault>) {
         let mut graph =
@@ -140,10 +143,10 @@ impl Designer<'_> {
         &self,
         costs: &Costs<'_>,
         skeleton: &Skeleton,
-        closed: &[Point],
+        closed: &[Disc],
         narrow: (Graph, Vec<GraphFault>),
     ) -> (Graph, Vec<GraphFault>) {
-        let (widths, mut kept) = (costs.widths, Vec::<(Point, f64)>::new());
+        let (widths, mut kept) = (costs.widths, Vec::<Disc>::new());
         let count = |graph: &Graph| short_edges(graph, widths.shape.min_edge).count();
         let is_old = |new: &GraphFault| {
             narrow
@@ -183,10 +186,22 @@ impl Designer<'_> {
                 |at: &Point| tried.iter().all(|p| p.distance(*at) > 2.0 * costs.radius());
             let Some(at) = faults.iter().map(|fault| fault.at).find(is_untried) else { break };
             tried.push(at);
-            let trial = self.drawn(costs, skeleton, &[&closed[..], &[at]].concat(), &|_| false);
-            if counts(&trial.1) < counts(&faults) {
-                closed.push(at);
-                (graph, faults) = trial;
+            for disc in CLOSED_ZONES.map(|share| (at, share * costs.widths.zone())) {
+                let trial =
+                    self.drawn(costs, skeleton, &[&closed[..], &[disc]].concat(), &|_| false);
+                if counts(&trial.1) < counts(&faults) {
+                    closed.push(disc);
+                    (graph, faults) = trial;
+                    break;
+                }
+            }
+        }
+        // A later disc may have cured what an earlier one was for.
+        for number in (0..closed.len().saturating_sub(1)).rev() {
+            let fewer = [&closed[..number], &closed[number + 1..]].concat();
+            let trial = self.drawn(costs, skeleton, &fewer, &|_| false);
+            if counts(&trial.1) <= counts(&faults) {
+                (closed, (graph, faults)) = (fewer, trial);
             }
         }
         if let Some(fault) = faults.iter().find(|fault| !is_turn(fault)) {

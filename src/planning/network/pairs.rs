@@ -26,6 +26,9 @@ const TAPER: [f64; 3] = [1.5, 2.75, 3.5];
 /// A span loses so many radii on each side of a fault.
 const FAULT_REACH: f64 = 1.0;
 
+/// A centre and a radius.
+pub(super) type Disc = (Point, f64);
+
 /// Two lanes, the right and the left, both in the road's direction.
 struct Pair {
     span: Range<f64>,
@@ -42,12 +45,12 @@ pub(super) struct Pairing<'a> {
 }
 
 impl<'a> Pairing<'a> {
-    /// The pairs of all roads, those of the busiest first. None comes within the zone round any of `closed`.
+    /// The pairs of all roads, those of the busiest first. None is on a stretch of road in a `closed` disc.
     pub(super) fn new(
         walls: &'a Walls,
         widths: Widths,
         skeleton: &'a Skeleton,
-        closed: &[Point],
+        closed: &[Disc],
         may_be_one_sided: bool,
     ) -> Self {
         let roads = skeleton
@@ -84,7 +87,7 @@ impl<'a> Pairing<'a> {
     }
 
     /// The spans between a road's pairs that are long enough for a pair to one side.
-    fn shared_spans(&self, road: usize, closed: &[Point]) -> Vec<Range<f64>> {
+    fn shared_spans(&self, road: usize, closed: &[Disc]) -> Vec<Range<f64>> {
         let tips = self.pairs[road].iter().flat_map(|pair| [pair.span.start, pair.span.end]);
         let tips = Vec::from_iter([0.0].into_iter().chain(tips).chain([self.roads[road].length()]));
         let open = self.wide_spans(road, 0.0, closed);
@@ -100,14 +103,16 @@ impl<'a> Pairing<'a> {
     }
 
     /// The marks between which a road has less than some clearance.
-    fn narrow_spans(&self, road: &Marked<'_>, clearance: f64, closed: &[Point]) -> Vec<Range<f64>> {
+    fn narrow_spans(&self, road: &Marked<'_>, clearance: f64, closed: &[Disc]) -> Vec<Range<f64>> {
         let mut spans = Vec::new();
         for (edge, mark) in polyline::segments(road.points).zip(&road.marks) {
             let walls = Vec::from_iter(self.walls.near(edge, clearance));
-            let closed =
-                Vec::from_iter(closed.iter().map(|&p| (Segment::new(p, p), edge.distance(p))));
-            let stretches = stretches_within(edge, &walls, clearance).into_iter();
-            let stretches = stretches.chain(stretches_within(edge, &closed, self.widths.zone()));
+            let in_disc = |&(at, radius): &Disc| {
+                stretches_within(edge, &[(Segment::new(at, at), edge.distance(at))], radius)
+            };
+            let stretches = stretches_within(edge, &walls, clearance)
+                .into_iter()
+                .chain(closed.iter().flat_map(in_disc));
             spans.extend(
                 stretches
                     .map(|(it, _)| mark + it.start * edge.length()..mark + it.end * edge.length()),
@@ -119,7 +124,7 @@ impl<'a> Pairing<'a> {
 
     /// The spans that have some clearance. One that ends just short of a hub or a bend goes on to it,
     /// since a taper needs less, and no short edge is left.
-    fn wide_spans(&self, road: usize, clearance: f64, closed: &[Point]) -> Vec<Range<f64>> {
+    fn wide_spans(&self, road: usize, clearance: f64, closed: &[Disc]) -> Vec<Range<f64>> {
         let (road, least_edge) = (&self.roads[road], self.widths.least_edge());
         let (mut spans, mut start) = (Vec::<Range<f64>>::new(), 0.0_f64);
         for narrow in

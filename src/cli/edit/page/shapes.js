@@ -40,6 +40,9 @@ export function text(shape) {
   if (shape.side) return shape.side;
   if (shape.at) return shape.at.join(",");
   if (shape.centre) return [...shape.centre, shape.radius].join(",");
+  const [a, b, more] = shape.lines?.flat() ?? [];
+  // A box with no width is read as a line.
+  if (b && !more && (a[0] === b[0] || a[1] === b[1])) return [...a, ...b].join(",");
   if (shape.lines) return "MULTILINESTRING " + list(shape.lines.map(points));
   const four = corners(shape);
   if (four) return [...four[0], ...four[2]].join(",");
