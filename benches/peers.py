@@ -77,3 +77,9 @@ def by_graph_cut(path: Path, pixels: int) -> float:
     graph.add_grid_tedges(nodes[:, 0], np.inf, 0)
     graph.add_grid_tedges(nodes[:, -1], 0, np.inf)
     return float(graph.maxflow())
+
+
+def largest_piece(path: Path) -> list[list[list[float]]]:
+    """The rings of the largest polygon in a WKT file, the outer one first."""
+    piece = max(shapely.get_parts(shapely.from_wkt(path.read_text(encoding="utf-8"))), key=shapely.area)
+    return [shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(piece)]

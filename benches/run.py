@@ -1,15 +1,20 @@
 """Time flowlanes beside its peers, and write the tables to reports/bench. `scripts/bench` calls this."""
 
 import argparse
+import json
 import math
+import os
 import shutil
+import statistics
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
+import jobs
 import matplotlib.pyplot as plt
 import peers
 import scenes
@@ -55,6 +60,11 @@ class Bench:
         exact = self.ours("cut", path)().capacity
         reach = next(reach for reach in peers.REACHES if math.isclose(peers.by_shapely(path, reach), exact))
         return reach, peer(partial(peers.by_shapely, path, reach))
+
+    @cached_property
+    def unit(self) -> Timing:
+        """The time of the script on 10,000 obstacles, by which ordinary jobs are measured."""
+        return least(self.shapely(self.field(10_000))[1])[0]
 
 
 def row(work: str, ours: Timing, beside: Timing | None, target: str) -> list[str]:
@@ -111,7 +121,7 @@ def lanes(bench: Bench) -> Rows:
     many = bench.ours("lanes", field, "--radius=0.0983", "--shorten=none")
     work = "`lanes --shorten none`, a thousand lanes through 10,000 obstacles, against `cut`"
     yield against(work, many, bench.ours("cut", field), "at most 15; 400 MB")
-    streets = bench.given("*.map") or scenes.city(bench.scratch / "city.map")
+    streets = bench.given("*_1024.map") or scenes.city(bench.scratch / "city.map")
     for shorten, target in (("none", "at most 10"), ("best", "at most 40")):
         ours = bench.ours("lanes", streets, *SIDES, "--radius=2", "--shorten", shorten)
         work = f"`lanes --shorten {shorten}` on {streets.name}, against `cut`"
@@ -126,6 +136,62 @@ def zones(bench: Bench) -> Rows:
     field = bench.field(10_000)
     many, plain = bench.ours("cut", field, *scenes.field_zones(100, 50)), bench.ours("cut", field)
     yield against("`cut`, 50 zones among 10,000 obstacles, against two sides", many, plain, "at most 100")
+
+
+def ordinary(bench: Bench) -> Rows:
+    timings = [
+        bench.ours("lanes", plan, *flags)()
+        for name, radius in jobs.RADII.items()
+        if (plan := bench.given(name))
+        for flags in jobs.on_map(bench.binary, plan, radius, bench.scratch)
+    ]
+    if timings:
+        seconds, sizes = [it.seconds for it in timings], [it.bytes for it in timings]
+        median = Timing(statistics.median(seconds), 0.0, int(statistics.median(sizes)))
+        yield row("`lanes`, ordinary jobs: the median, against the unit", median, bench.unit, "at most 2")
+        worst = Timing(max(seconds), 0.0, max(sizes))
+        yield row("`lanes`, ordinary jobs: the slowest, against the unit", worst, bench.unit, "at most 10")
+    hall = scenes.hall_with_chairs(bench.scratch / "chairs.geojson")
+    [timing] = least(bench.ours("lanes", hall, "--source=1,5,2,7", "--sink=38,5,39,7", "--radius=0.25"))
+    yield row("`lanes` past 40 round chairs, against the unit", timing, bench.unit, "at most 2")
+
+
+def among_zones(bench: Bench) -> Rows:
+    if depot := bench.given("depot.yaml"):
+        doors = scenes.depot_zones()
+        five = [depot, *(doors[it] for it in (0, 3, 4, 7, 11)), "--radius=0.35", "--shorten=none"]
+        on_gl, on_cpu = bench.ours("lanes", *five, "--engine=gl"), bench.ours("lanes", *five)
+        work = "`lanes --engine gl --shorten none`, five zones on the depot, against `cpu`"
+        yield against(work, on_gl, on_cpu, "at most 30")
+        [timing] = least(bench.ours("radius", depot, *doors, "--count=20"))
+        yield row("`radius`, 12 zones on the depot, against the unit", timing, bench.unit, "at most 20")
+        [timing] = least(bench.ours("traffic", depot, "--radius=0.35", *scenes.DEPOT_STREAMS))
+        yield row("`traffic`, three streams on the depot, against the unit", timing, bench.unit, "at most 20")
+
+
+def margin(bench: Bench) -> Rows:
+    def lanes(*scene: str | Path, radius: float) -> Run:
+        return bench.ours("lanes", *scene, f"--radius={radius}", f"--margin={0.3 * radius:g}")
+
+    if streets := bench.given("Berlin_1_256.map"):
+        many, few = (lanes(streets, *SIDES, radius=radius) for radius in (0.35, 2.4))
+        yield against("`--margin`, ten times the lanes by a smaller radius", many, few, "at most 15")
+    many, few = (lanes(scenes.strip(bench.scratch / f"{rows}.geojson", rows), radius=0.3) for rows in (30, 3))
+    yield against("`--margin`, ten times the lanes by a wider floor", many, few, "at most 15")
+
+
+def paths(bench: Bench) -> Rows:
+    if plan := bench.given("iron_harvest.wkt"):
+        example = ROOT / "examples/suite/polyanya"
+        target = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve() / "polyanya"
+        build = ["cargo", "build", "--quiet", "--locked", "--release", "--example=queries"]
+        subprocess.run([*build, f"--target-dir={target}"], cwd=example, check=True)
+        pairs = jobs.joined_pairs(bench.binary, plan, bench.scratch, 10_000)[:2000]
+        task = bench.scratch / "queries.json"
+        task.write_text(json.dumps({"rings": peers.largest_piece(plan), "pairs": pairs}), encoding="utf-8")
+        ours = bench.ours("path", plan, "--queries", jobs.write_pairs(bench.scratch, pairs))
+        theirs = process(target / "release/examples/queries", str(task))
+        yield against("`path --queries`, 2,000 on a game's map, against polyanya", ours, theirs, "")
 
 
 def large_map(bench: Bench) -> Rows:
@@ -181,6 +247,10 @@ GROUPS: dict[str, tuple[Callable[[Bench], Rows], list[str]]] = {
     "million": (million, TARGETS),
     "lanes": (lanes, TARGETS),
     "zones": (zones, TARGETS),
+    "ordinary": (ordinary, TARGETS),
+    "among-zones": (among_zones, TARGETS),
+    "margin": (margin, TARGETS),
+    "paths": (paths, TARGETS),
     "large-map": (large_map, TARGETS),
     "accuracy": (accuracy, ["Capacity by", "100 obstacles", "10,000 obstacles", "102,400 obstacles"]),
     "hard": (hard, ["Hard scene", "`cut`", "`cut --graph`", "`map`"]),
@@ -201,7 +271,7 @@ def update_page(cells: list[str]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
-    parser.add_argument("maps", nargs="*", type=Path, help="a street .map, willow*.yaml and depot.yaml")
+    parser.add_argument("maps", nargs="*", type=Path, help="the maps that docs/performance.md names")
     parser.add_argument("--binary", type=Path, required=True, help="the command, in place of a release build")
     parser.add_argument("--only", default=",".join(GROUPS), help="groups of rows (default: %(default)s)")
     parser.add_argument("--update", action="store_true", help="also put each row into docs/performance.md")

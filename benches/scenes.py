@@ -33,18 +33,15 @@ def polygon(x: float, y: float, radius: float, corners: int, phase: float = 0.0)
     return [(round(x + radius * math.cos(a), 6), round(y + radius * math.sin(a), 6)) for a in angles]
 
 
+def hexagon(dice: random.Random, column: int, row: int) -> Ring:
+    x, y = (CELL * (cell + 0.5) + dice.uniform(-0.6, 0.6) for cell in (column, row))
+    return polygon(x, y, dice.uniform(0.6, 1.3), 6, dice.uniform(0, math.tau))
+
+
 def field(path: Path, cells: int) -> Path:
     """One jittered hexagon of radius 0.6 to 1.3 in each 4 x 4 cell of a square."""
     dice = random.Random(cells)
-
-    def middle(cell: int) -> float:
-        return CELL * (cell + 0.5) + dice.uniform(-0.6, 0.6)
-
-    hexagons = [
-        polygon(middle(column), middle(row), dice.uniform(0.6, 1.3), 6, dice.uniform(0, math.tau))
-        for row in range(cells)
-        for column in range(cells)
-    ]
+    hexagons = [hexagon(dice, column, row) for row in range(cells) for column in range(cells)]
     return room(path, CELL * cells, hexagons)
 
 
@@ -64,6 +61,28 @@ def depot_zones() -> list[str]:
     """Twelve zones of 1.5 x 1.5 all over Nav2's depot map."""
     places = [(2.02 + 8 * column, 1.52 + 5.3 * row) for column in range(4) for row in range(3)]
     return [zone(number, x, y, 1.5) for number, (x, y) in enumerate(places)]
+
+
+DEPOT_STREAMS = [
+    *("--stream", "a", "2,2,3.5,3.5", "26,12,27.5,13.5"),
+    *("--stream", "b", "2,12,3.5,13.5", "26,1.5,27.5,3"),
+    *("--stream", "c", "10,1.5,11.5,3", "10,12,11.5,13.5"),
+]
+
+
+def hall_with_chairs(path: Path) -> Path:
+    """A hall of 40 x 12 with a row of round chairs, of 228 corners each, along either wall."""
+    a, b, c, d = (0.0, 0.0), (40.0, 0.0), (40.0, 12.0), (0.0, 12.0)
+    chairs = [polygon(5.0 + 1.5 * column, y, 0.25, 228) for column in range(20) for y in (0.8, 11.2)]
+    return write(path, [a, b, c, d], chairs, [a, d], [b, c])
+
+
+def strip(path: Path, rows: int) -> Path:
+    """A field of ten cells from door to door, and so many across."""
+    x, y, dice = 10 * CELL, rows * CELL, random.Random(rows)
+    hexagons = [hexagon(dice, column, row) for row in range(rows) for column in range(10)]
+    a, b, c, d = (0.0, 0.0), (x, 0.0), (x, y), (0.0, y)
+    return write(path, [a, b, c, d], hexagons, [a, d], [b, c])
 
 
 def triangles(path: Path) -> Path:

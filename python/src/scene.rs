@@ -6,7 +6,6 @@ use std::sync::Arc;
 use flowlanes::traffic::Timetable;
 use flowlanes::{Error, Map, Plan, Point, Result, lanes_from_geojson, read_lanes_on};
 use pyo3::prelude::*;
-use rayon::prelude::*;
 use serde_json::json;
 
 use crate::answer::{Answer, Found};
@@ -111,10 +110,11 @@ impl Scene {
 
     fn path_lengths(&self, py: Python<'_>, keywords: Keywords<'_>) -> PyResult<Vec<Option<f64>>> {
         let queries: Vec<[f64; 4]> = keywords.required("queries")?;
-        let paths = queries.par_iter().map(|&[x0, y0, x1, y1]| {
-            self.scene.path(Point::new(x0, y0), Point::new(x1, y1)).ok().flatten()
-        });
-        run(py, || Ok(paths.map(|path| path.map(|path| path.length)).collect()))
+        let pair = |&[x0, y0, x1, y1]: &[f64; 4]| (Point::new(x0, y0), Point::new(x1, y1));
+        let pairs = Vec::from_iter(queries.iter().map(pair));
+        run(py, || {
+            Ok(self.scene.path_lengths(&pairs).into_iter().map(|it| it.ok().flatten()).collect())
+        })
     }
 
     fn traffic(&self, py: Python<'_>, keywords: Keywords<'_>) -> PyResult<Answer> {

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use flowlanes::{Picture, Point, Result, Scene, read_queries};
-use rayon::prelude::*;
 
 use super::console::{self, Answer, count, number};
 use super::output::{Outputs, PICTURES};
@@ -64,10 +63,7 @@ impl Path {
 }
 
 fn many(scene: &Scene, queries: &[(Point, Point)]) -> Answer {
-    let paths: Vec<Result<Option<f64>>> = queries
-        .par_iter()
-        .map(|&(from, to)| Ok(scene.path(from, to)?.map(|path| path.length)))
-        .collect();
+    let paths = scene.path_lengths(queries);
     if let Some(first) = paths.iter().position(Result::is_err) {
         let astray = paths.iter().filter(|path| path.is_err()).count();
         console::tell(

@@ -1,9 +1,13 @@
 //! The shortest path between two points.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
 use crate::Choice::PlanPicture;
 use crate::geometry::polyline;
 use crate::reference::path;
-use crate::{Error, Point, Rect, Result, Scene};
+use crate::{Error, Point, Rect, Result, Scene, progress};
 
 /// A shortest path for a point, which may touch walls.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -49,6 +53,16 @@ impl Scene {
             }
         };
         Ok(paths.map(path).min_by(|a, b| a.length.total_cmp(&b.length)))
+    }
+
+    /// The length of the [`path`](Self::path) between each pair of points, or its error. It uses every core.
+    pub fn path_lengths(&self, pairs: &[(Point, Point)]) -> Vec<Result<Option<f64>>> {
+        let done = AtomicUsize::new(0);
+        let length = |&(from, to): &(Point, Point)| {
+            progress::step("finding paths", done.fetch_add(1, Ordering::Relaxed), pairs.len());
+            Ok(self.path(from, to)?.map(|path| path.length))
+        };
+        pairs.par_iter().map(length).collect()
     }
 
     /// A point in the local frame. Fails unless it is in free space.

@@ -8,7 +8,7 @@
 //! 1. `settle` makes rounds until the mean move is small and no fault is large.
 //! 2. `close` shrinks the strides, since a step leaves faults of the order of its square.
 //! 3. If faults remain, the edges round them may be too long to follow a tight bend. `run` allows shorter ones
-//! there, and starts again.
+//!    there, and starts again.
 //!
 //! The result is a local optimum on the routes that the lanes came with. The constants were set by trial, unless a
 //! reason is given.

@@ -42,9 +42,9 @@ impl Checker<'_> {
         more: &LaneIndex<'_>,
     ) -> Distances {
         let (at, mut distances) = (corner.at, Distances::new());
-        let pieces = near(&placed.0, at, at, self.spacing).flat_map(Run::pieces);
+        let pieces = near(&placed.0, at, at, self.spacing).flat_map(|run| run.pieces());
         let lanes =
-            pieces.chain(near(&more.0, at, at, self.spacing).flat_map(Run::pieces)).map(|piece| {
+            pieces.chain(near(&more.0, at, at, self.spacing).flat_map(|run| run.pieces())).map(|piece| {
                 let p = foot(piece.ends[0], piece.ends[1], at);
                 (Some(piece.lane), p, self.off_doors(piece, p))
             });
