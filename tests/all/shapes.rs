@@ -134,6 +134,14 @@ fn lanes_from_zones_are_shaped_too() {
 }
 
 #[test]
+fn a_lane_that_ends_beside_a_corner_is_not_pushed_into_it_by_any_margin() {
+    let scene = fixture("scenes/bent-door.geojson");
+    for margin in [0.1, 0.15, 0.21, 0.3] {
+        assert_eq!(shaped(&scene, [margin, 0.0, 0.0]).count, 10);
+    }
+}
+
+#[test]
 fn the_command_checks_a_turning_radius_and_refuses_what_is_no_length() {
     let desk = Desk::new();
     desk.write("bend.wkt", "POLYGON ((0 0, 12 0, 12 12, 10 12, 10 2, 0 2))");

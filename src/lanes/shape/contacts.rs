@@ -148,9 +148,25 @@ impl ContactFinder<'_> {
                 && let Some(way) = self.boundary.way(foot, corner, self.reaches[node])
             {
                 let place = BandPoint { node, share, away: way.outward[0] };
-                found.push(Contact { place, other: Other::Wall(corner), gap: way.length });
+                let contact = Contact { place, other: Other::Wall(corner), gap: way.length };
+                found.push(contact);
+                found.extend(self.next_to_end(contact));
             }
         }
+    }
+
+    /// For a contact at a band's end, the same for the node next to it. No limit on turning holds that node, so
+    /// it could swing towards what the end touches. Its gap is measured along the same direction, which keeps the
+    /// whole edge in one half-plane.
+    fn next_to_end(&self, contact: Contact) -> Option<Contact> {
+        let BandPoint { node: end, share, away } = contact.place;
+        let node = if self.bands.after(end) == end { self.bands.before(end) } else { end + 1 };
+        let (end, next) = (&self.bands.nodes[end], &self.bands.nodes[node]);
+        (share == 0.0 && end.door.is_some()).then(|| Contact {
+            place: BandPoint { node, share, away },
+            gap: contact.gap + away.dot(next.at - end.at),
+            ..contact
+        })
     }
 
     /// Two lanes on either side of a door's corner are nearest where each is nearest to that corner.
