@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::cost::Costs;
 use super::widths::Widths;
+use crate::Scene;
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 use crate::reference::path;
 use crate::scene::{Component, Walls};
-use crate::{Role, Scene};
 
 /// A path takes a detour for more clearance `c` if that is longer by at most this share,
 const DETOUR_SHARE: f64 = 0.15;
@@ -62,15 +62,16 @@ impl Eroded {
 
     /// The lengths of the shortest paths between all points of one piece.
     pub(super) fn distances(&self, piece: usize, points: &[Point]) -> Vec<Vec<f64>> {
-        let points = self.scene.frame.line_to_local(points);
-        let from = |&start: &Point| {
-            let field = path::field(&self.scene.components[piece], Role::Sink, &[start]);
-            points
-                .iter()
-                .map(|&end| field.sample(end).map_or(start.distance(end), |it| it.value))
-                .collect()
+        let length = |ends @ [a, b]: [Point; 2]| {
+            self.path(piece, ends).map_or(a.distance(b), |path| polyline::length(&path))
         };
-        points.par_iter().map(from).collect()
+        let to_earlier = |(i, &start): (usize, &Point)| {
+            crate::cancel::check();
+            Vec::from_par_iter(points[..i].par_iter().map(|&end| length([start, end])))
+        };
+        let lower = Vec::from_par_iter(points.par_iter().enumerate().map(to_earlier));
+        let between = |i: usize, j: usize| if i == j { 0.0 } else { lower[i.max(j)][i.min(j)] };
+        (0..points.len()).map(|i| (0..points.len()).map(|j| between(i, j)).collect()).collect()
     }
 
     /// A line with each stretch replaced by one that keeps this clearance, where the detour is short.

@@ -36,7 +36,7 @@ pub(crate) struct Checker<'a> {
 
 /// Lanes, indexed by place.
 #[derive(Default)]
-pub(crate) struct LaneIndex<'l>(RTree<Indexed<Box<Run<'l>>>>);
+pub(crate) struct LaneIndex<'l>(RTree<Indexed<Run<'l>>>);
 
 /// Something that a lane comes too near.
 #[derive(Clone, Copy, PartialEq)]
@@ -91,7 +91,7 @@ impl<'a> Checker<'a> {
         let lines = || lanes.iter().enumerate().filter(|(_, lane)| is_line(lane));
         let placed = self.index(lines().map(|(number, lane)| (number, &lane[..])).collect());
 
-        let runs: Vec<&Run<'_>> = placed.0.iter().map(|item| &*item.data).collect();
+        let runs: Vec<&Run<'_>> = placed.0.iter().map(|item| &item.data).collect();
         let mut faults: Vec<Fault> =
             runs.par_iter().flat_map_iter(|run| self.run_faults(run, &placed)).collect();
         faults.extend(self.faults_round_doors(&placed, &LaneIndex::default()));

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rstar::RTree;
 
-use super::{Checker, LaneIndex};
+use super::{Checker, LaneIndex, Run};
 use crate::geometry::{Point, tolerance};
 use crate::verify::floor::{DoorCorner, foot, indexed, near};
 use crate::verify::{Fault, FaultKind};
@@ -42,10 +42,9 @@ impl Checker<'_> {
         more: &LaneIndex<'_>,
     ) -> Distances {
         let (at, mut distances) = (corner.at, Distances::new());
-        let pieces = near(&placed.0, at, at, self.spacing).flat_map(|run| run.pieces());
-        let lanes = pieces
-            .chain(near(&more.0, at, at, self.spacing).flat_map(|run| run.pieces()))
-            .map(|piece| {
+        let pieces = near(&placed.0, at, at, self.spacing).flat_map(Run::pieces);
+        let lanes =
+            pieces.chain(near(&more.0, at, at, self.spacing).flat_map(Run::pieces)).map(|piece| {
                 let p = foot(piece.ends[0], piece.ends[1], at);
                 (Some(piece.lane), p, self.off_doors(piece, p))
             });

@@ -26,6 +26,7 @@ pub(super) struct Piece {
 #[derive(Clone)]
 pub(super) struct Bend<'l> {
     points: Cow<'l, [Point]>,
+    bounds: Rect,
     /// No point is further than this from the chord.
     bulge: f64,
 }
@@ -37,12 +38,7 @@ impl<'l> Bend<'l> {
         let offsets =
             points.iter().map(|&p| p - start).map(|v| v - chord * v.dot(scale).clamp(0.0, 1.0));
         let bulge = offsets.map(|v| v.dot(v)).fold(0.0, f64::max).sqrt();
-        Self { bulge, points }
-    }
-
-    /// It is not stored, since many lanes have a million bends.
-    fn bounds(&self) -> Rect {
-        Rect::around(self.chord()).grown(self.bulge)
+        Self { bounds: Rect::around(points.iter().copied()), bulge, points }
     }
 
     fn chord(&self) -> [Point; 2] {
@@ -56,7 +52,7 @@ impl<'l> Bend<'l> {
 
     /// Whether it may come within `limit` of a segment.
     pub(super) fn may_near(&self, [a, b]: [Point; 2], limit: f64) -> bool {
-        if self.bounds().square_distance(Rect::around([a, b])) > limit * limit {
+        if self.bounds.square_distance(Rect::around([a, b])) > limit * limit {
             return false;
         }
         let along = (b - a) * (b - a).cross(self.points[0] - a).signum();
@@ -74,7 +70,7 @@ impl<'l> Bend<'l> {
         limit: f64,
         mut measure: impl FnMut([Point; 2], [Point; 2]),
     ) {
-        if self.bounds().square_distance(other.bounds()) > limit * limit
+        if self.bounds.square_distance(other.bounds) > limit * limit
             || are_apart(self.chord(), other.chord(), limit + self.bulge + other.bulge)
         {
             return;
@@ -111,7 +107,7 @@ impl<'l> Run<'l> {
             });
             let own: ArrayVec<_, MOST_BENDS> =
                 [first].into_iter().chain(more).take(MOST_BENDS).collect();
-            let bounds = own.iter().fold(Rect::EMPTY, |bounds, bend| bounds.union(bend.bounds()));
+            let bounds = own.iter().fold(Rect::EMPTY, |bounds, bend| bounds.union(bend.bounds));
             runs.push(Self { lane, bends: own.into_iter().collect(), bounds });
         }
         runs
@@ -127,9 +123,8 @@ impl<'l> Run<'l> {
         Run { lane: self.lane, bends: bends.collect(), bounds: self.bounds }
     }
 
-    /// An index copies its items as it is built, so they are kept small.
-    pub(super) fn indexed(self) -> Indexed<Box<Self>> {
-        indexed(self.bounds.min, self.bounds.max, Box::new(self))
+    pub(super) fn indexed(self) -> Indexed<Self> {
+        indexed(self.bounds.min, self.bounds.max, self)
     }
 }
 

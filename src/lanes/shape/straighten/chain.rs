@@ -13,6 +13,8 @@
 
 use std::ops::RangeInclusive;
 
+use rayon::prelude::*;
+
 use crate::geometry::{Bvh, Point, Polyline, Segment, polyline};
 
 /// A short edge costs as much as this many more corners. Set by trial: less leaves short edges that a few corners
@@ -22,6 +24,9 @@ const SHORT_EDGE: f64 = 4.0;
 /// Of two arrivals whose costs differ by less than this share of a corner, the earlier is kept. That keeps the lists
 /// of arrivals short, and is far below the gain for which a lane is replaced.
 const TIE: f64 = 0.01;
+
+/// The crossings of so many links are found at a time, on all cores. Those of all links could fill the memory.
+const BATCH: usize = 1024;
 
 /// A straight stretch that is clear.
 #[derive(Clone)]
@@ -93,14 +98,20 @@ impl Arrival {
 /// Links may miss each other by `slack`.
 pub(super) fn cheapest(links: &[Link], edge_costs: EdgeCosts, slack: f64) -> Option<Polyline> {
     let index = Bvh::new(links.iter().map(|link| link.segment().bounds()), 8);
+    let crossings_of = |number: usize| {
+        let (link, segment) = (&links[number], links[number].segment());
+        let near = index.search(|_, rect| segment.nears(rect, slack)).filter(|&it| it < number);
+        Vec::from_iter(near.filter_map(|it| Some((it, links[it].crossing(link, slack)?))))
+    };
+    let crossings = (0..links.len()).step_by(BATCH).flat_map(|first| {
+        let numbers = (first..links.len().min(first + BATCH)).into_par_iter();
+        Vec::from_par_iter(numbers.with_min_len(BATCH / 8).map(crossings_of))
+    });
     let mut arrivals: Vec<Vec<Arrival>> = Vec::with_capacity(links.len());
-    for (number, link) in links.iter().enumerate() {
+    for (link, crossings) in links.iter().zip(crossings) {
         let start = Arrival { distance: *link.extent.start(), cost: 0.0, from: None };
-        let (mut own, segment) =
-            (Vec::from_iter(link.is_from_source.then_some(start)), link.segment());
-        for earlier in index.search(|_, rect| segment.nears(rect, slack)).filter(|&it| it < number)
-        {
-            let Some([exit, distance]) = links[earlier].crossing(link, slack) else { continue };
+        let mut own = Vec::from_iter(link.is_from_source.then_some(start));
+        for (earlier, [exit, distance]) in crossings {
             let Some((cost, way)) = leave(&arrivals[earlier], exit, edge_costs) else { continue };
             let arrival = Arrival { distance, cost, from: Some((earlier, way)) };
             if !own.iter().any(|known| known.is_as_good_as(&arrival, edge_costs)) {

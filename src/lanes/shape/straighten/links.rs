@@ -6,6 +6,7 @@
 //!
 //! The constants were set by trial. More lines find fewer corners, but `chain` looks at every pair that crosses.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::chain::Link;
@@ -14,6 +15,9 @@ use crate::lanes::shape::Shape;
 use crate::lanes::shape::boundary::Boundary;
 use crate::lanes::shape::obstacles::{ObstaclePiece, Obstacles};
 use crate::scene::Role;
+
+/// So many edges are handed to a thread at a time. It only affects speed.
+const BATCH: usize = 16;
 
 /// Lines are tried again once the lane has turned by this many radians.
 const STATION_TURN: f64 = 0.2;
@@ -56,6 +60,7 @@ impl Concession<'_> {
 }
 
 /// The floor as one lane sees it.
+#[derive(Clone)]
 pub(super) struct Surroundings<'a> {
     pub(super) boundary: &'a Boundary<'a>,
     pub(super) obstacles: &'a Obstacles,
@@ -71,35 +76,52 @@ pub(super) struct Surroundings<'a> {
     pub(super) distances: FxHashMap<usize, f64>,
 }
 
+/// An edge of a lane, at whose middle links are tried.
+struct LaneEdge {
+    edge: Segment,
+    /// The share of the lane's length that lies before that middle.
+    progress: f64,
+    /// Whether it is an edge of the lane as it is now, and so known to be clear.
+    is_current: bool,
+    /// Whether other lines than its own are tried.
+    has_trials: bool,
+}
+
 impl Surroundings<'_> {
     /// The links along the lane as it is and as it first was, in order.
-    pub(super) fn links(&mut self) -> Vec<Link> {
-        let (mut links, first) = (Vec::new(), &self.first[self.lane][..]);
+    pub(super) fn links(&self) -> Vec<Link> {
+        let first = &self.first[self.lane][..];
         let courses: &[&[Point]] =
             if first == self.points { &[first] } else { &[self.points, first] };
+        let mut edges = Vec::new();
         for (number, &course) in courses.iter().enumerate() {
             let (marks, mut heading) = (polyline::marks(course), None::<Point>);
             for (edge, mark) in polyline::segments(course).zip(&marks) {
-                let (direction, middle) = (edge.vector().unit(), edge.at(0.5));
-                let mut found = Vec::new();
-                if number == 0 {
-                    found.push(self.extended(middle, direction, edge.length() / 2.0));
-                } else {
-                    found.extend(self.link(middle, middle, direction));
-                }
-                let has_turned =
-                    heading.is_none_or(|last| last.angle_to(direction).abs() > STATION_TURN);
-                if has_turned || edge.length() > 2.0 * self.shape.radius {
-                    heading = Some(direction);
-                    found.extend(self.trials(middle, direction));
-                    found.extend(self.parallels(edge));
-                }
+                let direction = edge.vector().unit();
+                let has_trials = edge.length() > 2.0 * self.shape.radius
+                    || heading.is_none_or(|last| last.angle_to(direction).abs() > STATION_TURN);
+                heading = if has_trials { Some(direction) } else { heading };
                 let progress = (mark + edge.length() / 2.0) / marks[marks.len() - 1];
-                links.extend(found.into_iter().map(|link| (progress, link)));
+                edges.push(LaneEdge { edge, progress, is_current: number == 0, has_trials });
             }
         }
-        links.sort_by(|a, b| a.0.total_cmp(&b.0));
-        links.into_iter().map(|(_, link)| link).collect()
+        edges.sort_by(|a, b| a.progress.total_cmp(&b.progress));
+        let edges = edges.par_iter().with_min_len(BATCH);
+        edges.map_init(|| self.clone(), Self::links_at).flatten_iter().collect()
+    }
+
+    fn links_at(&mut self, &LaneEdge { edge, is_current, has_trials, .. }: &LaneEdge) -> Vec<Link> {
+        let (direction, middle, mut links) = (edge.vector().unit(), edge.at(0.5), Vec::new());
+        if is_current {
+            links.push(self.extended(middle, direction, edge.length() / 2.0));
+        } else {
+            links.extend(self.link(middle, middle, direction));
+        }
+        if has_trials {
+            links.extend(self.trials(middle, direction));
+            links.extend(self.parallels(edge));
+        }
+        links
     }
 
     fn trials(&mut self, at: Point, direction: Point) -> Vec<Link> {

@@ -139,7 +139,7 @@ impl Straightener<'_> {
             return None;
         }
         crate::cancel::check();
-        let mut surroundings = Surroundings {
+        let surroundings = Surroundings {
             boundary: self.boundary,
             obstacles: &self.obstacles,
             shape,
