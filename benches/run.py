@@ -159,7 +159,7 @@ def ordinary(bench: Bench) -> Rows:
 def among_zones(bench: Bench) -> Rows:
     if depot := bench.given("depot.yaml"):
         doors = scenes.depot_zones()
-        five = [depot, *(doors[it] for it in (0, 3, 4, 7, 11)), "--radius=0.35", "--shorten=none"]
+        five = [str(depot), *(doors[it] for it in (0, 3, 4, 7, 11)), "--radius=0.35", "--shorten=none"]
         on_gl, on_cpu = bench.ours("lanes", *five, "--engine=gl"), bench.ours("lanes", *five)
         work = "`lanes --engine gl --shorten none`, five zones on the depot, against `cpu`"
         yield against(work, on_gl, on_cpu, "at most 30")

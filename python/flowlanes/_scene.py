@@ -260,7 +260,7 @@ class Scene(Answer):
         self, lanes: Lines | FilePath, radius: float, *, tolerance: float = 0.0, compare: bool = True
     ) -> LanesVerdict:
         """Judges anyone's lanes: lines, arrays of points, or a file. `compare` also finds ours."""
-        keywords = _given(locals()) | (_file(lanes) or {"text": _shapes.lines_text(lanes)})
+        keywords = {**_given(locals()), **(_file(lanes) or {"text": _shapes.lines_text(lanes)})}
         return LanesVerdict(self._scene, "verify_lanes", keywords)
 
     def verify_cut(self, cut: Lines, capacity: float) -> Verdict:

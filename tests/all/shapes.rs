@@ -142,6 +142,17 @@ fn a_lane_that_ends_beside_a_corner_is_not_pushed_into_it_by_any_margin() {
 }
 
 #[test]
+fn a_lane_that_curls_round_a_corner_of_a_zone_in_an_aisle_keeps_clear_of_the_next() {
+    let plan = Plan::default()
+        .with_domain(rect(0.0, 0.0, 24.0, 10.0))
+        .with_obstacle(rect(8.0, 2.0, 18.0, 4.0))
+        .with_obstacle(rect(8.0, 6.0, 18.0, 8.0))
+        .with_source(Side::Right)
+        .with_sink(Door::zone(rect(9.45, 3.41, 11.95, 5.46)));
+    assert_eq!(shaped(&Scene::new(&plan).unwrap(), [0.25, 0.0, 0.0]).count, 4);
+}
+
+#[test]
 fn the_command_checks_a_turning_radius_and_refuses_what_is_no_length() {
     let desk = Desk::new();
     desk.write("bend.wkt", "POLYGON ((0 0, 12 0, 12 12, 10 12, 10 2, 0 2))");

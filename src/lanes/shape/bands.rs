@@ -54,6 +54,8 @@ pub(super) struct Node {
     /// How far it may move in one round, as a share of its clearance.
     pub(super) trust: f64,
     pub(super) last_move: Point,
+    /// Whether it has come to rest far from any fault, and moves only to mend a new one.
+    pub(super) is_held: bool,
 }
 
 /// The nodes of all lanes, lane after lane.

@@ -172,9 +172,11 @@ impl ContactFinder<'_> {
     /// Two lanes on either side of a door's corner are nearest where each is nearest to that corner.
     fn lanes_round_corner(&self, corner: Point, found: &mut Vec<Contact>) {
         let near = self.index.search(|_, rect| rect.grown(self.bands.radius).contains(corner));
-        let feet: Vec<(usize, (f64, Point))> = near
+        let mut feet: Vec<(usize, (f64, Point))> = near
             .filter_map(|node| Some((node, self.foot(node, corner, 2.0 * self.reaches[node])?)))
             .collect();
+        // The second foot of a pair is taken to move as its nearest node does, so it is the one that is nearer to a node.
+        feet.sort_by(|a, b| (b.1.0 - 0.5).abs().total_cmp(&(a.1.0 - 0.5).abs()));
         for (index, &(node, (share, p))) in feet.iter().enumerate() {
             for &(other, (other_share, q)) in &feet[..index] {
                 if self.bands.nodes[node].lane != self.bands.nodes[other].lane
@@ -182,7 +184,6 @@ impl ContactFinder<'_> {
                     && let Some(way) =
                         self.boundary.way(p, q, self.reaches[node] + self.reaches[other])
                 {
-                    // The other foot moves about as the node nearest to it does.
                     let other = other + usize::from(other_share > 0.5);
                     found.push(Contact {
                         place: BandPoint { node, share, away: way.outward[0] },

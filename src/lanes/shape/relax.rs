@@ -8,7 +8,7 @@
 //! 1. `settle` makes rounds until the mean move is small and no fault is large.
 //! 2. `close` shrinks the strides, since a step leaves faults of the order of its square.
 //! 3. If faults remain, the edges round them may be too long to follow a tight bend. `run` allows shorter ones
-//!    there, and starts again.
+//!    there, and starts again with the nodes near them.
 //!
 //! The result is a local optimum on the routes that the lanes came with. The constants were set by trial, unless a
 //! reason is given.
@@ -116,6 +116,7 @@ impl<'a> Relaxation<'a> {
             bend,
             trust: FULL_TRUST,
             last_move: Point::default(),
+            is_held: false,
         };
         let bands = Bands::new(lanes, boundary, radius, model);
         Self { boundary, bands, margin, turning, finest }
@@ -131,6 +132,7 @@ impl<'a> Relaxation<'a> {
     /// Moves the bands until they are at rest. If they miss a demand, gives the number of the lane
     /// that misses most, and where.
     pub(crate) fn run(&mut self) -> Option<(usize, Point)> {
+        self.bands.nodes.iter_mut().for_each(|node| node.is_held = false);
         loop {
             let faults = self.settle().err()?;
             if !self.allow_shorter_edges(&faults) {
@@ -215,6 +217,10 @@ impl<'a> Relaxation<'a> {
                 break;
             }
             if round == CLOSING_ROUNDS {
+                self.bands.nodes.iter_mut().for_each(|node| node.is_held = true);
+                for node in self.to_move(&model, &contacts, Some(0.0)) {
+                    self.bands.nodes[node].is_held = false;
+                }
                 return Err(model.faults);
             }
             let nodes = self.to_move(&model, &contacts, is_late.then_some(0.0));
@@ -227,10 +233,12 @@ impl<'a> Relaxation<'a> {
         Ok(())
     }
 
-    /// All nodes, or only those that bear on a fault of more than `fault`.
+    /// All nodes that are not held, or only those that bear on a fault of more than `fault`.
     fn to_move(&self, model: &Model, contacts: &[Contact], fault: Option<f64>) -> Vec<usize> {
         let all = 0..self.bands.nodes.len();
-        let Some(fault) = fault else { return all.collect() };
+        let Some(fault) = fault else {
+            return all.filter(|&it| !self.bands.nodes[it].is_held).collect();
+        };
         let reach = FAULT_REACH * (self.turning.radius + 2.0 * self.bands.radius);
         linked(&self.bands, contacts, all.filter(|&node| model.faults[node] > fault), reach)
     }
@@ -263,7 +271,7 @@ impl<'a> Relaxation<'a> {
             node.last_move = axis * by;
             sum += by.abs();
         }
-        sum / self.bands.nodes.len() as f64
+        sum / self.bands.nodes.iter().filter(|node| !node.is_held).count() as f64
     }
 
     /// Lowers the least edge round each fault. Tells whether it could anywhere.

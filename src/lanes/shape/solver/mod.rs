@@ -22,6 +22,9 @@
 
 mod cholesky;
 
+use petgraph::unionfind::UnionFind;
+use rayon::prelude::*;
+
 use self::cholesky::Cholesky;
 
 /// A search that is not accurate after so many steps has failed. Most take 10 to 20, and the longest that was seen 45.
@@ -78,7 +81,36 @@ impl QuadraticProgram {
 
     /// The unknowns, which are expected to be about `scale` in size. The search ends when the mean
     /// product of a slack and its multiplier is `accuracy · scale`. `None` if it never is.
+    ///
+    /// Parts that share no form are solved apart, so that each takes its own steps, and all cores work.
     pub(super) fn solve(&self, scale: f64, accuracy: f64) -> Option<Vec<f64>> {
+        let (parts, mut x) = (self.parts(), vec![0.0; self.costs.len()]);
+        let solve = |part: &Vec<usize>| self.restricted(part).solve_whole(scale, accuracy);
+        let solutions: Option<Vec<_>> = parts.par_iter().map(solve).collect();
+        for (&unknown, value) in parts.iter().flatten().zip(solutions?.into_iter().flatten()) {
+            x[unknown] = value;
+        }
+        Some(x)
+    }
+
+    fn forms(&self) -> impl Iterator<Item = &Form> {
+        self.squares.iter().chain(self.constraints.iter().map(|it| &it.form))
+    }
+
+    /// The unknowns of each connected component, in order.
+    fn parts(&self) -> Vec<Vec<usize>> {
+        let (mut sets, mut parts) =
+            (UnionFind::new(self.costs.len()), vec![Vec::new(); self.costs.len()]);
+        for &[(i, _), (j, _), (k, _)] in self.forms() {
+            sets.union(i, j);
+            sets.union(i, k);
+        }
+        (0..parts.len()).for_each(|unknown| parts[sets.find_mut(unknown)].push(unknown));
+        parts.retain(|part| !part.is_empty());
+        parts
+    }
+
+    fn solve_whole(&self, scale: f64, accuracy: f64) -> Option<Vec<f64>> {
         let mut search = InteriorPoint::new(self, scale);
         // The share of the start's residuals that is left.
         let mut residual = 1.0;
@@ -173,7 +205,7 @@ impl InteriorPoint {
     fn new(program: &QuadraticProgram, scale: f64) -> Self {
         let count = program.costs.len();
         let mut neighbours = vec![Vec::new(); count];
-        for form in program.squares.iter().chain(program.constraints.iter().map(|it| &it.form)) {
+        for form in program.forms() {
             let [i, j, k] = form.map(|(unknown, _)| unknown);
             for (a, b) in [(i, j), (i, k), (j, k)].into_iter().filter(|(a, b)| a != b) {
                 neighbours[a].push(b as u32);
