@@ -2,10 +2,6 @@
 
 mod cli;
 
-/// Scenes are many small lists, which this allocator makes markedly quicker than the system's.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> std::process::ExitCode {
     cli::main()
 }

@@ -1,5 +1,6 @@
 //! The command line: one file for each command, and no geometry.
 
+mod allocator;
 mod args;
 mod completions;
 mod console;
@@ -116,6 +117,7 @@ impl Command {
 }
 
 pub(crate) fn main() -> ExitCode {
+    allocator::configure();
     let matches = help::grouped(Cli::command()).try_get_matches();
     let cli = match matches.and_then(|it| Cli::from_arg_matches(&it)) {
         Ok(cli) => cli,
