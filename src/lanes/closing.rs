@@ -4,6 +4,10 @@
 //! `scene::closure`). More lanes fit only if some gate of the bottleneck holds more. So for each gate that
 //! ends on such a point, and each direction, the point is moved just far enough for that, and may not
 //! come back. That is a branch and bound, whose bound is what fits with all doors open.
+//!
+//! A point that gains a lane by moving one way may do so by moving the other way too, with far shorter lanes. So
+//! several placings are given. In each, the points go on to the ends of their leeway if that costs no lane: a gate
+//! that only just holds its lanes leaves their ends no choice.
 
 use std::borrow::Cow;
 
@@ -38,31 +42,60 @@ impl RoundedCut {
     }
 }
 
-/// The component as lanes may use it, and its room if that had to be found. `room` asks an engine about one that flows.
-pub(super) fn usable<'c>(
+/// The ways to close a component's doors that leave room for the most lanes.
+pub(super) struct Placings<'c> {
+    /// The component as lanes may use it, for each of them. There is at least one.
+    pub(super) usable: Vec<Cow<'c, Component>>,
+    /// How many lanes they have room for, if that had to be found.
+    pub(super) lanes: Option<usize>,
+}
+
+/// Up to `wanted` of the best placings, or only the first if no point need move. `room` asks an engine about a
+/// component that flows.
+pub(super) fn best_placings<'c>(
     closure: &Closure<'c>,
     width: f64,
+    wanted: usize,
     room: impl Fn(&Component) -> Result<RoundedCut>,
-) -> Result<(Cow<'c, Component>, Option<usize>)> {
-    let mut best = closure.applied();
-    if closure.points().next().is_none() || !best.flows() {
-        return Ok((best, None));
+) -> Result<Placings<'c>> {
+    let unmoved = closure.applied();
+    if closure.points().next().is_none() || !unmoved.flows() {
+        return Ok(Placings { usable: vec![unmoved], lanes: None });
     }
-    let first = room(&best)?;
+    let first = room(&unmoved)?;
     let (mut most, mut pending) = (first.lanes, branches(closure, &first, width));
     let open = if pending.is_empty() { most } else { room(closure.component)?.lanes };
-    for _ in 0..MOST_PLACINGS {
-        let Some(closure) = pending.pop().filter(|_| most < open) else { break };
+    let room_of = |closure: &Closure<'c>| {
         let component = closure.applied();
-        let Some(found) = component.flows().then(|| room(&component)).transpose()? else {
+        component.flows().then(|| room(&component)).transpose()
+    };
+    let (mut best, mut solved) = (Vec::<Closure<'c>>::new(), Vec::<Closure<'c>>::new());
+    while first.lanes < open
+        && (most < open || best.len() < wanted)
+        && solved.len() < MOST_PLACINGS
+        && let Some(placing) = pending.pop()
+    {
+        if solved.iter().any(|it| it.is_like(&placing)) {
             continue;
-        };
-        pending.extend(branches(&closure, &found, width));
+        }
+        solved.push(placing.clone());
+        let Some(found) = room_of(&placing)? else { continue };
+        if found.lanes < open {
+            pending.extend(branches(&placing, &found, width));
+        }
         if found.lanes > most {
-            (most, best) = (found.lanes, component);
+            (most, best) = (found.lanes, Vec::new());
+        }
+        if found.lanes == most && most > first.lanes && best.len() < wanted {
+            let further = placing.moved_on();
+            let has_room = room_of(&further)?.is_some_and(|it| it.lanes == most);
+            let placing = if has_room { further } else { placing };
+            best.extend(best.iter().all(|it| !it.is_like(&placing)).then_some(placing));
         }
     }
-    Ok((best, Some(most)))
+    let usable =
+        if best.is_empty() { vec![unmoved] } else { best.iter().map(Closure::applied).collect() };
+    Ok(Placings { usable, lanes: Some(most) })
 }
 
 /// The closures in which one point has moved, so that a gate of the bottleneck holds one more lane.

@@ -1,5 +1,7 @@
 //! Counts the lanes of one scene at many radii, without drawing them.
 
+use std::borrow::Cow;
+
 use super::closing::{self, RoundedCut};
 use super::most::Router;
 use super::routes::Triangulation;
@@ -36,15 +38,25 @@ impl<'a> Counter<'a> {
     pub(super) fn room(&self, radius: f64) -> Result<usize> {
         let mut total = 0;
         for component in self.scene.flowing_components()? {
-            let room = |it: &Component| self.room_in(it, radius);
-            total +=
-                match closing::usable(&self.solids.close(component, radius), 2.0 * radius, room)? {
-                    (_, Some(lanes)) => lanes,
-                    (usable, None) if usable.flows() => room(&usable)?.lanes,
-                    _ => 0,
-                };
+            total += match self.usable(component, radius)? {
+                (_, Some(lanes)) => lanes,
+                (usable, None) if usable.flows() => self.room_in(&usable, radius)?.lanes,
+                _ => 0,
+            };
         }
         Ok(total)
+    }
+
+    /// A component as lanes may use it, and its room if that had to be found.
+    fn usable<'c>(
+        &self,
+        component: &'c Component,
+        radius: f64,
+    ) -> Result<(Cow<'c, Component>, Option<usize>)> {
+        let closure = self.solids.close(component, radius);
+        let mut best =
+            closing::best_placings(&closure, 2.0 * radius, 1, |it| self.room_in(it, radius))?;
+        Ok((best.usable.swap_remove(0), best.lanes))
     }
 
     fn room_in(&self, component: &Component, radius: f64) -> Result<RoundedCut> {
@@ -55,8 +67,7 @@ impl<'a> Counter<'a> {
     pub(crate) fn most(&self, radius: f64) -> Result<(usize, usize)> {
         let (width, mut total) = (2.0 * radius, (0, 0));
         for component in self.scene.flowing_components()? {
-            let closure = self.solids.close(component, radius);
-            let (usable, _) = closing::usable(&closure, width, |it| self.room_in(it, radius))?;
+            let (usable, _) = self.usable(component, radius)?;
             if !usable.flows() {
                 continue;
             }

@@ -18,6 +18,9 @@ use crate::{
     estimate, limits, progress,
 };
 
+/// Routes are sought on at most so many placings of the points that close doors: two points, each moved either way.
+const MOST_TIES: usize = 4;
+
 /// One question about lanes. Shaping asks it again at other radii.
 pub(crate) struct Finder<'a> {
     pub(crate) scene: &'a Scene,
@@ -182,25 +185,36 @@ impl<'a> Finder<'a> {
     fn part(&self, component: &'a Component, wish: Wish) -> Result<Part<'a>> {
         let (closure, width) = (self.solids.close(component, wish.radius), 2.0 * wish.radius);
         let room = |it: &Component| RoundedCut::new(&self.known, it, &mut *self.mapper(it)?, width);
-        let (usable, _) = closing::usable(&closure, width, room)?;
-        let mut part = Part {
-            component,
-            proof: Proof::default(),
-            usable: Cow::Borrowed(component),
-            closed: closure.closed,
-            room: 0,
-            bound: 0,
-            crossing: None,
-            lines: Vec::new(),
-            collision: None,
+        let wanted = if self.shorten == Shorten::Best && !wish.is_draft { MOST_TIES } else { 1 };
+        let on_placing = |usable: Cow<'a, Component>| {
+            let mut part = Part {
+                component,
+                proof: Proof::default(),
+                usable: Cow::Borrowed(component),
+                closed: closure.closed.clone(),
+                room: 0,
+                bound: 0,
+                crossing: None,
+                lines: Vec::new(),
+                collision: None,
+            };
+            if usable.flows() {
+                self.fill(&mut part, &usable, wish)?;
+            }
+            Ok(Part { usable, ..part })
         };
-        if wish.has_proof && !part.closed.is_empty() {
-            part.proof = self.proof(component, wish.radius)?;
-        }
-        if usable.flows() {
-            self.fill(&mut part, &usable, wish)?;
-        }
-        Ok(Part { usable, ..part })
+        let needs_proof = wish.has_proof && !closure.closed.is_empty();
+        let proof = needs_proof.then(|| self.proof(component, wish.radius)).transpose()?;
+        let placings = closing::best_placings(&closure, width, wanted, room)?.usable;
+        let parts: Vec<Part<'a>> = placings.into_iter().map(on_placing).collect::<Result<_>>()?;
+        let merit = |part: &Part<'_>| (part.lines.len(), self.served(&part.lines));
+        let length =
+            |part: &Part<'_>| part.lines.iter().map(|it| polyline::length(it)).sum::<f64>();
+        let best = parts
+            .into_iter()
+            .min_by(|a, b| merit(b).cmp(&merit(a)).then(length(a).total_cmp(&length(b))));
+        let best = best.expect("there is a placing");
+        Ok(Part { proof: proof.unwrap_or(best.proof), ..best })
     }
 
     fn mapper<'c>(&self, component: &'c Component) -> Result<Box<dyn Mapper + 'c>>

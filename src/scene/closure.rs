@@ -190,6 +190,27 @@ impl<'c> Closure<'c> {
         movable.map(|(number, wall)| (number, wall.rim.point(self.component, wall.stretch.start)))
     }
 
+    /// The closure in which each point that has moved has gone on to the end of its leeway.
+    pub(crate) fn moved_on(&self) -> Self {
+        let mut moved = self.clone();
+        for Wall { stretch, leeway, .. } in
+            moved.walls.iter_mut().filter(|it| !it.leeway.is_empty())
+        {
+            let ends = [(leeway.start, leeway.end), (leeway.end, leeway.start)];
+            if let Some((_, far)) = ends.into_iter().find(|it| it.0 == stretch.start) {
+                (*stretch, *leeway) = (far..far, far..far);
+            }
+        }
+        moved
+    }
+
+    /// Whether another closure of the same doors has its points in the same places, with the same leeway.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let marks = |it: &Wall| [it.stretch.start, it.leeway.start, it.leeway.end];
+        let others = other.walls.iter().flat_map(marks);
+        self.walls.iter().flat_map(marks).zip(others).all(|(a, b)| (a - b).abs() <= self.snap)
+    }
+
     /// The most that the way from a point to `target` can gain, as the point goes along its rim or back.
     pub(crate) fn most_gain(&self, number: usize, is_forwards: bool, target: Point) -> f64 {
         let wall = &self.walls[number];

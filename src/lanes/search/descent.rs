@@ -12,6 +12,9 @@ use crate::lanes::routes::{End, Obstacle, Preference, Sites, Sketch, Vertex, Way
 use crate::lanes::taut::{TautLane, Tightener};
 use crate::scene::HalfEdge;
 
+/// A site that is less than so many widths from an end has no other lane between them, and may be what holds it back.
+const NEAR: f64 = 1.5;
+
 /// An obstacle, and the change of its level.
 pub(super) type Move = (Obstacle, i32);
 
@@ -21,7 +24,12 @@ pub(super) struct Descent<'t, 'a> {
     pub(super) lanes: Vec<TautLane>,
     pub(super) work: Work,
     pub(super) budget: usize,
-    /// For each sketch that was tried, by its hash: the cost of its lanes, or infinity for none.
+    /// Whether moves are tried in an arbitrary order. Two descents from one start then end in different minima.
+    pub(super) is_shuffled: bool,
+    /// How many sketches have been repaired and pulled taut.
+    pub(super) pulls: usize,
+    /// For each sketch that was tried, by its hash: the cost of its lanes. It is infinite if there are none, or if they
+    /// have been taken, so that the search never takes the same step twice.
     costs: FxHashMap<u64, f64>,
     /// For each door edge that was asked about, the routes from there to the nearest rims of the other role.
     pub(super) nearest_doors: FxHashMap<HalfEdge, Vec<Way>>,
@@ -30,7 +38,7 @@ pub(super) struct Descent<'t, 'a> {
 impl<'t, 'a> Descent<'t, 'a> {
     pub(super) fn new(tightener: &'t Tightener<'a>, budget: usize) -> Self {
         let (lanes, work, costs, nearest_doors) = Default::default();
-        Self { tightener, lanes, work, budget, costs, nearest_doors }
+        Self { tightener, lanes, work, budget, is_shuffled: false, pulls: 0, costs, nearest_doors }
     }
 
     pub(super) fn cost(&self) -> f64 {
@@ -82,27 +90,41 @@ impl<'t, 'a> Descent<'t, 'a> {
         tried
     }
 
-    /// A move for each obstacle that lanes bend round on one side, those that they bend round most
-    /// first. Then one for each convex vertex beside an end, since no end slides past those.
+    /// A move for each obstacle that lanes bend round on one side, those that they bend round most first. Then those
+    /// that take an end past a corner.
     fn moves_of<'l>(&self, lanes: impl Iterator<Item = &'l TautLane>) -> Vec<Move> {
-        let (triangulation, mesh) =
-            (self.tightener.triangulation, &self.tightener.triangulation.mesh);
         let mut wraps: FxHashMap<Move, f64> = FxHashMap::default();
-        for TautLane { route, turns, .. } in lanes {
-            for &(vertex, turn) in turns.iter().filter(|it| it.1.abs() > tolerance::SLIDE) {
-                if let Some(obstacle) = triangulation.obstacle_at(vertex) {
+        for lane in lanes {
+            for &(vertex, turn) in lane.turns.iter().filter(|it| it.1.abs() > tolerance::SLIDE) {
+                if let Some(obstacle) = self.tightener.triangulation.obstacle_at(vertex) {
                     *wraps.entry((obstacle, -turn.signum() as i32)).or_default() += turn.abs();
                 }
             }
-            for (door, by) in [(route.from, -1), (route.to, 1)] {
-                let beside = [(mesh.origin(door), by), (mesh.target(door), -by)].into_iter();
-                let corners = beside.filter(|it| triangulation.vertices[it.0] == Vertex::Convex);
-                wraps.extend(corners.map(|(vertex, by)| ((Obstacle::Corner(vertex), by), 0.0)));
+            for (end, by) in lane.ends().into_iter().zip([-1, 1]) {
+                self.moves_past(end, by).for_each(|it| _ = wraps.entry(it).or_default());
             }
         }
         let mut moves = Vec::from_iter(wraps);
         moves.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+        if self.is_shuffled {
+            moves.sort_by_key(|it| FxBuildHasher.hash_one(it.0));
+        }
         moves.into_iter().map(|it| it.0).collect()
+    }
+
+    /// The moves that take an end where it cannot slide: past a convex vertex of its edge, or past a site that ends its
+    /// rim nearby. `by` is the change of level that takes it backwards along the door.
+    fn moves_past(&self, End { door, at }: End, by: i32) -> impl Iterator<Item = Move> {
+        let Tightener { triangulation, rims, rim_of, width, .. } = self.tightener;
+        let (mesh, rim) = (&triangulation.mesh, &rims[rim_of[&door]].edges);
+        let ends = |first, last| [(mesh.origin(first), by), (mesh.target(last), -by)].into_iter();
+        let corners = ends(door, door).filter(|it| triangulation.vertices[it.0] == Vertex::Convex);
+        let near = ends(rim[0], rim[rim.len() - 1])
+            .filter(move |it| mesh.points[it.0].distance(at) < NEAR * width);
+        let sites = near.filter_map(|(vertex, by)| Some((triangulation.obstacle_at(vertex)?, by)));
+        corners
+            .map(|(vertex, by)| (Obstacle::Corner(vertex), by))
+            .chain(sites.filter(|it| matches!(it.0, Obstacle::Site(_))))
     }
 
     /// Makes a move if the lanes then cost less than `limit`. Tells whether it did.
@@ -126,6 +148,7 @@ impl<'t, 'a> Descent<'t, 'a> {
         if *cost >= limit {
             return false;
         }
+        self.pulls += 1;
         let ends: Vec<End> = self.lanes.iter().flat_map(TautLane::ends).collect();
         let sites = Sites::Move(Preference::Smaller, fixed);
         let lanes = repair(sketch, sites, &ends, tightener.width, work)
@@ -134,6 +157,8 @@ impl<'t, 'a> Descent<'t, 'a> {
             .filter(|lanes| lanes.len() == self.lanes.len())
             .map(|lanes| tightener.with_rough_ends(lanes, limit, work));
         *cost = lanes.as_deref().map_or(f64::INFINITY, |it| tightener.cost(it));
-        lanes.filter(|_| *cost < limit).map(|lanes| self.lanes = lanes).is_some()
+        let Some(lanes) = lanes.filter(|_| *cost < limit) else { return false };
+        (self.lanes, *cost) = (lanes, f64::INFINITY);
+        true
     }
 }

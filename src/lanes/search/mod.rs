@@ -1,7 +1,7 @@
 //! The search for the doors and the routes that make the taut lanes shortest.
 //!
 //! The best routes are NP-hard to find. A min-cost `flow` gives good ones for each choice of `doors`,
-//! `descent` and `divert` improve them, and `perturb` lets it start afresh nearby: an iterated local search. Its
+//! `descent` and `divert` improve them, and `explorer` lets them start afresh nearby, by `perturb`. The
 //! budget is counted in triangles looked at and never in time, so a seed always gives the same lanes.
 //!
 //! It minimises `Tightener::cost`: the total length, plus a penalty for each lane that a door lacks. The budgets and
@@ -11,17 +11,19 @@
 mod descent;
 mod divert;
 mod doors;
+mod explorer;
 mod flow;
 mod network;
 mod perturb;
 mod serve;
 
-use rand::{Rng, SeedableRng};
+use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use self::descent::Descent;
 use self::doors::DoorChoice;
+use self::explorer::Explorer;
 use self::flow::SlotGraph;
 use super::routes::{Coarse, Preference, Sites, Sketch, Triangulation, Work, repair};
 use super::taut::{TautLane, Tightener, total_length};
@@ -40,14 +42,6 @@ const DESCENTS: usize = 2;
 /// both found the best. They then get as much work again, for at most so many rounds.
 const AGREEMENT: f64 = 0.01;
 const MOST_ROUNDS: usize = 4;
-
-/// A descent ends when so many perturbations in a row have not helped: the first number for each
-/// inner ring, and the second for each rim beyond two.
-const PATIENCE: [usize; 2] = [2, 32];
-
-/// A perturbation that adds more than this share of a mean lane is dropped. Descents from those take
-/// most of the work, and seldom end lower.
-const MOST_EXCESS: f64 = 0.5;
 
 /// One search, for so many lanes in one component.
 pub(super) struct RouteSearch<'t, 'a> {
@@ -145,19 +139,20 @@ impl RouteSearch<'_, '_> {
         let explorer = |number: usize| {
             let own = starts.iter().skip(number % starts.len().max(1)).step_by(DESCENTS);
             let mut descent = Descent::new(self.tightener, self.budget());
+            descent.is_shuffled = number > 0;
             let best = descent.best_of(own)?;
             let mut random = ChaCha8Rng::seed_from_u64(self.seed);
             random.set_stream(number as u64);
-            Some(Explorer { descent, best, random })
+            Some(Explorer::new(descent, best, random))
         };
         let mut explorers: Vec<_> = (0..DESCENTS).into_par_iter().filter_map(explorer).collect();
         let has_choice = self.tightener.has_choice_of_doors();
         for _ in 0..if has_choice { MOST_ROUNDS } else { 1 } {
             explorers.par_iter_mut().for_each(Explorer::explore);
-            let costs = || explorers.iter().map(|it| self.tightener.cost(&it.best));
+            let costs = || explorers.iter().map(|it| self.tightener.cost(it.best()));
             let agrees = |it: &Explorer<'_, '_>| {
                 costs().all(|cost| {
-                    cost <= self.tightener.cost(&it.best) + AGREEMENT * total_length(&it.best)
+                    cost <= self.tightener.cost(it.best()) + AGREEMENT * total_length(it.best())
                 })
             };
             if explorers.iter().all(agrees) {
@@ -165,7 +160,7 @@ impl RouteSearch<'_, '_> {
             }
             explorers.iter_mut().for_each(|it| it.descent.budget += self.budget());
         }
-        explorers.into_iter().map(|it| it.best).collect()
+        explorers.iter().map(|it| it.best().to_vec()).collect()
     }
 
     fn budget(&self) -> usize {
@@ -174,44 +169,6 @@ impl RouteSearch<'_, '_> {
             WORK_AMONG_ZONES
         } else {
             WORK
-        }
-    }
-}
-
-/// A descent, and the best lanes that it has come to.
-struct Explorer<'t, 'a> {
-    descent: Descent<'t, 'a>,
-    best: Vec<TautLane>,
-    random: ChaCha8Rng,
-}
-
-impl Explorer<'_, '_> {
-    /// Perturbs the best lanes and descends again, while that helps and the budget lasts.
-    fn explore(&mut self) {
-        let Self { descent, best, random } = self;
-        let (component, width) =
-            (descent.tightener.triangulation.component, descent.tightener.width);
-        let patience = PATIENCE[0] * (component.rings.len() - 1)
-            + PATIENCE[1] * descent.tightener.rims.len().saturating_sub(2);
-        let mut fruitless = 0;
-        while !descent.is_spent() && fruitless < patience {
-            descent.lanes.clone_from(best);
-            let is_nearer = fruitless == 0
-                && descent.tightener.has_choice_of_doors()
-                && descent.take_nearer_door();
-            if !is_nearer {
-                (0..random.random_range(1..=2)).for_each(|_| descent.perturb(random));
-            }
-            if descent.cost()
-                < descent.tightener.cost(best)
-                    + MOST_EXCESS * total_length(best) / best.len() as f64
-            {
-                descent.descend(best);
-            }
-            fruitless += 1;
-            if descent.cost() < descent.tightener.cost(best) - tolerance::SLIDE * width {
-                (*best, fruitless) = (descent.lanes.clone(), 0);
-            }
         }
     }
 }

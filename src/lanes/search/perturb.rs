@@ -1,7 +1,9 @@
 //! Random changes of the routes, which take a descent out of a local minimum.
 
+use std::collections::BTreeSet;
+
 use rand::Rng;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, IteratorRandom};
 
 use super::descent::{Descent, Move};
 use super::divert::diversions;
@@ -16,34 +18,32 @@ const AFRESH: f64 = 0.3;
 const CHAIN: f64 = 0.6;
 
 impl Descent<'_, '_> {
-    /// Makes a random change, whatever that does to the length, unless it leaves no room.
-    pub(super) fn perturb(&mut self, random: &mut impl Rng) {
+    /// Makes a random change, if it leaves room and the lanes then cost less than `limit`. Tells whether it did.
+    pub(super) fn perturb(&mut self, random: &mut impl Rng, limit: f64) -> bool {
         let triangulation = self.tightener.triangulation;
         self.work += triangulation.mesh.triangle_count();
         if self.tightener.has_choice_of_doors() && random.random_bool(DOOR_SHARE) {
-            self.change_doors(random);
+            self.change_doors(random, limit)
         } else {
-            self.move_obstacle(random);
+            self.move_obstacle(random, limit)
         }
     }
 
     /// Moves an obstacle beside a lane across it.
-    fn move_obstacle(&mut self, random: &mut impl Rng) {
+    fn move_obstacle(&mut self, random: &mut impl Rng, limit: f64) -> bool {
         let (triangulation, mesh) =
             (self.tightener.triangulation, &self.tightener.triangulation.mesh);
         let crossings = self.lanes.choose(random).into_iter().flat_map(|it| &it.route.crossings);
         let beside = crossings.flat_map(|&edge| [(mesh.origin(edge), -1), (mesh.target(edge), 1)]);
-        let moves: Vec<Move> =
+        let moves: BTreeSet<Move> =
             beside.filter_map(|(it, by)| Some((triangulation.obstacle_at(it)?, by))).collect();
-        if let Some(&chosen) = moves.choose(random) {
-            self.attempt(chosen, f64::INFINITY);
-        }
+        moves.into_iter().choose(random).is_some_and(|chosen| self.attempt(chosen, limit))
     }
 
     /// Takes one end of a lane to another door, a long lane's more often: to the nearest in half of the
     /// cases, to the next in a quarter, and so on. A full door takes a lane only if another leaves it, so
     /// that may follow (an ejection chain).
-    fn change_doors(&mut self, random: &mut impl Rng) {
+    fn change_doors(&mut self, random: &mut impl Rng, limit: f64) -> bool {
         let (tightener, is_backwards) = (self.tightener, random.random());
         let mut routes = self.routes(is_backwards);
         let mut candidates = Vec::from_iter(0..routes.len());
@@ -61,6 +61,6 @@ impl Descent<'_, '_> {
                 .filter(|&it| goes_on && it != lane && door(it) == door(lane))
                 .collect();
         }
-        self.adopt_routes(&routes, is_backwards, f64::INFINITY);
+        self.adopt_routes(&routes, is_backwards, limit)
     }
 }

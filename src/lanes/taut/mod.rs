@@ -34,6 +34,11 @@ const PARALLEL: usize = 10_000;
 /// The ends slide at most this often. Headings change little as they do, so two or three suffice.
 const MOST_SLIDES: usize = 10;
 
+/// The gain, in widths, that is worth a slide, and the most slides: for an answer, and while routes are compared. A
+/// search that slides once for each route tries more routes, and ends with shorter lanes.
+const FINE: (f64, usize) = (tolerance::SLIDE, MOST_SLIDES);
+const ROUGH: (f64, usize) = (tolerance::ROUGH_SLIDE, 1);
+
 /// A lane that is as short as its route allows.
 #[derive(Clone)]
 pub(super) struct TautLane {
@@ -230,9 +235,8 @@ impl<'a> Tightener<'a> {
 
     /// The same lanes, once their ends have slid round the rims for as long as that shortens them.
     pub(super) fn with_best_ends(&self, lanes: Vec<TautLane>, work: &mut Work) -> Vec<TautLane> {
-        let mut slid = |lanes, rims: (&[Rim], Push)| {
-            self.slid(lanes, rims, tolerance::SLIDE, f64::INFINITY, work)
-        };
+        let mut slid =
+            |lanes, rims: (&[Rim], Push)| self.slid(lanes, rims, FINE, f64::INFINITY, work);
         // A rim whose ends an obstacle holds back would hold back all, so each then slides alone. So would
         // such an end hold back its block.
         let lanes = slid(lanes, (&self.rims, Push::Neighbours));
@@ -248,20 +252,20 @@ impl<'a> Tightener<'a> {
         limit: f64,
         work: &mut Work,
     ) -> Vec<TautLane> {
-        self.slid(lanes, (&self.rims, Push::Neighbours), tolerance::ROUGH_SLIDE, limit, work)
+        self.slid(lanes, (&self.rims, Push::Neighbours), ROUGH, limit, work)
     }
 
     fn slid(
         &self,
         mut lanes: Vec<TautLane>,
         (rims, push): (&[Rim], Push),
-        accuracy: f64,
+        (accuracy, most_slides): (f64, usize),
         limit: f64,
         work: &mut Work,
     ) -> Vec<TautLane> {
         // The rates know nothing of obstacles near a rim, so a whole step may go too far.
         let mut share = 1.0;
-        for _ in 0..MOST_SLIDES {
+        for _ in 0..most_slides {
             let Slid { routes, mut ends, gain } =
                 ends::slid(self.triangulation, (rims, push), &lanes, self.width, share);
             if share * gain < accuracy * self.width || self.cost(&lanes) - gain > limit {

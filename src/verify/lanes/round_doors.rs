@@ -52,9 +52,14 @@ impl Checker<'_> {
             let p = foot(wall.a, wall.b, at);
             (None, p, self.off_wall(wall, p, at))
         });
-        for (owner, p, inside) in lanes.chain(walls) {
-            if self.sees(self.ray_origin(corner), inside) {
-                shorten(&mut distances, owner, p.distance(at));
+        // Sight is the dear test, so each owner's nearest points are tried first.
+        let candidates =
+            lanes.chain(walls).map(|(owner, p, inside)| (p.distance(at), owner, inside));
+        let mut candidates = Vec::from_iter(candidates.filter(|it| it.0 < self.spacing));
+        candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (distance, owner, inside) in candidates {
+            if !distances.contains_key(&owner) && self.sees(self.ray_origin(corner), inside) {
+                distances.insert(owner, distance);
             }
         }
         distances
@@ -70,16 +75,16 @@ impl Checker<'_> {
         while let Some(i) = due.pop() {
             let from = &corners[i];
             for &j in near(&index, from.at, from.at, self.spacing) {
-                if i == j || !self.is_bitangent(from, &corners[j]) {
-                    continue;
+                let step = from.at.distance(corners[j].at);
+                let further =
+                    distances[i].iter().map(|(&owner, distance)| (owner, distance + step));
+                let shorter = Vec::from_iter(further.filter(|(owner, distance)| {
+                    distance < distances[j].get(owner).unwrap_or(&self.spacing)
+                }));
+                if !shorter.is_empty() && self.is_bitangent(from, &corners[j]) {
+                    distances[j].extend(shorter);
+                    due.push(j);
                 }
-                let mut is_shorter = false;
-                for (owner, distance) in distances[i].clone() {
-                    let further = distance + from.at.distance(corners[j].at);
-                    is_shorter |=
-                        further < self.spacing && shorten(&mut distances[j], owner, further);
-                }
-                due.extend(is_shorter.then_some(j));
             }
         }
     }
@@ -114,12 +119,4 @@ impl Checker<'_> {
 fn grazes(corner: &DoorCorner, p: Point) -> bool {
     let [u, v] = corner.neighbours.map(|q| (p - corner.at).unit().cross((q - corner.at).unit()));
     u * v >= -tolerance::SNAP
-}
-
-/// Records a distance if it is the shortest so far, and tells whether it was.
-fn shorten(seen: &mut Distances, owner: Option<usize>, distance: f64) -> bool {
-    let least = seen.entry(owner).or_insert(f64::INFINITY);
-    let is_shorter = distance < *least;
-    *least = least.min(distance);
-    is_shorter
 }
