@@ -5,7 +5,7 @@ use crate::geometry::{Rect, tolerance};
 #[cfg(feature = "gl")]
 use crate::gl;
 use crate::map::{Grid, Mapper};
-use crate::pipeline::Pipeline;
+use crate::pipeline::{LabelReading, Pipeline};
 use crate::reference::Reference;
 use crate::scene::Component;
 use crate::{Error, Result};
@@ -34,19 +34,6 @@ pub enum Engine {
     Gl,
     /// OpenGL, as in Appendix A and section 4.2: one cone at a time.
     GlPaper,
-}
-
-/// Where `gl-paper` reads the distance at a vertex or at the end of a gate.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum LabelReading {
-    /// From the cone at the point itself, so that labels do not depend on the resolution.
-    #[default]
-    Probe,
-    /// From the nearest pixel of the cone buffer, as section 4.2 does.
-    Buffer,
 }
 
 /// An engine that is ready for work.

@@ -1,26 +1,11 @@
-//! Says beforehand that some work will take long.
+//! How long some work will take, so that long work can be announced.
 //!
 //! Each rate is in seconds on two cores with no GPU, and was read off the benchmarks' scenes. On others it holds to
 //! within a factor of about three.
 
-use crate::lanes::shape::Shape;
+use crate::options::Shape;
 use crate::scene::Component;
-use crate::{Engine, MapKind, Shorten, progress};
-
-/// Work is announced from this estimate on, so that work of ten seconds seldom is not.
-const LONG: f64 = 6.0;
-
-/// Announces some work, if it is long.
-pub(crate) fn announce(work: impl FnOnce() -> String, seconds: f64) {
-    if seconds >= LONG {
-        progress::note(&format!("{}: expect {}", work(), progress::in_words(seconds)));
-    }
-}
-
-/// Making a scene of a plan with so many vertices, and one wavefront across it.
-pub(crate) fn scene(vertices: usize) -> f64 {
-    3.5e-6 * vertices as f64
-}
+use crate::{Engine, MapKind, Shorten};
 
 /// Finding the labels of a component once.
 pub(crate) fn labels(component: &Component, engine: Engine) -> f64 {

@@ -21,6 +21,7 @@
 //! |---|---|---|
 //! | [`Scene::cut`] | [`Cut`] | [`Scene::verify_cut`] |
 //! | [`Scene::lanes`] | [`Lanes`] | [`Scene::verify_lanes`], [`Scene::compare_lanes`], [`Scene::verify_bottleneck`] |
+//! | [`Scene::improve_lanes`], for another program's | [`Lanes`] | |
 //! | [`Scene::widening`], [`Scene::largest_radius`] | [`Widening`], [`LargestRadius`] | |
 //! | [`Scene::map`] | [`Map`] | [`Scene::verify_map`], [`verify_shaders`] |
 //! | [`Scene::path`] | [`Path`] | |
@@ -49,6 +50,7 @@ pub mod harness;
 mod lanes;
 mod limits;
 mod map;
+mod options;
 #[cfg(feature = "picture")]
 mod picture;
 mod pipeline;
@@ -56,6 +58,7 @@ mod planning;
 pub mod progress;
 mod query;
 mod reference;
+mod remark;
 mod scene;
 #[cfg(test)]
 mod testing;
@@ -64,8 +67,8 @@ mod verify;
 
 pub use cancel::Cancellation;
 pub use choice::Choice;
-pub use engine::{Engine, LabelReading};
-pub use error::{Error, ErrorKind, Result};
+pub use engine::Engine;
+pub use error::{Error, ErrorKind, Place, Result};
 pub use formats::*;
 pub use gates::Contraction;
 pub use geometry::{Point, Rect};
@@ -79,20 +82,23 @@ pub use harness::{
 pub use harness::{Example, examples, shader_scenes};
 #[cfg(feature = "gl")]
 pub use harness::{GlCheck, Mutant, ShaderVerdict, SkippedCheck, run_mutants, verify_shaders};
-pub use lanes::{Method, Remark, RemarkKind, Seeding, Shorten};
 pub use map::labels::Start;
 pub use map::{Map, MapKind};
+pub use options::{Method, Options, Seeding, Shorten};
 #[cfg(feature = "picture")]
 pub use picture::Picture;
-pub use pipeline::{Api, Pipeline};
+pub use pipeline::{Api, LabelReading, Pipeline};
 #[cfg(feature = "simulate")]
 pub use planning::simulate::{Routing, Run, Simulation};
 pub use planning::{egress, network, traffic};
 pub use query::{
     Cut, CutVerdict, DoorFlow, DoorLanes, Gate, GraphComparison, GraphVerdict, Lane, Lanes,
-    LanesComparison, LanesVerdict, LargestRadius, Options, Path, Widening,
+    LanesComparison, LanesVerdict, LargestRadius, Path, Widening,
 };
-pub use scene::{Area, Door, DoorShape, Plan, Preset, Role, Scene, Side, Station};
+pub use remark::{Remark, RemarkKind};
+pub use scene::{
+    Area, Door, DoorShape, Layer, LayerRole, Plan, Preset, Role, Scene, Side, Station,
+};
 pub use verify::{
     Diagnosis, DiagnosisKind, Fault, FaultKind, GraphFault, GraphFaultKind, MapVerdict, Pixel,
     PixelCounts,

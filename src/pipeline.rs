@@ -234,6 +234,19 @@ impl Source {
     }
 }
 
+/// Where `gl-paper` reads the distance at a vertex or at the end of a gate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum LabelReading {
+    /// From the cone at the point itself, so that labels do not depend on the resolution.
+    #[default]
+    Probe,
+    /// From the nearest pixel of the cone buffer, as section 4.2 does.
+    Buffer,
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

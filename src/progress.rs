@@ -74,3 +74,13 @@ fn send(event: Event<'_>) {
         observer(event);
     }
 }
+
+/// Work is announced from this estimate on, so that work of ten seconds seldom is not.
+const LONG: f64 = 6.0;
+
+/// Announces some work, if it is long.
+pub(crate) fn announce(work: impl FnOnce() -> String, seconds: f64) {
+    if seconds >= LONG {
+        note(&format!("{}: expect {}", work(), in_words(seconds)));
+    }
+}

@@ -251,6 +251,9 @@ pub(super) fn show_progress() {
     });
 }
 
+/// How many faults the text lists.
+pub(super) const MOST_FAULTS: usize = 20;
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -183,3 +183,6 @@ pub(super) fn check_folder(folder: &Path) -> Result<()> {
         _ => Ok(()),
     }
 }
+
+/// Writes a picture to the files that were asked for.
+pub(super) type Draw<'a> = &'a mut dyn FnMut(Picture<'_>) -> Result<()>;

@@ -5,8 +5,8 @@ use std::path::Path;
 use flowlanes::{Engine, Error, GlCheck, Picture, Result, Scene, ShaderVerdict, shader_scenes};
 
 use super::args::DriverArg;
-use super::console::{Answer, tell};
-use super::verify::{Draw, MOST_FAULTS};
+use super::console::{Answer, MOST_FAULTS, tell};
+use super::output::Draw;
 
 #[derive(clap::Args)]
 pub(super) struct ShaderArgs {

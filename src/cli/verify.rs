@@ -8,14 +8,13 @@ use flowlanes::{
     Error, Map, MapKind, Options, Picture, Point, Result, Scene, Start, read_lanes_on,
 };
 
+use super::console::MOST_FAULTS;
 use super::console::{self, Answer, count, number};
+use super::output::Draw;
 use super::output::{Outputs, PICTURES};
 use super::scene_args::{Doors, scene_of};
 use super::shader_checks::ShaderArgs;
 use super::traffic::StreamArgs;
-
-/// How many faults the text lists.
-pub(super) const MOST_FAULTS: usize = 20;
 
 /// Judge any program's lanes, graph, timetable or distance map, or an edited copy of the shaders
 #[derive(clap::Args)]
@@ -281,5 +280,3 @@ impl Verify {
 fn headline(faults: usize) -> String {
     if faults == 0 { "valid".into() } else { format!("NOT VALID: {}", count(faults, "fault")) }
 }
-
-pub(super) type Draw<'a> = &'a mut dyn FnMut(Picture<'_>) -> Result<()>;

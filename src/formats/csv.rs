@@ -1,11 +1,11 @@
-//! Tables as spreadsheets and GIS tools save them: plans and queries in, lanes out.
+//! Tables as spreadsheets and GIS tools save them: plans and queries in, rows out.
 
 use csv::StringRecord;
 
 use super::features::{self, Feature};
 use super::shape::Shape;
 use super::wkt;
-use crate::{Error, Lanes, Plan, Point, Result, limits};
+use crate::{Error, Plan, Point, Result, limits};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 
@@ -220,38 +220,6 @@ fn number(cell: &str, has_decimal_commas: bool) -> Result<f64> {
         cell.replace('\u{2212}', "-").replace(',', if has_decimal_commas { "." } else { "," });
     let number = plain.parse().ok().filter(|number: &f64| number.is_finite());
     number.ok_or_else(|| Error::input(format!("\"{cell}\" is not a finite number such as -12.5")))
-}
-
-impl Lanes {
-    /// One row for each point of each lane: `lane,point,x,y,source,sink`.
-    ///
-    /// A name that a spreadsheet would run as a formula gets an apostrophe in front.
-    ///
-    /// ```
-    /// # use flowlanes::*;
-    /// # let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 4, 0 4))")?;
-    /// # let room = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
-    /// // The room is 20 long and 4 wide.
-    /// assert_eq!(room.lanes(0.5)?.to_csv().lines().count(), 1 + 4 * 2);
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn to_csv(&self) -> String {
-        let mut rows = vec![["lane", "point", "x", "y", "source", "sink"].map(String::from)];
-        for (index, lane) in self.lanes.iter().enumerate() {
-            let row = |(number, p): (usize, &Point)| {
-                [
-                    index.to_string(),
-                    number.to_string(),
-                    p.x.to_string(),
-                    p.y.to_string(),
-                    inert(&lane.source),
-                    inert(&lane.sink),
-                ]
-            };
-            rows.extend(lane.points.iter().enumerate().map(row));
-        }
-        csv_table(&rows)
-    }
 }
 
 /// Rows as CSV. A cell that is no number is text to any spreadsheet.

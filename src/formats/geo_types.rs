@@ -3,7 +3,7 @@
 use geo::Intersects;
 
 use crate::geometry::polyline;
-use crate::{Area, Door, DoorShape, Lane, Lanes, Plan, Point, Scene};
+use crate::{Area, Door, DoorShape, Plan, Point, Scene};
 
 impl From<geo::Coord> for Point {
     fn from(geo::Coord { x, y }: geo::Coord) -> Self {
@@ -120,20 +120,6 @@ impl From<geo::Polygon> for Door {
 impl From<&Scene> for geo::MultiPolygon {
     fn from(scene: &Scene) -> Self {
         scene.free_space().iter().flat_map(Self::from).collect()
-    }
-}
-
-/// The lane's centre line.
-impl From<&Lane> for geo::LineString {
-    fn from(lane: &Lane) -> Self {
-        line_string(&lane.points)
-    }
-}
-
-/// The lanes' centre lines.
-impl From<&Lanes> for geo::MultiLineString {
-    fn from(lanes: &Lanes) -> Self {
-        lanes.lanes.iter().collect()
     }
 }
 

@@ -4,24 +4,13 @@ use serde_json::{Value, json};
 
 use super::graph::require_metres;
 use super::levels;
-use crate::{Error, Graph, GraphFile, GraphOptions, Lanes, Node, NodeName, Point, Result, Scene};
+use crate::{Error, Graph, GraphFile, GraphOptions, Node, NodeName, Point, Result, Scene};
 
 /// The one type of vehicle that may use the layout.
 const VEHICLE: &str = "robot";
 
 /// The format demands a time of export. A fixed one keeps the output the same for the same input.
 const TIMESTAMP: &str = "1970-01-01T00:00:00.00Z";
-
-impl Lanes {
-    /// A LIF layout in which each lane is a one-way chain, with a station at each end.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Unsupported`] if the plan is not in metres.
-    pub fn to_lif(&self, scene: &Scene, options: &GraphOptions) -> Result<GraphFile> {
-        lif_file(scene, &Graph::of_lanes(&self.lines()), options)
-    }
-}
 
 pub(crate) fn lif_file(scene: &Scene, graph: &Graph, options: &GraphOptions) -> Result<GraphFile> {
     require_metres(scene, "LIF")?;

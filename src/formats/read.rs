@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::cells::Cells;
-use super::{LayerRole, csv, dxf, indoor, movingai, rmf, ros, yaml};
+use super::{csv, dxf, indoor, movingai, rmf, ros, yaml};
 use crate::Choice::{RoleOfLayer, ScaleFactor};
+use crate::LayerRole;
 use crate::text::{self, some_of};
 use crate::{Error, Plan, Result, limits};
 
@@ -342,7 +343,7 @@ fn scaled(mut plan: Plan, format: Format, scale: f64) -> Result<Plan> {
 }
 
 /// A misspelt name would leave its layer out, and the answer wrong.
-fn check_layer_names(options: &ReadOptions, layers: &[dxf::Layer]) -> Result<()> {
+fn check_layer_names(options: &ReadOptions, layers: &[crate::Layer]) -> Result<()> {
     let mut names = options.layers.iter().map(|(name, _)| name);
     let stranger =
         names.find(|name| !layers.iter().any(|layer| dxf::names_layer(name, &layer.name)));

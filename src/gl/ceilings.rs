@@ -60,3 +60,25 @@ impl<'a> Ceilings<'a> {
         &self.levels[side.ilog2() as usize].colour
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gl::testing::{ERROR, block, flow_map, labelled, on_stage};
+
+    #[test]
+    fn no_ceiling_is_below_the_map_or_a_diagonal_above_it() {
+        on_stage(|stage| {
+            let (tree, labels) = labelled(stage);
+            let floor = FloorMesh::with_labels(stage, |corner| labels[corner]).unwrap();
+            let pixels =
+                Ceilings::new(&tree, &floor, stage.grid, 16).unwrap().levels[0].read().unwrap();
+            for (index, p) in stage.grid.pixels_in(stage.grid.bounds()) {
+                let [.., ceiling, flag] = pixels[index];
+                assert_eq!(flag == FOUND, !block().contains(p));
+                let excess = stage.length_back(ceiling) - flow_map(p);
+                assert!(flag != FOUND || (-ERROR..2.0 * stage.unit).contains(&excess), "{p}");
+            }
+        });
+    }
+}

@@ -141,3 +141,34 @@ impl<'a> Cones<'a> {
         flow::copy_out(self.stage, target, &target.read()?, *grid, decoding, raster)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gl::generator;
+    use crate::gl::testing::{ERROR, corner_at, edges, floor, on_stage};
+    use crate::testing::assert_near;
+
+    #[test]
+    fn a_blocks_corner_is_lowest_only_in_its_quadrant() {
+        let floor = floor();
+        let Rect { min, max } = beyond_walls(&floor, corner_at(&floor, 5.0, 2.0));
+        assert!(min == Point::new(5.0, 2.0) && max.x > 8.0 && max.y > 4.0);
+    }
+
+    #[test]
+    fn a_cone_gives_distances_outside_its_shadows_and_the_lower_of_two_stays() {
+        on_stage(|stage| {
+            let (mut cones, mut raster) = (Cones::new(stage).unwrap(), Raster::new(stage.grid));
+            let apex = Point::new(4.0, 0.5);
+            let generator = generator::of_paths(stage.component, &[apex]).0.pop().unwrap();
+            for label in [2.0, 1.0, 3.0] {
+                cones.draw_point(&generator, label, false, &edges(stage)).unwrap();
+            }
+            cones.copy_out(&Decoding::paths(), &mut raster).unwrap();
+            let at = |x, y| raster.distance[stage.grid.index_at(Point::new(x, y)).unwrap()];
+            assert_near(at(7.25, 1.25), 1.0 + 3.25_f64.hypot(0.75), ERROR);
+            assert_eq!([at(4.25, 3.25), at(7.25, 2.75)], [-1.0; 2]);
+        });
+    }
+}

@@ -35,3 +35,19 @@ pub(crate) fn critical_points(
     points.dedup_by(|a, b| (a.0 - b.0) * source.length() <= margin);
     points
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gl::testing::{block, corner_at};
+    use crate::testing::{component, rect, room};
+
+    #[test]
+    fn only_corners_in_sight_of_an_edge_split_it() {
+        let plan = room(8.0, 4.0).with_obstacle(block()).with_obstacle(rect(4.0, 2.5, 6.0, 3.0));
+        let floor = component(&plan);
+        let points = critical_points(&floor, &floor.edge_index(), corner_at(&floor, 0.0, 0.0));
+        // The lower block hides the corners at x = 4.
+        assert_eq!(Vec::from_iter(points.iter().map(|it| 8.0 * it.0)), [3.0, 5.0, 6.0]);
+    }
+}

@@ -106,3 +106,38 @@ impl Culler<'_> {
         target.read_written("cull.frag")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gl::floor::FloorMesh;
+    use crate::gl::testing::{corner_at, labelled, on_stage};
+
+    #[test]
+    fn a_generator_that_is_above_the_ceiling_everywhere_is_dropped() {
+        on_stage(|stage| {
+            let (tree, labels) = labelled(stage);
+            let [bottom, top] =
+                [(0.0, 0.0), (8.0, 4.0)].map(|(x, y)| corner_at(stage.component, x, y).index());
+            let entries = tree.generators.iter().enumerate().flat_map(|(number, it)| {
+                let ([x, y, z], label) =
+                    (it.opening, if number == top { 50.0 } else { labels[number] });
+                [stage.segment(it.shape), [x, y, z, stage.length(label)]]
+            });
+            let generators = &stage.context.table(&Vec::from_iter(entries)).unwrap();
+            let floor = FloorMesh::with_labels(stage, |corner| labels[corner]).unwrap();
+            let ceilings = Ceilings::new(&tree, &floor, stage.grid, 16).unwrap();
+            let blockers = [0.0, tree.blocker_count as f32];
+            let all = [bottom, top].map(|it| Candidate {
+                generator: it as u32,
+                tile: [0, 0],
+                blockers,
+                least: f32::MIN,
+            });
+            let kept = Culler { tree: &tree, generators, ceilings }.hand_down(8, &all).unwrap();
+            // The floor has the two lower quarters.
+            let kept = Vec::from_iter(kept.iter().map(|it| (it.generator as usize, it.tile)));
+            assert_eq!(kept, [(bottom, [0, 0]), (bottom, [1, 0])]);
+        });
+    }
+}

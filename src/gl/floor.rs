@@ -63,3 +63,20 @@ impl<'a> FloorMesh<'a> {
         Ok(target)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Point;
+    use crate::gl::testing::on_stage;
+
+    #[test]
+    fn a_grid_is_surely_covered_only_if_a_centre_is_well_inside() {
+        on_stage(|stage| {
+            let floor = FloorMesh::new(stage).unwrap();
+            let in_block =
+                Grid { origin: Point::new(3.25, 1.25), width: 4, height: 2, ..stage.grid };
+            assert!(floor.surely_covers(stage.grid) && !floor.surely_covers(in_block));
+        });
+    }
+}

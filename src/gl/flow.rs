@@ -60,3 +60,31 @@ pub(super) fn copy_out(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Start;
+    use crate::gl::Tuned;
+    use crate::gl::testing::{ERROR, on_stage};
+    use crate::map::Mapper;
+    use crate::map::labels::solve;
+    use crate::testing::assert_near;
+
+    #[test]
+    fn the_flow_runs_to_the_sink_whichever_wall_the_map_starts_from() {
+        on_stage(|stage| {
+            for (start, y) in [(Start::Bottom, 0.25), (Start::Top, 3.75)] {
+                let (mut engine, mut raster) = (
+                    Tuned::new(stage.context, stage.component, stage.grid).unwrap(),
+                    Raster::new(stage.grid),
+                );
+                let mut labels = solve(stage.component, &mut engine, None, start).unwrap().labels;
+                engine.paint_flow(&mut labels, &mut raster).unwrap();
+                let pixel = stage.grid.index_at(Point::new(1.25, y)).unwrap();
+                assert_near(raster.flow[pixel].distance(Point::new(1.0, 0.0)), 0.0, ERROR);
+                assert_near(raster.parent[pixel].distance(Point::new(1.25, y.round())), 0.0, ERROR);
+            }
+        });
+    }
+}

@@ -164,3 +164,33 @@ fn sorted_lists(candidates: &[Candidate], columns: usize) -> (Vec<Texel>, Vec<Te
     }
     (lists, entries)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gl::testing::{assert_map, flow_map, labelled, on_stage};
+
+    #[test]
+    fn each_pixel_has_the_lowest_cone() {
+        on_stage(|stage| {
+            let ((tree, labels), mut raster) = (labelled(stage), Raster::new(stage.grid));
+            gather(&tree, &labels, &Decoding::paths(), &mut raster).unwrap();
+            assert_map(&raster, flow_map);
+        });
+    }
+
+    #[test]
+    fn each_tile_has_its_candidates_with_the_lowest_first() {
+        let candidate =
+            |generator, tile, least| Candidate { generator, tile, blockers: [0.0; 2], least };
+        let (lists, entries) = sorted_lists(
+            &[candidate(7, [3, 2], 0.5), candidate(8, [3, 2], 0.25), candidate(9, [2, 3], 0.0)],
+            2,
+        );
+        assert_eq!(
+            Vec::from_iter(lists.iter().map(|it| [it[0], it[1]])),
+            [[0.0, 0.0], [0.0, 2.0], [2.0, 3.0], [0.0, 0.0]]
+        );
+        assert_eq!(Vec::from_iter(entries.iter().map(|it| it[0])), [8.0, 7.0, 9.0]);
+    }
+}

@@ -99,3 +99,32 @@ pub(super) fn of_paths(component: &Component, targets: &[Point]) -> (Vec<Generat
         .chain(targets.iter().map(|&p| (Generator::at_point(component, p), 0.0)))
         .unzip()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gl::testing::{corner_at, floor};
+    use crate::testing::assert_near;
+
+    #[test]
+    fn a_corner_opens_along_its_bisector() {
+        let floor = floor();
+        for (x, y, expected) in [(0.0, 0.0, [1.0, 1.0, 0.0]), (5.0, 1.0, [1.0, -1.0, 1.0])] {
+            let [u, v, is_reflex] =
+                Generator::at_corner(&floor, corner_at(&floor, x, y), true).opening;
+            assert_eq!([u.signum(), v.signum(), is_reflex], expected);
+            assert_near(f64::from(u.abs().min(v.abs())), std::f64::consts::FRAC_1_SQRT_2, 1e-6);
+        }
+    }
+
+    #[test]
+    fn paths_start_at_the_sink_and_bend_at_the_block() {
+        let (generators, labels) = of_paths(&floor(), &[]);
+        let starts = generators.iter().zip(&labels).filter(|it| *it.1 == 0.0);
+        assert_eq!(Vec::from_iter(starts.map(|it| it.0.shape.a.x)), [8.0, 8.0]);
+        assert_eq!(
+            (generators.len(), generators.iter().filter(|it| it.has_edge()).count()),
+            (6, 1)
+        );
+    }
+}

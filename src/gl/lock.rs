@@ -28,3 +28,17 @@ impl Drop for Turn {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_driver_is_held_until_the_outer_turn_ends() {
+        let outer = Turn::take();
+        drop(Turn::take());
+        assert!(IS_HELD.get() && DRIVER.try_lock().is_err());
+        drop(outer);
+        assert!(!IS_HELD.get());
+    }
+}

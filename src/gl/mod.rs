@@ -25,6 +25,8 @@ mod relax;
 mod shadow;
 mod stage;
 mod tasks;
+#[cfg(test)]
+mod testing;
 mod trace;
 mod tree;
 mod tuned;

@@ -370,3 +370,27 @@ impl<'a> Mapper for Paper<'a> {
         Ok(Box::new(Contours::new(self.stage.component, &raster)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Start;
+    use crate::gl::testing::{ERROR, assert_map, flow_map, on_stage};
+    use crate::map::labels::solve;
+    use crate::testing::assert_near;
+
+    #[test]
+    fn the_capacity_and_the_map_have_their_closed_forms() {
+        on_stage(|stage| {
+            let (mut engine, mut raster) = (
+                Paper::new(stage.context, stage.component, stage.grid, LabelReading::Probe)
+                    .unwrap(),
+                Raster::new(stage.grid),
+            );
+            let mut solution = solve(stage.component, &mut engine, None, Start::Bottom).unwrap();
+            assert_near(solution.flow, 3.0, ERROR);
+            engine.paint_flow(&mut solution.labels, &mut raster).unwrap();
+            assert_map(&raster, flow_map);
+        });
+    }
+}

@@ -113,3 +113,31 @@ impl<'a> Probes<'a> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Point;
+    use crate::gl::generator;
+    use crate::gl::testing::{ERROR, corner_at, edges, on_stage};
+    use crate::testing::assert_near;
+
+    #[test]
+    fn a_probe_reads_the_gate_from_a_wall_that_it_sees() {
+        on_stage(|stage| {
+            let (floor, sites) = (stage.component, generator::of_sites(stage.component));
+            let places =
+                [(5.0, 1.0), (8.0, 4.0)].map(|(x, y)| sites[corner_at(floor, x, y).index()]);
+            let mut probes =
+                Probes::new(stage, places.into_iter(), true, LabelReading::Probe).unwrap();
+            let bottom = &sites[corner_at(floor, 0.0, 0.0).index()];
+            for label in [2.0, 5.0] {
+                probes.read(bottom, label, &edges(stage), &Cones::new(stage).unwrap()).unwrap();
+            }
+            let Probe { distance, step, .. } = probes.probes[0];
+            assert_near(distance, 3.0, ERROR);
+            assert_near(step.unwrap().from.at.distance(Point::new(5.0, 0.0)), 0.0, ERROR);
+            assert_near(probes.probes[1].distance, 6.0, ERROR);
+        });
+    }
+}

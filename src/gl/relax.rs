@@ -172,3 +172,38 @@ fn search(
     }
     Ok(gates)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Point;
+    use crate::gl::generator;
+    use crate::gl::testing::{ERROR, on_stage};
+    use crate::testing::assert_near;
+
+    impl GeneratorLabels for Vec<f64> {
+        fn label(&self, generator: usize) -> f64 {
+            self[generator]
+        }
+
+        fn relax(&mut self, gates: Vec<FoundGate>) {
+            for FoundGate { from, to, length } in gates {
+                self[to.0] = self[to.0].min(self[from.0] + length);
+            }
+        }
+    }
+
+    #[test]
+    fn a_corner_out_of_sight_is_reached_round_another() {
+        on_stage(|stage| {
+            let (generators, mut labels) =
+                generator::of_paths(stage.component, &[Point::new(0.0, 1.5)]);
+            let tree = Tree::new(stage, generators, false).unwrap();
+            relax(&tree, &mut labels).unwrap();
+            assert_eq!(labels.len(), 5);
+            for (generator, &label) in tree.generators.iter().zip(&labels[..4]) {
+                assert_near(label, 3.0_f64.hypot(0.5) + generator.shape.a.x - 3.0, ERROR);
+            }
+        });
+    }
+}

@@ -44,3 +44,29 @@ impl Shadows {
         Ok(self.mark)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Point;
+    use crate::geometry::Segment;
+    use crate::gl::cone::describe;
+    use crate::gl::testing::{edges, on_stage};
+
+    #[test]
+    fn marks_start_again_after_the_last_and_none_is_zero() {
+        on_stage(|stage| {
+            let (target, edges) = (stage.context.target(16, 8).unwrap(), edges(stage));
+            let (mut shadows, apex) = (Shadows { mark: u8::MAX - 1 }, Point::new(1.0, 1.0));
+            let uniforms = [
+                describe(stage, Segment::new(apex, apex), [0.0, 1.0], 0.0),
+                stage.frame(stage.grid),
+            ]
+            .concat();
+            let marks = [(); 3].map(|()| {
+                shadows.cast(&target, (&edges, 8), uniforms.clone(), (0..16, 0..8)).unwrap()
+            });
+            assert_eq!(marks, [u8::MAX, 1, 2]);
+        });
+    }
+}

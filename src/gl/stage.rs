@@ -78,3 +78,34 @@ impl<'a> Stage<'a> {
             .collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gl::testing::on_stage;
+    use crate::testing::assert_near;
+
+    #[test]
+    fn the_diagonal_becomes_two_and_points_come_back() {
+        on_stage(|stage| {
+            let [x, y] = stage.point(Point::new(8.0, 4.0));
+            assert_near(f64::from(x.hypot(y)), 1.0, 1e-6);
+            assert_near(
+                stage.point_back(x, y).distance(Point::new(8.0, 4.0)),
+                0.0,
+                stage.precision(),
+            );
+            assert_eq!(stage.length(f64::INFINITY), UNREACHED);
+        });
+    }
+
+    #[test]
+    fn tiles_at_the_far_sides_are_cut_short() {
+        on_stage(|stage| {
+            let tiles = stage.tiles(6);
+            let sizes = Vec::from_iter(tiles.iter().map(|it| (it.width, it.height)));
+            assert_eq!(sizes, [(6, 6), (6, 6), (4, 6), (6, 2), (6, 2), (4, 2)]);
+            assert_eq!(tiles[5].origin, Point::new(6.25, 3.25));
+        });
+    }
+}

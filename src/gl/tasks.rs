@@ -61,3 +61,29 @@ pub(super) fn run(
 pub(super) fn never_finishes(pass: &str) -> Error {
     Error::Unverified(format!("{pass}: a search does not finish"))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Point;
+    use crate::gl::testing::{corner_at, labelled, on_stage};
+
+    #[test]
+    fn each_of_more_tasks_than_a_row_holds_gets_its_own_answer() {
+        on_stage(|stage| {
+            let (tree, _) = labelled(stage);
+            // Points beside the bottom wall and above the block, in a pattern whose period is no power of two.
+            let is_low = |task: usize| task.is_multiple_of(3);
+            let task = |number| {
+                let [x, y] = stage.point(Point::new(4.0, if is_low(number) { 0.5 } else { 2.5 }));
+                [[x, y, 0.0, 0.0], [-1.0, 1.0, 9.0, 0.0], new_search(0.0)]
+            };
+            let found =
+                run(&tree, "sample.frag", &Vec::new(), (0..5000).map(task).collect()).unwrap();
+            let [bottom, top] =
+                [(0.0, 0.0), (3.0, 2.0)].map(|(x, y)| corner_at(stage.component, x, y).index());
+            let edges = found.iter().map(|it| it.unwrap()[0] as usize / 2);
+            assert!(edges.eq((0..5000).map(|it| if is_low(it) { bottom } else { top })));
+        });
+    }
+}

@@ -172,3 +172,32 @@ impl<'a> Tree<'a> {
         (if cuts > 0 { &["BRANCH_CUTS"] } else { &[] }, uniforms)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gl::generator;
+    use crate::gl::testing::on_stage;
+    use crate::testing::rect;
+
+    #[test]
+    fn a_packed_box_is_never_smaller_and_at_most_a_hundredth_larger() {
+        let node = BvhNode { rect: rect(0.0, 0.0, 1.0, 1.0), items: 0..2, skip: 7 };
+        let [x, y, size, skip] = blocker([0.0, 0.25, 0.3, 0.95], &node);
+        assert_eq!([x, y, skip], [0.15, 0.6, 7.0]);
+        let halves = [size.to_bits() & 0xffff_0000, size.to_bits() << 16].map(f32::from_bits);
+        for (packed, half) in halves.into_iter().zip([0.15, 0.35]) {
+            assert!((half..1.01 * half).contains(&packed), "{packed}");
+        }
+    }
+
+    #[test]
+    fn an_obstacle_blocks_sight_only_in_a_path_map() {
+        on_stage(|stage| {
+            let tree =
+                |is_flow| Tree::new(stage, generator::of_sites(stage.component), is_flow).unwrap();
+            // A hierarchy of n edges has 2n - 1 nodes.
+            assert_eq!([true, false].map(|it| tree(it).blocker_count), [7, 15]);
+        });
+    }
+}

@@ -6,11 +6,13 @@ use super::closing::{self, RoundedCut};
 use super::most::Router;
 use super::routes::Triangulation;
 use super::shortening::Shortener;
-use super::{Request, demand, exact, paper, without_faults};
+use super::{Request, Wish, demand, exact, paper, without_faults};
 use crate::engine::Backend;
 use crate::geometry::{Point, Polyline, polyline};
 use crate::map::Mapper;
 use crate::map::labels::{CutGate, KnownGates, Solution, solve};
+use crate::reference::path;
+use crate::scene::Closure;
 use crate::scene::{Closed, Component, DoorId, Solids};
 use crate::verify::{Checker, Floor};
 use crate::{
@@ -30,26 +32,8 @@ pub(crate) struct Finder<'a> {
     floor: &'a Floor,
     solids: Solids<'a>,
     known: KnownGates,
-}
-
-/// Which lanes are wanted.
-#[derive(Clone, Copy)]
-pub(crate) struct Wish {
-    pub(crate) radius: f64,
-    /// How many, if not all that fit.
-    pub(crate) count: Option<usize>,
-    /// The best routes avoid gaps that are too narrow for lanes of this radius.
-    pub(crate) roomy: f64,
-    /// Whether any routes will do, because others will be chosen.
-    pub(crate) is_draft: bool,
-    /// Whether [`Part::proof`] is wanted.
-    pub(crate) has_proof: bool,
-}
-
-impl Wish {
-    pub(crate) fn new(radius: f64, count: Option<usize>) -> Self {
-        Self { radius, count, roomy: radius, is_draft: false, has_proof: false }
-    }
+    /// Valid lanes that are to be shortened, in place of any that would be found.
+    pub(crate) given: Option<&'a [Polyline]>,
 }
 
 /// What one component adds to the answer.
@@ -114,6 +98,7 @@ impl<'a> Finder<'a> {
             floor,
             solids: Solids::new(scene),
             known: KnownGates::default(),
+            given: None,
         }
     }
 
@@ -213,8 +198,39 @@ impl<'a> Finder<'a> {
         let best = parts
             .into_iter()
             .min_by(|a, b| merit(b).cmp(&merit(a)).then(length(a).total_cmp(&length(b))));
-        let best = best.expect("there is a placing");
+        let mut best = best.expect("there is a placing");
+        if let Some(given) = self.given {
+            (best.usable, best.lines) = self.shortened(&closure, given, wish)?;
+        }
         Ok(Part { proof: proof.unwrap_or(best.proof), ..best })
+    }
+
+    /// Those of some lanes that lie in a component, shortened; and the component, closed so that they fit.
+    fn shortened(
+        &self,
+        closure: &Closure<'a>,
+        lines: &[Polyline],
+        wish: Wish,
+    ) -> Result<(Cow<'a, Component>, Vec<Polyline>)> {
+        let middle = |line: &Polyline| polyline::point_at(line, polyline::length(line) / 2.0);
+        let is_own = |line: &&Polyline| !path::locate(closure.component, middle(line)).is_empty();
+        let own = Vec::from_iter(lines.iter().filter(is_own).cloned());
+        let ends = Vec::from_iter(own.iter().flat_map(|line| [line[0], line[line.len() - 1]]));
+        let (usable, count) = (closure.clear_of(&ends, wish.radius).applied(), own.len());
+        if own.is_empty() {
+            return Ok((usable, own));
+        }
+        let lines = {
+            let triangulation = &Triangulation::new(&usable, 2.0 * wish.radius, count);
+            let (question, checker) =
+                ((self.scene, self.options, self.shorten), self.checker(wish.radius)?);
+            Shortener::new(question, triangulation, wish, checker, 0.0).shortened(
+                own,
+                count,
+                &mut *self.mapper(&usable)?,
+            )?
+        };
+        Ok((usable, lines))
     }
 
     fn mapper<'c>(&self, component: &'c Component) -> Result<Box<dyn Mapper + 'c>>
@@ -280,13 +296,19 @@ impl<'a> Finder<'a> {
                 (options.engine, self.shorten),
                 options.shape(wish.radius)?,
             );
-            estimate::announce(
+            progress::announce(
                 || format!("{count} lanes among {} corners", usable.corners.len()),
                 seconds,
             );
         }
         let triangulation = &Triangulation::new(usable, width, count);
-        let shortener = Shortener::new(self, triangulation, wish, checker, mapper.precision());
+        let shortener = Shortener::new(
+            (self.scene, options, self.shorten),
+            triangulation,
+            wish,
+            checker,
+            mapper.precision(),
+        );
 
         // Labels that are read from pixels, or that all start at zero, promise no room.
         let is_exact = options.method == Method::Exact
@@ -299,6 +321,9 @@ impl<'a> Finder<'a> {
             (part.bound, part.crossing) = (most.bound, most.crossing);
             (rounded.labels, routes) = (most.labels, most.routes);
             routes.truncate(wanted.min(part.bound));
+        }
+        if self.given.is_some() {
+            return Ok(());
         }
         if is_exact && is_best {
             part.lines = shortener.on_routes(&routes, count, rounded.program.as_mut(), mapper)?;

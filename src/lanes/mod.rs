@@ -7,7 +7,7 @@
 //! | `counter` | The number of lanes alone, at many radii |
 //! | `routes` | Routes as data, and the test for whether they have room |
 //! | `most`, `conflict` | Routes for as many lanes as fit, from an engine's labels |
-//! | `exact`, `paper`, `packing` | Unshortened lanes: level sets of an engine's map, by each of the three methods |
+//! | `exact`, `paper`, `packing`, `flow_map` | Unshortened lanes: level sets of an engine's map, by each of the three methods |
 //! | `taut`, `search` | The shortest lanes on given routes, and the search for better routes |
 //! | `demand` | What it means to serve every door, and how well that can be done |
 //! | `shortcut` | The paper's way to shorten lanes |
@@ -20,11 +20,11 @@ mod counter;
 mod demand;
 mod exact;
 mod finder;
+mod flow_map;
 mod lower_bound;
 mod most;
 mod packing;
 mod paper;
-mod remark;
 mod routes;
 mod search;
 pub(crate) mod shape;
@@ -35,10 +35,9 @@ mod taut;
 
 pub(crate) use counter::Counter;
 pub(crate) use demand::most_served;
-pub(crate) use finder::{Finder, Part, Proof, Wish};
+pub(crate) use finder::{Finder, Part, Proof};
 pub(crate) use lower_bound::least_total;
 pub(crate) use paper::suits_paper;
-pub use remark::{Remark, RemarkKind};
 pub(crate) use shaping::{Shaped, Shaper};
 
 use crate::Result;
@@ -48,50 +47,24 @@ use crate::map::labels::Start;
 use crate::scene::Role;
 use crate::verify::{Checker, Fault};
 
-/// How lanes are found.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Method {
-    /// Level sets of the map with labels rounded to whole lanes. They are the most that fit.
-    #[default]
-    Exact,
-    /// Section 5: contract the gates, then follow the flow from the min cut.
-    Contracted,
-    /// Section 4.3: follow the flow of a map that knows nothing of the agents' size.
-    Insensitive,
+/// Which lanes are wanted.
+#[derive(Clone, Copy)]
+pub(crate) struct Wish {
+    pub(crate) radius: f64,
+    /// How many, if not all that fit.
+    pub(crate) count: Option<usize>,
+    /// The best routes avoid gaps that are too narrow for lanes of this radius.
+    pub(crate) roomy: f64,
+    /// Whether any routes will do, because others will be chosen.
+    pub(crate) is_draft: bool,
+    /// Whether [`Part::proof`] is wanted.
+    pub(crate) has_proof: bool,
 }
 
-/// Where the insensitive method tries to start its lanes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Seeding {
-    /// Along the source, pixel by pixel (section 4.3).
-    #[default]
-    Source,
-    /// Evenly along the gates of the min cut (section 5.1).
-    MinCut,
-    /// Wherever that gives the most valid lanes. No scan finds more, and no resolution enters.
-    Exact,
-}
-
-/// How lanes are made shorter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Shorten {
-    /// Choose each lane's route too, then pull each lane taut. For the exact method only.
-    Best,
-    /// Keep each lane's route, and make it as short as that route allows.
-    Taut,
-    /// Random shortcuts, as in section 6.
-    Shortcut,
-    /// Leave the lanes as the map gives them.
-    None,
+impl Wish {
+    pub(crate) fn new(radius: f64, count: Option<usize>) -> Self {
+        Self { radius, count, roomy: radius, is_draft: false, has_proof: false }
+    }
 }
 
 /// What every method is asked for.

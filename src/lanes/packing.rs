@@ -11,7 +11,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::paper::FlowMap;
+use super::flow_map::FlowMap;
 use crate::Choice::ExactMethod;
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::map::labels::CutGate;

@@ -3,16 +3,16 @@
 //!
 //! Neither is helped by the exact method. A flow line that fails the checker is simply lost.
 
-use std::ops::Range;
-
+use super::Request;
+use super::flow_map::FlowMap;
 use super::packing::most_flow_lines;
-use super::{Request, Seeding};
 use crate::Choice::ExactMethod;
+use crate::Seeding;
 use crate::engine::Backend;
 use crate::gates::{self, Contraction, CriticalGraph};
 use crate::geometry::{Point, Polyline, Segment, polyline};
-use crate::map::labels::{CutGate, Labels, Rule, Solution, Start, solve};
-use crate::map::{Fold, LevelSets, Mapper};
+use crate::map::Mapper;
+use crate::map::labels::{CutGate, Rule, Solution, Start, solve};
 use crate::scene::{Component, CornerId, Role};
 use crate::verify::LaneIndex;
 use crate::{Error, Result, progress};
@@ -77,49 +77,7 @@ fn check_doors(component: &Component) -> Result<()> {
     Ok(())
 }
 
-/// A map whose flow is followed.
-pub(super) struct FlowMap<'a> {
-    sets: Box<dyn LevelSets + 'a>,
-    fold: Fold,
-    /// The levels at which flow lines can start.
-    range: Range<f64>,
-    precision: f64,
-    pub(super) request: Request<'a>,
-}
-
-impl<'a> FlowMap<'a> {
-    fn new(
-        mapper: &'a mut dyn Mapper,
-        mut labels: Labels<'_>,
-        request: Request<'a>,
-    ) -> Result<Self> {
-        let precision = mapper.precision();
-        let sets = mapper.level_sets(&mut labels)?;
-        let fold = Fold::new(&labels);
-        Ok(Self { sets, range: fold.levels(&labels, request.entry()), fold, precision, request })
-    }
-
-    /// For each point, the flow line through it, if that joins a source to a sink.
-    pub(super) fn through(&self, points: &[Point]) -> Result<Vec<Option<Polyline>>> {
-        let values = self.sets.values_at(points)?;
-        let levels: Vec<Vec<f64>> = values
-            .iter()
-            .map(|value| value.map_or(Vec::new(), |value| self.fold.congruent(value, &self.range)))
-            .collect();
-        let mut lines =
-            self.request.flow_lines(&*self.sets, &levels.concat(), self.precision)?.into_iter();
-        let nearest = points.iter().zip(&levels).map(|(&p, levels)| {
-            let candidates = lines
-                .by_ref()
-                .take(levels.len())
-                .flatten()
-                .map(|line| (polyline::distance(&line, p), line));
-            let near = candidates.filter(|(gap, _)| *gap < self.request.radius);
-            near.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, line)| line)
-        });
-        Ok(nearest.collect())
-    }
-
+impl FlowMap<'_> {
     /// Section 5.1: flow lines through points that are spaced evenly along the gates of the min cut.
     fn through_cut(&self, gates: &[CutGate]) -> Result<Vec<Polyline>> {
         let (width, mut seeds) = (self.request.width(), Vec::new());

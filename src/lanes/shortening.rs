@@ -6,17 +6,19 @@ use super::routes::{
 use super::search::RouteSearch;
 use super::shortcut::shortcut;
 use super::taut::{Failure, Tightener};
-use super::{Finder, Wish, exact};
+use super::{Wish, exact};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::map::Mapper;
 use crate::map::labels::Program;
 use crate::verify::Checker;
-use crate::{Error, Result, Shorten, progress};
+use crate::{Error, Options, Result, Scene, Shorten, progress};
 
 /// One shortening, in one component.
 pub(super) struct Shortener<'a> {
     tightener: Tightener<'a>,
-    finder: &'a Finder<'a>,
+    scene: &'a Scene,
+    shorten: Shorten,
+    seed: u64,
     wish: Wish,
     checker: Checker<'a>,
 }
@@ -24,15 +26,15 @@ pub(super) struct Shortener<'a> {
 impl<'a> Shortener<'a> {
     /// `precision` is how far the lengths may be off that the engine has found room by.
     pub(super) fn new(
-        finder: &'a Finder<'a>,
+        (scene, options, shorten): (&'a Scene, &Options, Shorten),
         triangulation: &'a Triangulation<'a>,
         wish: Wish,
         checker: Checker<'a>,
         precision: f64,
     ) -> Self {
         let tightener = Tightener::new(triangulation, fitted_width(2.0 * wish.radius, precision));
-        let tightener = tightener.with_each(finder.options.each.unwrap_or(0));
-        Self { tightener, finder, wish, checker }
+        let tightener = tightener.with_each(options.each.unwrap_or(0));
+        Self { tightener, scene, shorten, seed: options.seed, wish, checker }
     }
 
     /// Taut lanes on some routes that have room, or for the best shortening on better ones. There are
@@ -54,13 +56,12 @@ impl<'a> Shortener<'a> {
         count: usize,
         mapper: &mut dyn Mapper,
     ) -> Result<Vec<Polyline>> {
-        let (finder, triangulation) = (self.finder, self.tightener.triangulation);
-        match finder.shorten {
+        let triangulation = self.tightener.triangulation;
+        match self.shorten {
             Shorten::None => Ok(exact::shortest(lines, count)),
             Shorten::Shortcut => {
                 let (component, radius) = (triangulation.component, self.wish.radius);
-                let shorter =
-                    |lines| shortcut(finder.scene, component, lines, radius, finder.options.seed);
+                let shorter = |lines| shortcut(self.scene, component, lines, radius, self.seed);
                 let lines = shorter(lines);
                 self.checked(if count < lines.len() {
                     shorter(exact::shortest(lines, count))
@@ -93,13 +94,9 @@ impl<'a> Shortener<'a> {
         let (Wish { radius, roomy, is_draft, .. }, count) = (self.wish, count.min(routes.len()));
         let own =
             || tightener.tightest(routes, ends, count).map_err(|failure| self.failure(&failure));
-        let search = RouteSearch {
-            tightener,
-            fine: tightener.triangulation,
-            count,
-            seed: self.finder.options.seed,
-        };
-        let lanes = if self.finder.shorten != Shorten::Best || is_draft || count == 0 {
+        let search =
+            RouteSearch { tightener, fine: tightener.triangulation, count, seed: self.seed };
+        let lanes = if self.shorten != Shorten::Best || is_draft || count == 0 {
             own()?
         } else if roomy > radius {
             // A descent would take the lanes back into the gaps that they have paid to avoid.
@@ -145,12 +142,12 @@ impl<'a> Shortener<'a> {
         let Some(mut fault) = self.checker.faults(&lines).into_iter().next() else {
             return Ok(lines);
         };
-        fault.at = self.finder.scene.frame.to_file(fault.at);
+        fault.at = self.scene.frame.to_file(fault.at);
         Err(self.error(&format!("the checker finds {fault}")))
     }
 
     fn failure(&self, failure: &Failure) -> Error {
-        let place = |&at: &Point| self.finder.scene.frame.to_file(at);
+        let place = |&at: &Point| self.scene.frame.to_file(at);
         self.error(&match failure {
             Failure::Stalled(at) => format!("a lane does not come to rest near {}", place(at)),
             Failure::Overfull(gates) => match gates.first() {
@@ -167,7 +164,7 @@ impl<'a> Shortener<'a> {
     fn error(&self, cause: &str) -> Error {
         Error::Unverified(format!(
             "{}: the lanes could not be shortened: {cause}. That is a fault of flowlanes",
-            self.finder.scene.name()
+            self.scene.name()
         ))
     }
 }

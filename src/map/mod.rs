@@ -3,6 +3,7 @@
 mod contour;
 mod fold;
 pub(crate) mod labels;
+mod npz;
 mod raster;
 mod useful;
 

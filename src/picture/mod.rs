@@ -2,7 +2,10 @@
 //!
 //! Nothing is told apart by colour alone: each layer has its own width, dash or mark.
 
+#[cfg(feature = "simulate")]
+mod animation;
 mod egress;
+mod egress_page;
 mod graph;
 mod labels;
 mod layers;

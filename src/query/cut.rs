@@ -2,6 +2,7 @@
 
 use crate::gates::CriticalGraph;
 use crate::map::labels::{Propagate, door_flows, solve};
+use crate::progress;
 use crate::scene::Component;
 use crate::{Engine, Options, Point, Remark, Result, Role, Scene, Start, estimate};
 
@@ -105,7 +106,7 @@ impl Scene {
     pub(super) fn announce_labels(&self, work: &str, times: f64, engine: Engine) -> Result<()> {
         let once: f64 =
             self.flowing_components()?.iter().map(|it| estimate::labels(it, engine)).sum();
-        estimate::announce(
+        progress::announce(
             || format!("{work}, among {} corners", self.corner_count()),
             times * once,
         );

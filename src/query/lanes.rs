@@ -2,6 +2,7 @@
 
 use super::lane_set::{DoorLanes, Gate, Lane, Lanes};
 use crate::Choice::{BestShortening, EachDoor, ExactMethod, TautShortening};
+use crate::Point;
 use crate::engine::Backend;
 use crate::geometry::{Polyline, polyline, tolerance};
 use crate::lanes::shape::{Boundary, measure};
@@ -51,13 +52,70 @@ impl Scene {
     /// As for [`lanes`](Self::lanes); [`Error::TooManyLanes`] if more are asked for than fit;
     /// [`Error::Unsupported`] for options that do not go together; and [`Error::GlUnavailable`].
     pub fn lanes_with(&self, radius: f64, options: &Options) -> Result<Lanes> {
+        self.answer_with_lanes(radius, options, None)
+    }
+
+    /// Shortens and shapes another program's lanes, each on its own route. They come back in order along the
+    /// sources, with the bounds that hold for the scene.
+    ///
+    /// The options give the margin, the turning radius, the least edge, and a shortening: `Taut` unless another is
+    /// chosen. A lane is lost only if it cannot keep the turning radius.
+    ///
+    /// ```
+    /// use flowlanes::{Options, Plan, Point, Scene, Side};
+    ///
+    /// let room = Plan::from_wkt("POLYGON ((0 0, 20 0, 20 8, 0 8), (8 1, 12 1, 12 3, 8 3))")?;
+    /// let scene = Scene::new(&room.with_source(Side::Left).with_sink(Side::Right))?;
+    /// let theirs = [vec![Point::new(0.0, 1.0), Point::new(10.0, 7.0), Point::new(20.0, 1.0)]];
+    /// let ours = scene.improve_lanes(&theirs, 0.5, &Options::default().with_margin(0.25))?;
+    /// assert_eq!((ours.count, ours.total_length.round()), (1, 20.0));
+    /// assert!(ours.lanes[0].clearance > Some(0.749));
+    /// # Ok::<(), flowlanes::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the lanes fail [`verify_lanes`](Self::verify_lanes); [`Error::Unsupported`] for options
+    /// that choose lanes or routes; and as for [`lanes_with`](Self::lanes_with).
+    pub fn improve_lanes(
+        &self,
+        lanes: &[Vec<Point>],
+        radius: f64,
+        options: &Options,
+    ) -> Result<Lanes> {
+        let shorten = options.shorten.unwrap_or(Shorten::Taut);
+        if shorten == Shorten::Best || options.count.or(options.each).is_some() {
+            return Err(Error::Unsupported(format!(
+                "lanes that are given keep their number and their routes; ask for no count, and use {TautShortening}"
+            )));
+        }
+        if let Some(fault) = self.verify_lanes(lanes, radius, 0.0)?.faults.first() {
+            return Err(Error::input(format!(
+                "{}: only valid lanes can be improved, and the checker finds {fault}",
+                self.name()
+            )));
+        }
+        let mut lines = Vec::from_iter(lanes.iter().map(|lane| self.frame.line_to_local(lane)));
+        lines.iter_mut().for_each(Vec::dedup);
+        let options = options.clone().with_method(Method::Exact).with_shorten(shorten);
+        self.answer_with_lanes(radius, &options, Some(&lines))
+    }
+
+    /// The answer with lanes that are found, or with those that are `given` in the local frame.
+    fn answer_with_lanes(
+        &self,
+        radius: f64,
+        options: &Options,
+        given: Option<&[Polyline]>,
+    ) -> Result<Lanes> {
         self.check_radius(radius)?;
         let (shape, shorten) = (options.shape(radius)?, shortening(options)?);
         let (backend, floor) = (options.backend(self)?, Floor::new(self));
         let coarse = self.coarse_floor(radius, options, (&backend, &floor), shorten)?;
         let (scene, proofs) = coarse.map_or((None, Vec::new()), |it| (Some(it.0), it.1));
-        let finder =
+        let mut finder =
             Finder::new(scene.as_ref().unwrap_or(self), options, &backend, &floor, shorten);
+        finder.given = given;
         let components = self.flowing_components()?;
         finder.scene.announce_labels("the bottleneck", 3.0, options.engine)?;
         // With a margin, the routes are chosen afresh.
@@ -114,7 +172,9 @@ impl Scene {
             notes: Vec::new(),
             frame: self.frame,
         };
-        lanes.remarks.extend(self.lane_remarks(&lanes, &parts, lost.len(), options));
+        // Lanes that are given stand for as many that were asked for.
+        let asked = &Options { count: given.map(<[_]>::len).or(options.count), ..options.clone() };
+        lanes.remarks.extend(self.lane_remarks(&lanes, &parts, lost.len(), asked));
         lanes.remarks.extend(self.remark_on_doors(&lanes, &parts, options)?);
         lanes.remarks.iter_mut().for_each(|remark| remark.at = self.frame.to_file(remark.at));
         lanes.notes = lanes.remarks.iter().map(|remark| remark.text.clone()).collect();

@@ -51,7 +51,7 @@ impl Scene {
         let (mut raster, mut capacity) = (Raster::new(backend.grid), 0.0);
         let labels: f64 = components.iter().map(|it| estimate::labels(it.0, options.engine)).sum();
         let pixels = raster.distance.len();
-        estimate::announce(
+        progress::announce(
             || format!("a map of {pixels} pixels"),
             labels + estimate::map(pixels, kind, options.engine),
         );

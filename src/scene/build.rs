@@ -9,7 +9,11 @@ use super::overlay::Overlay;
 use super::{Delaunay, Door, DoorShape, Frame, Plan, Scene, components, noding, sides};
 use crate::Choice::{MarkLonLat, PlanPicture, RoleOfLayer};
 use crate::geometry::{Point, Rect, Segment, polyline, tolerance};
-use crate::{Error, Result, estimate, limits, text};
+use crate::progress;
+use crate::{Error, Result, limits, text};
+
+/// What a scene and one wavefront across it take on two cores, as read off the benchmarks.
+const SECONDS_PER_VERTEX: f64 = 3.5e-6;
 
 impl Scene {
     /// Checks the plan and finds its free space, doors and sites.
@@ -56,7 +60,10 @@ pub(super) fn build(plan: &Plan, name: &str) -> Result<Scene> {
 
     let mut input = ArrangementInput::new(plan, frame, bounds, snap, door_snap);
     let vertices = input.points.len();
-    estimate::announce(|| format!("the plan has {vertices} vertices"), estimate::scene(vertices));
+    progress::announce(
+        || format!("the plan has {vertices} vertices"),
+        SECONDS_PER_VERTEX * vertices as f64,
+    );
     let (knots, delaunay) = node_and_triangulate(&mut input, snap)?;
     let doors = plan.door_names();
     let mut boundary = Boundary::new(Overlay::new(input, delaunay)?, doors.len());
@@ -74,7 +81,8 @@ pub(super) fn build(plan: &Plan, name: &str) -> Result<Scene> {
         ));
     }
     let extent = boundary.bounds();
-    let closed = sides::open(plan, &mut boundary, frame, door_snap)?;
+    let closed =
+        sides::open(plan, &mut boundary, frame, door_snap, |own| Ok(build(own, "")?.extent))?;
     if let Some(clash) = boundary.clash.take() {
         return Err(overlap(clash));
     }

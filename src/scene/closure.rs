@@ -190,6 +190,27 @@ impl<'c> Closure<'c> {
         movable.map(|(number, wall)| (number, wall.rim.point(self.component, wall.stretch.start)))
     }
 
+    /// The closure in which each point is a radius along its rim from the ends of some valid lanes, as far as its
+    /// leeway allows. The nearest ends on its two sides are outside the stretch that it closes, and a width apart.
+    pub(crate) fn clear_of(&self, ends: &[Point], radius: f64) -> Self {
+        let mut moved = self.clone();
+        for Wall { rim, stretch, leeway } in
+            moved.walls.iter_mut().filter(|it| !it.leeway.is_empty())
+        {
+            let (own, reach) = (stretch.start, (1.0 - tolerance::CLEARANCE) * radius);
+            let marks = ends.iter().filter_map(|&end| rim.mark_of(self.component, end, reach));
+            let turns = if rim.is_ring { &[-1.0, 0.0, 1.0][..] } else { &[0.0] };
+            let marks = marks.flat_map(|mark| turns.iter().map(move |turn| (mark, turn)));
+            let clear =
+                marks.map(|(mark, turn)| mark + turn * rim.length()).fold(own, |point, end| {
+                    if end < own { point.max(end + radius) } else { point.min(end - radius) }
+                });
+            let clear = clear.clamp(leeway.start, leeway.end);
+            *stretch = clear..clear;
+        }
+        moved
+    }
+
     /// The closure in which each point that has moved has gone on to the end of its leeway.
     pub(crate) fn moved_on(&self) -> Self {
         let mut moved = self.clone();
@@ -323,6 +344,13 @@ impl Rim {
     fn point(&self, component: &Component, mark: f64) -> Point {
         let (edge, share) = self.place(mark);
         component.edge(edge).at(share)
+    }
+
+    /// The length along the rim to a point, if that is within `reach` of it.
+    fn mark_of(&self, component: &Component, p: Point, reach: f64) -> Option<f64> {
+        let edges = self.edges.iter().map(|&it| component.edge(it)).zip(&self.marks);
+        let (edge, mark) = edges.min_by(|a, b| a.0.distance(p).total_cmp(&b.0.distance(p)))?;
+        (edge.distance(p) <= reach).then(|| mark + edge.nearest(p).distance(edge.a))
     }
 
     /// The shares of edges that a stretch takes up.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{BranchCuts, CornerId, DoorId, DoorRun, Mesh, NodeId, Role};
+use super::{BranchCuts, CornerId, DoorId, Mesh, NodeId, Role};
 use crate::geometry::{Bvh, Point, Rect, Segment, orientation, polyline};
 
 /// One connected piece of free space, in the scene's local frame.
@@ -46,6 +46,25 @@ pub(crate) struct Node {
     pub(crate) edges: usize,
     /// A site keeps lanes away. A door vertex is a corner of a door, which a cut may bend round.
     pub(crate) is_site: bool,
+}
+
+/// A longest stretch of a ring in which all doors have one role. Walls may lie inside it.
+#[derive(Clone, Debug)]
+pub(crate) struct DoorRun {
+    pub(crate) role: Role,
+    pub(crate) ring: usize,
+    /// Its edges in the ring's order, the walls between its doors among them.
+    pub(crate) edges: Vec<CornerId>,
+    /// The sites before and after it, which part it from doors of the other role. A run that goes
+    /// right round its ring has none.
+    pub(crate) ends: Option<[NodeId; 2]>,
+}
+
+impl DoorRun {
+    /// 1 if its flow enters the floor, and -1 if it leaves.
+    pub(crate) fn sign(&self) -> i32 {
+        if self.role == Role::Source { 1 } else { -1 }
+    }
 }
 
 impl Component {

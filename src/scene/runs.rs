@@ -1,25 +1,6 @@
 //! Groups a component's door edges into runs.
 
-use super::{Component, CornerId, DoorId, NodeId, Role};
-
-/// A longest stretch of a ring in which all doors have one role. Walls may lie inside it.
-#[derive(Clone, Debug)]
-pub(crate) struct DoorRun {
-    pub(crate) role: Role,
-    pub(crate) ring: usize,
-    /// Its edges in the ring's order, the walls between its doors among them.
-    pub(crate) edges: Vec<CornerId>,
-    /// The sites before and after it, which part it from doors of the other role. A run that goes
-    /// right round its ring has none.
-    pub(crate) ends: Option<[NodeId; 2]>,
-}
-
-impl DoorRun {
-    /// 1 if its flow enters the floor, and -1 if it leaves.
-    pub(crate) fn sign(&self) -> i32 {
-        if self.role == Role::Source { 1 } else { -1 }
-    }
-}
+use super::{Component, CornerId, DoorId, DoorRun, Role};
 
 /// The runs, ring by ring. On a ring with both roles the first is a source. There are none unless
 /// the component has both a source and a sink.

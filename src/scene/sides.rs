@@ -4,16 +4,18 @@
 //! the door, and does not move the door to its own face.
 
 use super::boundary::Boundary;
-use super::{DoorId, DoorShape, Frame, Plan, build};
+use super::{DoorId, DoorShape, Frame, Plan};
 use crate::Result;
-use crate::geometry::{Bvh, Segment, polyline};
+use crate::geometry::{Bvh, Rect, Segment, polyline};
 
 /// Opens the sides, whose edges lie within `reach` of the box. Returns the doors that are wholly closed.
+/// `extent_of` gives the box round the free space of another plan.
 pub(super) fn open(
     plan: &Plan,
     boundary: &mut Boundary,
     frame: Frame,
     reach: f64,
+    extent_of: impl Fn(&Plan) -> Result<Rect>,
 ) -> Result<Vec<usize>> {
     let side_of = |(index, (role, door)): (usize, (_, &super::Door))| match door.shape {
         DoorShape::Side(side) => Some((index, role, side)),
@@ -34,7 +36,7 @@ pub(super) fn open(
         let mut own = Plan { own_solids: None, ..plan.clone() };
         own.obstacles.truncate(obstacles);
         own.walls.truncate(walls);
-        (bounds, was_open) = (build::build(&own, "")?.extent, true);
+        (bounds, was_open) = (extent_of(&own)?, true);
     }
     let index = Bvh::new(added.iter().map(|it| it.bounds().grown(reach)), 4);
     let mut closed = Vec::new();

@@ -13,9 +13,9 @@ use flowlanes::{Engine, Error, Result};
 use self::process::Program;
 use super::args::{PipelineArgs, seeds};
 use super::console::Answer;
+use super::console::MOST_FAULTS;
 use super::output::{Outputs, check_folder};
 use super::scene_args::{Doors, scene_of};
-use super::verify::MOST_FAULTS;
 
 /// Test any program's maps, cuts and lanes on hard scenes, and say why they are wrong
 #[derive(clap::Args)]

@@ -8,7 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::affine::{Affine, from_above};
 use super::clip::clipped;
 use super::drawing::{Block, Drawing};
-use super::layers::{LayerId, LayerRole};
+use super::layers::LayerId;
+use crate::LayerRole;
 use crate::formats::shape::Shape;
 use crate::{Error, Point, Result, limits};
 

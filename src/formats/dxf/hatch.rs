@@ -4,7 +4,7 @@ use geo::{Area as _, BooleanOps, Contains};
 
 use super::affine::Affine;
 use super::groups::Fields;
-use super::{entity, spline};
+use super::{arcs, spline};
 use crate::geometry::{Bvh, polyline, tolerance};
 use crate::{Area, Error, Point, Rect, Result, limits};
 
@@ -24,7 +24,7 @@ pub(super) fn area(hatch: Fields<'_>) -> Result<Area> {
         }
         let ring = match flags & POLYLINE {
             0 => joined_edges(path)?,
-            _ => entity::bulged_line(path.runs(10), true)?,
+            _ => arcs::bulged_line(path.runs(10), true)?,
         };
         vertex_count += ring.len();
         if vertex_count > limits::VERTICES {
@@ -94,7 +94,7 @@ fn gap(point: Option<&Point>, edge: &[Point]) -> f64 {
 fn edge(fields: Fields<'_>) -> Result<Vec<Point>> {
     let (ellipse, ratio) = match fields.integer(72)? {
         1 => return Ok(vec![fields.point(10)?, fields.point(11)?]),
-        2 => (entity::circle_of(fields)?, 1.0),
+        2 => (arcs::circle_of(fields)?, 1.0),
         3 => {
             let (x_axis, ratio) = (fields.point(11)?, fields.number(40)?);
             (Affine::planar(x_axis, x_axis.left() * ratio, fields.point(10)?), ratio)
@@ -106,7 +106,7 @@ fn edge(fields: Fields<'_>) -> Result<Vec<Point>> {
         [fields.number(50)?, fields.number(51)?].map(|angle| parameter(angle, ratio));
     // A clockwise edge counts its angles clockwise too.
     let flip = if fields.number_or(73, 1.0)? == 0.0 { -1.0 } else { 1.0 };
-    let arc = entity::arc(start, end).into_iter();
+    let arc = arcs::arc(start, end).into_iter();
     Ok(arc.map(|p| ellipse.apply(Point::new(p.x, flip * p.y))).collect())
 }
 

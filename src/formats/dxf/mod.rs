@@ -9,6 +9,7 @@
 //! the few entities that a floor plan needs are read here.
 
 mod affine;
+mod arcs;
 mod bands;
 mod blocks;
 mod clip;
@@ -27,7 +28,6 @@ use self::drawing::Drawing;
 pub(super) use self::groups::BINARY_MARK;
 use self::join::Faces;
 pub(super) use self::layers::names_layer;
-pub use self::layers::{Layer, LayerRole};
 use self::layers::{LayerId, Layers};
 use super::cells::Cells;
 use super::shape::Shape;
@@ -36,6 +36,7 @@ use crate::geometry::tolerance;
 use crate::scene::Medium;
 use crate::text::some_of;
 use crate::{Area, Door, DoorShape, Error, Plan, Point, Rect, Result, limits, text};
+use crate::{Layer, LayerRole};
 
 /// Reads a drawing, in text or in binary. `roles` go before those that the layers' names suggest.
 /// `wanted` says whether it is a floor or a keepout.

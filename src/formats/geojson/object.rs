@@ -8,6 +8,7 @@ use serde::de::{Deserializer, Error as _, IgnoredAny, MapAccess, SeqAccess, Visi
 use serde_json::Value;
 
 use super::Tags;
+use super::tags::as_text;
 use crate::formats::features::Feature;
 use crate::formats::shape::{Nested, Shape};
 use crate::{Error, Point, Result};
@@ -56,15 +57,6 @@ struct Properties {
     name: Option<String>,
     streams: Vec<String>,
     tags: Tags,
-}
-
-/// A value as trimmed text, unless it is null or blank.
-pub(super) fn as_text(value: Value) -> Option<String> {
-    match value {
-        Value::Null => None,
-        Value::String(text) => Some(text.trim().to_owned()).filter(|text| !text.is_empty()),
-        other => Some(other.to_string()),
-    }
 }
 
 impl<'de> Deserialize<'de> for Properties {

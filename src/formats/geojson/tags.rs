@@ -38,10 +38,19 @@ impl Tags {
             }
             plain => plain,
         };
-        self.0.extend(super::object::as_text(value).map(|text| (key, text)));
+        self.0.extend(as_text(value).map(|text| (key, text)));
     }
 
     pub(in crate::formats) fn get(&self, key: &str) -> Option<&str> {
         self.0.get(key).map(String::as_str)
+    }
+}
+
+/// A value as trimmed text, unless it is null or blank.
+pub(super) fn as_text(value: Value) -> Option<String> {
+    match value {
+        Value::Null => None,
+        Value::String(text) => Some(text.trim().to_owned()).filter(|text| !text.is_empty()),
+        other => Some(other.to_string()),
     }
 }

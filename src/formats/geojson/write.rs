@@ -1,4 +1,4 @@
-//! Plans and lanes as GeoJSON.
+//! Plans as GeoJSON, and the parts that answers are written with.
 
 use serde_json::{Value, json};
 
@@ -6,7 +6,7 @@ use super::antimeridian;
 use crate::geometry::polyline;
 use crate::scene::Crs;
 use crate::scene::Frame;
-use crate::{Area, Door, DoorShape, Error, Lanes, Plan, Point, Result, Role};
+use crate::{Area, Door, DoorShape, Error, Plan, Point, Result, Role};
 
 impl Plan {
     /// The plan as GeoJSON that [`from_geojson`](Self::from_geojson) reads back.
@@ -83,37 +83,6 @@ fn door_properties(role: Role, door: &Door) -> Value {
         streams => properties["stream"] = json!(streams),
     }
     properties
-}
-
-impl Lanes {
-    /// The lanes and the gates of the bottleneck as GeoJSON line strings, told apart by their `role`.
-    ///
-    /// The plan's `crs` is carried over, and lines in degrees are cut at the antimeridian.
-    pub fn to_geojson(&self) -> String {
-        let lanes = self.lanes.iter().enumerate().map(|(index, lane)| {
-            let mut properties = json!({
-                "role": "lane", "lane": index, "length": lane.length, "radius": self.radius, "source": lane.source, "sink": lane.sink,
-            });
-            for (key, value) in [("clearance", lane.clearance), ("margin_share", lane.margin_share)] {
-                if let Some(value) = value {
-                    properties[key] = json!(value);
-                }
-            }
-            feature(properties, line_geometry(self.frame, &lane.points))
-        });
-        let gates = self.bottleneck.iter().map(|gate| {
-            feature(
-                json!({ "role": "bottleneck", "lanes": gate.lanes, "width": gate.width }),
-                line_geometry(self.frame, &gate.points),
-            )
-        });
-        let mut members = crs_member(self.frame);
-        members["flowlanes"] = json!({
-            "version": 1, "radius": self.radius, "tolerance": self.tolerance, "capacity": self.capacity, "count": self.count,
-            "max_count": self.max_count, "total_length": self.total_length, "lower_bound": self.lower_bound,
-        });
-        collection(members, lanes.chain(gates).collect())
-    }
 }
 
 /// An object with the `crs` member of the frame's coordinates. WGS 84 needs none.

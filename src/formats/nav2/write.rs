@@ -11,48 +11,11 @@ use crate::formats::graph::require_metres;
 use crate::geometry::{Segment, tolerance};
 use crate::scene::Walls;
 use crate::{
-    Error, Graph, GraphFile, GraphOptions, Lanes, Node, Point, Remark, RemarkKind, Result, Scene,
+    Error, Graph, GraphFile, GraphOptions, Node, Point, Remark, RemarkKind, Result, Scene,
 };
 
 /// Nav2 keeps the ids of nodes and edges in 16 bits.
 const MOST_IDS: usize = 1 << 16;
-
-impl Lanes {
-    /// A Nav2 route graph in the frame `map`. See [`to_nav2_with`](Self::to_nav2_with).
-    ///
-    /// # Errors
-    ///
-    /// As for `to_nav2_with`.
-    pub fn to_nav2(&self, scene: &Scene) -> Result<String> {
-        Ok(self.to_nav2_with(scene, &GraphOptions::default())?.text)
-    }
-
-    /// A Nav2 route graph. Each lane is a one-way chain, with a node at every bend and enough more
-    /// that a robot on a lane is nearest to a node of that lane.
-    ///
-    /// ```
-    /// use flowlanes::{GraphOptions, Plan, Scene, Side};
-    ///
-    /// let plan = Plan::from_wkt("POLYGON ((0 0, 9 0, 9 2, 0 2))")?;
-    /// let scene = Scene::new(&plan.with_source(Side::Left).with_sink(Side::Right))?;
-    /// let mut options = GraphOptions::default();
-    /// options.frame = "depot".into();
-    /// let graph = scene.lanes(0.5)?.to_nav2_with(&scene, &options)?;
-    /// assert!(graph.text.contains(r#""frame":"depot""#));
-    /// // The lanes end on walls, which Nav2's costmap scorer does not allow.
-    /// assert!(graph.remarks.iter().any(|it| it.kind == flowlanes::RemarkKind::Nav2Rejects));
-    /// # Ok::<(), flowlanes::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Unsupported`] if there is no lane, if the plan is not in metres, if the bends alone
-    /// need more ids than Nav2 has, or if the lanes fail the checker once they are rounded to `f32`,
-    /// as Nav2 reads them.
-    pub fn to_nav2_with(&self, scene: &Scene, options: &GraphOptions) -> Result<GraphFile> {
-        nav2_lanes(scene, &self.lines(), self.radius, self.tolerance, options)
-    }
-}
 
 /// The route graph of lanes in the scene's own coordinates, which may cross each other. `tolerance`
 /// is as in [`Scene::verify_lanes`].

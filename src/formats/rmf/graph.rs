@@ -8,7 +8,7 @@ use super::{edges, level, points};
 use crate::Choice::{Charger, LongerEdges, Margin};
 use crate::formats::yaml;
 use crate::{
-    Edge, Error, Graph, GraphFile, GraphOptions, Lanes, Point, Remark, RemarkKind, Result, Scene,
+    Edge, Error, Graph, GraphFile, GraphOptions, Point, Remark, RemarkKind, Result, Scene,
 };
 
 /// The planner takes the first waypoint within this many metres of a robot as the robot's own.
@@ -17,36 +17,9 @@ const SAME_WAYPOINT: f64 = 0.1;
 /// A robot stops at every turn of more than this many degrees.
 const STOPPING_TURN: f64 = 1.0;
 
-impl Lanes {
-    /// An Open-RMF navigation graph with the level `L1`, in whatever units the plan has.
-    /// [`to_rmf_with`](Self::to_rmf_with) also checks that robots can use it.
-    pub fn to_rmf(&self, scene: &Scene) -> String {
-        let graph = with_door_edges(scene, &Graph::of_lanes(&self.lines()));
-        graph_text(scene, &graph, &GraphOptions::default().level, |p| p)
-    }
-
-    /// An Open-RMF navigation graph with one level. Each lane is a one-way chain whose ends are
-    /// named `lane_0_start` and `lane_0_end`, and so on. A remark counts the edges that are too short
-    /// for Open-RMF.
-    ///
-    /// ```
-    /// use flowlanes::{GraphOptions, Plan, Scene, Side};
-    ///
-    /// let plan = Plan::from_wkt("POLYGON ((0 0, 9 0, 9 2, 0 2))")?;
-    /// let scene = Scene::new(&plan.with_source(Side::Left).with_sink(Side::Right))?;
-    /// let mut options = GraphOptions::default();
-    /// options.level = "B2".into();
-    /// let graph = scene.lanes(0.5)?.to_rmf_with(&scene, &options)?;
-    /// assert!(graph.text.contains("levels:\n  B2:"));
-    /// # Ok::<(), flowlanes::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Unsupported`] if the plan is not in metres, and names no system for its graph.
-    pub fn to_rmf_with(&self, scene: &Scene, options: &GraphOptions) -> Result<GraphFile> {
-        rmf_file(scene, &Graph::of_lanes(&self.lines()), options)
-    }
+/// The navigation graph on the default level, in whatever units the scene has.
+pub(crate) fn rmf_text(scene: &Scene, graph: &Graph) -> String {
+    graph_text(scene, &with_door_edges(scene, graph), &GraphOptions::default().level, |p| p)
 }
 
 /// The navigation graph of a graph in the scene's own coordinates.

@@ -8,7 +8,7 @@ mod site;
 
 pub(super) use building::read_building;
 pub(super) use graph::read_graph;
-pub(crate) use graph::rmf_file;
+pub(crate) use graph::{rmf_file, rmf_text};
 use serde_norway::Value;
 pub(super) use site::read_site;
 

@@ -171,3 +171,42 @@ impl Context {
         }
     }
 }
+
+impl Context {
+    /// Fails if a draw since the last call is known to have been lost.
+    pub(super) fn check_draws(&self) -> Result<()> {
+        let gl = self.gl();
+        if self.receipt.is_complete(&gl) && !self.session.was_reset() {
+            Ok(())
+        } else {
+            Err(dropped_draws())
+        }
+    }
+
+    /// The error for a pass that left its buffer cleared. It is an edited shader's fault only if
+    /// the driver has counted the draw.
+    pub(in crate::gl) fn wrote_nothing(&self, pass: &str) -> Error {
+        if self.receipt.can_count() && self.pipeline.is_edited() {
+            Error::Unverified(format!("{pass} left its result unwritten: w must never be zero"))
+        } else {
+            dropped_draws()
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Api;
+    use crate::gl::testing::context;
+
+    #[test]
+    fn a_context_is_shared_only_for_the_same_pipeline() {
+        let first = context();
+        assert!(Rc::ptr_eq(&first, &context()));
+        assert!(!Rc::ptr_eq(
+            &first,
+            &Context::open(&Pipeline::default().with_api(Api::Gles)).unwrap()
+        ));
+    }
+}

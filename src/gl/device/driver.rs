@@ -62,3 +62,18 @@ pub(super) fn describe(gl: &glow::Context) -> [String; 2] {
 pub(super) fn unavailable(reason: String) -> Error {
     Error::GlUnavailable(format!("OpenGL is not available: {reason}. Without it, use {CpuEngine}"))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gl::testing::context;
+
+    #[test]
+    fn the_driver_that_is_used_is_among_those_listed() {
+        let names = drivers()
+            .unwrap()
+            .into_iter()
+            .filter_map(|it| Some([it.renderer?, it.version?].join(", ")));
+        assert!(Vec::from_iter(names).contains(&context().name));
+    }
+}

@@ -8,10 +8,9 @@ use std::cell::Cell;
 
 use glow::HasContext;
 
-use super::context::Context;
 use super::driver::unavailable;
 use crate::Choice::OtherDriver;
-use crate::{Error, Result};
+use crate::Error;
 
 /// A count of the triangles drawn since the last result was read.
 pub(super) struct Receipt {
@@ -33,6 +32,10 @@ impl Receipt {
         }
     }
 
+    pub(super) fn can_count(&self) -> bool {
+        self.query.is_some()
+    }
+
     /// Notes triangles that are about to be drawn.
     pub(super) fn expect(&self, gl: &glow::Context, triangles: usize) {
         let Some(query) = self.query else { return };
@@ -43,7 +46,7 @@ impl Receipt {
     }
 
     /// Whether the driver has drawn all that were noted.
-    fn is_complete(&self, gl: &glow::Context) -> bool {
+    pub(super) fn is_complete(&self, gl: &glow::Context) -> bool {
         let Some((query, sent)) = self.query.zip(self.sent.take()) else { return true };
         unsafe {
             gl.end_query(glow::PRIMITIVES_GENERATED);
@@ -53,30 +56,22 @@ impl Receipt {
     }
 }
 
-impl Context {
-    /// Fails if a draw since the last call is known to have been lost.
-    pub(super) fn check_draws(&self) -> Result<()> {
-        let gl = self.gl();
-        if self.receipt.is_complete(&gl) && !self.session.was_reset() {
-            Ok(())
-        } else {
-            Err(dropped_draws())
-        }
-    }
-
-    /// The error for a pass that left its buffer cleared. It is an edited shader's fault only if
-    /// the driver has counted the draw.
-    pub(in crate::gl) fn wrote_nothing(&self, pass: &str) -> Error {
-        if self.receipt.query.is_some() && self.pipeline.is_edited() {
-            Error::Unverified(format!("{pass} left its result unwritten: w must never be zero"))
-        } else {
-            dropped_draws()
-        }
-    }
-}
-
 pub(super) fn dropped_draws() -> Error {
     unavailable(format!(
         "the driver has dropped draws, as it does after a GPU reset, so there is no result. Try again, or {OtherDriver}"
     ))
+}
+
+#[cfg(test)]
+mod tests {
+
+    use crate::gl::testing::context;
+
+    #[test]
+    fn triangles_that_were_never_drawn_are_missed_once() {
+        let context = context();
+        let (receipt, gl) = (&context.receipt, context.gl());
+        receipt.expect(&gl, 1);
+        assert_eq!([(); 2].map(|()| receipt.is_complete(&gl)), [!receipt.can_count(), true]);
+    }
 }

@@ -239,3 +239,26 @@ impl Drop for Target<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gl::testing::context;
+
+    #[test]
+    fn costly_work_is_drawn_in_blocks_that_cover_just_the_pixels_asked_for() {
+        let context = context();
+        let (target, table) = (context.target(16, 16).unwrap(), context.table(&[]).unwrap());
+        let draw =
+            Draw::screen("flow.frag", &[], vec![("u_map", Uniform::Texture(&table))], Mode::Plain);
+        let before = context.draws.get();
+        target.draw(&Draw { work: MOST_WORK, within: Some((2..10, 1..13)), ..draw }).unwrap();
+        assert_eq!(context.draws.get() - before, 2 * 3);
+        for (index, texel) in target.read().unwrap().into_iter().enumerate() {
+            assert_eq!(
+                texel[3] != 0.0,
+                (2..10).contains(&(index % 16)) && (1..13).contains(&(index / 16))
+            );
+        }
+    }
+}

@@ -111,3 +111,22 @@ impl Drop for Texture<'_> {
         unsafe { self.context.gl().delete_texture(self.id) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gl::testing::context;
+
+    #[test]
+    fn a_texture_beyond_the_drivers_limit_is_refused() {
+        let context = context();
+        assert!(matches!(context.texture(context.largest_side + 1, 1), Err(Error::Unsupported(_))));
+    }
+
+    #[test]
+    fn a_table_has_a_power_of_two_of_rows() {
+        let context = context();
+        let rows = |entries| context.table(&vec![[0.0; 4]; entries]).unwrap().height;
+        assert_eq!([0, TABLE_WIDTH, TABLE_WIDTH + 1, 2 * TABLE_WIDTH + 1].map(rows), [1, 1, 2, 4]);
+    }
+}

@@ -144,3 +144,31 @@ fn split_stretches(sampler: &Sampler<'_>, stretches: &[DoorStretch]) -> Result<V
     }
     Ok(halves)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Start;
+    use crate::gl::testing::{ERROR, labelled, on_stage};
+    use crate::map::labels::solve;
+    use crate::reference::Reference;
+    use crate::testing::assert_near;
+
+    #[test]
+    fn a_level_starts_once_on_a_door_that_rises_through_it() {
+        on_stage(|stage| {
+            let (tree, _) = labelled(stage);
+            let solution =
+                solve(stage.component, &mut Reference::new(stage.component), None, Start::Bottom)
+                    .unwrap();
+            let sampler = Sampler::new(&tree, &solution.labels);
+            let profile = DoorProfile::new(&sampler, Role::Source, 0.3).unwrap();
+            let starts =
+                |level| Vec::from_iter(profile.starts(level, &sampler.periods).map(|it| it.1));
+            // The top wall's cone falls to the corner, so above y = 3.5 the map falls along the door.
+            let [start] = starts(1.5)[..] else { panic!("not one start") };
+            assert_near(start.distance(Point::new(0.0, 1.5)), 0.0, ERROR);
+            assert_eq!((starts(3.25).len(), starts(3.75).len()), (1, 0));
+        });
+    }
+}

@@ -213,3 +213,31 @@ impl LevelSets for Sampler<'_> {
         Ok(lines)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Start;
+    use crate::gl::testing::{flow_map, labelled, on_stage};
+    use crate::map::labels::solve;
+    use crate::reference::Reference;
+    use crate::testing::assert_near;
+
+    #[test]
+    fn a_level_set_goes_over_the_block_on_two_arcs() {
+        on_stage(|stage| {
+            let (tree, _) = labelled(stage);
+            let solution =
+                solve(stage.component, &mut Reference::new(stage.component), None, Start::Bottom)
+                    .unwrap();
+            let sampler = Sampler::new(&tree, &solution.labels);
+            let [line] = &sampler.flow_lines(&[1.5], Role::Source, 0.5).unwrap()[0][..] else {
+                panic!("not one line")
+            };
+            line.iter().for_each(|&p| assert_near(flow_map(p), 1.5, 1e-3));
+            // It meets the block's side at (2.5, 1.5), and is half a unit from the block from there on.
+            let length = 2.0 * (2.5 + 0.5) + 2.0 + std::f64::consts::FRAC_PI_2;
+            assert_near(crate::geometry::polyline::length(line), length, 1e-2);
+        });
+    }
+}

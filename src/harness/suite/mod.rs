@@ -18,6 +18,7 @@
 
 mod cases;
 mod engines;
+mod files;
 mod judge;
 mod junit;
 mod page;

@@ -1,5 +1,6 @@
 //! Everything that must hold on any scene.
 
+use super::assertions::{Failed, answer, compared, ensure, proved_lanes, valid_lanes};
 use super::families::round_of;
 use super::invariance::{check_discs, check_monotony, check_other_form, turned};
 use super::shapes::check_shapes;
@@ -8,12 +9,8 @@ use crate::harness::checks::map_checks;
 use crate::harness::tie::tie;
 use crate::harness::{self, do_agree, workers};
 use crate::{
-    Contraction, Engine, Error, Lanes, Method, Options, Plan, Point, RemarkKind, Scene, Seeding,
-    Shorten, Start,
+    Contraction, Engine, Error, Lanes, Method, Options, Plan, Point, Scene, Seeding, Shorten, Start,
 };
-
-/// A check that failed, and how.
-pub(super) type Failed = (String, String);
 
 /// The resolution of the GL checks.
 const RESOLUTION: usize = 128;
@@ -41,18 +38,6 @@ pub(super) struct Outcome {
     pub(super) skipped: u64,
     /// The differences that were shown to be ties.
     pub(super) ties: Vec<String>,
-}
-
-pub(super) fn ensure(
-    holds: bool,
-    check: &str,
-    detail: impl FnOnce() -> String,
-) -> Result<(), Failed> {
-    if holds { Ok(()) } else { Err((check.to_owned(), detail())) }
-}
-
-pub(super) fn answer<T>(check: &str, result: crate::Result<T>) -> Result<T, Failed> {
-    result.map_err(|error| (check.to_owned(), error.to_string()))
 }
 
 /// A panic is a failure like any other.
@@ -280,60 +265,9 @@ fn paper_methods(scene: &Scene) -> impl Iterator<Item = Method> {
     [Method::Contracted, Method::Insensitive].into_iter().filter(move |_| has_meaning)
 }
 
-/// Lanes that pass the checker and keep both bounds.
-fn valid_lanes(scene: &Scene, radius: f64, options: &Options) -> Result<Lanes, Failed> {
-    let shorten = options.shorten.unwrap_or(Shorten::Best);
-    let name =
-        format!("{:?} {:?} {shorten:?} lanes", options.engine, options.method).to_lowercase();
-    let lanes = answer(&name, scene.lanes_with(radius, options))?;
-    let lines: Vec<Vec<Point>> = lanes.lanes.iter().map(|lane| lane.points.clone()).collect();
-    let verdict = answer(&name, scene.verify_lanes(&lines, radius, lanes.tolerance))?;
-    ensure(verdict.ok, &format!("{name} are valid"), || verdict.faults[0].to_string())?;
-    // Lanes that each use up their tolerance can outnumber those that truly fit, and must say so.
-    let says_so = options.method != Method::Exact && has_remark(&lanes, RemarkKind::TooManyLanes);
-    let fits = lanes.count <= lanes.bound && lanes.bound <= lanes.max_count;
-    ensure(fits || says_so, &format!("{name} fit the bottleneck"), || {
-        format!(
-            "{} lanes, a bound of {} and room for {}",
-            lanes.count, lanes.bound, lanes.max_count
-        )
-    })?;
-    let has_reason =
-        (lanes.bound < lanes.max_count) == has_remark(&lanes, RemarkKind::BelowBottleneck);
-    ensure(has_reason, &format!("{name} give the reason for their bound"), || {
-        lanes.notes.join("; ")
-    })?;
-    let is_bounded = says_so
-        || lanes.lower_bound <= lanes.total_length + 4.0 * lanes.tolerance * lanes.count as f64;
-    ensure(is_bounded, &format!("{name} keep the bound"), || {
-        format!("{} > {}", lanes.lower_bound, lanes.total_length)
-    })?;
-    Ok(lanes)
-}
-
-/// Valid lanes that are proved to be the most.
-pub(super) fn proved_lanes(scene: &Scene, radius: f64, options: &Options) -> Result<Lanes, Failed> {
-    let lanes = valid_lanes(scene, radius, options)?;
-    let check =
-        format!("{:?} {:?} lanes are proved the most", lanes.engine, lanes.shorten).to_lowercase();
-    ensure(lanes.proved, &check, || format!("{} of {}", lanes.count, lanes.bound))?;
-    Ok(lanes)
-}
-
-pub(super) fn has_remark(lanes: &Lanes, kind: RemarkKind) -> bool {
-    lanes.remarks.iter().any(|remark| remark.kind == kind)
-}
-
 fn is_no_longer(check: &str, lanes: &Lanes, than: &Lanes) -> Result<(), Failed> {
     let holds = lanes.count >= than.count
         && (lanes.count > than.count
             || lanes.total_length <= than.total_length + than.tolerance * than.count as f64);
     ensure(holds, check, || compared(lanes, than))
-}
-
-pub(super) fn compared(lanes: &Lanes, other: &Lanes) -> String {
-    format!(
-        "{} lanes of {} against {} of {}",
-        lanes.count, lanes.total_length, other.count, other.total_length
-    )
 }

@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::checks::{Failed, answer, compared, ensure, proved_lanes};
+use super::assertions::{Failed, answer, compared, ensure, proved_lanes};
 use crate::{Area, DoorShape, Lanes, Options, Plan, Point, Rect, Scene};
 
 /// The share by which the total length may differ between two forms of one scene.

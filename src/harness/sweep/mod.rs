@@ -1,5 +1,6 @@
 //! Puts seeded random scenes through every engine, method and checker.
 
+mod assertions;
 mod checks;
 mod families;
 mod invariance;

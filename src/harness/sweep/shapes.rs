@@ -3,7 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::checks::{Failed, answer, ensure, has_remark};
+use super::assertions::{Failed, answer, ensure, has_remark};
 use crate::geometry::{Polyline, polyline, tolerance};
 use crate::{Lanes, Options, RemarkKind, Scene, Shorten};
 

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::boundary::Boundary;
-use super::sharing::Limit;
+use super::limit::Limit;
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 use crate::scene::Role;
 

@@ -17,8 +17,9 @@ use super::Shape;
 use super::bands::{Bands, Node, SPLIT};
 use super::boundary::Boundary;
 use super::contacts::{Contact, Other, contacts, linked};
+use super::limit::Limit;
 use super::model::{Model, Turning};
-use super::sharing::{Limit, lower_unmet_margins, share_out};
+use super::sharing::{lower_unmet_margins, share_out};
 use crate::geometry::{Point, Polyline, tolerance};
 use crate::progress;
 

@@ -14,11 +14,8 @@
 
 use super::bands::Bands;
 use super::contacts::{BandPoint, Contact, Other};
+use super::limit::{FAN, Limit};
 use crate::geometry::{Point, tolerance};
-
-/// The tangent of the angle at which the outermost lane of a fan, `(n - 1) c` from its middle, leaves that: 27
-/// degrees. Set by trial: more makes sharper bends, and less a longer stretch without the margin.
-const FAN: f64 = 0.5;
 
 /// A margin grows in one round by at most this share of the clearance, since contacts were sought only a stride
 /// beyond that. It is half of the greatest stride.
@@ -47,28 +44,6 @@ struct Half {
     lanes: usize,
     /// `None` if it goes round a zone, or passes too many lanes.
     wall: Option<Point>,
-}
-
-/// A margin at one place, and how fast it may rise from there along the lane.
-#[derive(Clone, Copy)]
-pub(super) struct Limit {
-    margin: f64,
-    slope: f64,
-}
-
-impl Limit {
-    pub(super) const NONE: Self = Self { margin: f64::INFINITY, slope: FAN };
-
-    pub(super) fn lower(&mut self, other: Self) {
-        if other.margin < self.margin {
-            *self = other;
-        }
-    }
-
-    /// The margin so far along the lane. It starts to rise only past the corner that set it.
-    fn at(self, distance: f64, radius: f64) -> f64 {
-        self.margin + self.slope * (distance - radius / 2.0).max(0.0)
-    }
 }
 
 /// Gives each node its margin, which is at most `margin`.

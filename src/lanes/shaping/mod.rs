@@ -5,11 +5,11 @@ mod curved;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{Counter, Finder, Part, Remark, RemarkKind, Wish};
-use crate::Result;
+use super::{Counter, Finder, Part, Wish};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::lanes::shape::{Boundary, Relaxation, Shape, short_edges, straighten};
 use crate::verify::{Checker, Fault};
+use crate::{Remark, RemarkKind, Result};
 
 /// The widest radius that holds some lanes is sought in so many halvings. It is then known to a factor of
 /// `((r + M) / r)^(1/64)` for the margin `M`: 1.1% if `M = r`. Each halving counts the lanes once.
@@ -85,10 +85,10 @@ impl Shaper<'_> {
     }
 
     /// So many lanes with as much of a margin as all can keep, on routes that have room for the
-    /// rest. `None` if there is no margin.
+    /// rest. `None` if there is no margin, or if the routes are given.
     fn roomy_start(&self, count: usize, margin: f64) -> Result<Option<Start>> {
         let (radius, finder) = (self.shape.radius, self.finder);
-        if margin == 0.0 {
+        if margin == 0.0 || finder.given.is_some() {
             return Ok(None);
         }
         let serves = |lines: &Vec<Polyline>| {

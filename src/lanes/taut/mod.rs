@@ -13,6 +13,7 @@ mod ends;
 mod funnel;
 mod path;
 mod pull;
+mod puller;
 mod survey;
 
 use rayon::prelude::*;
@@ -21,7 +22,7 @@ use rustc_hash::FxHashMap;
 pub(super) use self::ends::Rim;
 use self::ends::{Push, Slid};
 use self::path::{Disc, Path};
-use self::pull::{Puller, Stop};
+use self::puller::{Puller, Stop};
 use super::demand;
 use super::routes::{End, Fit, Overfull, Sketch, Strand, Triangulation, Way, Work, fit};
 use crate::geometry::{Point, Polyline, polyline, tolerance};

@@ -7,7 +7,7 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::path::{Cut, Disc, Path};
-use super::pull::Puller;
+use super::puller::Puller;
 use crate::geometry::{Point, Segment, tolerance};
 use crate::lanes::routes::{Cover, Lift, Rays, Seen, Side, Window, is_screened};
 

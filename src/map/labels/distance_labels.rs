@@ -199,7 +199,8 @@ impl<'a> Labels<'a> {
 
     /// The step with the length that it counts as.
     pub(crate) fn counted(&self, step: Step) -> Step {
-        self.widened.as_ref().map_or(step, |widened| widened.applied(step))
+        let Some(widened) = &self.widened else { return step };
+        Step { length: widened.length([step.from.corner, step.to.corner], step.length), ..step }
     }
 
     /// Takes the step if it lowers the label at its end, and then returns that node.

@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Step;
 use crate::scene::CornerId;
 
 /// Every step between one of these pairs of corners is at least `width` long.
@@ -13,11 +12,10 @@ pub(crate) struct Widened {
 }
 
 impl Widened {
-    /// The step with the length that it counts as.
-    pub(crate) fn applied(&self, step: Step) -> Step {
-        let (from, to) = (step.from.corner, step.to.corner);
-        let is_widened = step.length < self.width
+    /// The length that a step between two corners counts as.
+    pub(crate) fn length(&self, [from, to]: [CornerId; 2], length: f64) -> f64 {
+        let is_widened = length < self.width
             && (self.pairs.contains(&[from, to]) || self.pairs.contains(&[to, from]));
-        if is_widened { Step { length: self.width, ..step } } else { step }
+        if is_widened { self.width } else { length }
     }
 }

@@ -5,7 +5,7 @@ use crate::formats::csv_table;
 
 impl super::Exit {
     /// What tables say of the rooms that closing it would trap. It is empty if there are none.
-    pub(super) fn note_on_closing(&self) -> String {
+    pub(crate) fn note_on_closing(&self) -> String {
         match &self.no_way_out_if_closed[..] {
             [] => String::new(),
             rooms => format!("if closed, no way out of {}", rooms.join(", ")),

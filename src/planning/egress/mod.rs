@@ -28,8 +28,6 @@ mod doors;
 mod effective;
 mod export;
 mod occupants;
-#[cfg(feature = "picture")]
-mod page;
 mod queues;
 mod remarks;
 mod walks;

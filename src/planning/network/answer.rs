@@ -55,7 +55,7 @@ impl Scene {
             floor.as_ref().map_or(0, |it| it.0.thin.corner_count()),
             stations.len(),
         );
-        estimate::announce(|| format!("a network of {} stations", stations.len()), seconds);
+        progress::announce(|| format!("a network of {} stations", stations.len()), seconds);
         let places = Vec::from_iter(stations.iter().map(|it| self.frame.to_local(it.at)));
         let distances = floor
             .as_ref()

@@ -3,7 +3,6 @@
 //! They follow lanes at a fixed headway (`lane_traffic`), or shortest paths as a crowd (`crowd`).
 //! Overlaps are counted from positions alone (`overlaps`), so every routing is judged alike.
 
-mod animation;
 mod comparison;
 mod crowd;
 mod headway;
@@ -84,15 +83,7 @@ pub struct Simulation {
     pub runs: Vec<Run>,
     /// For each run, the state in each frame of the animation.
     #[serde(skip)]
-    frames: Vec<Vec<Frame>>,
-}
-
-#[derive(Clone, Debug)]
-struct Frame {
-    second: f64,
-    arrived: usize,
-    /// In the local frame.
-    discs: Vec<Point>,
+    pub(crate) frames: Vec<Vec<Frame>>,
 }
 
 #[derive(Clone, Copy)]
@@ -115,6 +106,14 @@ trait Mover {
 
     /// The lengths of the lanes, or of the paths that discs have set out on.
     fn lengths(&self) -> Vec<f64>;
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Frame {
+    pub(crate) second: f64,
+    pub(crate) arrived: usize,
+    /// In the local frame.
+    pub(crate) discs: Vec<Point>,
 }
 
 impl Scene {

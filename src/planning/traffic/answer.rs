@@ -77,7 +77,7 @@ impl Scene {
         let lane_options =
             Options { seed, count, margin, turn_radius, min_edge, ..Options::default() };
         let seconds = crate::estimate::traffic(self.corner_count(), streams.len());
-        crate::estimate::announce(|| format!("a timetable for {} streams", streams.len()), seconds);
+        progress::announce(|| format!("a timetable for {} streams", streams.len()), seconds);
         let floor = SharedFloor::new(self, streams);
         let routes = Route::all(&floor, streams, radius, &lane_options)?;
         let mut goal = Goal {
@@ -100,9 +100,9 @@ impl Scene {
 
         let demands = demands(&flows, options.speed / goal.width);
         let (overfull, bottlenecks): (Vec<Bottleneck>, Vec<Bottleneck>) =
-            (route_bottlenecks(&routes).into_iter())
-                .chain(joint_bottlenecks)
-                .partition(|cut| cut.is_overfull(&flows, options.speed / goal.width));
+            (route_bottlenecks(&routes).into_iter()).chain(joint_bottlenecks).partition(|cut| {
+                cut.is_overfull(|it| flows[it].flow_per_second, options.speed / goal.width)
+            });
         let (share_bound, bottleneck) = tightest(bottlenecks, &demands);
         let mut traffic = Traffic {
             radius,

@@ -7,7 +7,6 @@
 //! packing, and so use the part of a lane that a gap has to spare. A cut that the timetable is seen to
 //! pass in that way bounds nothing, and is set aside.
 
-use super::StreamFlow;
 use super::layout::Route;
 use crate::geometry::tolerance;
 use crate::geometry::tolerance::SHARE_TIE;
@@ -36,8 +35,8 @@ impl Bottleneck {
     }
 
     /// Whether its streams carry more than its whole lanes would, each with a flow of `full_lane`.
-    pub(super) fn is_overfull(&self, flows: &[StreamFlow], full_lane: f64) -> bool {
-        let flow: f64 = self.streams.iter().map(|&stream| flows[stream].flow_per_second).sum();
+    pub(super) fn is_overfull(&self, flow_of: impl Fn(usize) -> f64, full_lane: f64) -> bool {
+        let flow: f64 = self.streams.iter().map(|&stream| flow_of(stream)).sum();
         flow > self.lanes as f64 * full_lane * (1.0 + tolerance::FIT)
     }
 

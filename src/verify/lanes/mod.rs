@@ -1,5 +1,6 @@
 //! The lane checker. It shares no code with anything that builds lanes.
 
+mod any_doors;
 mod round_doors;
 mod runs;
 pub(super) mod turning;

@@ -126,7 +126,7 @@ impl<'a> Examination<'a> {
             && !wrong.chosen.is_empty()
             && loss(taken) > LIKELY * loss(&Correction::default())
         {
-            found.insert(0, super::explain::unexplained(self.verdict));
+            found.insert(0, unexplained(self.verdict));
         }
         found
     }
@@ -361,6 +361,26 @@ impl<'a> Examination<'a> {
             label + error
         );
         Some(Diagnosis { site, ..Diagnosis::new(DiagnosisKind::WrongLabel, text).at(at) })
+    }
+}
+
+/// What can be said of a wrong map whose cause is not found.
+pub(super) fn unexplained(verdict: &MapVerdict) -> Diagnosis {
+    let wrong = verdict.errors.iter().zip(&verdict.mask).filter(|it| *it.1 == Pixel::Wrong);
+    let errors =
+        Vec::from_iter(wrong.map(|it| f64::from(*it.0)).filter(|it| it.abs() > verdict.tolerance));
+    let (high, others) =
+        (errors.iter().filter(|&&it| it > 0.0).count(), verdict.pixels.wrong - errors.len());
+    let size =
+        median(errors.iter().map(|it| it.abs())).map(|it| format!(", by {it:.4} at the median"));
+    let text = format!(
+        "no flip, shift, scale, offset or label accounts for it: {high} pixel(s) are too high and {} too low{}, and {others} have other faults",
+        errors.len() - high,
+        size.unwrap_or_default()
+    );
+    Diagnosis {
+        at: verdict.faults.first().map(|it| it.at),
+        ..Diagnosis::new(DiagnosisKind::Unexplained, text)
     }
 }
 

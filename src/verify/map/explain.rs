@@ -1,8 +1,8 @@
 //! The whole verdict on a map: against the reference's labels or its own, and with a diagnosis.
 
-use super::causes::Examination;
+use super::causes::{Examination, unexplained};
 use super::own_labels::OwnLabels;
-use super::{MapJudge, MapVerdict, Pixel, Pixels, median};
+use super::{MapJudge, MapVerdict, Pixels};
 use crate::map::labels::Solution;
 use crate::verify::{Diagnosis, DiagnosisKind, Fault, FaultKind};
 use crate::{Map, Result};
@@ -132,23 +132,4 @@ fn cause_of(fault: &Fault) -> Diagnosis {
         Diagnosis::new(DiagnosisKind::WrongCapacity, text)
     };
     diagnosis.at(fault.at)
-}
-
-pub(super) fn unexplained(verdict: &MapVerdict) -> Diagnosis {
-    let wrong = verdict.errors.iter().zip(&verdict.mask).filter(|it| *it.1 == Pixel::Wrong);
-    let errors =
-        Vec::from_iter(wrong.map(|it| f64::from(*it.0)).filter(|it| it.abs() > verdict.tolerance));
-    let (high, others) =
-        (errors.iter().filter(|&&it| it > 0.0).count(), verdict.pixels.wrong - errors.len());
-    let size =
-        median(errors.iter().map(|it| it.abs())).map(|it| format!(", by {it:.4} at the median"));
-    let text = format!(
-        "no flip, shift, scale, offset or label accounts for it: {high} pixel(s) are too high and {} too low{}, and {others} have other faults",
-        errors.len() - high,
-        size.unwrap_or_default()
-    );
-    Diagnosis {
-        at: verdict.faults.first().map(|it| it.at),
-        ..Diagnosis::new(DiagnosisKind::Unexplained, text)
-    }
 }

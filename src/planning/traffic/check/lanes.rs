@@ -4,10 +4,11 @@
 //! the given stream of its name; the doors that it states itself; whichever given stream, in either
 //! direction, suits each lane best. With none of those, lanes are judged against the walls alone.
 
-use crate::geometry::{Bvh, Point, Segment, polyline, tolerance};
-use crate::planning::traffic::floor::{SharedFloor, edges};
+use crate::geometry::Point;
+use crate::planning::traffic::floor::SharedFloor;
 use crate::planning::traffic::{Stream, TimedStream};
-use crate::{Door, Fault, FaultKind, Result, Role, Scene};
+use crate::verify::{Checker, Floor};
+use crate::{Door, Fault, FaultKind, Result, Scene};
 
 /// The faults of each stream's lanes, and whether its doors were known.
 pub(super) fn faults(
@@ -27,7 +28,7 @@ pub(super) fn faults(
             None => given.iter().flat_map(|stream| [stream.clone(), stream.reversed()]).collect(),
         };
         let faults = if candidates.is_empty() {
-            faults_without_doors(scene, &lanes, radius)
+            faults_without_doors(scene, &lanes, radius)?
         } else {
             fewest_faults(&floor, &candidates, &lanes, radius)?
         };
@@ -74,45 +75,13 @@ fn fewest_faults(
 }
 
 /// The worst fault of each lane, where any boundary edge that a lane ends on is taken for its door.
-/// A disc at a door is half outside, so the first and last radius of a lane need no clearance.
-fn faults_without_doors(scene: &Scene, lanes: &[Vec<Point>], radius: f64) -> Vec<Fault> {
-    let walls =
-        [None, Some(Role::Source), Some(Role::Sink)].map(|role| edges(scene, role, scene)).concat();
-    let index = Bvh::new(walls.iter().map(|wall| wall.bounds()), 4);
-    let reach = (1.0 - tolerance::CLEARANCE) * radius;
-    let mut faults = Vec::new();
-    for (number, lane) in lanes.iter().enumerate() {
-        let lane = scene.frame.line_to_local(lane);
-        let (ends, inner) = ([lane[0], lane[lane.len() - 1]], trimmed(&lane, radius));
-        let bridges = polyline::segments(&inner).flat_map(|leg| {
-            let near = index.search(move |_, rect| leg.nears(rect, radius)).map(|wall| walls[wall]);
-            near.filter(move |&wall| {
-                leg.crosses(wall) || ends.iter().all(|&end| wall.distance(end) > reach)
-            })
-            .map(move |wall| leg.bridge(wall))
-        });
-        let nearest = bridges.min_by(|a, b| a.length().total_cmp(&b.length()));
-        let outside = [inner[0], inner[inner.len() - 1]]
-            .into_iter()
-            .find(|&p| scene.placed(scene.frame.to_file(p)).is_err());
-        let fault = match (outside, nearest.filter(|it| it.length() < radius - reach)) {
-            (Some(p), _) => Fault::new(FaultKind::LeavesFreeSpace, p, 0.0),
-            (_, Some(Segment { a, b })) if a == b => {
-                Fault::new(FaultKind::LeavesFreeSpace, a, radius)
-            }
-            (_, Some(it)) => Fault::new(FaultKind::TooCloseToWall, it.a, radius - it.length()),
-            (None, None) => continue,
-        };
-        faults.push(Fault { lanes: vec![number], at: scene.frame.to_file(fault.at), ..fault });
-    }
-    faults
-}
-
-/// The polyline less that length at each end, or its middle if it is too short.
-fn trimmed(points: &[Point], length: f64) -> Vec<Point> {
-    let (marks, total) = (polyline::marks(points), polyline::length(points));
-    let (from, to) = (length.min(total / 2.0), (total - length).max(total / 2.0));
-    let inner = points.iter().zip(marks).filter(|&(_, mark)| from < mark && mark < to);
-    let [first, last] = [from, to].map(|mark| polyline::point_at(points, mark));
-    [first].into_iter().chain(inner.map(|(&p, _)| p)).chain([last]).collect()
+fn faults_without_doors(scene: &Scene, lanes: &[Vec<Point>], radius: f64) -> Result<Vec<Fault>> {
+    let walled = Scene::new(&scene.redrawn())?;
+    let floor = Floor::new(&walled);
+    let checker = Checker::new(&floor, radius, 0.0);
+    let faults = lanes.iter().enumerate().filter_map(|(number, lane)| {
+        let fault = checker.fault_between_any_doors(number, &walled.frame.line_to_local(lane))?;
+        Some(Fault { at: walled.frame.to_file(fault.at), ..fault })
+    });
+    Ok(faults.collect())
 }

@@ -1,6 +1,10 @@
 //! What can go wrong, sorted by who can put it right.
 
+mod place;
+
 use std::path::{Path, PathBuf};
+
+pub use place::Place;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -84,6 +88,22 @@ impl Error {
         }
     }
 
+    /// Where the fault is, as far as the error says.
+    ///
+    /// ```
+    /// let place = flowlanes::Plan::from_wkt("POLYGON ((0 0,\n 1 x").unwrap_err().place();
+    /// assert_eq!((place.line, place.column), (Some(2), Some(4)));
+    /// ```
+    pub fn place(&self) -> Place {
+        match self {
+            Self::Io { path, .. } => Place { file: Some(path.clone()), ..Place::default() },
+            Self::Input(message) | Self::Unsupported(message) | Self::Unverified(message) => {
+                Place::of(message)
+            }
+            _ => Place::default(),
+        }
+    }
+
     pub(crate) fn input(message: impl Into<String>) -> Self {
         Self::Input(message.into())
     }
@@ -92,7 +112,7 @@ impl Error {
         Self::Io { path: path.to_owned(), source }
     }
 
-    /// Puts the name of a file or a feature in front of a message about the input.
+    /// Puts the name of a file or a feature in front of a message about the input, as [`Place`] reads it.
     pub(crate) fn within(self, place: impl std::fmt::Display) -> Self {
         match self {
             Self::Input(message) => Self::Input(format!("{place}: {message}")),

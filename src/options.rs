@@ -3,12 +3,54 @@
 use crate::Choice::PaperEngine;
 use crate::engine::Backend;
 use crate::geometry::tolerance;
-use crate::lanes::shape::Shape;
 use crate::map::Grid;
-use crate::{
-    Contraction, Engine, Error, LabelReading, Method, Pipeline, Point, Result, Scene, Seeding,
-    Shorten, Start,
-};
+use crate::{Contraction, Engine, Error, LabelReading, Pipeline, Point, Result, Scene, Start};
+
+/// How lanes are found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Level sets of the map with labels rounded to whole lanes. They are the most that fit.
+    #[default]
+    Exact,
+    /// Section 5: contract the gates, then follow the flow from the min cut.
+    Contracted,
+    /// Section 4.3: follow the flow of a map that knows nothing of the agents' size.
+    Insensitive,
+}
+
+/// Where the insensitive method tries to start its lanes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Seeding {
+    /// Along the source, pixel by pixel (section 4.3).
+    #[default]
+    Source,
+    /// Evenly along the gates of the min cut (section 5.1).
+    MinCut,
+    /// Wherever that gives the most valid lanes. No scan finds more, and no resolution enters.
+    Exact,
+}
+
+/// How lanes are made shorter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Shorten {
+    /// Choose each lane's route too, then pull each lane taut. For the exact method only.
+    Best,
+    /// Keep each lane's route, and make it as short as that route allows.
+    Taut,
+    /// Random shortcuts, as in section 6.
+    Shortcut,
+    /// Leave the lanes as the map gives them.
+    None,
+}
 
 /// The choices that the command line offers as flags. Each question reads those that apply to it.
 ///
@@ -126,6 +168,27 @@ setters! {
     with_radius(radius: f64),
     with_targets(targets: Vec<Point>),
     with_lead_to_useful(lead_to_useful: bool),
+}
+
+/// What lanes are to be like. Each length but the radius may be zero, which asks for nothing.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    pub(crate) radius: f64,
+    pub(crate) margin: f64,
+    pub(crate) turn_radius: f64,
+    pub(crate) min_edge: f64,
+}
+
+impl Shape {
+    /// Whether anything is asked beyond the radius.
+    pub(crate) fn is_asked(self) -> bool {
+        self.margin > 0.0 || self.turn_radius > 0.0 || self.min_edge > 0.0
+    }
+
+    /// The radius with the full margin.
+    pub(crate) fn clearance(self) -> f64 {
+        self.radius + self.margin
+    }
 }
 
 impl Options {

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{CAVEAT, Egress};
+use crate::egress::{CAVEAT, Egress};
 use crate::picture::{document, printable};
 use crate::{Picture, Scene};
 

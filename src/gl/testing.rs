@@ -1,0 +1,71 @@
+//! The floor that the tests beside the passes share, with its maps in closed form.
+//!
+//! It is a room of 8 by 4, with a block from (3, 1) to (5, 2), and the flow runs from left to right. The labels are 0 on
+//! the bottom wall, 1 on the block and 3 on the top wall. Its pixels are half a unit wide.
+
+use std::rc::Rc;
+
+use super::device::{Context, Texture};
+use super::generator;
+use super::stage::Stage;
+use super::tree::Tree;
+use crate::Pipeline;
+use crate::geometry::{Point, Rect};
+use crate::map::{Grid, Raster};
+use crate::scene::{Component, CornerId};
+use crate::testing::{assert_near, component, rect, room};
+
+/// What `f32` may be off by on this floor.
+pub(super) const ERROR: f64 = 1e-4;
+
+pub(super) fn block() -> Rect {
+    rect(3.0, 1.0, 5.0, 2.0)
+}
+
+pub(super) fn floor() -> Component {
+    component(&room(8.0, 4.0).with_obstacle(block()))
+}
+
+/// Without a driver it fails, with the message that says how to get one.
+pub(super) fn context() -> Rc<Context> {
+    Context::open(&Pipeline::default()).unwrap_or_else(|error| panic!("{error}"))
+}
+
+pub(super) fn on_stage(test: impl FnOnce(Stage<'_>)) {
+    let floor = floor();
+    test(Stage::new(&context(), &floor, Grid::new(floor.bounds, 16).unwrap()));
+}
+
+pub(super) fn corner_at(component: &Component, x: f64, y: f64) -> CornerId {
+    component.corner_ids().find(|&it| component.corners[it].at == Point::new(x, y)).unwrap()
+}
+
+/// The table `u_edges`.
+pub(super) fn edges(stage: Stage<'_>) -> Texture<'_> {
+    let edges = stage.component.corner_ids().map(|it| stage.segment(stage.component.edge(it)));
+    stage.context.table(&Vec::from_iter(edges)).unwrap()
+}
+
+/// The tree of the flow map, and the labels that it has been given.
+pub(super) fn labelled(stage: Stage<'_>) -> (Tree<'_>, Vec<f64>) {
+    let tree = Tree::new(stage, generator::of_sites(stage.component), true).unwrap();
+    let labels = Vec::from_iter(stage.component.corners.iter().map(|it| flow_map(it.at)));
+    tree.set_labels(|it| labels[it]);
+    (tree, labels)
+}
+
+pub(super) fn flow_map(p: Point) -> f64 {
+    p.y.min(1.0 + block().distance(Rect::around([p]))).min(7.0 - p.y)
+}
+
+/// Asserts that each pixel of the floor has its distance, and that those of the block have none.
+#[track_caller]
+pub(super) fn assert_map(raster: &Raster, distance: impl Fn(Point) -> f64) {
+    for (index, p) in raster.grid.pixels_in(raster.grid.bounds()) {
+        assert_near(
+            raster.distance[index],
+            if block().contains(p) { -1.0 } else { distance(p) },
+            ERROR,
+        );
+    }
+}
