@@ -108,12 +108,10 @@ mod tests {
 
     #[test]
     fn a_feature_is_given_by_its_number() {
-        let feature = |ring| {
-            format!(
-                r#"{{"type":"Feature","geometry":{{"type":"Polygon","coordinates":[{ring}]}}}}"#
-            )
+        let feature = |kind| {
+            format!(r#"{{"type":"Feature","geometry":{{"type":"{kind}","coordinates":[1,2]}}}}"#)
         };
-        let features = [feature("[[0,0],[1,0],[0,1],[0,0]]"), feature("[[0,0],[1]]")].join(",");
+        let features = [feature("Point"), feature("Blob")].join(",");
         let text = format!(r#"{{"type":"FeatureCollection","features":[{features}]}}"#);
         assert_eq!(place_in("a.geojson", &text).feature, Some(1));
     }

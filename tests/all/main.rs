@@ -13,6 +13,7 @@ mod exports;
 mod formats;
 mod free_space;
 mod gl;
+mod improving;
 mod known_answers;
 mod maps;
 mod network;

@@ -112,7 +112,9 @@ impl Desk {
     /// A folder with a copy of `fixtures`.
     pub(crate) fn new() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
-        for name in ["builtin", "deploy", "egress", "formats", "released", "scenes"] {
+        for name in
+            ["builtin", "deploy", "egress", "formats", "released/0.1.0", "released/0.2.0", "scenes"]
+        {
             let folder = &format!("fixtures/{name}");
             std::fs::create_dir_all(desk.path(folder)).unwrap();
             for file in files_in(folder) {

@@ -1,72 +1,10 @@
-//! What release 0.1.0 offered still works. That release wrote the files in `fixtures/released`.
+//! A program that was written for release 0.1.0.
 
 use std::io::Cursor;
 
 use flowlanes::*;
-use serde_json::Value;
 
-use crate::support::{Desk, assert_near, fixture, root};
-
-fn recorded(name: &str) -> serde_json::Map<String, Value> {
-    let text = std::fs::read_to_string(root("fixtures/released").join(name)).unwrap();
-    let table: serde_json::Map<_, _> = serde_json::from_str(&text).unwrap();
-    assert!(!table.is_empty());
-    table
-}
-
-fn texts(list: &Value) -> impl Iterator<Item = &str> {
-    list.as_array().unwrap().iter().map(|text| text.as_str().unwrap())
-}
-
-#[test]
-fn every_flag_and_value_is_still_offered() {
-    let desk = Desk::new();
-    for (command, flags) in recorded("flags.json") {
-        let help = String::from_utf8(desk.run(&format!("{command} --help"), 0).stdout).unwrap();
-        let words: Vec<&str> = help.split([' ', ',', ':', '\n']).collect();
-        for flag in texts(&flags) {
-            assert!(words.contains(&flag), "{command} has lost {flag}");
-        }
-    }
-}
-
-#[test]
-fn every_json_key_keeps_its_type() {
-    let desk = Desk::new();
-    for (command, expected) in recorded("answers.json") {
-        let answer = desk.json(&command, expected["code"].as_i64().unwrap() as i32);
-        for (pointer, kind) in texts(&expected["keys"]).map(|key| key.rsplit_once(' ').unwrap()) {
-            let found = match answer.pointer(pointer) {
-                Some(Value::Null) => "null",
-                Some(Value::Bool(_)) => "bool",
-                Some(Value::Number(_)) => "number",
-                Some(Value::String(_)) => "text",
-                Some(Value::Array(_)) => "list",
-                _ => "missing",
-            };
-            assert_eq!(found, kind, "{command}: {pointer}");
-        }
-    }
-}
-
-#[test]
-fn stored_scenes_lanes_and_maps_open_whole_and_are_right() {
-    let desk = Desk::new();
-    for name in ["scene", "doors", "zone"] {
-        let stem = format!("fixtures/released/{name}");
-        let verify = |flags: String| desk.json(&format!("verify {stem}.geojson {flags}"), 0);
-        assert_eq!(verify(format!("-r 0.5 --lanes {stem}.lanes.geojson"))["count"], 2);
-        verify(format!("--map {stem}.npz --vectors --tolerance 1e-4"));
-        verify(format!("--map {stem}.clearance.npz --kind clearance -r 0.5 --start top"));
-    }
-}
-
-/// Names each field with its type, so that the test stops compiling if one changes.
-macro_rules! has_fields {
-    ($type:ty { $($field:ident: $kind:ty),* $(,)? }) => {
-        let _ = |value: &$type| { $(let _: &$kind = &value.$field;)* };
-    };
-}
+use crate::support::{assert_near, fixture};
 
 #[test]
 fn a_program_for_the_release_compiles_and_runs() -> Result<()> {
@@ -211,7 +149,7 @@ fn a_program_for_the_release_compiles_and_runs() -> Result<()> {
     let judged = scene.verify_map(&bare, MapKind::Flow, &options, None)?;
     assert!(judged.ok && bare.centre(0) == map.centre(0));
     let picture = Picture::new(&scene)
-        .with_title(fixture("released/scene.geojson").name())
+        .with_title(fixture("released/0.1.0/scene.geojson").name())
         .with_map(MapKind::Flow, &options)?
         .with_cut(&cut)
         .with_lanes(&lanes)
