@@ -35,10 +35,9 @@ const PARALLEL: usize = 10_000;
 /// The ends slide at most this often. Headings change little as they do, so two or three suffice.
 const MOST_SLIDES: usize = 10;
 
-/// The gain, in widths, that is worth a slide, and the most slides: for an answer, and while routes are compared. A
-/// search that slides once for each route tries more routes, and ends with shorter lanes.
-const FINE: (f64, usize) = (tolerance::SLIDE, MOST_SLIDES);
-const ROUGH: (f64, usize) = (tolerance::ROUGH_SLIDE, 1);
+/// While routes are compared, the ends slide a second time only for this share of the total length. Set by trial: a
+/// search that slides less tries more routes, but one that misjudges them by 5% misses the best.
+const ROUGH_SHARE: f64 = 0.02;
 
 /// A lane that is as short as its route allows.
 #[derive(Clone)]
@@ -237,7 +236,7 @@ impl<'a> Tightener<'a> {
     /// The same lanes, once their ends have slid round the rims for as long as that shortens them.
     pub(super) fn with_best_ends(&self, lanes: Vec<TautLane>, work: &mut Work) -> Vec<TautLane> {
         let mut slid =
-            |lanes, rims: (&[Rim], Push)| self.slid(lanes, rims, FINE, f64::INFINITY, work);
+            |lanes, rims: (&[Rim], Push)| self.slid(lanes, rims, [tolerance::SLIDE * self.width; 2], f64::INFINITY, work);
         // A rim whose ends an obstacle holds back would hold back all, so each then slides alone. So would
         // such an end hold back its block.
         let lanes = slid(lanes, (&self.rims, Push::Neighbours));
@@ -253,23 +252,26 @@ impl<'a> Tightener<'a> {
         limit: f64,
         work: &mut Work,
     ) -> Vec<TautLane> {
-        self.slid(lanes, (&self.rims, Push::Neighbours), ROUGH, limit, work)
+        let later = ROUGH_SHARE * total_length(&lanes);
+ let least_gains = [later.min(tolerance::ROUGH_SLIDE * self.width), later];
+        self.slid(lanes, (&self.rims, Push::Neighbours), least_gains, limit, work)
     }
 
+    /// Slides the ends while that promises the least gain for a first slide or a later one.
     fn slid(
         &self,
         mut lanes: Vec<TautLane>,
         (rims, push): (&[Rim], Push),
-        (accuracy, most_slides): (f64, usize),
+        least_gains: [f64; 2],
         limit: f64,
         work: &mut Work,
     ) -> Vec<TautLane> {
         // The rates know nothing of obstacles near a rim, so a whole step may go too far.
         let mut share = 1.0;
-        for _ in 0..most_slides {
+        for slide in 0..MOST_SLIDES {
             let Slid { routes, mut ends, gain } =
                 ends::slid(self.triangulation, (rims, push), &lanes, self.width, share);
-            if share * gain < accuracy * self.width || self.cost(&lanes) - gain > limit {
+            if share * gain < least_gains[slide.min(1)] || self.cost(&lanes) - gain > limit {
                 break;
             }
             let stays = |end: &End| rims.iter().all(|rim| !rim.edges.contains(&end.door));
