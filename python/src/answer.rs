@@ -179,6 +179,7 @@ impl Answer {
             (Found::Lanes(it), ".csv") => it.to_csv().into(),
             (Found::Traffic(it), ".nav2.geojson") => return it.to_nav2(graph).map(noted),
             (Found::Traffic(it), ".rmf.yaml") => return it.to_rmf(graph).map(noted),
+            (Found::Traffic(it), ".lif.json") => return it.to_lif(graph).map(noted),
             (Found::Traffic(it), ".geojson") => it.to_geojson().into(),
             (Found::Traffic(it), ".json") => it.to_json().into(),
             (Found::Traffic(it), ".csv") => it.to_csv().into(),

@@ -76,3 +76,8 @@ def test_the_suite_calls_a_function_and_says_what_is_wrong(scene: Scene, tmp_pat
         lambda task: 5.0, scene, kinds="cut", resolutions=32, baseline=tmp_path / "results/suite.json"
     )
     assert again.broke == [cases["cut"].name]
+
+
+def test_traffic_is_saved_as_a_layout(floor: shapely.Polygon, tmp_path: Path) -> None:
+    flowlanes.Scene(floor).traffic(0.5, {"east": ("left", "right")}).save(tmp_path / "hall.lif.json")
+    assert "layouts" in json.loads((tmp_path / "hall.lif.json").read_text())

@@ -131,7 +131,7 @@ pub(super) struct LaneArgs {
     /// How lanes are made shorter [default: best, or taut for the paper's methods]
     #[arg(long, value_enum)]
     shorten: Option<Shorten>,
-    /// Find only this many lanes, as short as possible
+    /// Find only this many lanes, as short as possible; more than the bottleneck holds is an error
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     count: Option<u32>,
     /// First give every door as near to this many lanes as can be, and then find the most

@@ -44,7 +44,7 @@ pub(super) struct Doors {
     /// Repeatable
     #[arg(long, value_name = "NAME=ROLE", value_parser = layer_role)]
     layer: Vec<(String, LayerRole)>,
-    /// Multiplies a DXF or WKT file's coordinates; doors, lengths and output are in the scaled units
+    /// Multiplies a DXF, WKT, CSV or GeoJSON file's coordinates; doors, lengths and output are in the scaled units
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0, allow_hyphen_values = true)]
     scale: f64,
     /// Drop obstacles of at most this area that stand free, such as the noise in a robot's map

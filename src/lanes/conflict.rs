@@ -32,7 +32,7 @@ pub(super) struct Conflict {
 }
 
 /// A gate, with a corner wherever another meets it.
-struct Gate {
+struct ConflictGate {
     points: Vec<Point>,
     /// The sites at its ends, each with the winding to there from its first corner. A loop has none.
     ends: Option<[Arm; 2]>,
@@ -67,7 +67,7 @@ impl Conflict {
         for gate in met.iter().rev() {
             distinct.extend(distinct.iter().all(|it| it.points != gate.points).then_some(gate));
         }
-        let gates: Vec<Gate> =
+        let gates: Vec<ConflictGate> =
             distinct.iter().map(|gate| prover.gate(triangulation, gate, &distinct)).collect();
         let mut pairs = gates.iter().flat_map(|high| gates.iter().map(move |low| (high, low)));
         pairs
@@ -92,7 +92,12 @@ impl Prover<'_> {
         arm
     }
 
-    fn gate(&self, triangulation: &Triangulation<'_>, gate: &Overfull, all: &[&Overfull]) -> Gate {
+    fn gate(
+        &self,
+        triangulation: &Triangulation<'_>,
+        gate: &Overfull,
+        all: &[&Overfull],
+    ) -> ConflictGate {
         let (component, mut points) = (self.labels.component, vec![gate.points[0]]);
         for part in polyline::segments(&gate.points) {
             let others = all.iter().flat_map(|other| polyline::segments(&other.points));
@@ -117,7 +122,7 @@ impl Prover<'_> {
         let [from, to] = gate.way.ends(&triangulation.mesh);
         let ends =
             arm(from, points[0]).zip(arm(to, points[points.len() - 1])).map(<[Arm; 2]>::from);
-        Gate {
+        ConflictGate {
             points,
             ends,
             holds: self.lanes(self.labels.rule.round(polyline::length(&gate.points))),
@@ -135,8 +140,8 @@ impl Prover<'_> {
         }
     }
 
-    fn of_pair(&self, high: &Gate, low: &Gate) -> Option<Conflict> {
-        let arms = |gate: &Gate, index: usize| {
+    fn of_pair(&self, high: &ConflictGate, low: &ConflictGate) -> Option<Conflict> {
+        let arms = |gate: &ConflictGate, index: usize| {
             let [from, to] = gate.ends.clone()?;
             Some([
                 self.extended(from, gate.points[..=index].iter().copied()),
@@ -161,7 +166,7 @@ impl Prover<'_> {
         )
     }
 
-    fn of_many(&self, mut gates: Vec<&Gate>) -> Option<Conflict> {
+    fn of_many(&self, mut gates: Vec<&ConflictGate>) -> Option<Conflict> {
         self.has_no_levels(&gates).then_some(())?;
         for index in (0..gates.len()).rev() {
             let gate = gates.remove(index);
@@ -200,10 +205,10 @@ impl Prover<'_> {
     }
 
     /// Whether it is proved that no levels at the gates' points meet their demands.
-    fn has_no_levels(&self, gates: &[&Gate]) -> bool {
+    fn has_no_levels(&self, gates: &[&ConflictGate]) -> bool {
         let (mut problem, mut levels) = (Problem::new(OptimizationDirection::Minimize), Vec::new());
         let limit = 2 * crate::limits::LANES as i32;
-        for Gate { points, ends, holds } in gates {
+        for ConflictGate { points, ends, holds } in gates {
             let mut level_at =
                 |p: &Point| match levels.iter().find(|(q, _)| p.distance(*q) <= self.snap) {
                     Some(&(_, level)) => level,

@@ -53,7 +53,7 @@ struct GateLines<'m> {
 }
 
 /// A flow line, and how far along its gate it is.
-struct Crossing {
+struct FlowLine {
     s: f64,
     line: Polyline,
 }
@@ -83,7 +83,7 @@ impl<'m> GateLines<'m> {
     }
 
     /// The most lines of this gate that are valid together.
-    fn most(&self) -> Result<Vec<Crossing>> {
+    fn most(&self) -> Result<Vec<FlowLine>> {
         let room = ((self.length + self.slack()) / self.width()) as usize;
         if self.points.first() == self.points.last() {
             self.most_round_loop(room)
@@ -94,7 +94,7 @@ impl<'m> GateLines<'m> {
 
     /// Round a zone a gate may be a loop of length `L`, on which the last line must be `2r` short of
     /// the first. If line `k` of a chain is at `s`, then `k` lines fit only from `s + 2r - L` on.
-    fn most_round_loop(&self, room: usize) -> Result<Vec<Crossing>> {
+    fn most_round_loop(&self, room: usize) -> Result<Vec<FlowLine>> {
         let (mut best, mut start, mut last_start) = (Vec::new(), 0.0, self.length);
         while start <= last_start {
             let mut chain = self.chain(start..=start + 2.0 * self.length, room)?;
@@ -114,7 +114,7 @@ impl<'m> GateLines<'m> {
     }
 
     /// Up to `count` lines in a range, each the first valid one that is `2r` beyond the one before.
-    fn chain(&self, range: RangeInclusive<f64>, count: usize) -> Result<Vec<Crossing>> {
+    fn chain(&self, range: RangeInclusive<f64>, count: usize) -> Result<Vec<FlowLine>> {
         let ((mut start, end), mut chain) = (range.into_inner(), Vec::new());
         let (checker, none) = (self.map.request.checker, LaneIndex::default());
         while chain.len() < count
@@ -132,13 +132,13 @@ impl<'m> GateLines<'m> {
         &self,
         range: RangeInclusive<f64>,
         in_the_way: impl Fn(&[Point]) -> Vec<Obstruction>,
-    ) -> Result<Option<Crossing>> {
+    ) -> Result<Option<FlowLine>> {
         let (mut s, end) = range.into_inner();
         while s <= end {
             // A level at a site's own label runs into that site, and gives no line.
             let obstructions = match self.line_at(s)?.map(|line| (in_the_way(&line), line)) {
                 Some((obstructions, line)) if obstructions.is_empty() => {
-                    return Ok(Some(Crossing { s, line }));
+                    return Ok(Some(FlowLine { s, line }));
                 }
                 Some((obstructions, _)) => obstructions,
                 None => Vec::new(),
@@ -180,7 +180,7 @@ struct Alternating<'s, 'm> {
 }
 
 #[derive(Clone)]
-struct Chord {
+struct PlacedLine {
     line: Polyline,
     /// The places of its ends along the outline, in rising order.
     span: [f64; 2],
@@ -190,7 +190,7 @@ struct Chord {
 
 impl Alternating<'_, '_> {
     /// Adds lines to the `placed` while any is free. No line of a gate before its `start` is.
-    fn extend(&mut self, mut placed: Vec<Chord>, mut starts: Vec<f64>) -> Result<()> {
+    fn extend(&mut self, mut placed: Vec<PlacedLine>, mut starts: Vec<f64>) -> Result<()> {
         self.branches += 1;
         if self.branches > MOST_BRANCHES {
             return Err(Error::Unsupported(format!(
@@ -220,15 +220,15 @@ impl Alternating<'_, '_> {
     /// The free line that ends first, and the placed lines that would have to give way to it, in order.
     fn first_to_end(
         &self,
-        placed: &[Chord],
+        placed: &[PlacedLine],
         starts: &mut [f64],
-    ) -> Result<Option<(Chord, Vec<usize>)>> {
+    ) -> Result<Option<(PlacedLine, Vec<usize>)>> {
         let checker = self.gates[0].map.request.checker;
         let index = checker.index(placed.iter().map(|it| &it.line[..]).enumerate().collect());
         let in_the_way = |line: &[Point]| {
             let (mut obstructions, [from, _]) =
                 (checker.obstructions(line, &index), self.span(line));
-            let may_give_way = |it: &Chord| !it.is_kept && it.span[1] < from;
+            let may_give_way = |it: &PlacedLine| !it.is_kept && it.span[1] < from;
             obstructions.retain(|it| !it.lane().is_some_and(|lane| may_give_way(&placed[lane])));
             obstructions
         };
@@ -236,7 +236,7 @@ impl Alternating<'_, '_> {
         for (gate, start) in self.gates.iter().zip(starts) {
             let found = gate.first_free(gate.beyond(*start), in_the_way)?;
             *start = found.as_ref().map_or(f64::INFINITY, |it| it.s);
-            free.extend(found.map(|it| Chord {
+            free.extend(found.map(|it| PlacedLine {
                 span: self.span(&it.line),
                 line: it.line,
                 is_kept: false,

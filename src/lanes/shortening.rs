@@ -33,7 +33,8 @@ impl<'a> Shortener<'a> {
         precision: f64,
     ) -> Self {
         let tightener = Tightener::new(triangulation, fitted_width(2.0 * wish.radius, precision));
-        let tightener = tightener.with_each(options.each.unwrap_or(0));
+        let roomy = wish.roomy / wish.radius * tightener.width;
+        let tightener = tightener.with_roomy(roomy).with_each(options.each.unwrap_or(0));
         Self { tightener, scene, shorten, seed: options.seed, wish, checker }
     }
 
@@ -99,10 +100,7 @@ impl<'a> Shortener<'a> {
         let lanes = if self.shorten != Shorten::Best || is_draft || count == 0 {
             own()?
         } else if roomy > radius {
-            // A descent would take the lanes back into the gaps that they have paid to avoid.
-            let starts = search.starts(roomy / radius * tightener.width, program, mapper)?;
-            let slid = |it| tightener.with_best_ends(it, &mut Work::default());
-            starts.into_iter().next().map(slid).map_or_else(own, Ok)?
+            search.descended(program, mapper)?.map_or_else(own, Ok)?
         } else {
             let own = own();
             search.shortest(own.as_ref().ok().cloned(), program, mapper)?.map_or(own, Ok)?

@@ -74,11 +74,14 @@ pub(super) fn build(plan: &Plan, name: &str) -> Result<Scene> {
         ))
     };
     if boundary.edges().next().is_none() {
-        return Err(boundary.clash.map_or_else(
-            || Error::input("there is no free space: the floor has no area, or obstacles and door zones cover it. In GeoJSON a \
-                 polygon is an obstacle unless its role is \"domain\""),
-            overlap,
-        ));
+        let hint = match plan.layers.is_empty() {
+            true => "In GeoJSON a polygon is an obstacle unless its role is \"domain\"",
+            false => "Check the roles of the drawing's layers",
+        };
+        let cause = format!(
+            "there is no free space: the floor has no area, or obstacles and door zones cover it. {hint}"
+        );
+        return Err(boundary.clash.map_or(Error::input(cause), overlap));
     }
     let extent = boundary.bounds();
     let closed =

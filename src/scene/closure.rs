@@ -38,7 +38,7 @@ pub(crate) struct Closure<'c> {
 /// A stretch of a rim that becomes a wall.
 #[derive(Clone)]
 struct Wall {
-    rim: Rc<Rim>,
+    rim: Rc<DoorChain>,
     stretch: Range<f64>,
     /// If it is a point: where else that may be. Otherwise it is empty.
     leeway: Range<f64>,
@@ -52,7 +52,7 @@ pub(crate) struct Solids<'a> {
 }
 
 /// Door edges that follow each other, with the length along them at the start of each and at the end.
-struct Rim {
+struct DoorChain {
     edges: Vec<CornerId>,
     marks: Vec<f64>,
     is_ring: bool,
@@ -76,7 +76,7 @@ impl<'a> Solids<'a> {
             walls: Vec::new(),
             snap: tolerance::LEVEL_SHIFT * radius,
         };
-        for rim in Rim::all(component).into_iter().map(Rc::new) {
+        for rim in DoorChain::all(component).into_iter().map(Rc::new) {
             for stretch in self.stretches(component, &rim, radius) {
                 let wall = Wall::new(&rim, &rim.continued(&stretch, radius), radius);
                 let marks = [stretch.start, f64::midpoint(stretch.start, stretch.end), stretch.end];
@@ -96,7 +96,7 @@ impl<'a> Solids<'a> {
 
     /// The longest stretches of a rim that are within the radius of a solid behind it, but for any that
     /// is within the radius of one wall in sight, whose discs cover those of the solid.
-    fn stretches(&self, component: &Component, rim: &Rim, radius: f64) -> Vec<Range<f64>> {
+    fn stretches(&self, component: &Component, rim: &DoorChain, radius: f64) -> Vec<Range<f64>> {
         // A solid at just the radius is an exact fit.
         let (reach, mut behind) = (radius * (1.0 - 2.0 * tolerance::FIT), Vec::new());
         let ends = [-radius..radius, rim.length() - radius..rim.length() + radius];
@@ -138,7 +138,7 @@ impl<'a> Solids<'a> {
 
 impl Wall {
     /// The wall whose discs cover a stretch. A point starts in the middle of its leeway.
-    fn new(rim: &Rc<Rim>, closed: &Range<f64>, radius: f64) -> Self {
+    fn new(rim: &Rc<DoorChain>, closed: &Range<f64>, radius: f64) -> Self {
         let (start, end, middle) =
             (closed.start + radius, closed.end - radius, f64::midpoint(closed.start, closed.end));
         let leeway = if rim.is_ring { end..start } else { end.max(0.0)..start.min(rim.length()) };
@@ -275,7 +275,7 @@ fn split(wall: Segment, door: Segment, snap: f64) -> [Option<Segment>; 2] {
     }
 }
 
-impl Rim {
+impl DoorChain {
     fn all(component: &Component) -> Vec<Self> {
         let rim = |first: CornerId| {
             let next = |&edge: &CornerId| {

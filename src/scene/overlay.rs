@@ -11,14 +11,14 @@ use crate::Result;
 
 /// What lies on a piece of the plane that no segment divides.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Cover {
+pub(super) struct Coverage {
     /// In the domain and in no obstacle.
     pub(super) is_floor: bool,
     pub(super) source: Option<DoorId>,
     pub(super) sink: Option<DoorId>,
 }
 
-impl Cover {
+impl Coverage {
     pub(super) fn is_free(self) -> bool {
         self.is_floor && self.source.is_none() && self.sink.is_none()
     }
@@ -40,7 +40,7 @@ pub(super) struct Overlay {
     first_segment: Vec<u32>,
     /// For each triangle, its region. Region 0 reaches to infinity.
     regions: Vec<u32>,
-    covers: Vec<Cover>,
+    covers: Vec<Coverage>,
 }
 
 fn key(segment: &InputSegment) -> [usize; 2] {
@@ -80,7 +80,7 @@ impl Overlay {
     }
 
     /// What covers the triangle on the left of a half-edge, or the outside for `None`.
-    pub(super) fn cover(&self, edge: Option<HalfEdge>) -> Cover {
+    pub(super) fn cover(&self, edge: Option<HalfEdge>) -> Coverage {
         self.covers[self.region(edge)]
     }
 
@@ -103,7 +103,7 @@ impl Overlay {
     }
 
     /// Walks the regions depth first from the outside, keeping count of the rings round each.
-    fn find_covers(&self, input: &ArrangementInput, count: usize) -> Vec<Cover> {
+    fn find_covers(&self, input: &ArrangementInput, count: usize) -> Vec<Coverage> {
         // (from, to, a half-edge between them, 1 if `to` is on its left)
         let mut passages = Vec::new();
         let mut last_seen = vec![usize::MAX; count];
@@ -130,7 +130,7 @@ impl Overlay {
             }
         };
         let mut covers = vec![None; count];
-        covers[0] = Some(Cover::default());
+        covers[0] = Some(Coverage::default());
         let mut stack = vec![(exits(0), None)];
         while let Some((pending, way_back)) = stack.last_mut() {
             if let Some(&(_, to, edge, sign)) = pending.find(|passage| covers[passage.1].is_none())
@@ -239,8 +239,8 @@ impl<'a> Tally<'a> {
         }
     }
 
-    fn cover(&self) -> Cover {
-        Cover {
+    fn cover(&self) -> Coverage {
+        Coverage {
             is_floor: self.domains > 0 && self.obstacles == 0,
             source: self.sources.first().copied(),
             sink: self.sinks.first().copied(),

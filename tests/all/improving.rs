@@ -65,7 +65,7 @@ fn lanes_with_a_fault_and_a_choice_of_routes_are_refused() {
 
 #[test]
 fn level_sets_of_random_scenes_get_no_longer() {
-    for seed in 0..std::env::var("N").map_or(42, |it| it.parse().unwrap()) {
+    for seed in 0..42 {
         let RandomScene { plan, radius, .. } = RandomScene::new(seed);
         let scene = Scene::new(&plan).unwrap();
         let theirs = scene.lanes_with(radius, &shortened(Shorten::None)).unwrap();

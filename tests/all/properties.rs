@@ -142,3 +142,15 @@ fn rare_scenes_pass_every_check() {
         assert!(found.ok, "{:#?}", found.failures);
     }
 }
+
+#[test]
+fn scenes_with_deep_local_minima_get_lanes_as_long_in_every_form() {
+    // They need long chains of changes, an end that passes a closing point, the better of two placings of such a point,
+    // and ends that slide far.
+    for seed in [540, 10032, 11799, 12402, 1747, 10889, 11365] {
+        let found =
+            flowlanes::sweep(seed..seed + 1, &[flowlanes::Engine::Cpu], &Options::default())
+                .unwrap();
+        assert!(found.ok, "{:?}", found.failures);
+    }
+}

@@ -2,7 +2,9 @@
 
 use flowlanes::{Door, Lanes, Options, Plan, Point, RemarkKind, Scene, Side};
 
-use crate::support::{Desk, assert_near, fixture, has_remark, line, options, points, rect, room};
+use crate::support::{
+    Desk, assert_near, fixture, has_remark, line, options, points, rect, room, root,
+};
 
 /// Lanes of radius 0.5 that have passed the checker.
 fn shaped(scene: &Scene, [margin, turn_radius, min_edge]: [f64; 3]) -> Lanes {
@@ -186,4 +188,18 @@ fn lanes_that_leave_finely_sided_doors_side_by_side_can_turn() {
         let wish = options(|it| (it.count, it.turn_radius) = (Some(count), 1.0));
         assert_eq!(scene.lanes_with(0.5, &wish).unwrap().count, count);
     }
+}
+
+#[test]
+fn a_margin_that_a_doorway_cannot_give_takes_no_lane_round_a_shelf() {
+    let zone = |x0, x1| Door::zone(rect(x0, 0.0, x1, 14.0));
+    let plan = Plan::read(root("fixtures/deploy/stores.yaml")).unwrap();
+    let scene = Scene::new(&plan.with_source(zone(0.0, 2.5)).with_sink(zone(23.5, 26.0))).unwrap();
+    let [plain, roomy] =
+        [0.0, 0.15].map(|it| scene.lanes_with(0.35, &Options::default().with_margin(it)).unwrap());
+    assert!(
+        roomy.count == 4 && roomy.total_length < 1.02 * plain.total_length,
+        "{}",
+        roomy.total_length
+    );
 }

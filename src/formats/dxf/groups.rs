@@ -66,17 +66,17 @@ pub(super) struct Record<'a> {
     /// In capitals.
     pub(super) kind: String,
     pub(super) groups: Vec<Group<'a>>,
-    pub(super) place: Place,
+    pub(super) place: FilePosition,
 }
 
 /// Where a record starts.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Place {
+pub(super) enum FilePosition {
     Line(usize),
     Byte(usize),
 }
 
-impl std::fmt::Display for Place {
+impl std::fmt::Display for FilePosition {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Line(line) => write!(f, "line {line}"),
@@ -158,7 +158,7 @@ pub(super) struct Records<'a> {
     line: usize,
     syntax: Syntax,
     /// The start of the next record.
-    ahead: Option<(Group<'a>, Place)>,
+    ahead: Option<(Group<'a>, FilePosition)>,
 }
 
 impl<'a> Records<'a> {
@@ -193,9 +193,9 @@ impl<'a> Records<'a> {
         let mut groups = Vec::new();
         loop {
             let (group, place) = match self.syntax {
-                Syntax::Text => (self.text_group()?, Place::Line(self.line)),
+                Syntax::Text => (self.text_group()?, FilePosition::Line(self.line)),
                 Syntax::Binary { has_short_codes } => {
-                    let place = Place::Byte(self.size - self.rest.len());
+                    let place = FilePosition::Byte(self.size - self.rest.len());
                     (self.binary_group(has_short_codes), place)
                 }
             };
@@ -285,7 +285,7 @@ pub(super) fn record(words: &str) -> Record<'_> {
             value: Value::Text(pair[1].as_bytes()),
         })
         .collect();
-    Record { kind: words[1].into(), groups, place: Place::Line(1) }
+    Record { kind: words[1].into(), groups, place: FilePosition::Line(1) }
 }
 
 #[cfg(test)]

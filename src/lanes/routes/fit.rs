@@ -38,7 +38,7 @@ pub(crate) struct Fit<'a> {
 
 /// A straight gate.
 #[derive(Clone)]
-struct Step {
+struct StraightGate {
     way: Way,
     from: Point,
     to: Point,
@@ -115,7 +115,7 @@ struct Fitter<'s, 'w> {
     curves: Option<Curves<'s>>,
     has_returns: bool,
     /// Each push, with the number of the one that moved its start.
-    pushes: Vec<(Step, Option<usize>)>,
+    pushes: Vec<(StraightGate, Option<usize>)>,
     /// For each door vertex, those that it has screened from something further off.
     watchers: Vec<Vec<CornerId>>,
     /// For each vertex, whether it is known to be too near no other that is settled.
@@ -198,7 +198,7 @@ impl Fitter<'_, '_> {
         // A site does not move, so it pushes back.
         let (moved, distance, push) = if is_site {
             let way = step.way.reversed(&self.cover.sketch.triangulation.mesh);
-            (lift, lanes - holds, (Step { way, from: step.to, to: step.from }, None))
+            (lift, lanes - holds, (StraightGate { way, from: step.to, to: step.from }, None))
         } else {
             (other, holds, (step, cause))
         };
@@ -209,18 +209,18 @@ impl Fitter<'_, '_> {
         Ok(Some(vertex))
     }
 
-    fn step(&self, lift: usize, side: Side, to: Point) -> Step {
+    fn step(&self, lift: usize, side: Side, to: Point) -> StraightGate {
         let (from, mesh) = (&self.cover.lifts[lift], &self.cover.sketch.triangulation.mesh);
-        Step { way: self.cover.way(from.side, side).trimmed(mesh), from: from.at, to }
+        StraightGate { way: self.cover.way(from.side, side).trimmed(mesh), from: from.at, to }
     }
 
     /// The pushes that led to one, the latest first.
-    fn chain(&self, last: Option<usize>) -> impl Iterator<Item = &Step> {
+    fn chain(&self, last: Option<usize>) -> impl Iterator<Item = &StraightGate> {
         std::iter::successors(last, |&push| self.pushes[push].1).map(|push| &self.pushes[push].0)
     }
 
     /// Steps that are given from the last to the first, as one gate.
-    fn joined<'t>(&self, steps: impl Iterator<Item = &'t Step>) -> (Way, Polyline) {
+    fn joined<'t>(&self, steps: impl Iterator<Item = &'t StraightGate>) -> (Way, Polyline) {
         let (mesh, mut steps) = (&self.cover.sketch.triangulation.mesh, Vec::from_iter(steps));
         steps.reverse();
         let way = steps[1..].iter().fold(steps[0].way.clone(), |way, it| way.then(mesh, &it.way));
@@ -231,20 +231,25 @@ impl Fitter<'_, '_> {
     }
 
     /// Fails if a step to a site ends a chain of pushes from another, and that gate is overfull.
-    fn check_chain(&mut self, step: &Step, cause: Option<usize>) -> Result<(), Vec<Overfull>> {
+    fn check_chain(
+        &mut self,
+        step: &StraightGate,
+        cause: Option<usize>,
+    ) -> Result<(), Vec<Overfull>> {
         let triangulation = self.cover.sketch.triangulation;
         let first = self.chain(cause).last().map(|first| triangulation.mesh.origin(first.way.from));
         if first.and_then(|vertex| triangulation.site(vertex)).is_none() {
             return Ok(());
         }
-        let steps: Vec<Step> = [step].into_iter().chain(self.chain(cause)).cloned().collect();
+        let steps: Vec<StraightGate> =
+            [step].into_iter().chain(self.chain(cause)).cloned().collect();
         self.overfull(&steps).map_or(Ok(()), |gate| Err(vec![gate]))
     }
 
     /// Fails if a step comes back to a vertex of its own chain of pushes, by an overfull loop.
-    fn check_loops(&self, step: &Step, cause: Option<usize>) -> Result<(), Vec<Overfull>> {
+    fn check_loops(&self, step: &StraightGate, cause: Option<usize>) -> Result<(), Vec<Overfull>> {
         let (sketch, mesh) = (self.cover.sketch, &self.cover.sketch.triangulation.mesh);
-        let starts_there = |it: &Step| mesh.origin(it.way.from) == mesh.origin(step.way.to);
+        let starts_there = |it: &StraightGate| mesh.origin(it.way.from) == mesh.origin(step.way.to);
         for (first, _) in self.chain(cause).enumerate().filter(|(_, it)| starts_there(it)) {
             let (once, points) =
                 self.joined([step].into_iter().chain(self.chain(cause).take(first + 1)));
@@ -259,7 +264,7 @@ impl Fitter<'_, '_> {
     }
 
     /// The gate between two sites that has these steps, the last first, if it is overfull.
-    fn overfull(&mut self, steps: &[Step]) -> Option<Overfull> {
+    fn overfull(&mut self, steps: &[StraightGate]) -> Option<Overfull> {
         let (way, points) = self.joined(steps.iter());
         let (sketch, holds) =
             (self.cover.sketch, polyline::length(&points) / self.width + tolerance::PUSH);

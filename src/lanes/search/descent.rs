@@ -1,7 +1,8 @@
 //! Local search over routes: taut lanes get shorter as obstacles are moved across them.
 //!
 //! A move raises or lowers one obstacle by a level, which takes it across the nearest lane on that
-//! side. The repair then moves the sites that it crowds. The move is kept if the lanes cost less.
+//! side. The repair then moves the sites that it crowds. The move is kept if the lanes cost less, and pay
+//! no more tolls: it must not take them back into a gap that a margin has made them avoid.
 
 use std::hash::BuildHasher;
 
@@ -150,11 +151,14 @@ impl<'t, 'a> Descent<'t, 'a> {
         }
         self.pulls += 1;
         let ends: Vec<End> = self.lanes.iter().flat_map(TautLane::ends).collect();
+        let tolls = |lanes: &[TautLane]| {
+            tightener.tolls().of(tightener.triangulation, lanes.iter().map(|it| &it.route))
+        };
         let sites = Sites::Move(Preference::Smaller, fixed);
         let lanes = repair(sketch, sites, &ends, tightener.width, work)
             .ok()
             .and_then(|fit| tightener.fitted(fit, work).ok())
-            .filter(|lanes| lanes.len() == self.lanes.len())
+            .filter(|lanes| lanes.len() == self.lanes.len() && tolls(lanes) <= tolls(&self.lanes))
             .map(|lanes| tightener.with_rough_ends(lanes, limit, work));
         *cost = lanes.as_deref().map_or(f64::INFINITY, |it| tightener.cost(it));
         let Some(lanes) = lanes.filter(|_| *cost < limit) else { return false };

@@ -6,20 +6,19 @@
 //! Σ_lanes (Σ distances from slot to slot + Σ tolls) + penalty · Σ_doors max(0, lanes - each)
 //! ```
 //!
-//! A *toll* is an added cost for crossing an edge that is crowded, which makes the flow leave room. The last term is
+//! A *toll* is an added cost for crossing an edge that is crowded, which makes the flow leave room (`routes::tolls`). The last term is
 //! there only if every door is to have `each` lanes. The number of ends is fixed, so it differs by a constant from
 //! the penalty for the lanes that doors lack.
 //!
-//! An edge of length `l` holds `floor(l / width - e) + 1` lanes, where `e` has a half for each end that lanes keep
-//! clear of. The flow knows no other gates than edges and doors, so its routes may overfill those.
+//! The flow knows no other gates than edges and doors, so its routes may overfill those.
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
 use super::network::{FlowLink, ResidualNetwork, SINK, SOURCE};
-use crate::geometry::{Point, Segment, tolerance};
-use crate::lanes::routes::{Sketch, Triangulation, Vertex, Work};
+use crate::geometry::{Point, Segment};
+use crate::lanes::routes::{Sketch, Tolls, Triangulation, Work, lanes_across};
 use crate::lanes::taut::Tightener;
 use crate::map::labels::Cost;
 use crate::scene::{DoorId, HalfEdge, Role};
@@ -44,11 +43,6 @@ const FIRST_RUN: usize = 2;
 /// numbers, so that ties are exact, and this is a round number that fits an `i32`.
 const GREATEST_COST: f64 = 1e9;
 
-/// The tolls, in roomy widths, for a lane that an edge holds at the roomy width, half-way from that to the true
-/// width, and only at the true width. They must rise, so that the roomy places fill first. Their sizes, the detours
-/// that are worth taking to avoid a crowded edge, were set by trial.
-const TOLLS: [f64; 3] = [0.0, 1.5, 5.0];
-
 /// The toll, in widths, for a lane that has room only if it comes nearer than half a width to a door
 /// vertex, or to another lane's end. Other lanes' ends must then make way, by about that much.
 const DOOR_TOLL: f64 = 1.0;
@@ -57,7 +51,7 @@ const DOOR_TOLL: f64 = 1.0;
 #[derive(Clone, Copy, Default)]
 struct Slot {
     at: Point,
-    /// How many may for each of [`TOLLS`] or less, and for the last and [`DOOR_TOLL`] or less.
+    /// How many may for each of the [`Tolls`] or less, and for the last and [`DOOR_TOLL`] or less.
     lanes: [i32; 4],
 }
 
@@ -93,8 +87,8 @@ pub(super) struct SlotGraph<'a> {
 }
 
 impl<'a> SlotGraph<'a> {
-    /// The network for so many lanes, which would like to be `roomy` wide. `None` if it is too large.
-    pub(super) fn new(tightener: &Tightener<'a>, roomy: f64, count: usize) -> Option<Self> {
+    /// The network for so many lanes. `None` if it is too large.
+    pub(super) fn new(tightener: &Tightener<'a>, count: usize) -> Option<Self> {
         let (triangulation, width) = (tightener.triangulation, tightener.width);
         let (component, mesh) = (triangulation.component, &triangulation.mesh);
         if count * mesh.half_edges().len() > BUDGET / 8 {
@@ -118,7 +112,7 @@ impl<'a> SlotGraph<'a> {
             starts.push(all.len());
             all.extend(match on_rims.get(&edge) {
                 Some(ends) => slots_on_rim(mesh.segment(edge), ends, most as usize, count),
-                None => slots(triangulation, edge, [roomy, width], most as usize),
+                None => slots(triangulation, edge, tightener.tolls(), most as usize),
             });
         }
         starts.push(all.len());
@@ -152,8 +146,7 @@ impl<'a> SlotGraph<'a> {
             links,
             crossings: Vec::new(),
         };
-        let [free, half, full] =
-            TOLLS.map(|toll| if roomy > width { toll * roomy / width * unit } else { 0.0 });
+        let [free, half, full] = tightener.tolls().lengths().map(|toll| toll * scale);
         mesh.half_edges()
             .for_each(|edge| graph.link(edge, [free, half, full, full + DOOR_TOLL * unit]));
         (count * graph.links.len() <= BUDGET).then_some(graph)
@@ -257,7 +250,7 @@ fn door_nodes(tightener: &Tightener<'_>) -> Vec<(usize, Option<DoorId>)> {
 fn slots(
     triangulation: &Triangulation<'_>,
     edge: HalfEdge,
-    [roomy, width]: [f64; 2],
+    tolls: Tolls,
     most: usize,
 ) -> Vec<Slot> {
     let (mesh, line) = (&triangulation.mesh, triangulation.mesh.segment(edge));
@@ -267,13 +260,8 @@ fn slots(
     }
     let [start, end] =
         [origin, target].map(|vertex| triangulation.site(vertex).map_or(0.0, |_| 0.5));
-    let margin = |vertex| if triangulation.vertices[vertex] == Vertex::Convex { 0.0 } else { 0.5 };
-    let spare = margin(origin) + margin(target);
-    let lanes =
-        [(roomy, spare), ((roomy * width).sqrt(), spare), (width, spare), (width, start + end)]
-            .map(|(width, margins)| {
-                ((line.length() / width - margins + tolerance::FIT).floor() + 1.0).max(0.0) as usize
-            });
+    let ([free, half, full], width) = (tolls.holds(triangulation, edge), tolls.width);
+    let lanes = [free, half, full, lanes_across(line.length() / width - start - end)];
     let (start, usable) = (start * width, line.length() - start * width - end * width);
     let count = lanes[3].min(most);
     let slot = |index: usize| {
@@ -307,7 +295,7 @@ mod tests {
     fn lanes_go_to_the_nearer_sink_and_its_rate_is_lower_by_the_way_between() {
         let component = component(&room(20.0, 4.0).with_sink(Door::zone(rect(5.0, 1.5, 5.1, 2.5))));
         let triangulation = Triangulation::new(&component, 1.0, 1);
-        let mut graph = SlotGraph::new(&Tightener::new(&triangulation, 1.0), 1.0, 1).unwrap();
+        let mut graph = SlotGraph::new(&Tightener::new(&triangulation, 1.0), 1).unwrap();
         assert_eq!(graph.flow(1, &graph.limits(), &mut Work::default()).unwrap().lanes, [1, 0, 1]);
         let Cost { constant, rates } =
             graph.flow(1, &[1, 1, 0], &mut Work::default()).unwrap().cost;

@@ -35,7 +35,7 @@ use crate::map::labels::{Program, Propagate};
 const WORK: usize = 400_000;
 const WORK_AMONG_ZONES: usize = 1_200_000;
 
-/// So many descents share the starts, side by side.
+/// So many descents run side by side.
 const DESCENTS: usize = 2;
 
 /// Where there is a choice of doors, descents whose costs differ by more than this share have not
@@ -53,18 +53,28 @@ pub(super) struct RouteSearch<'t, 'a> {
 }
 
 impl RouteSearch<'_, '_> {
-    /// Taut lanes on about the routes of min-cost flows, the cheapest flow first. The lanes would
-    /// like to be `roomy` wide. The program, if there is one, tells which doors can carry them.
-    pub(super) fn starts(
+    /// Taut lanes on about the routes of min-cost flows, the cheapest flow first.
+    /// The program, if there is one, tells which doors can carry them.
+    fn starts(
         &self,
-        roomy: f64,
         program: Option<&mut Program<'_>>,
         engine: &mut (impl Propagate + ?Sized),
     ) -> Result<Vec<Vec<TautLane>>> {
-        let Some(graph) = SlotGraph::new(self.tightener, roomy, self.count) else {
+        let Some(graph) = SlotGraph::new(self.tightener, self.count) else {
             return Ok(Vec::new());
         };
         DoorChoice::new(self, graph, program, engine).starts()
+    }
+
+    /// The lanes of the cheapest flow, after one descent. Shaping moves them on, and hides what a longer search gains.
+    pub(super) fn descended(
+        &self,
+        program: Option<&mut Program<'_>>,
+        engine: &mut (impl Propagate + ?Sized),
+    ) -> Result<Option<Vec<TautLane>>> {
+        let lanes = Descent::new(self.tightener, WORK)
+            .best_of(self.starts(program, engine)?.iter().take(1));
+        Ok(lanes.map(|it| self.tightener.with_best_ends(it, &mut Work::default())))
     }
 
     /// The shortest lanes that are found, which are no longer than those `given`.
@@ -77,7 +87,7 @@ impl RouteSearch<'_, '_> {
         let found = match self.on_coarse_doors(program.as_deref_mut(), engine)? {
             Some(lanes) => [lanes].into_iter().chain(given).collect(),
             None => {
-                let starts = self.starts(self.tightener.width, program, engine)?;
+                let starts = self.starts(program, engine)?;
                 self.improved(starts.into_iter().chain(given).collect())
             }
         };
@@ -113,7 +123,7 @@ impl RouteSearch<'_, '_> {
                 .with_each(self.tightener.each),
             ..*self
         };
-        let starts = search.starts(coarse.width, program, engine)?;
+        let starts = search.starts(program, engine)?;
         let mut found = [search.improved(starts.clone()), starts].concat();
         found.sort_by(|a, b| search.tightener.cost(a).total_cmp(&search.tightener.cost(b)));
         Ok(found.iter().find_map(|lanes| {
@@ -131,16 +141,18 @@ impl RouteSearch<'_, '_> {
         }))
     }
 
-    /// What each descent makes of its share of some starts.
-    fn improved(&self, mut starts: Vec<Vec<TautLane>>) -> Vec<Vec<TautLane>> {
-        starts.sort_by(|a, b| self.tightener.cost(a).total_cmp(&self.tightener.cost(b)));
-        let least_gain = tolerance::SLIDE * self.tightener.width;
-        starts.dedup_by(|a, b| self.tightener.cost(a) - self.tightener.cost(b) < least_gain);
+    /// What each descent makes of some starts. The first takes the shortest first. The second takes them as they come,
+    /// the cheapest flow first, since a repair may have spoilt good routes.
+    fn improved(&self, starts: Vec<Vec<TautLane>>) -> Vec<Vec<TautLane>> {
         let explorer = |number: usize| {
-            let own = starts.iter().skip(number % starts.len().max(1)).step_by(DESCENTS);
+            let mut own = Vec::from_iter(starts.iter().map(|it| (self.tightener.cost(it), it)));
+            if number == 0 {
+                own.sort_by(|a, b| a.0.total_cmp(&b.0));
+            }
+            own.dedup_by(|a, b| (a.0 - b.0).abs() < tolerance::SLIDE * self.tightener.width);
             let mut descent = Descent::new(self.tightener, self.budget());
             descent.is_shuffled = number > 0;
-            let best = descent.best_of(own)?;
+            let best = descent.best_of(own.into_iter().map(|it| it.1))?;
             let mut random = ChaCha8Rng::seed_from_u64(self.seed);
             random.set_stream(number as u64);
             Some(Explorer::new(descent, best, random))

@@ -7,8 +7,8 @@
 //! cost(u, v) + π(u) - π(v) >= 0    for every residual arc from u to v that has room
 //! ```
 //!
-//! So Dijkstra's algorithm finds the next path, although an arc that undoes flow has a negative cost. No link may
-//! have one, since `π` starts at zero.
+//! The left side is the arc's *reduced cost*. So Dijkstra's algorithm finds the next path, although an arc that undoes
+//! flow has a negative cost. No link's own cost may be negative, since `π` starts at zero.
 //!
 //! It is written here because the Benders cuts of `doors` need `π` as well as the flow, and because `petgraph` 0.8
 //! and `pathfinding` 4 have maximum flows but no min-cost flow.
@@ -19,7 +19,7 @@ use std::collections::BinaryHeap;
 pub(super) const SOURCE: usize = 0;
 pub(super) const SINK: usize = 1;
 
-/// An arc: where from, where to, how much it holds, and what each unit costs.
+/// A link: where from, where to, how much it holds, and what each unit costs. It becomes two residual arcs.
 pub(super) type FlowLink = (usize, usize, i32, i32);
 
 #[derive(Clone, Copy, Default)]
@@ -39,7 +39,7 @@ struct FlowNode {
     /// No arc from here on has ever had room. Few nodes carry flow, so this halves the search.
     end: u32,
     potential: i64,
-    /// The cost of the cheapest way here, and its last arc.
+    /// The true cost of the cheapest way here, and its last arc. As `π(source) = 0`, the reduced distance is `cost - π`.
     cost: i64,
     arrival: u32,
 }
@@ -53,22 +53,22 @@ pub(super) struct ResidualNetwork {
 }
 
 impl ResidualNetwork {
-    pub(super) fn new(count: usize, links: &[FlowLink]) -> Self {
-        let mut degrees = vec![[0; 2]; count];
+    pub(super) fn new(node_count: usize, links: &[FlowLink]) -> Self {
+        let mut degrees = vec![[0; 2]; node_count];
         for &(from, to, ..) in links {
             degrees[from][0] += 1;
             degrees[to][1] += 1;
         }
-        let (mut nodes, mut start) = (Vec::with_capacity(count), 0);
-        for free in &mut degrees {
-            let end = start + free[0];
+        let (mut nodes, mut start) = (Vec::with_capacity(node_count), 0);
+        for next_arcs in &mut degrees {
+            let end = start + next_arcs[0];
             nodes.push(FlowNode { start, end, ..FlowNode::default() });
-            (*free, start) = ([start, end], end + free[1]);
+            (*next_arcs, start) = ([start, end], end + next_arcs[1]);
         }
-        let (mut free, mut arcs) = (degrees, vec![ResidualArc::default(); 2 * links.len()]);
+        let (mut next_arcs, mut arcs) = (degrees, vec![ResidualArc::default(); 2 * links.len()]);
         let place = |&(from, to, room, cost): &FlowLink| {
-            let (ahead, back) = (free[from][0], free[to][1]);
-            (free[from][0], free[to][1]) = (ahead + 1, back + 1);
+            let (ahead, back) = (next_arcs[from][0], next_arcs[to][1]);
+            (next_arcs[from][0], next_arcs[to][1]) = (ahead + 1, back + 1);
             arcs[ahead as usize] = ResidualArc { to: to as u32, back, room, cost };
             arcs[back as usize] =
                 ResidualArc { to: from as u32, back: ahead, room: 0, cost: -cost };
@@ -88,7 +88,7 @@ impl ResidualNetwork {
         self.nodes[node].potential
     }
 
-    /// Sends so much from the source to the sink. Fails if the network cannot carry it.
+    /// Sends so much from the source to the sink. Fails if the network cannot carry it, and what was sent then stays.
     pub(super) fn send(&mut self, mut amount: i32) -> Option<()> {
         while amount > 0 {
             crate::cancel::check();
@@ -116,10 +116,10 @@ impl ResidualNetwork {
     fn search(&mut self) -> Option<()> {
         self.nodes.iter_mut().for_each(|node| node.cost = i64::MAX);
         self.nodes[SOURCE].cost = 0;
-        // Most arcs add nothing to the key, and their ends can go past the heap.
-        let (mut key, mut level, mut heap) = (0, vec![SOURCE as u32], BinaryHeap::new());
+        // `key` is the `δ` that is being settled. Most arcs add nothing to it, and their ends go past the heap.
+        let (mut key, mut tied, mut heap) = (0, vec![SOURCE as u32], BinaryHeap::new());
         loop {
-            let number = level.pop().or_else(|| {
+            let number = tied.pop().or_else(|| {
                 let Reverse((least, number)) = heap.pop()?;
                 key = least;
                 Some(number)
@@ -140,11 +140,12 @@ impl ResidualNetwork {
                     (next.cost, next.arrival) = (cost, index);
                     match cost - next.potential {
                         further if further > key => heap.push(Reverse((further, arc.to))),
-                        _ => level.push(arc.to),
+                        _ => tied.push(arc.to),
                     }
                 }
             }
         }
+        // `key` is now `δ(sink)`.
         self.nodes.iter_mut().for_each(|node| node.potential = node.cost.min(node.potential + key));
         Some(())
     }

@@ -1,7 +1,8 @@
 //! Lanes as elastic bands: polylines whose nodes move sideways, and whose ends slide along doors.
 //!
-//! Nodes are added where a band bends and dropped where they crowd. A band that has come to rest
-//! keeps its nodes. The constants of this remeshing were set by trial, unless a reason is given.
+//! Each *round* of `relax` remeshes the bands, and then moves their nodes by a quadratic program (`model`). Nodes are
+//! added where a band bends and dropped where they crowd. A *fault* is a lack of clearance or too tight a turn, as a
+//! length. The constants of this remeshing were set by trial, unless a reason is given.
 
 use std::ops::Range;
 
@@ -14,16 +15,16 @@ use crate::scene::Role;
 /// less keeps the many short edges of a taut arc.
 const COARSENING: f64 = 0.2;
 
-/// An edge is at most this many times its clearance long, unless edges are to be longer still. Longer edges cannot
-/// bend round a new contact; shorter ones add unknowns.
+/// An edge is divided above `max(LONGEST_EDGE · clearance, SPLIT · least_edge, total / MOST_STRAIGHT_EDGES)`, where
+/// `total` is the length of all bands. Longer edges cannot bend round a new contact; shorter ones add unknowns.
 const LONGEST_EDGE: f64 = 3.0;
 
 /// Straight edges are made longer still if there would be more of them than this. It caps the size of the program on
 /// a large floor.
 const MOST_STRAIGHT_EDGES: f64 = 2500.0;
 
-/// Where the margin changes, an edge is at most this many radii long. The margin is linear along an edge, so a
-/// longer one would blur where it starts to rise.
+/// Where the margin changes, an edge that may be split is halved above this many radii. The margin is linear along an
+/// edge, so a longer one would blur where it starts to rise.
 const FANNING_EDGE: f64 = 1.5;
 
 /// An edge is halved only if it is this many times the least length. It is just above 2, or `coarsen` would join the
@@ -36,7 +37,7 @@ const SMOOTH_DOOR: f64 = 0.2;
 
 /// A point of a band.
 #[derive(Clone, Copy)]
-pub(super) struct Node {
+pub(super) struct BandNode {
     pub(super) at: Point,
     pub(super) lane: usize,
     /// At an end, the door edge that it lies on.
@@ -47,7 +48,7 @@ pub(super) struct Node {
     pub(super) room: Limit,
     /// Whether that margin is all that its cross-section has room for.
     pub(super) is_tight: bool,
-    /// The least length of the edges beside it.
+    /// Edges beside it that are shorter are merged, where the band moves little by that.
     pub(super) least_edge: f64,
     /// Those edges are halved if the band turns here by more than this, in radians.
     pub(super) bend: f64,
@@ -61,34 +62,34 @@ pub(super) struct Node {
 /// The nodes of all lanes, lane after lane.
 #[derive(Clone)]
 pub(super) struct Bands {
-    pub(super) nodes: Vec<Node>,
+    pub(super) nodes: Vec<BandNode>,
     pub(super) radius: f64,
 }
 
 impl Bands {
-    /// Bands along the lanes, each of whose nodes is like `model`.
+    /// Bands along the lanes, each of whose nodes is like `template`.
     pub(super) fn new(
         lanes: &[Polyline],
         boundary: &Boundary<'_>,
         radius: f64,
-        model: Node,
+        template: BandNode,
     ) -> Self {
         let mut nodes = Vec::new();
         for (lane, points) in lanes.iter().enumerate() {
             let (first, last) = (nodes.len(), points.len() - 1);
-            nodes.extend(points.iter().map(|&at| Node { at, lane, ..model }));
+            nodes.extend(points.iter().map(|&at| BandNode { at, lane, ..template }));
             nodes[first].door = boundary.door_at(Role::Source, points[0], points[1]);
             nodes[first + last].door = boundary.door_at(Role::Sink, points[last], points[last - 1]);
         }
         Self { nodes, radius }
     }
 
-    pub(super) fn lanes(&self) -> impl Iterator<Item = &[Node]> {
+    pub(super) fn lanes(&self) -> impl Iterator<Item = &[BandNode]> {
         self.nodes.chunk_by(|a, b| a.lane == b.lane)
     }
 
     pub(super) fn polylines(&self, accuracy: f64) -> Vec<Polyline> {
-        let points = |lane: &[Node]| Vec::from_iter(lane.iter().map(|node| node.at));
+        let points = |lane: &[BandNode]| Vec::from_iter(lane.iter().map(|node| node.at));
         self.lanes().map(|lane| polyline::simplified(&points(lane), accuracy)).collect()
     }
 
@@ -142,9 +143,9 @@ impl Bands {
     }
 
     /// The moves along its axis that are open to a node: its stride each way, but into a bend at most
-    /// `min(l_0, l_1) / 2|θ|`, half the radius of curvature. `θ` is its turn, and `l_0` and `l_1` are its edges.
+    /// `min(l_0, l_1) / (2 |θ|)`, half the radius of curvature. `θ` is its turn, and `l_0` and `l_1` are its edges.
     pub(super) fn freedom(&self, node: usize, boundary: &Boundary<'_>) -> Range<f64> {
-        let (stride, Node { at, door, .. }) = (self.stride(node), self.nodes[node]);
+        let (stride, BandNode { at, door, .. }) = (self.stride(node), self.nodes[node]);
         let [arriving, leaving] = self.legs(node).map(Point::length);
         if let Some(door) = door {
             let [back, ahead] = [-stride, stride].map(|far| slid(boundary, door, at, far).2);
@@ -169,15 +170,16 @@ impl Bands {
     }
 
     /// Hands each end that has come to a door's corner to the edge beyond, if that faces its lane.
-    pub(super) fn pass_door_corners(&mut self, boundary: &Boundary<'_>, reach: f64) {
+    pub(super) fn pass_door_corners(&mut self, boundary: &Boundary<'_>, snap: f64) {
         for node in 0..self.nodes.len() {
-            let Node { at, door: Some(door), .. } = self.nodes[node] else { continue };
+            let BandNode { at, door: Some(door), .. } = self.nodes[node] else { continue };
+            // At an end, one of `before` and `after` is the node itself.
             let (edge, next) = (&boundary.edges[door], self.before(node) + self.after(node) - node);
             for (corner, other) in [(edge.segment.a, edge.previous), (edge.segment.b, edge.next)] {
                 let beyond = &boundary.edges[other];
-                if corner.distance(at) <= reach
+                if corner.distance(at) <= snap
                     && beyond.role == edge.role
-                    && beyond.height(self.nodes[next].at) > reach
+                    && beyond.height(self.nodes[next].at) > snap
                 {
                     (self.nodes[node].door, self.nodes[node].at) = (Some(other), corner);
                 }
@@ -187,7 +189,7 @@ impl Bands {
 
     /// Drops the nodes that end an edge which is too short, where the band moves little by that.
     pub(super) fn coarsen(&mut self, boundary: &Boundary<'_>) {
-        let mut kept: Vec<Node> = Vec::new();
+        let mut kept: Vec<BandNode> = Vec::new();
         for lane in self.lanes() {
             let (mut from, last) = (0, lane.len() - 1);
             kept.push(lane[0]);
@@ -209,7 +211,7 @@ impl Bands {
     }
 
     /// Whether a chord can stand for the stretch of a band through these nodes.
-    fn may_cut(&self, chord: Segment, nodes: &[Node], boundary: &Boundary<'_>) -> bool {
+    fn may_cut(&self, chord: Segment, nodes: &[BandNode], boundary: &Boundary<'_>) -> bool {
         nodes.iter().all(|node| chord.distance(node.at) <= COARSENING * self.radius)
             && boundary.first_door(chord.a, chord.b).is_none()
     }
@@ -232,7 +234,7 @@ impl Bands {
                     self.may_cut(Segment::new(from.at, at), &lane[next..beyond], boundary)
                 }) {
                     Some(at) => {
-                        (from, mark, next) = (Node { at, ..lane[next] }, mark + length, beyond)
+                        (from, mark, next) = (BandNode { at, ..lane[next] }, mark + length, beyond)
                     }
                     None => (from, mark, next) = (lane[next], marks[next], next + 1),
                 }
@@ -258,17 +260,19 @@ impl Bands {
                 && (self.turn(index).abs() > node.bend || self.turn(next).abs() > other.bend);
             let is_fanning = length > FANNING_EDGE * self.radius
                 && (node.margin - other.margin).abs() > tolerance::SHARED_ROOM * self.radius;
-            let is_bent = is_bent || (is_fanning && length > SPLIT * least_edge);
-            let parts = ((length / longest).ceil() as usize).max(1 + usize::from(is_bent));
+            let is_halved = is_bent || (is_fanning && length > SPLIT * least_edge);
+            let parts = ((length / longest).ceil() as usize).max(1 + usize::from(is_halved));
             refined.push(node);
-            refined.extend((1..parts).map(|part| part as f64 / parts as f64).map(|share| Node {
-                at: node.at.lerp(other.at, share),
-                door: None,
-                margin: node.margin + share * (other.margin - node.margin),
-                room: Limit::NONE,
-                least_edge,
-                trust: node.trust.min(other.trust),
-                ..node
+            refined.extend((1..parts).map(|part| part as f64 / parts as f64).map(|share| {
+                BandNode {
+                    at: node.at.lerp(other.at, share),
+                    door: None,
+                    margin: node.margin + share * (other.margin - node.margin),
+                    room: Limit::NONE,
+                    least_edge,
+                    trust: node.trust.min(other.trust),
+                    ..node
+                }
             }));
         }
         self.nodes = refined;

@@ -14,7 +14,7 @@
 //! reason is given.
 
 use super::Shape;
-use super::bands::{Bands, Node, SPLIT};
+use super::bands::{BandNode, Bands, SPLIT};
 use super::boundary::Boundary;
 use super::contacts::{Contact, Other, contacts, linked};
 use super::limit::Limit;
@@ -106,7 +106,7 @@ impl<'a> Relaxation<'a> {
             turning = Turning { radius, longest_edge: radius, is_required: false };
             (bend, [least_edge, finest]) = (COARSE_BEND, LEAST_EDGES.map(|edge| edge * radius));
         }
-        let model = Node {
+        let model = BandNode {
             at: Point::default(),
             lane: 0,
             door: None,
@@ -294,8 +294,8 @@ impl<'a> Relaxation<'a> {
     /// The lane with the most faults, and the place of its largest. Faults that are slight beside the
     /// turning radius are left to the checker.
     fn worst(&self, faults: &[f64]) -> Option<(usize, Point)> {
-        let nodes: Vec<(&Node, &f64)> = self.bands.nodes.iter().zip(faults).collect();
-        let total = |lane: &[(&Node, &f64)]| lane.iter().map(|(_, fault)| **fault).sum::<f64>();
+        let nodes: Vec<(&BandNode, &f64)> = self.bands.nodes.iter().zip(faults).collect();
+        let total = |lane: &[(&BandNode, &f64)]| lane.iter().map(|(_, fault)| **fault).sum::<f64>();
         let lanes = nodes.chunk_by(|a, b| a.0.lane == b.0.lane);
         let lane = lanes.max_by(|a, b| total(a).total_cmp(&total(b)))?;
         let (node, _) = lane.iter().max_by(|a, b| a.1.total_cmp(b.1))?;

@@ -1,5 +1,8 @@
 //! Shares out the room: the margin that each node is to keep.
 //!
+//! A node is a vertex of a band. Its *margin* is what it keeps beyond the radius `r`, and its *clearance* is the sum
+//! of the two. A *contact* is a nearest point of a wall or another lane (see `contacts`).
+//!
 //! A node's cross-section is the chain of contacts from it to a wall on either side. Let it be `d` long and pass `n`
 //! lanes of radius `r`. With a clearance `c` from each wall and `2c` between lanes, `d = 2nc`. So the node has
 //!
@@ -7,8 +10,9 @@
 //! room = max(0, d / 2n - r),    slope = FAN / max(n - 1, 1)
 //! ```
 //!
-//! At a distance `s` along the lane, the margin is then at most `room + slope · max(0, s - r / 2)`. If it rose at
-//! once, lanes would turn aside on leaving a doorway.
+//! The outermost lane is `(n - 1) c` from the middle, and may leave it at the slope `FAN`, which gives that rate for `c`.
+//! At a distance `s` along the lane, the margin is then about `room + slope · max(0, s - r / 2)` at most. It stays level
+//! for `r / 2`, to be past the corner that set it. If it rose at once, lanes would turn aside on leaving a doorway.
 //!
 //! Invariant: the room that a node is found to have only falls, so the margins come to rest.
 
@@ -17,8 +21,8 @@ use super::contacts::{BandPoint, Contact, Other};
 use super::limit::{FAN, Limit};
 use crate::geometry::{Point, tolerance};
 
-/// A margin grows in one round by at most this share of the clearance, since contacts were sought only a stride
-/// beyond that. It is half of the greatest stride.
+/// A margin grows in one round by at most this share of the clearance. That is half of the furthest that a node may
+/// move, and contacts were sought only so far beyond the clearance.
 const GROWTH: f64 = 0.4;
 
 /// A contact belongs to a node that is within this many clearances along the band. That is half of the longest
@@ -64,6 +68,7 @@ pub(super) fn share_out(bands: &mut Bands, contacts: &[Contact], margin: f64) {
 
 /// Lowers the room of each node that misses its margin, half-way to the margin that it has: the least of `gap - r`
 /// at a wall and `gap / 2 - r` at a lane. With a margin that it cannot reach, a band would weave and never converge.
+/// A tight node already has what its cross-section allows, and is left as it is.
 pub(super) fn lower_unmet_margins(bands: &mut Bands, contacts: &[Contact]) {
     let radius = bands.radius;
     for (node, sides) in nearest_on_each_side(bands, contacts).into_iter().enumerate() {
@@ -78,7 +83,8 @@ pub(super) fn lower_unmet_margins(bands: &mut Bands, contacts: &[Contact]) {
     }
 }
 
-/// Lowers the margins to what the room before them allows, in one direction along each lane.
+/// Lowers the margins to what the room before them allows, in one direction along each lane. It carries one limit, so
+/// the bound is not exact where slopes differ. A node takes over if its room is below `margin + slope · distance`.
 fn fan_out(bands: &Bands, margins: &mut [f64], nodes: impl Iterator<Item = usize>) {
     let (mut last, mut limit, mut distance) = (&bands.nodes[0], Limit::NONE, 0.0);
     for node in nodes {
@@ -118,6 +124,7 @@ fn nearest_on_each_side(bands: &Bands, contacts: &[Contact]) -> Vec<[(f64, Besid
             Other::Lane(place) => {
                 let other = node_and_side(bands, place);
                 offer(own, own_gap, Beside::Lane(other.0, 1 - other.1));
+                // That end of a contact is always a node.
                 offer(other, contact.gap, Beside::Lane(own.0, 1 - own.1));
             }
             Other::Door => {}
@@ -126,6 +133,7 @@ fn nearest_on_each_side(bands: &Bands, contacts: &[Contact]) -> Vec<[(f64, Besid
     nearest
 }
 
+/// The node that is nearer to a contact, and the side that the contact is on: 0 for left, 1 for right.
 fn node_and_side(bands: &Bands, place: BandPoint) -> (usize, usize) {
     let node = place.node + usize::from(place.share > 0.5);
     (node, usize::from(bands.tangent(node).cross(place.away) > 0.0))
@@ -148,6 +156,7 @@ fn section(bands: &Bands, nearest: &[[(f64, Beside); 2]], node: usize) -> Option
     })
 }
 
+/// Follows the nearest things from a node to one side, as far as a wall.
 fn half(
     bands: &Bands,
     nearest: &[[(f64, Beside); 2]],

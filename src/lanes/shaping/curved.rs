@@ -1,6 +1,6 @@
 //! As many lanes as can keep a turning radius.
 
-use super::{Shaped, Shaper, Start, relaxed_where_valid, remark_on_margin};
+use super::{Shaped, Shaper, Unshaped, relaxed_where_valid, remark_on_margin};
 use crate::geometry::{Point, Polyline};
 use crate::lanes::Wish;
 use crate::lanes::shape::{Relaxation, Shape, short_edges};
@@ -48,11 +48,11 @@ impl Shaper<'_> {
     /// Lanes that turn already, with the margin too. If the bands cannot gain it while they keep
     /// the turning radius, they gain it first and are then bent again.
     fn given_margin(&self, lines: &[Polyline]) -> Option<Vec<Polyline>> {
-        self.spread(&Start { lines: lines.to_vec(), margin: 0.0 }).or_else(|| {
+        self.spread(&Unshaped { lines: lines.to_vec(), margin: 0.0 }).or_else(|| {
             let (shape, checker) =
                 (Shape { turn_radius: 0.0, ..self.shape }, self.checker.with_turn_radius(0.0));
             let (lines, _) = relaxed_where_valid(self.boundary, checker, lines, shape, 0.0);
-            self.spread(&Start { lines, margin: 0.0 })
+            self.spread(&Unshaped { lines, margin: 0.0 })
         })
     }
 
@@ -63,7 +63,7 @@ impl Shaper<'_> {
             && self.finder.shorten == Shorten::Best
             && let Some(start) =
                 self.roomy_start(best.lines.len() + 1, TURNING_ROOM * self.shape.turn_radius)?
-            && let Some(lines) = self.spread(&Start { margin: 0.0, ..start })
+            && let Some(lines) = self.spread(&Unshaped { margin: 0.0, ..start })
         {
             best.lines = lines;
         }
@@ -129,7 +129,7 @@ impl Shaper<'_> {
     }
 
     /// The lanes with their turning radius, and with the margin wherever that leaves room.
-    fn spread(&self, start: &Start) -> Option<Vec<Polyline>> {
+    fn spread(&self, start: &Unshaped) -> Option<Vec<Polyline>> {
         if start.margin == self.shape.margin && self.is_valid(&start.lines) {
             return Some(start.lines.clone());
         }

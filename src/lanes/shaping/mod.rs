@@ -28,7 +28,7 @@ pub(crate) struct Shaped {
 }
 
 /// Lanes that are not shaped yet.
-struct Start {
+struct Unshaped {
     lines: Vec<Polyline>,
     /// The margin that they keep everywhere.
     margin: f64,
@@ -86,7 +86,7 @@ impl Shaper<'_> {
 
     /// So many lanes with as much of a margin as all can keep, on routes that have room for the
     /// rest. `None` if there is no margin, or if the routes are given.
-    fn roomy_start(&self, count: usize, margin: f64) -> Result<Option<Start>> {
+    fn roomy_start(&self, count: usize, margin: f64) -> Result<Option<Unshaped>> {
         let (radius, finder) = (self.shape.radius, self.finder);
         if margin == 0.0 || finder.given.is_some() {
             return Ok(None);
@@ -98,7 +98,7 @@ impl Shaper<'_> {
         if has_room(full)?
             && let Some(lines) = finder.lines(Wish::new(full, Some(count)))?.filter(serves)
         {
-            return Ok(Some(Start { lines, margin }));
+            return Ok(Some(Unshaped { lines, margin }));
         }
         let at = |sure| finder.lines(Wish { roomy: full, ..Wish::new(sure, Some(count)) });
         let mut sure = widest(radius..full, has_room)?;
@@ -108,7 +108,7 @@ impl Shaper<'_> {
             sure = widest(radius..sure, |it| Ok(self.counter.most(it)?.0 >= count))?;
             lines = at(sure)?;
         }
-        Ok(lines.filter(serves).map(|lines| Start { lines, margin: sure - radius }))
+        Ok(lines.filter(serves).map(|lines| Unshaped { lines, margin: sure - radius }))
     }
 
     fn is_valid(&self, lines: &[Polyline]) -> bool {
@@ -118,8 +118,8 @@ impl Shaper<'_> {
     /// Lanes with no turning radius. None is ever lost.
     fn straight(&self, lines: Vec<Polyline>) -> Result<Shaped> {
         let (mut shape, mut remarks) = (self.shape, Vec::new());
-        let Start { mut lines, margin } =
-            self.roomy_start(lines.len(), shape.margin)?.unwrap_or(Start { lines, margin: 0.0 });
+        let Unshaped { mut lines, margin } =
+            self.roomy_start(lines.len(), shape.margin)?.unwrap_or(Unshaped { lines, margin: 0.0 });
         // The margin that is kept everywhere counts as radius.
         let sure = if margin == shape.margin { margin } else { tolerance::KEPT_MARGIN * margin };
         let wider = Shape { radius: shape.radius + sure, margin: shape.margin - sure, ..shape };

@@ -21,10 +21,10 @@ use rustc_hash::FxHashMap;
 
 pub(super) use self::ends::Rim;
 use self::ends::{Push, Slid};
-use self::path::{Disc, Path};
+use self::path::{Disc, TautPath};
 use self::puller::{Puller, Stop};
 use super::demand;
-use super::routes::{End, Fit, Overfull, Sketch, Strand, Triangulation, Way, Work, fit};
+use super::routes::{End, Fit, Overfull, Sketch, Strand, Tolls, Triangulation, Way, Work, fit};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::scene::{CornerId, DoorId, HalfEdge};
 
@@ -46,7 +46,7 @@ pub(super) struct TautLane {
     /// The vertices that it bends round, each with the angle by which it turns left there.
     pub(super) turns: Vec<(CornerId, f64)>,
     pub(super) length: f64,
-    path: Path,
+    path: TautPath,
 }
 
 impl TautLane {
@@ -87,6 +87,8 @@ pub(super) struct Tightener<'a> {
     pub(super) rim_of: FxHashMap<HalfEdge, usize>,
     open_space: Vec<f64>,
     pub(super) width: f64,
+    /// The width that lanes would like to have.
+    roomy: f64,
     /// How many lanes every door should have.
     pub(super) each: usize,
     door_count: usize,
@@ -107,6 +109,7 @@ impl<'a> Tightener<'a> {
             rims,
             rim_of,
             width,
+            roomy: width,
             each: 0,
             door_count: demand::counts(doors).len(),
         }
@@ -114,6 +117,14 @@ impl<'a> Tightener<'a> {
 
     pub(super) fn with_each(self, each: usize) -> Self {
         Self { each: each.min(crate::limits::LANES), ..self }
+    }
+
+    pub(super) fn with_roomy(self, roomy: f64) -> Self {
+        Self { roomy, ..self }
+    }
+
+    pub(super) fn tolls(&self) -> Tolls {
+        Tolls { width: self.width, roomy: self.roomy }
     }
 
     /// The doors that a route starts and ends at.
@@ -235,8 +246,9 @@ impl<'a> Tightener<'a> {
 
     /// The same lanes, once their ends have slid round the rims for as long as that shortens them.
     pub(super) fn with_best_ends(&self, lanes: Vec<TautLane>, work: &mut Work) -> Vec<TautLane> {
-        let mut slid =
-            |lanes, rims: (&[Rim], Push)| self.slid(lanes, rims, [tolerance::SLIDE * self.width; 2], f64::INFINITY, work);
+        let mut slid = |lanes, rims: (&[Rim], Push)| {
+            self.slid(lanes, rims, [tolerance::SLIDE * self.width; 2], f64::INFINITY, work)
+        };
         // A rim whose ends an obstacle holds back would hold back all, so each then slides alone. So would
         // such an end hold back its block.
         let lanes = slid(lanes, (&self.rims, Push::Neighbours));
@@ -253,7 +265,7 @@ impl<'a> Tightener<'a> {
         work: &mut Work,
     ) -> Vec<TautLane> {
         let later = ROUGH_SHARE * total_length(&lanes);
- let least_gains = [later.min(tolerance::ROUGH_SLIDE * self.width), later];
+        let least_gains = [later.min(tolerance::ROUGH_SLIDE * self.width), later];
         self.slid(lanes, (&self.rims, Push::Neighbours), least_gains, limit, work)
     }
 

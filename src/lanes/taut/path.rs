@@ -44,16 +44,16 @@ impl TangentLink {
 
 /// Discs that the path must go round, in order, with about the angles of the links before, between
 /// and after them.
-pub(super) struct Cut {
+pub(super) struct CutDiscs {
     pub(super) discs: Vec<Disc>,
     pub(super) angles: Vec<f64>,
 }
 
 /// Two discs on opposite sides overlap, so no path passes between them. This is the smaller.
-pub(super) struct Clash(pub(super) Disc);
+pub(super) struct DiscOverlap(pub(super) Disc);
 
 #[derive(Clone)]
-pub(super) struct Path {
+pub(super) struct TautPath {
     /// The source's edge and the sink's, each from left to right.
     pub(super) doors: [Segment; 2],
     pub(super) discs: Vec<Disc>,
@@ -61,7 +61,7 @@ pub(super) struct Path {
     pub(super) links: Vec<TangentLink>,
 }
 
-impl Path {
+impl TautPath {
     /// The path round discs that have no radius yet.
     pub(super) fn thin(doors: [Segment; 2], discs: Vec<Disc>) -> Self {
         let normals = doors.map(|door| door.vector().left());
@@ -119,14 +119,14 @@ impl Path {
     }
 
     /// Puts discs on a link. [`tighten`](Self::tighten) then makes the new links tangents.
-    pub(super) fn insert(&mut self, link: usize, cut: Cut) {
+    pub(super) fn insert(&mut self, link: usize, cut: CutDiscs) {
         self.discs.splice(link..link, cut.discs);
         self.links.splice(link..=link, cut.angles.into_iter().map(TangentLink::new));
     }
 
     /// Makes every link that is not clear a tangent, and drops the discs that the path bends away
     /// from, but for the last. Returns each disc that was dropped for lying in another, after that one.
-    pub(super) fn tighten(&mut self) -> Result<Vec<[Disc; 2]>, Clash> {
+    pub(super) fn tighten(&mut self) -> Result<Vec<[Disc; 2]>, DiscOverlap> {
         let (mut link, mut nested) = (1, Vec::new());
         while link <= self.discs.len() && self.discs.len() > 1 {
             let hidden = if link < self.discs.len() { self.aim(link)? } else { None };
@@ -145,7 +145,7 @@ impl Path {
 
     /// Makes a link between two discs their tangent. If one holds the other, returns the smaller. Its angle is
     /// `angle(c_b - c_a) - asin((ρ_b - ρ_a) / |c_b - c_a|)`.
-    fn aim(&mut self, link: usize) -> Result<Option<usize>, Clash> {
+    fn aim(&mut self, link: usize) -> Result<Option<usize>, DiscOverlap> {
         let (from, to) = (self.discs[link - 1], self.discs[link]);
         let (chord, growth) =
             (to.centre - from.centre, to.hand * to.radius - from.hand * from.radius);
@@ -154,7 +154,7 @@ impl Path {
             return if from.hand == to.hand {
                 Ok(Some(smaller))
             } else {
-                Err(Clash(self.discs[smaller]))
+                Err(DiscOverlap(self.discs[smaller]))
             };
         }
         if !self.links[link].is_clear {
@@ -188,7 +188,7 @@ mod tests {
     use crate::testing::assert_near;
 
     /// A path from the line `x = 0` to the line `x = 10`, round discs `(x, y, hand, radius)`.
-    fn tightened(discs: &[[f64; 4]]) -> Result<Path, Clash> {
+    fn tightened(discs: &[[f64; 4]]) -> Result<TautPath, DiscOverlap> {
         let door = |x| Segment::new(Point::new(x, 9.0), Point::new(x, -9.0));
         let disc = |&[x, y, hand, radius]: &[f64; 4]| Disc {
             lift: 0,
@@ -196,7 +196,7 @@ mod tests {
             hand,
             radius,
         };
-        let mut path = Path::thin([door(0.0), door(10.0)], discs.iter().map(disc).collect());
+        let mut path = TautPath::thin([door(0.0), door(10.0)], discs.iter().map(disc).collect());
         path.tighten().map(|_| path)
     }
 

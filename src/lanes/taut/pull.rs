@@ -8,7 +8,7 @@
 use rustc_hash::FxHashMap;
 
 use super::funnel::bends;
-use super::path::{Clash, Cut, Disc, Path};
+use super::path::{CutDiscs, Disc, DiscOverlap, TautPath};
 use super::puller::{Puller, Stop};
 use super::survey::Finding;
 use crate::geometry::{Point, Segment, tolerance};
@@ -32,7 +32,7 @@ const LEAST_STEP: f64 = 1.0 / 1024.0;
 const FAR: f64 = 1e4;
 
 impl Puller<'_> {
-    pub(super) fn pull(&mut self) -> Result<Path, Stop> {
+    pub(super) fn pull(&mut self) -> Result<TautPath, Stop> {
         self.find_route()?;
         let (mut path, mut reached, mut step) = (self.thin_path(), 0.0, 1.0_f64);
         while reached < 1.0 {
@@ -64,7 +64,7 @@ impl Puller<'_> {
         Stop::Door(self.ending_at(if self.doors.contains(&after) { before } else { after }))
     }
 
-    fn thin_path(&mut self) -> Path {
+    fn thin_path(&mut self) -> TautPath {
         let at = |lift: usize| self.cover.lifts[lift].at;
         let edges: Vec<[Point; 2]> = self.crossed.iter().map(|ends| ends.map(at)).collect();
         let doors =
@@ -73,7 +73,7 @@ impl Puller<'_> {
         let beyond = |door: Segment, by: f64| door.at(0.5) + door.vector().unit().left() * by;
         let bends = bends(beyond(doors[0], -far), &edges, beyond(doors[1], far));
         let discs = bends.into_iter().map(|(edge, end)| self.disc(self.crossed[edge][end]));
-        let mut path = Path::thin(doors, discs.collect());
+        let mut path = TautPath::thin(doors, discs.collect());
         if path.discs.is_empty() {
             let disc = self.furthest_in(&path, 1.0);
             path.discs.push(disc);
@@ -82,18 +82,18 @@ impl Puller<'_> {
     }
 
     /// The taut path among the discs at their present size, found from a path nearby.
-    fn settled(&mut self, mut path: Path) -> Result<Path, Stop> {
+    fn settled(&mut self, mut path: TautPath) -> Result<TautPath, Stop> {
         path.discs.iter_mut().for_each(|disc| *disc = self.disc(disc.lift));
         path.links.iter_mut().for_each(|link| link.is_clear = false);
         let mut taken = FxHashMap::<usize, usize>::default();
         for _ in 0..MOST_PASSES {
-            for [outer, inner] in path.tighten().map_err(|Clash(disc)| self.stop_at(&disc))? {
+            for [outer, inner] in path.tighten().map_err(|DiscOverlap(disc)| self.stop_at(&disc))? {
                 if !self.holds_within_floor(&outer, &inner) {
                     return Err(Stop::Stalled(inner.centre));
                 }
             }
             self.keep_to_one_side(&mut path);
-            let (mut cuts, mut lost) = (Vec::<(usize, Cut)>::new(), None);
+            let (mut cuts, mut lost) = (Vec::<(usize, CutDiscs)>::new(), None);
             let was_clear: Vec<bool> = path.links.iter().map(|link| link.is_clear).collect();
             for link in 0..path.links.len() {
                 let mut finding =
@@ -131,7 +131,7 @@ impl Puller<'_> {
 
     /// A path with one disc must have it on the side that it turns to. A straight path between
     /// parallel doors is as short anywhere, so all of those keep to the same side of the plan.
-    fn keep_to_one_side(&mut self, path: &mut Path) {
+    fn keep_to_one_side(&mut self, path: &mut TautPath) {
         let is_straight = path.turn().abs() <= tolerance::STRAIGHT_PATH;
         // No plan is likely to have doors that face just this way.
         let downwards = Point::from_angle(-1.7);
@@ -143,7 +143,7 @@ impl Puller<'_> {
     }
 
     /// Of the discs on one hand of the route, the first that a path with one bend would slide against.
-    fn furthest_in(&mut self, path: &Path, hand: f64) -> Disc {
+    fn furthest_in(&mut self, path: &TautPath, hand: f64) -> Disc {
         let inwards = Point::from_angle(path.links[0].angle + path.turn() / 2.0).right() * hand;
         let [source, sink] = path.doors;
         let is_between = |disc: &Disc| {

@@ -1,19 +1,28 @@
 //! Finds the disc that a link or an arc of a path cuts deepest.
 //!
+//! A *link* is a tangent, and link `i` ends on disc `i`. A *lift* is a vertex of the floor's universal cover. Its
+//! *level* is its distance from this lane in widths, and its *hand* is the sign of that: 1 on the left. Its disc has the
+//! radius `R = growth · |level| · width`, where `pull` raises `growth` from 0 to 1. A disc at `p` is cut by `R - room`:
+//!
+//! ```text
+//! room = hand · u × (p - a)    for a link from a with the heading u
+//! room = ρ - |p - c|           for an arc of radius ρ round c, if p is on the same hand as c
+//! ```
+//!
 //! Rays leave a link at right angles, and fill the sector of an arc from its centre. They travel in
 //! the lane's cover, so a disc counts only where its centre sees the path, with the lanes that
 //! really lie between.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use super::path::{Cut, Disc, Path};
+use super::path::{CutDiscs, Disc, TautPath};
 use super::puller::Puller;
 use crate::geometry::{Point, Segment, tolerance};
 use crate::lanes::routes::{Cover, Lift, Rays, Seen, Side, Window, is_screened};
 
 pub(super) enum Finding {
     Clear,
-    Cut(Cut),
+    Cut(CutDiscs),
     /// The arc leaves the floor through this door.
     Door(Side),
     /// The link does not join its discs within the floor, but cuts no disc that it sees.
@@ -21,7 +30,7 @@ pub(super) enum Finding {
 }
 
 impl Puller<'_> {
-    /// How far a point may be outside a triangle that it counts as in.
+    /// How far a point may be outside a triangle that it counts as in: well below a tie, and above rounding.
     fn slack(&self) -> f64 {
         tolerance::TIE * self.cover.sketch.triangulation.component.bounds.diagonal() / 8.0
     }
@@ -32,7 +41,8 @@ impl Puller<'_> {
         let (mut greatest, mut found) = (tolerance::CUT * self.width, None);
         for &lift in lifts {
             let Lift { at, lanes, depth, hand, .. } = self.cover.lifts[lift];
-            // Most can be passed over without finding their place.
+            // A door vertex may lie `depth` widths from the node that is `lanes` away. If that is less, it keeps its hand,
+            // and `|level| <= lanes + depth`. So most can be passed over without finding their place.
             if depth < lanes && self.radius(lanes + depth) - room(at, hand) <= greatest {
                 continue;
             }
@@ -44,12 +54,14 @@ impl Puller<'_> {
         found
     }
 
-    pub(super) fn survey_link(&mut self, path: &Path, link: usize) -> Finding {
+    /// Tries in turn the involutes at the link's ends, which may add several discs; the ends of its door; walls that
+    /// hide it; and all discs that it sees at right angles.
+    pub(super) fn survey_link(&mut self, path: &TautPath, link: usize) -> Finding {
         let (line, heading) = (path.segment(link), path.links[link].heading);
         let along = |p: Point| heading.dot(p - line.a);
         let room = |p: Point, hand: f64| hand * heading.cross(p - line.a);
         let angle = path.links[link].angle;
-        let found = |disc| Finding::Cut(Cut { discs: vec![disc], angles: vec![angle; 2] });
+        let found = |disc| Finding::Cut(CutDiscs { discs: vec![disc], angles: vec![angle; 2] });
         let (from, to) =
             (link.checked_sub(1).map(|it| path.discs[it]), path.discs.get(link).copied());
         let ends = [(link.wrapping_sub(1), 1.0), (link, -1.0)].into_iter();
@@ -59,6 +71,7 @@ impl Puller<'_> {
         {
             return Finding::Cut(cut);
         }
+        // Between two discs of one involute a link has all but no length, and nothing else is within their reach.
         let is_in_involute = |(from, to): (Disc, Disc)| {
             from.hand == to.hand
                 && line.length() < tolerance::SLIDE * self.width
@@ -164,7 +177,7 @@ impl Puller<'_> {
     /// The spoke from a centre `V` to the path turns as the path does. The next corner `U`, whose disc
     /// is smaller, has taken over once the spoke has passed the edge `VU`: beyond that, the path
     /// would touch the disc of `V` where the door hides it.
-    fn involute(&mut self, path: &Path, index: usize, onwards: f64) -> Option<Cut> {
+    fn involute(&mut self, path: &TautPath, index: usize, onwards: f64) -> Option<CutDiscs> {
         let (mut disc, links) = (path.discs[index], &path.links[index..=index + 1]);
         let (own, other) = (links[usize::from(onwards > 0.0)], links[usize::from(onwards < 0.0)]);
         let turn = disc.hand * onwards;
@@ -173,13 +186,14 @@ impl Puller<'_> {
             self.cover.lifts[next].at - disc.centre
         });
         // The arc's spoke turns this far from its other end until it lies along the edge. It may have
-        // passed the edge already, by up to half of the angle behind the corner.
+        // passed the edge already, by some of the angle behind the corner. Angles are known only modulo a turn, so the
+        // middle of that angle, where no spoke can point, parts "passed" from "far ahead".
         let behind = (turn * edge.angle_to(back)).rem_euclid(TAU) / 2.0;
         let free = (turn * (other.heading.right() * disc.hand).angle_to(edge) + behind)
             .rem_euclid(TAU)
             - behind;
         let (mut excess, mut cut) =
-            (path.wrap(index) - free, Cut { discs: Vec::new(), angles: Vec::new() });
+            (path.wrap(index) - free, CutDiscs { discs: Vec::new(), angles: Vec::new() });
         loop {
             let next = self.neighbour(disc.lift, turn).1;
             let (last, triangulation) = (disc, self.cover.sketch.triangulation);
@@ -207,7 +221,7 @@ impl Puller<'_> {
         Some(cut).filter(|cut| !cut.discs.is_empty())
     }
 
-    /// The same for a wall that stands further off, between a disc's centre and the link: the disc of
+    /// Like [`involute`](Self::involute), for a wall that stands further off, between a disc's centre and the link: the disc of
     /// the corner past which the centre sees.
     fn silhouette(&mut self, disc: &Disc, wall: Side, onwards: f64) -> Option<Disc> {
         let turn = disc.hand * onwards;
@@ -238,6 +252,7 @@ impl Puller<'_> {
     /// that point from the centre.
     fn locate(&mut self, disc: &Disc, line: Segment) -> Result<Side, Side> {
         let (fan, slack) = (self.fan(disc.lift), self.slack());
+        // With no radius `line.a` is the centre, which is in every triangle of the fan.
         let target = if disc.radius > 0.0 { line.a } else { line.b };
         let height = |side: Side| {
             let edge = self.cover.segment(side);
@@ -278,6 +293,7 @@ impl Puller<'_> {
         let last = wall.map_or(along(line.b), |wall| crossing(self.cover.segment(wall)).0);
         let crossings: Vec<_> =
             entries[1..].iter().map(|&it| crossing(self.cover.segment(it))).collect();
+        // For each triangle, the stretch of the link whose rays are followed from there.
         let mut spans = vec![[0.0, last]; entries.len()];
         for (index, &(at, end)) in crossings.iter().enumerate() {
             spans[index + 1][0] = at.min(end.max(spans[index][0]));
@@ -317,7 +333,7 @@ impl Puller<'_> {
     }
 
     /// What is wrong with the arc round a disc, if anything. A cut goes on the link after it.
-    pub(super) fn survey_arc(&mut self, path: &Path, index: usize) -> Option<Finding> {
+    pub(super) fn survey_arc(&mut self, path: &TautPath, index: usize) -> Option<Finding> {
         let (disc, wrap) = (path.discs[index], path.wrap(index).max(0.0));
         if self.is_alone(&disc) {
             return None;
@@ -368,14 +384,16 @@ impl Puller<'_> {
             if hand == disc.hand { disc.radius - p.distance(centre) } else { f64::INFINITY }
         };
         if let Some(disc_cut) = self.deepest(&seen, room) {
+            // The arc is split: its own disc, the new one, and its own again.
             let middle = first.rotated(disc.hand * wrap / 2.0);
             let turn = disc.hand * wrap / 2.0 + middle.angle_to(disc_cut.centre - centre);
             let (there, after) = (path.links[index].angle + turn, path.links[index + 1].angle);
-            return Some(Finding::Cut(Cut {
+            return Some(Finding::Cut(CutDiscs {
                 discs: vec![disc_cut, disc],
                 angles: vec![there, there, after],
             }));
         }
+        // The arc has left by a door if both ends of that belong on its other hand.
         let is_beyond = |&door: &Side| {
             self.lifts_of(door).into_iter().all(|it| self.level(it) * disc.hand < 0.0)
         };

@@ -41,7 +41,7 @@ impl Inequality {
 }
 
 /// One component, with a run for each door.
-pub(crate) struct Part<'a> {
+pub(crate) struct DemandPart<'a> {
     program: Program<'a>,
     engine: Box<dyn Propagate + 'a>,
     measure: Measure<'a>,
@@ -50,7 +50,7 @@ pub(crate) struct Part<'a> {
     inequalities: Vec<Inequality>,
 }
 
-impl<'a> Part<'a> {
+impl<'a> DemandPart<'a> {
     /// All runs of the component must be sources.
     pub(crate) fn new(
         component: &'a Component,
@@ -82,7 +82,7 @@ impl<'a> Part<'a> {
 
 /// The doors up to `rooms` are rooms, and the rest are exits. Flows are lengths.
 pub(crate) struct Demands<'a> {
-    pub(crate) parts: Vec<Part<'a>>,
+    pub(crate) parts: Vec<DemandPart<'a>>,
     pub(crate) rooms: usize,
     pub(crate) doors: usize,
     /// More than any run can pass.
@@ -128,7 +128,7 @@ impl Demands<'_> {
         // A door that no component has passes nothing.
         let mut doors =
             Vec::from_iter((0..self.doors).map(|_| vec![(problem.add_var(0.0, (0.0, 0.0)), 1.0)]));
-        let unknowns = |part: &Part<'_>| {
+        let unknowns = |part: &DemandPart<'_>| {
             let bounds =
                 |door: usize| (-self.most, if door < self.rooms { self.most } else { 0.0 });
             let runs =

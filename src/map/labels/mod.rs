@@ -17,7 +17,7 @@ mod solve;
 mod widened;
 
 pub(crate) use constraints::Bound;
-pub(crate) use demands::{BindingCut, Demands, Part, Terms, equate};
+pub(crate) use demands::{BindingCut, DemandPart, Demands, Terms, equate};
 pub(crate) use distance_labels::{BoundaryPoint, Labels, Rule, Step};
 pub(crate) use door_flow::door_flows;
 pub(crate) use known_gates::KnownGates;

@@ -9,7 +9,7 @@ use geo::{Area as _, BooleanOps, BoundingRect, Intersects, MultiPolygon};
 use super::doors::Doors;
 use crate::gates::Passages;
 use crate::geometry::{Point, Rect, Segment, polyline, tolerance};
-use crate::map::labels::{CutGate, Demands, Part, Propagate, Step};
+use crate::map::labels::{CutGate, DemandPart, Demands, Propagate, Step};
 use crate::reference::Reference;
 use crate::scene::{Component, CornerId, Frame, Walls};
 use crate::{Area, Door, DoorShape, Error, Plan, Result, Scene};
@@ -94,7 +94,12 @@ impl EffectiveFloor {
                     ))
                 }
             };
-            Part::new(component, doors, engine, Box::new(|steps| self.measured(steps, *frame)))
+            DemandPart::new(
+                component,
+                doors,
+                engine,
+                Box::new(|steps| self.measured(steps, *frame)),
+            )
         });
         let edges = self
             .pieces

@@ -83,7 +83,7 @@ pub struct Simulation {
     pub runs: Vec<Run>,
     /// For each run, the state in each frame of the animation.
     #[serde(skip)]
-    pub(crate) frames: Vec<Vec<Frame>>,
+    pub(crate) frames: Vec<Vec<FilmFrame>>,
 }
 
 #[derive(Clone, Copy)]
@@ -109,7 +109,7 @@ trait Mover {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Frame {
+pub(crate) struct FilmFrame {
     pub(crate) second: f64,
     pub(crate) arrived: usize,
     /// In the local frame.
@@ -189,7 +189,7 @@ fn observe(
     mover: &mut dyn Mover,
     mut overlaps: Overlaps<'_>,
     Clock { seconds, steps, passing }: Clock,
-) -> (Run, Vec<Frame>) {
+) -> (Run, Vec<FilmFrame>) {
     let (mut frames, mut first_arrival) = (Vec::new(), None);
     for step in 1..=steps {
         progress::step("simulating", step, steps);
@@ -198,7 +198,7 @@ fn observe(
         overlaps.record(&discs);
         first_arrival = first_arrival.or((mover.arrived() > 0).then_some(second));
         if step * FRAMES / steps > frames.len() {
-            frames.push(Frame {
+            frames.push(FilmFrame {
                 second,
                 arrived: mover.arrived(),
                 discs: discs.into_iter().map(|(_, at)| at).collect(),

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::bound::{Bottleneck, route_bottlenecks, tightest};
+use super::bound::{Bottleneck, group_bottlenecks, tightest};
 use super::floor::SharedFloor;
 use super::lags::IndexedLine;
-use super::layout::{Layout, Planner, Route};
+use super::layout::{Layout, Planner, StreamGroup};
 use super::schedule::Goal;
 use super::{Crossing, Stream, StreamFlow, TimedLane, TimedStream, Traffic, export};
 use crate::geometry::tolerance::LAG_TIE;
@@ -58,8 +58,8 @@ impl Scene {
     ///
     /// # Errors
     ///
-    /// [`Error::Input`] for a stream, a door or a number that makes no sense, or more than 1,500
-    /// lanes; as for [`lanes`](Self::lanes) on any one stream; and [`Error::Unverified`] if the
+    /// [`Error::Input`] for a stream, a door or a number that makes no sense, or room for more than 1,500
+    /// lanes, whatever their count; as for [`lanes`](Self::lanes) on any one stream; and [`Error::Unverified`] if the
     /// timetable fails its check.
     pub fn traffic(
         &self,
@@ -79,28 +79,32 @@ impl Scene {
         let seconds = crate::estimate::traffic(self.corner_count(), streams.len());
         progress::announce(|| format!("a timetable for {} streams", streams.len()), seconds);
         let floor = SharedFloor::new(self, streams);
-        let routes = Route::all(&floor, streams, radius, &lane_options)?;
+        let groups = StreamGroup::all(&floor, streams, radius, &lane_options)?;
+        // The scheduler's time is the distance travelled: seconds × speed. The demands follow from the flows alone.
         let mut goal = Goal {
             width: 2.0 * radius,
             longest_period: options.period * options.speed,
             demands: Vec::new(),
             seed: options.seed,
         };
-        let mut flows = flows_alone(&floor, &routes, streams, &goal, options.speed);
+        let mut flows = flows_alone(&floor, &groups, streams, &goal, options.speed);
         goal.demands = demands(&flows, options.speed);
 
         let planner =
-            Planner { floor: &floor, routes: &routes, goal: &goal, options: &lane_options };
+            Planner { floor: &floor, groups: &groups, goal: &goal, options: &lane_options };
         let (layout, joint_bottlenecks) = planner.plan();
+        // The division may round up past the limit.
         let period = (layout.schedule.period / options.speed).min(options.period);
         let lanes = used_lanes(layout, options.speed, period);
         for (flow, lanes) in flows.iter_mut().zip(&lanes) {
-            flow.run(self, lanes, period);
+            flow.record_lanes(self, lanes, period);
         }
 
+        // The demands again, since a flow alone may have risen, and now in full lanes of `v / 2r` discs a second. A cut
+        // that is passed with more than its whole lanes bounds nothing (see `bound`).
         let demands = demands(&flows, options.speed / goal.width);
         let (overfull, bottlenecks): (Vec<Bottleneck>, Vec<Bottleneck>) =
-            (route_bottlenecks(&routes).into_iter()).chain(joint_bottlenecks).partition(|cut| {
+            (group_bottlenecks(&groups).into_iter()).chain(joint_bottlenecks).partition(|cut| {
                 cut.is_overfull(|it| flows[it].flow_per_second, options.speed / goal.width)
             });
         let (share_bound, bottleneck) = tightest(bottlenecks, &demands);
@@ -175,15 +179,15 @@ pub(super) fn check_speed_and_period(speed: f64, period: f64) -> Result<()> {
 /// Each stream with what it would get alone, and no lanes yet.
 fn flows_alone(
     floor: &SharedFloor<'_>,
-    routes: &[Route],
+    groups: &[StreamGroup],
     streams: &[Stream],
     goal: &Goal,
     speed: f64,
 ) -> Vec<StreamFlow> {
     let mut flows = Vec::new();
-    for route in routes {
-        let (alone, scene) = (route.flow_alone(floor, goal), Arc::new(route.scene.clone()));
-        for member in &route.members {
+    for group in groups {
+        let (alone, scene) = (group.flow_alone(floor, goal), Arc::new(group.scene.clone()));
+        for member in &group.members {
             let Stream { name, sources, sinks, weight } = &streams[member.stream];
             let [sources, sinks] =
                 [sources, sinks].map(|doors| doors.iter().map(export::door_text).collect());
@@ -192,7 +196,7 @@ fn flows_alone(
                 weight: *weight,
                 flow_per_second: 0.0,
                 alone_per_second: alone * speed,
-                limit_per_second: route.alone.max_count as f64 * speed / goal.width,
+                limit_per_second: group.alone.max_count as f64 * speed / goal.width,
                 share: 0.0,
                 scene: Arc::clone(&scene),
                 is_reversed: member.is_reversed,
@@ -210,6 +214,7 @@ fn demands(flows: &[StreamFlow], unit: f64) -> Vec<f64> {
     flows.iter().map(|flow| flow.alone_per_second * flow.weight / heaviest / unit).collect()
 }
 
+/// The least `flow / demand` of the streams that have a way through. It would exceed 1 only if the heaviest has none.
 fn least_share(flows: &[StreamFlow]) -> f64 {
     let open = flows.iter().zip(demands(flows, 1.0)).filter(|(_, demand)| *demand > 0.0);
     open.map(|(flow, demand)| flow.flow_per_second / demand)
@@ -220,7 +225,7 @@ fn least_share(flows: &[StreamFlow]) -> f64 {
 
 fn used_lanes(layout: Layout, speed: f64, period: f64) -> Vec<Vec<UsedLane>> {
     let mut departures = layout.schedule.departures.into_iter().map(|distances| {
-        // A hair below zero, one remainder rounds up to the period itself.
+        // `rem_euclid` of a tiny negative number may be the period itself, which `%` makes zero.
         let mut seconds: Vec<f64> = distances
             .iter()
             .map(|distance| (distance / speed).rem_euclid(period) % period)
@@ -234,7 +239,7 @@ fn used_lanes(layout: Layout, speed: f64, period: f64) -> Vec<Vec<UsedLane>> {
 }
 
 impl StreamFlow {
-    fn run(&mut self, scene: &Scene, lanes: &[UsedLane], period: f64) {
+    fn record_lanes(&mut self, scene: &Scene, lanes: &[UsedLane], period: f64) {
         let timed = lanes.iter().map(|(line, departures)| TimedLane {
             points: scene.frame.line_to_file(&line.points),
             departures: departures.clone(),

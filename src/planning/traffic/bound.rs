@@ -7,7 +7,7 @@
 //! packing, and so use the part of a lane that a gap has to spare. A cut that the timetable is seen to
 //! pass in that way bounds nothing, and is set aside.
 
-use super::layout::Route;
+use super::layout::StreamGroup;
 use crate::geometry::tolerance;
 use crate::geometry::tolerance::SHARE_TIE;
 use crate::{Lanes, Point};
@@ -25,9 +25,12 @@ pub struct Bottleneck {
 }
 
 impl Bottleneck {
-    /// The bottleneck of some lanes, which all those routes must pass.
-    pub(super) fn new<'a>(routes: impl IntoIterator<Item = &'a Route>, lanes: &Lanes) -> Self {
-        let members = routes.into_iter().flat_map(|route| &route.members);
+    /// The bottleneck of some lanes, which all those groups must pass.
+    pub(super) fn new<'a>(
+        groups: impl IntoIterator<Item = &'a StreamGroup>,
+        lanes: &Lanes,
+    ) -> Self {
+        let members = groups.into_iter().flat_map(|group| &group.members);
         let mut streams: Vec<usize> = members.map(|member| member.stream).collect();
         streams.sort_unstable();
         let gates = lanes.bottleneck.iter().map(|gate| gate.points.clone()).collect();
@@ -57,19 +60,19 @@ pub(super) fn tightest(bottlenecks: Vec<Bottleneck>, demands: &[f64]) -> (f64, O
     })
 }
 
-/// The bottleneck of each route that has lanes, with every other route that it cuts too.
-pub(super) fn route_bottlenecks(routes: &[Route]) -> Vec<Bottleneck> {
-    let open = routes.iter().filter(|route| route.alone.count > 0);
-    let bottlenecks = open.clone().map(|route| {
+/// The bottleneck of each group that has lanes, with every other group that it cuts too.
+pub(super) fn group_bottlenecks(groups: &[StreamGroup]) -> Vec<Bottleneck> {
+    let open = groups.iter().filter(|group| group.alone.count > 0);
+    let bottlenecks = open.clone().map(|group| {
         let cut =
-            open.clone().filter(|&other| std::ptr::eq(other, route) || cuts(&route.alone, other));
-        Bottleneck::new(cut, &route.alone)
+            open.clone().filter(|&other| std::ptr::eq(other, group) || cuts(&group.alone, other));
+        Bottleneck::new(cut, &group.alone)
     });
     bottlenecks.collect()
 }
 
-/// Whether the cut checker finds that the lanes' bottleneck parts the route's sources from its sinks.
-fn cuts(lanes: &Lanes, route: &Route) -> bool {
-    // A cut with fewer lanes than the route has cannot be one of its cuts.
-    lanes.max_count >= route.alone.count && route.scene.verify_bottleneck(lanes).ok
+/// Whether the cut checker finds that the lanes' bottleneck parts the group's sources from its sinks.
+fn cuts(lanes: &Lanes, group: &StreamGroup) -> bool {
+    // A cut with fewer lanes than the group has cannot be one of its cuts.
+    lanes.max_count >= group.alone.count && group.scene.verify_bottleneck(lanes).ok
 }

@@ -42,7 +42,7 @@ pub(super) struct OwnLabels<'a> {
 }
 
 /// The labels as they are being fitted.
-struct Fit<'a, 'p> {
+struct FittedLabels<'a, 'p> {
     component: &'a Component,
     pixels: &'p Pixels<'p>,
     sheet: Sheet,
@@ -68,7 +68,8 @@ impl<'a> OwnLabels<'a> {
         let on_sheet =
             |&pixel: &usize| Some((pixel, pixels.map.distance[pixel] - sheet.losses[pixel]?));
         let values = inside.iter().filter_map(on_sheet).collect();
-        let mut fit = Fit { component, pixels, sheet, values, labels: BTreeMap::new(), error };
+        let mut fit =
+            FittedLabels { component, pixels, sheet, values, labels: BTreeMap::new(), error };
         fit.read_sites(&readings);
         fit.read_door_vertices();
         for _ in 0..MOST_ROUNDS {
@@ -87,7 +88,7 @@ impl<'a> OwnLabels<'a> {
     }
 }
 
-impl<'a> Fit<'a, '_> {
+impl<'a> FittedLabels<'a, '_> {
     /// Labels with the chosen nodes as seeds. Those of sites are never lowered.
     fn seeded(&self, rule: Rule, is_chosen: impl Fn(NodeId) -> bool) -> Labels<'a> {
         let seeds = self.labels.iter().map(|(&node, &it)| (node, it)).filter(|it| is_chosen(it.0));

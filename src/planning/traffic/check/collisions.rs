@@ -27,7 +27,7 @@ pub(super) struct Service {
 
 /// One disc: its lane, its departure's place in the lane's order, and the period that it sets out in.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Disc {
+pub(super) struct ScheduledDisc {
     pub(super) lane: usize,
     pub(super) departure: usize,
     pub(super) period: i64,
@@ -36,7 +36,7 @@ pub(super) struct Disc {
 /// Two discs where they are nearest.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Approach {
-    pub(super) discs: [Disc; 2],
+    pub(super) discs: [ScheduledDisc; 2],
     pub(super) second: f64,
     /// Halfway between the two.
     pub(super) at: Point,
@@ -156,7 +156,7 @@ impl Motion<'_> {
     fn nearest(&self, [first, second]: &[Leg; 2]) -> Option<Approach> {
         let mut nearest: Option<Approach> = None;
         for (departure, &start) in self.lanes[first.lane].departures.iter().enumerate() {
-            let own = Disc { lane: first.lane, departure, period: 0 };
+            let own = ScheduledDisc { lane: first.lane, departure, period: 0 };
             let (earliest, latest) =
                 (start + first.enter - second.leave, start + first.leave - second.enter);
             for (other, other_start) in self.setting_out(second.lane, earliest, latest) {
@@ -172,14 +172,19 @@ impl Motion<'_> {
     }
 
     /// The discs that set out on a lane from one time to another, both included, and when.
-    fn setting_out(&self, lane: usize, from: f64, to: f64) -> impl Iterator<Item = (Disc, f64)> {
+    fn setting_out(
+        &self,
+        lane: usize,
+        from: f64,
+        to: f64,
+    ) -> impl Iterator<Item = (ScheduledDisc, f64)> {
         let (departures, length) = (&self.lanes[lane].departures, self.period);
         ((from / length).ceil() as i64 - 1..=(to / length).floor() as i64).flat_map(move |period| {
             let zero = period as f64 * length;
             let first = departures.partition_point(|&time| zero + time < from);
             (first..departures.len())
                 .map(move |departure| {
-                    (Disc { lane, departure, period }, zero + departures[departure])
+                    (ScheduledDisc { lane, departure, period }, zero + departures[departure])
                 })
                 .take_while(move |&(_, time)| time <= to)
         })

@@ -9,12 +9,12 @@
 //!
 //! where `d` is the distance to that lane. On parallel lanes the lags up to `w · depth` collide.
 //!
-//! Between the streams of one route, `rate` is `OPPOSED` or `ALONGSIDE`. Between routes it is that times `cos² φ`,
+//! Between the streams of one group, `rate` is `OPPOSED` or `ALONGSIDE`. Between groups it is that times `cos² φ`,
 //! for the angle `φ` between the lanes, so a square crossing is free: no move can improve on it. Within a stream it
 //! rises from round to round, as in negotiated congestion routing: a lane may first step into its neighbour's way,
 //! so that the neighbour steps aside too, but it may not stay there.
 
-use super::route::Route;
+use super::group::StreamGroup;
 use crate::geometry::tolerance::SEPARATION;
 use crate::geometry::{Point, Rect, Segment, polyline};
 use crate::planning::traffic::lags::IndexedLine;
@@ -40,7 +40,7 @@ const SAMPLES: [f64; 3] = [1.0 / 6.0, 0.5, 5.0 / 6.0];
 #[derive(Clone, Copy)]
 pub(super) struct MovingLane<'a> {
     pub(super) streams: &'a [Vec<IndexedLine>],
-    pub(super) route: &'a Route,
+    pub(super) group: &'a StreamGroup,
     pub(super) stream: usize,
     pub(super) lane: usize,
     pub(super) round: usize,
@@ -68,7 +68,7 @@ impl Neighbours {
     pub(super) fn new(moving: MovingLane<'_>, place: Segment, distance: f64) -> Self {
         let mut lanes = Vec::new();
         for (stream, others) in moving.streams.iter().enumerate().filter(|_| !moving.keeps_right) {
-            let relation = match moving.route.member(stream) {
+            let relation = match moving.group.member(stream) {
                 _ if stream == moving.stream => Relation::SameStream,
                 Some(_) => Relation::SameRoute,
                 None => Relation::Other,
@@ -80,7 +80,7 @@ impl Neighbours {
                 }
             }
         }
-        Self { lanes, reach: SEPARATION * moving.route.width(), round: moving.round }
+        Self { lanes, reach: SEPARATION * moving.group.width(), round: moving.round }
     }
 
     /// The cost of each width of a step.

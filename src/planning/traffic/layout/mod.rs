@@ -1,20 +1,20 @@
 //! Lanes for all streams together.
 //!
-//! Each route starts with the lanes that it would have alone, divided among its streams (`route`).
-//! Routes that meet are tried with other lanes from the exact method (`reroute`), and then single
+//! Each group starts with the lanes that it would have alone, divided among its streams (`group`).
+//! Groups that meet are tried with other lanes from the exact method (`reroute`), and then single
 //! lanes step aside (`sidestep`). These only propose. A layout is kept if a quick schedule on it is
 //! better, so the lanes are judged by the flow that they carry and by nothing else.
 
 mod contact;
+mod group;
 mod reroute;
-mod route;
 mod sidestep;
 
 use contact::MovingLane;
+pub(super) use group::StreamGroup;
+use group::{Bundle, Division};
 use rayon::prelude::*;
 use reroute::RoutePair;
-pub(super) use route::Route;
-use route::{Bundle, Division};
 use sidestep::RouteBoundary;
 
 use super::bound::Bottleneck;
@@ -23,7 +23,7 @@ use super::lags::IndexedLine;
 use super::schedule::{Effort, Goal, Schedule, schedule};
 use crate::{Options, progress};
 
-/// Of the pairs of routes that meet, this many are rerouted: those that run together furthest. A cap on time: each
+/// Of the pairs of groups that meet, this many are rerouted: those that run together furthest. A cap on time: each
 /// pair takes up to four runs of the exact method.
 const MOST_PAIRS: usize = 4;
 
@@ -43,16 +43,16 @@ pub(super) struct Layout {
 
 pub(super) struct Planner<'a> {
     pub(super) floor: &'a SharedFloor<'a>,
-    pub(super) routes: &'a [Route],
+    pub(super) groups: &'a [StreamGroup],
     pub(super) goal: &'a Goal,
     pub(super) options: &'a Options,
 }
 
 impl Planner<'_> {
-    /// The best layout found, and the bottlenecks of pairs of routes that came to light on the way.
+    /// The best layout found, and the bottlenecks of pairs of groups that came to light on the way.
     pub(super) fn plan(&self) -> (Layout, Vec<Bottleneck>) {
         let own: Vec<Bundle> =
-            self.routes.iter().map(|route| route::bundle(self.floor, &route.alone)).collect();
+            self.groups.iter().map(|group| group::bundle(self.floor, &group.alone)).collect();
         let first = self.layout_of(&own, Division::Blocks);
         let (bundles, rerouted, bottlenecks) = self.rerouted(own.clone(), first.clone());
 
@@ -63,7 +63,7 @@ impl Planner<'_> {
         // A lane that steps aside loses its shape.
         let is_shaped = self.options.shape(self.goal.width / 2.0).is_ok_and(|it| it.is_asked());
         let boundaries: Vec<_> = self
-            .routes
+            .groups
             .iter()
             .filter(|_| !is_shaped)
             .map(|it| RouteBoundary::new(self.floor, it))
@@ -73,7 +73,7 @@ impl Planner<'_> {
         layouts.extend(split);
         let moved = layouts.par_iter().filter_map(|layout| self.sidestepped(&boundaries, layout));
         layouts.extend(moved.collect::<Vec<_>>());
-        if self.routes.iter().any(|route| route.members.len() > 1) {
+        if self.groups.iter().any(|group| group.members.len() > 1) {
             layouts.push(self.layout_of(&bundles, Division::Interleaved));
         }
         progress::step("timing the departures", 0, 0);
@@ -87,18 +87,18 @@ impl Planner<'_> {
         Layout { schedule: schedule(&streams, self.goal, effort), streams }
     }
 
-    /// The layout in which each route's bundle is divided among its streams.
+    /// The layout in which each group's bundle is divided among its streams.
     fn layout_of(&self, bundles: &[Bundle], division: Division) -> Layout {
         let mut streams = vec![Vec::new(); self.goal.demands.len()];
-        for (route, bundle) in self.routes.iter().zip(bundles) {
-            for (stream, lane) in route.divide(bundle, division) {
+        for (group, bundle) in self.groups.iter().zip(bundles) {
+            for (stream, lane) in group.divide(bundle, division) {
                 streams[stream].push(lane);
             }
         }
         self.scheduled(streams, Effort::Estimate)
     }
 
-    /// The pairs of routes that meet, with their [`contact::alignment`], the largest first.
+    /// The pairs of groups that meet, with their [`contact::alignment`], the largest first.
     fn meetings(&self, bundles: &[Bundle]) -> Vec<(usize, usize, f64)> {
         let pairs = (0..bundles.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
         let mut meetings: Vec<_> = pairs
@@ -122,12 +122,12 @@ impl Planner<'_> {
             let pair = RoutePair {
                 floor: self.floor,
                 options: self.options,
-                routes: [&self.routes[a], &self.routes[b]],
+                groups: [&self.groups[a], &self.groups[b]],
                 bundles: [&bundles[a], &bundles[b]],
                 is_opposed: alignment < 0.0,
             };
             let (alternatives, joint) = pair.alternatives();
-            bottlenecks.extend(joint.map(|lanes| Bottleneck::new(pair.routes, &lanes)));
+            bottlenecks.extend(joint.map(|lanes| Bottleneck::new(pair.groups, &lanes)));
             for alternative in alternatives {
                 let mut trial = bundles.clone();
                 [trial[a], trial[b]] = alternative;
@@ -151,9 +151,9 @@ impl Planner<'_> {
         for (boundary, stream, lane) in self.movable(boundaries, streams) {
             let backwards = streams[stream][lane].points.iter().rev();
             if streams.iter().flatten().any(|other| other.points.iter().eq(backwards.clone())) {
-                let route = boundary.route;
+                let group = boundary.group;
                 let moving =
-                    MovingLane { streams, route, stream, lane, round: 0, keeps_right: true };
+                    MovingLane { streams, group, stream, lane, round: 0, keeps_right: true };
                 if let Some(moved) = boundary.sidestep(moving) {
                     (split[stream][lane], has_moved) = (moved, true);
                 }
@@ -185,8 +185,8 @@ impl Planner<'_> {
     ) -> bool {
         let mut has_moved = false;
         for (boundary, stream, lane) in self.movable(boundaries, streams) {
-            let route = boundary.route;
-            let moving = MovingLane { streams, route, stream, lane, round, keeps_right: false };
+            let group = boundary.group;
+            let moving = MovingLane { streams, group, stream, lane, round, keeps_right: false };
             if let Some(moved) = boundary.sidestep(moving) {
                 (streams[stream][lane], has_moved) = (moved, true);
             }
@@ -202,7 +202,7 @@ impl Planner<'_> {
     ) -> Vec<(&'b RouteBoundary<'b>, usize, usize)> {
         let (mut allowance, mut movable) = (SIDESTEP_WIDTHS * self.goal.width, Vec::new());
         for boundary in boundaries {
-            for stream in boundary.route.members.iter().map(|member| member.stream) {
+            for stream in boundary.group.members.iter().map(|member| member.stream) {
                 for (lane, line) in streams[stream].iter().enumerate() {
                     if line.length() <= allowance {
                         allowance -= line.length();

@@ -1,21 +1,21 @@
-//! New lanes for two routes that meet, from the exact method.
+//! New lanes for two groups that meet, from the exact method.
 //!
 //! Taken together as one flow, the two have lanes that never cross, and a bottleneck that says how
-//! many lanes they can have in all. That flow may join the wrong doors. So each route also keeps its
+//! many lanes they can have in all. That flow may join the wrong doors. So each group also keeps its
 //! fair part of its own lanes in turn, and the other is laid round those.
 
-use super::route::{Bundle, Route, bundle, from_right_to_left};
+use super::group::{Bundle, StreamGroup, bundle, from_right_to_left};
 use crate::geometry::tolerance::MOVED_CLEARANCE;
 use crate::geometry::{Point, polyline};
 use crate::planning::traffic::floor::SharedFloor;
 use crate::planning::traffic::stream::{Stream, is_among};
 use crate::{Door, Lanes, Options, Scene, progress};
 
-/// Two routes with the lanes that they have so far.
+/// Two groups with the lanes that they have so far.
 pub(super) struct RoutePair<'a> {
     pub(super) floor: &'a SharedFloor<'a>,
     pub(super) options: &'a Options,
-    pub(super) routes: [&'a Route; 2],
+    pub(super) groups: [&'a StreamGroup; 2],
     pub(super) bundles: [&'a Bundle; 2],
     /// Whether the two run against each other where they meet.
     pub(super) is_opposed: bool,
@@ -41,7 +41,7 @@ impl RoutePair<'_> {
 
     /// There are none if a source would overlap a sink.
     fn joint_lanes(&self, is_opposed: bool) -> Option<Lanes> {
-        let [first, second] = self.routes.map(|route| &route.stream);
+        let [first, second] = self.groups.map(|group| &group.stream);
         let second = if is_opposed { &second.reversed() } else { second };
         let joint = Stream {
             sources: union(&first.sources, &second.sources),
@@ -52,33 +52,33 @@ impl RoutePair<'_> {
         self.lanes_in(&scene)
     }
 
-    /// A proposal that cannot be made is no failure: the routes still have their lanes.
+    /// A proposal that cannot be made is no failure: the groups still have their lanes.
     fn lanes_in(&self, scene: &Scene) -> Option<Lanes> {
         progress::quietly(|| {
-            super::route::at_most(scene, self.routes[0].alone.radius, self.options)
+            super::group::at_most(scene, self.groups[0].alone.radius, self.options)
         })
         .ok()
     }
 
-    /// The lanes of the joint flow that each route can use.
+    /// The lanes of the joint flow that each group can use.
     fn split(&self, joint: &Lanes, is_opposed: bool) -> [Bundle; 2] {
         let mut lanes = bundle(self.floor, joint);
-        let first = self.routes[0].valid(self.floor, lanes.clone());
+        let first = self.groups[0].valid(self.floor, lanes.clone());
         lanes.retain(|lane| !first.contains(lane));
         if is_opposed {
             lanes.iter_mut().for_each(|lane| lane.reverse());
         }
-        [first, self.routes[1].valid(self.floor, lanes)].map(from_right_to_left)
+        [first, self.groups[1].valid(self.floor, lanes)].map(from_right_to_left)
     }
 
-    /// The keeper's fair part of `room` lanes, and the most that the other route has beside them.
+    /// The keeper's fair part of `room` lanes, and the most that the other group has beside them.
     ///
-    /// That part is `room · demand / (sum of both demands)`, rounded, or what the other route cannot use if that is
+    /// That part is `room · demand / (sum of both demands)`, rounded, or what the other group cannot use if that is
     /// more. It is taken from the side of the bundle whose ends are further from the other's.
     fn laid_round(&self, keeper: usize, room: usize) -> Option<[Bundle; 2]> {
-        let (own, other) = (self.bundles[keeper], self.routes[1 - keeper]);
+        let (own, other) = (self.bundles[keeper], self.groups[1 - keeper]);
         let part =
-            self.routes[keeper].demand() / (self.routes[0].demand() + self.routes[1].demand());
+            self.groups[keeper].demand() / (self.groups[0].demand() + self.groups[1].demand());
         let fair = (part * room as f64).round() as usize;
         let count = fair.max(room.saturating_sub(other.alone.count)).clamp(1, own.len());
         let sides = [&own[..count], &own[own.len() - count..]];

@@ -15,7 +15,7 @@
 //! propose lanes, which are kept if the schedule gains.
 
 use super::contact::{MovingLane, Neighbours, touches};
-use super::route::Route;
+use super::group::StreamGroup;
 use crate::geometry::tolerance::{LAG_TIE, MOVED_CLEARANCE};
 use crate::geometry::{Bvh, Point, Segment, polyline};
 use crate::planning::traffic::floor::{SharedFloor, edges};
@@ -48,10 +48,10 @@ const OFF_RIGHT: f64 = 0.04;
 /// A lane is left alone unless a move gains this much: about 1% of its flow.
 const WORTH_MOVING: f64 = 0.01;
 
-/// The walls and doors of a route's free space, in the local frame.
+/// The walls and doors of a group's free space, in the local frame.
 pub(super) struct RouteBoundary<'a> {
     floor: &'a SharedFloor<'a>,
-    pub(super) route: &'a Route,
+    pub(super) group: &'a StreamGroup,
     walls: Vec<Segment>,
     wall_index: Bvh,
     doors: Vec<Segment>,
@@ -76,16 +76,16 @@ struct Chain {
 }
 
 impl<'a> RouteBoundary<'a> {
-    pub(super) fn new(floor: &'a SharedFloor<'a>, route: &'a Route) -> Self {
+    pub(super) fn new(floor: &'a SharedFloor<'a>, group: &'a StreamGroup) -> Self {
         let [walls, sources, sinks] = [None, Some(Role::Source), Some(Role::Sink)]
-            .map(|role| edges(&route.scene, role, floor.scene));
+            .map(|role| edges(&group.scene, role, floor.scene));
         let wall_index = Bvh::new(walls.iter().map(|wall| wall.bounds()), 4);
-        Self { floor, route, walls, wall_index, doors: [sources, sinks].concat() }
+        Self { floor, group, walls, wall_index, doors: [sources, sinks].concat() }
     }
 
     /// The lane, moved to where it costs less, if there is such a place.
     pub(super) fn sidestep(&self, moving: MovingLane<'_>) -> Option<IndexedLine> {
-        let (lane, width) = (&moving.streams[moving.stream][moving.lane], self.route.width());
+        let (lane, width) = (&moving.streams[moving.stream][moving.lane], self.group.width());
         let count = (lane.length() / width).ceil().max(2.0) as usize;
         let marks: Vec<f64> =
             (0..=count).map(|i| lane.length() * i as f64 / count as f64).collect();
@@ -131,14 +131,14 @@ impl<'a> RouteBoundary<'a> {
     /// The lane, unless the lane checker finds a fault in it.
     fn checked(&self, stream: usize, points: Vec<Point>) -> Option<IndexedLine> {
         let mut forward = points.clone();
-        if self.route.member(stream)?.is_reversed {
+        if self.group.member(stream)?.is_reversed {
             forward.reverse();
         }
-        (!self.route.valid(self.floor, vec![forward]).is_empty()).then(|| IndexedLine::new(points))
+        (!self.group.valid(self.floor, vec![forward]).is_empty()).then(|| IndexedLine::new(points))
     }
 
     fn station(&self, lane: &IndexedLine, mark: f64) -> LatticeStation {
-        let (width, centre) = (self.route.width(), lane.point_at(mark));
+        let (width, centre) = (self.group.width(), lane.point_at(mark));
         let [behind, ahead] = [(mark - width).max(0.0), mark + width].map(|at| lane.point_at(at));
         let across = (ahead - behind).unit().left() * (OFFSET_STEP * width);
         let is_end = mark == 0.0 || mark >= lane.length() * (1.0 - f64::EPSILON);
@@ -147,7 +147,7 @@ impl<'a> RouteBoundary<'a> {
             match offset {
                 SIDE_OFFSETS => Some(centre),
                 _ if is_end => self.door_point(p),
-                _ => is_free(&self.route.scene, self.floor.scene.frame.to_file(p)).then_some(p),
+                _ => is_free(&self.group.scene, self.floor.scene.frame.to_file(p)).then_some(p),
             }
         });
         LatticeStation { mark, offsets }
@@ -156,17 +156,17 @@ impl<'a> RouteBoundary<'a> {
     /// The nearest point of a door, slid along it to where it clears the nearest wall. A door that just
     /// holds two lanes holds them only there.
     fn door_point(&self, p: Point) -> Option<Point> {
-        let radius = self.route.width() / 2.0;
+        let radius = self.group.width() / 2.0;
         let door = self.doors.iter().min_by(|a, b| a.distance(p).total_cmp(&b.distance(p)))?;
         let (p, along) = (door.nearest(p), door.vector().unit());
         let slid = [door.a + along * radius, door.b - along * radius].map(|q| door.nearest(q));
         [p].into_iter()
-            .chain(slid.into_iter().filter(|q| q.distance(p) <= self.route.width()))
+            .chain(slid.into_iter().filter(|q| q.distance(p) <= self.group.width()))
             .find(|&q| self.clears_walls(Segment::new(q, q)))
     }
 
     fn clears_walls(&self, step: Segment) -> bool {
-        let (clearance, bounds) = (MOVED_CLEARANCE * self.route.width() / 2.0, step.bounds());
+        let (clearance, bounds) = (MOVED_CLEARANCE * self.group.width() / 2.0, step.bounds());
         let mut walls = self.wall_index.search(|_, rect| step.nears(rect, clearance));
         !walls.any(|wall| touches(step, bounds, self.walls[wall], clearance))
     }
@@ -200,7 +200,7 @@ impl<'a> RouteBoundary<'a> {
                 let contact = if link.is_unmoved() { unmoved } else { near.cost(link.step) };
                 let aside = OFFSET_STEP * to.abs_diff(aim) as f64;
                 let cost =
-                    (contact + LENGTH) * link.step.length() / self.route.width() + rate * aside;
+                    (contact + LENGTH) * link.step.length() / self.group.width() + rate * aside;
                 longer.push(Chain { cost, ..link }.after_best(&arriving));
             }
         }
@@ -211,7 +211,7 @@ impl<'a> RouteBoundary<'a> {
     fn is_clear(&self, step: Segment) -> bool {
         // The first step starts on a door, and the last ends on one.
         let (inner, bounds) = (Segment::new(step.at(0.01), step.at(0.99)), step.bounds());
-        step.length() > OFFSET_STEP * self.route.width()
+        step.length() > OFFSET_STEP * self.group.width()
             && self.clears_walls(step)
             && !self.doors.iter().any(|door| door.bounds().touches(bounds) && inner.crosses(*door))
     }

@@ -1,4 +1,8 @@
-//! One platoon on each lane in each period, placed so that no two meet.
+//! One platoon on each lane in each period, placed so that no two have an `exclusive` conflict. Other conflicts are
+//! left to `departures`, which may drop discs.
+//!
+//! Time is the distance travelled. A lane's *headway* is the least spacing of its own discs, and a *lag* is a departure
+//! on lane `j` less one on lane `i`.
 //!
 //! This is a periodic event scheduling problem. The `n_i` discs of lane `i` leave from `a_i` to
 //! `b_i = a_i + (n_i - 1) · headway_i`. For the period `P`, a conflict of `i` with `j` at the lags `low..high` needs
@@ -34,7 +38,8 @@ pub(super) struct Platoons<'a> {
     pub(super) conflicts: &'a Conflicts,
     pub(super) period: f64,
     pub(super) of_lane: Vec<Platoon>,
-    /// How many conflicts have been looked at. The search is bounded by this and not by the clock,
+    /// The effort so far, in conflicts looked at. Sorting one counts as four, and clearing eight delays as one.
+    /// The search is bounded by this and not by the clock,
     /// so that its result is the same on every machine.
     pub(super) work: usize,
 }
@@ -81,7 +86,8 @@ impl<'a> Platoons<'a> {
     }
 
     /// Adds discs to the end of a platoon, and delays those that must then wait. Returns `false`,
-    /// with nothing changed, if the delay would come round to the platoon itself.
+    /// with nothing changed, if the delay would come round to the platoon itself, or the lane is full. The lane
+    /// must have a platoon.
     pub(super) fn grow(&mut self, lane: usize, discs: usize) -> bool {
         if self.of_lane[lane].discs + discs > self.capacity(lane) {
             return false;
@@ -100,7 +106,7 @@ impl<'a> Platoons<'a> {
     /// By how much each platoon must start later if the one on `origin` ends `growth` later.
     fn delays(&mut self, origin: usize, growth: f64) -> Option<Vec<f64>> {
         let (mut delays, mut work) = (vec![0.0; self.of_lane.len()], 1 + self.of_lane.len() / 8);
-        // The bits of positive floats are in the floats' order.
+        // A delay is `growth - dist`, so the largest comes first. The bits of positive floats are in the floats' order.
         let mut queue = BinaryHeap::from([(growth.to_bits(), Reverse(origin))]);
         while let Some((bits, Reverse(lane))) = queue.pop() {
             let (delay, end) = (f64::from_bits(bits), self.window(lane).high);

@@ -1,4 +1,4 @@
-//! Routes: the streams between the same doors, in either direction, which divide one set of lanes.
+//! Groups: the streams between the same doors, in either direction, which divide one set of lanes.
 
 use crate::geometry::tolerance::SHARE_TIE;
 use crate::geometry::{Point, polyline};
@@ -14,8 +14,8 @@ const MOST_LANES: usize = 1500;
 /// Lanes between the same doors, from right to left, in the local frame.
 pub(super) type Bundle = Vec<Vec<Point>>;
 
-pub(in crate::planning::traffic) struct Route {
-    /// Its first stream, whose direction is the route's.
+pub(in crate::planning::traffic) struct StreamGroup {
+    /// Its first stream, whose direction is the group's.
     pub(in crate::planning::traffic) stream: Stream,
     pub(in crate::planning::traffic) members: Vec<Member>,
     pub(in crate::planning::traffic) scene: Scene,
@@ -23,7 +23,7 @@ pub(in crate::planning::traffic) struct Route {
     pub(in crate::planning::traffic) alone: Lanes,
 }
 
-/// A stream on a route.
+/// A stream in a group.
 #[derive(Clone, Copy)]
 pub(in crate::planning::traffic) struct Member {
     pub(in crate::planning::traffic) stream: usize,
@@ -31,7 +31,7 @@ pub(in crate::planning::traffic) struct Member {
     pub(super) weight: f64,
 }
 
-/// How a route's lanes are divided among its streams.
+/// How a group's lanes are divided among its streams.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Division {
     /// Each stream gets neighbouring lanes, and a lane that falls between two streams goes to both.
@@ -40,22 +40,22 @@ pub(super) enum Division {
     Interleaved,
 }
 
-impl Route {
-    /// Groups the streams, and finds each route's lanes.
+impl StreamGroup {
+    /// Groups the streams, and finds each group's lanes.
     pub(in crate::planning::traffic) fn all(
         floor: &SharedFloor<'_>,
         streams: &[Stream],
         radius: f64,
         options: &Options,
     ) -> Result<Vec<Self>> {
-        let (mut routes, mut lane_count): (Vec<Self>, _) = (Vec::new(), 0);
+        let (mut groups, mut lane_count): (Vec<Self>, _) = (Vec::new(), 0);
         for (index, stream) in streams.iter().enumerate() {
             let member = Member { stream: index, is_reversed: false, weight: stream.weight };
-            let known = routes
+            let known = groups
                 .iter_mut()
-                .find_map(|route| Some((route.stream.is_opposed_on_same_doors(stream)?, route)));
-            if let Some((is_reversed, route)) = known {
-                route.members.push(Member { is_reversed, ..member });
+                .find_map(|group| Some((group.stream.is_opposed_on_same_doors(stream)?, group)));
+            if let Some((is_reversed, group)) = known {
+                group.members.push(Member { is_reversed, ..member });
                 continue;
             }
             let scene = floor.scene_for(stream, &[])?;
@@ -68,12 +68,12 @@ impl Route {
             }
             let alone = at_most(&scene, radius, options)?;
             lane_count += alone.count;
-            routes.push(Self { stream: stream.clone(), members: vec![member], scene, alone });
+            groups.push(Self { stream: stream.clone(), members: vec![member], scene, alone });
         }
-        Ok(routes)
+        Ok(groups)
     }
 
-    /// The flow that the route's own lanes carry when nothing else moves.
+    /// The flow that the group's own lanes carry when nothing else moves.
     pub(in crate::planning::traffic) fn flow_alone(
         &self,
         floor: &SharedFloor<'_>,
@@ -101,7 +101,7 @@ impl Route {
         self.members.iter().map(|member| member.weight).sum()
     }
 
-    /// Those of the lanes, in the local frame, that are valid for this route.
+    /// Those of the lanes, in the local frame, that are valid for this group.
     pub(super) fn valid(&self, floor: &SharedFloor<'_>, lanes: Bundle) -> Bundle {
         let in_file: Vec<_> =
             lanes.iter().map(|lane| floor.scene.frame.line_to_file(lane)).collect();
