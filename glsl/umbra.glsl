@@ -20,13 +20,13 @@ vec3 half_plane(vec2 normal, vec2 through) {
 
 // The half-plane on the left (1) or the right (-1) of all rays from the target through `end`, even
 // if the target is shifted. At a distance d from `end`, a shift by ORIGIN_SHIFT turns a ray by about
-// ORIGIN_SHIFT / d, so the half-plane's line is turned inwards by `doubt`, which is twice that. Where
-// `doubt` is no small angle, the half-plane is empty.
+// ORIGIN_SHIFT / d, so the half-plane's line is turned inwards by `angle_error`, which is twice that. Where
+// `angle_error` is no small angle, the half-plane is empty.
 vec3 beside_rays(vec4 target, vec2 end, float side) {
     vec4 rays = end.xyxy - target;
     vec2 ray = unit(side * cross2(rays.xy, rays.zw) > 0.0 ? rays.zw : rays.xy);
-    float doubt = 2.0 * ORIGIN_SHIFT / max(distance_to(target, end), EPSILON);
-    return doubt < 0.5 ? half_plane(side * left(ray) - doubt * ray, end) : vec3(0.0);
+    float angle_error = 2.0 * ORIGIN_SHIFT / max(distance_to(target, end), EPSILON);
+    return angle_error < 0.5 ? half_plane(side * left(ray) - angle_error * ray, end) : vec3(0.0);
 }
 
 // It is empty unless the whole target lies behind the edge.

@@ -14,7 +14,7 @@ use super::graph::gates_in_triangles;
 use super::{CriticalGraph, all_gates};
 use crate::Result;
 use crate::geometry::{Point, Segment, tolerance};
-use crate::map::labels::{BoundaryPoint, Labels, Propagate, Rule, Start, Step, solve};
+use crate::map::labels::{BoundaryPoint, LabelRule, Labels, Propagate, Start, Step, solve};
 use crate::scene::{Area, Component, CornerId, NodeId, Role, Scene, scene_if_open};
 
 /// How section 5 takes the leftover space out of a gate.
@@ -147,7 +147,7 @@ fn narrowed(
     variant: Contraction,
 ) -> Option<[Displacement; 2]> {
     let (component, Step { from, to, length }) = (labels.component, gate);
-    let leftover = length - Rule::new(Some(width), 0.0).round(length);
+    let leftover = length - LabelRule::new(Some(width), 0.0).round(length);
     let [from_rank, to_rank] = gate
         .nodes(component)
         .map(|node| (component.walls().all(|wall| wall != node), labels.value(node)));

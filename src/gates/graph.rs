@@ -202,7 +202,7 @@ impl Propagate for CriticalGraph<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::map::labels::Rule;
+    use crate::map::labels::LabelRule;
     use crate::testing::{component, line, rect, room};
 
     #[test]
@@ -211,7 +211,7 @@ mod tests {
         let plan = room(20.0, 8.0).with_obstacle(block).with_obstacle(rect(14.0, 5.0, 14.1, 5.1));
         let component = component(&plan);
         let [bottom, top] = component.bottom_and_top().unwrap();
-        let mut labels = Labels::new(&component, Rule::new(None, 0.0), [(bottom, 0.0)]);
+        let mut labels = Labels::new(&component, LabelRule::new(None, 0.0), [(bottom, 0.0)]);
         CriticalGraph::new(&component).propagate(&mut labels, None).unwrap();
         assert_eq!(labels.value(top), 5.0);
         assert_eq!(labels.step(top).unwrap().to.at, Point::new(10.0, 8.0));

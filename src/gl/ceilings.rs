@@ -23,9 +23,9 @@ impl<'a> Ceilings<'a> {
         grid: Grid,
         largest: usize,
     ) -> Result<Self> {
-        let (stage, (definitions, mut uniforms)) = (tree.stage, tree.bindings());
-        uniforms.extend(stage.frame(grid));
-        let pixels = stage.context.target(grid.width, grid.height)?;
+        let (scaled, (definitions, mut uniforms)) = (tree.scaled, tree.bindings());
+        uniforms.extend(scaled.frame(grid));
+        let pixels = scaled.context.target(grid.width, grid.height)?;
         pixels.draw(&Draw {
             work: tree.node_cost(),
             ..floor.shaded("ceiling.frag", definitions, uniforms.clone())
@@ -36,7 +36,7 @@ impl<'a> Ceilings<'a> {
             // Powers of two, as for tables.
             let [columns, rows] =
                 [grid.width, grid.height].map(|size| size.div_ceil(side).next_power_of_two());
-            let tiles = stage.context.target(columns, rows)?;
+            let tiles = scaled.context.target(columns, rows)?;
             let mut uniforms = uniforms.clone();
             uniforms.extend([
                 ("u_quarters", Uniform::Texture(&levels[levels.len() - 1].colour)),
@@ -50,7 +50,7 @@ impl<'a> Ceilings<'a> {
             levels.push(tiles);
         }
         if !has_floor && floor.surely_covers(grid) {
-            return Err(stage.context.wrote_nothing("ceiling.frag"));
+            return Err(scaled.context.wrote_nothing("ceiling.frag"));
         }
         Ok(Self { grid, levels })
     }
@@ -68,16 +68,16 @@ mod tests {
 
     #[test]
     fn no_ceiling_is_below_the_map_or_a_diagonal_above_it() {
-        on_stage(|stage| {
-            let (tree, labels) = labelled(stage);
-            let floor = FloorMesh::with_labels(stage, |corner| labels[corner]).unwrap();
+        on_stage(|scaled| {
+            let (tree, labels) = labelled(scaled);
+            let floor = FloorMesh::with_labels(scaled, |corner| labels[corner]).unwrap();
             let pixels =
-                Ceilings::new(&tree, &floor, stage.grid, 16).unwrap().levels[0].read().unwrap();
-            for (index, p) in stage.grid.pixels_in(stage.grid.bounds()) {
+                Ceilings::new(&tree, &floor, scaled.grid, 16).unwrap().levels[0].read().unwrap();
+            for (index, p) in scaled.grid.pixels_in(scaled.grid.bounds()) {
                 let [.., ceiling, flag] = pixels[index];
                 assert_eq!(flag == FOUND, !block().contains(p));
-                let excess = stage.length_back(ceiling) - flow_map(p);
-                assert!(flag != FOUND || (-ERROR..2.0 * stage.unit).contains(&excess), "{p}");
+                let excess = scaled.length_back(ceiling) - flow_map(p);
+                assert!(flag != FOUND || (-ERROR..2.0 * scaled.unit).contains(&excess), "{p}");
             }
         });
     }

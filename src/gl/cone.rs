@@ -5,8 +5,8 @@ use super::device::{Draw, Mode, Target, Texture, Uniform, Uniforms};
 use super::floor::FloorMesh;
 use super::flow::{self, Decoding};
 use super::generator::Generator;
+use super::scaled::ScaledComponent;
 use super::shadow::Shadows;
-use super::stage::Stage;
 use crate::Result;
 use crate::geometry::{Bvh, Point, Rect, Segment, tolerance};
 use crate::map::{Grid, Raster};
@@ -14,15 +14,15 @@ use crate::scene::{Component, CornerId};
 
 /// The uniforms of `generator.glsl`.
 pub(super) fn describe<'u>(
-    stage: Stage<'_>,
+    scaled: ScaledComponent<'_>,
     shape: Segment,
     stretch: [f64; 2],
     label: f64,
 ) -> Uniforms<'u> {
     vec![
-        ("u_generator", Uniform::Vec4(stage.segment(shape))),
+        ("u_generator", Uniform::Vec4(scaled.segment(shape))),
         ("u_stretch", Uniform::Vec2(stretch.map(|t| t as f32))),
-        ("u_label", Uniform::Float(stage.length(label))),
+        ("u_label", Uniform::Float(scaled.length(label))),
     ]
 }
 
@@ -45,7 +45,7 @@ fn beyond_walls(component: &Component, corner: CornerId) -> Rect {
 
 /// The buffer: for each pixel its parent, its distance and its flag.
 pub(super) struct Cones<'a> {
-    stage: Stage<'a>,
+    scaled: ScaledComponent<'a>,
     /// The component's pixels. A component between the centres of pixels has none.
     buffer: Option<(Grid, Target<'a>)>,
     shadows: Shadows,
@@ -53,14 +53,14 @@ pub(super) struct Cones<'a> {
 }
 
 impl<'a> Cones<'a> {
-    pub(super) fn new(stage: Stage<'a>) -> Result<Self> {
-        let component = stage.component;
-        let buffer = stage
+    pub(super) fn new(scaled: ScaledComponent<'a>) -> Result<Self> {
+        let component = scaled.component;
+        let buffer = scaled
             .tiles(usize::MAX)
             .pop()
-            .map(|grid| FloorMesh::new(stage)?.target(grid).map(|target| (grid, target)));
+            .map(|grid| FloorMesh::new(scaled)?.target(grid).map(|target| (grid, target)));
         let index = component.edge_index();
-        Ok(Self { stage, buffer: buffer.transpose()?, shadows: Shadows::default(), index })
+        Ok(Self { scaled, buffer: buffer.transpose()?, shadows: Shadows::default(), index })
     }
 
     /// Draws the clipped cone of a generator's start, in a flow map only where it can be lowest.
@@ -72,18 +72,18 @@ impl<'a> Cones<'a> {
         edges: &Texture<'_>,
     ) -> Result<()> {
         let (component, apex) =
-            (self.stage.component, Segment::new(generator.shape.a, generator.shape.a));
+            (self.scaled.component, Segment::new(generator.shape.a, generator.shape.a));
         let neighbours = generator.corner.map_or(apex, |corner| {
             Segment::new(
                 component.edge(component.corners[corner].previous).a,
                 component.edge(corner).b,
             )
         });
-        let mut uniforms = describe(self.stage, apex, [0.0, 1.0], label);
-        uniforms.push(("u_neighbours", Uniform::Vec4(self.stage.segment(neighbours))));
+        let mut uniforms = describe(self.scaled, apex, [0.0, 1.0], label);
+        uniforms.push(("u_neighbours", Uniform::Vec4(self.scaled.segment(neighbours))));
         let corner = generator.corner.filter(|_| is_flow);
         let extent = corner.map_or(component.bounds, |it| beyond_walls(component, it));
-        self.draw(uniforms, extent.grown(self.stage.grid.step), edges)
+        self.draw(uniforms, extent.grown(self.scaled.grid.step), edges)
     }
 
     /// Draws an elongated cone for each stretch of a generator's edge between critical points.
@@ -93,7 +93,7 @@ impl<'a> Cones<'a> {
         label: f64,
         edges: &Texture<'_>,
     ) -> Result<()> {
-        let (component, shape) = (self.stage.component, generator.shape);
+        let (component, shape) = (self.scaled.component, generator.shape);
         let critical = generator
             .corner
             .into_iter()
@@ -103,8 +103,8 @@ impl<'a> Cones<'a> {
         let reach = shape.vector().unit().left() * component.bounds.diagonal();
         for pair in cuts.windows(2) {
             let (a, b) = (shape.at(pair[0]), shape.at(pair[1]));
-            let strip = Rect::around([a, b, a + reach, b + reach]).grown(self.stage.grid.step);
-            self.draw(describe(self.stage, shape, [pair[0], pair[1]], label), strip, edges)?;
+            let strip = Rect::around([a, b, a + reach, b + reach]).grown(self.scaled.grid.step);
+            self.draw(describe(self.scaled, shape, [pair[0], pair[1]], label), strip, edges)?;
         }
         Ok(())
     }
@@ -116,10 +116,10 @@ impl<'a> Cones<'a> {
         edges: &'u Texture<'u>,
     ) -> Result<()> {
         let Some((grid, target)) = &self.buffer else { return Ok(()) };
-        uniforms.extend(self.stage.frame(*grid));
+        uniforms.extend(self.scaled.frame(*grid));
         let mark = self.shadows.cast(
             target,
-            (edges, self.stage.component.corners.len()),
+            (edges, self.scaled.component.corners.len()),
             uniforms.clone(),
             grid.cover(extent),
         )?;
@@ -132,13 +132,13 @@ impl<'a> Cones<'a> {
     /// The uniforms with which `lookup.frag` reads the buffer, if it has any pixels.
     pub(super) fn bindings(&self) -> Option<Uniforms<'_>> {
         let (grid, target) = self.buffer.as_ref()?;
-        Some([self.stage.frame(*grid), vec![("u_map", Uniform::Texture(&target.colour))]].concat())
+        Some([self.scaled.frame(*grid), vec![("u_map", Uniform::Texture(&target.colour))]].concat())
     }
 
     /// Copies what has been drawn so far into the raster.
     pub(super) fn copy_out(&self, decoding: &Decoding, raster: &mut Raster) -> Result<()> {
         let Some((grid, target)) = &self.buffer else { return Ok(()) };
-        flow::copy_out(self.stage, target, &target.read()?, *grid, decoding, raster)
+        flow::copy_out(self.scaled, target, &target.read()?, *grid, decoding, raster)
     }
 }
 
@@ -158,15 +158,15 @@ mod tests {
 
     #[test]
     fn a_cone_gives_distances_outside_its_shadows_and_the_lower_of_two_stays() {
-        on_stage(|stage| {
-            let (mut cones, mut raster) = (Cones::new(stage).unwrap(), Raster::new(stage.grid));
+        on_stage(|scaled| {
+            let (mut cones, mut raster) = (Cones::new(scaled).unwrap(), Raster::new(scaled.grid));
             let apex = Point::new(4.0, 0.5);
-            let generator = generator::of_paths(stage.component, &[apex]).0.pop().unwrap();
+            let generator = generator::of_paths(scaled.component, &[apex]).0.pop().unwrap();
             for label in [2.0, 1.0, 3.0] {
-                cones.draw_point(&generator, label, false, &edges(stage)).unwrap();
+                cones.draw_point(&generator, label, false, &edges(scaled)).unwrap();
             }
             cones.copy_out(&Decoding::paths(), &mut raster).unwrap();
-            let at = |x, y| raster.distance[stage.grid.index_at(Point::new(x, y)).unwrap()];
+            let at = |x, y| raster.distance[scaled.grid.index_at(Point::new(x, y)).unwrap()];
             assert_near(at(7.25, 1.25), 1.0 + 3.25_f64.hypot(0.75), ERROR);
             assert_eq!([at(4.25, 3.25), at(7.25, 2.75)], [-1.0; 2]);
         });

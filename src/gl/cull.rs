@@ -86,15 +86,15 @@ impl Culler<'_> {
 
     /// The shader's four verdicts on each candidate.
     fn verdicts(&self, side: usize, candidates: &[Candidate]) -> Result<Vec<Texel>> {
-        let stage = self.tree.stage;
+        let scaled = self.tree.scaled;
         let entries = candidates.iter().map(|candidate| {
             let [column, row] = candidate.tile.map(usize::from);
             candidate.entry((row * TABLE_WIDTH + column) as f32)
         });
-        let table = stage.context.table(&entries.collect::<Vec<_>>())?;
-        let target = stage.context.list_target(4 * candidates.len())?;
+        let table = scaled.context.table(&entries.collect::<Vec<_>>())?;
+        let target = scaled.context.list_target(4 * candidates.len())?;
         let (definitions, mut uniforms) = self.bindings(side);
-        uniforms.extend(stage.frame(self.ceilings.grid));
+        uniforms.extend(scaled.frame(self.ceilings.grid));
         uniforms.extend([
             ("u_candidates", Uniform::Texture(&table)),
             ("u_candidate_count", Uniform::Int(candidates.len())),
@@ -115,18 +115,18 @@ mod tests {
 
     #[test]
     fn a_generator_that_is_above_the_ceiling_everywhere_is_dropped() {
-        on_stage(|stage| {
-            let (tree, labels) = labelled(stage);
+        on_stage(|scaled| {
+            let (tree, labels) = labelled(scaled);
             let [bottom, top] =
-                [(0.0, 0.0), (8.0, 4.0)].map(|(x, y)| corner_at(stage.component, x, y).index());
+                [(0.0, 0.0), (8.0, 4.0)].map(|(x, y)| corner_at(scaled.component, x, y).index());
             let entries = tree.generators.iter().enumerate().flat_map(|(number, it)| {
                 let ([x, y, z], label) =
                     (it.opening, if number == top { 50.0 } else { labels[number] });
-                [stage.segment(it.shape), [x, y, z, stage.length(label)]]
+                [scaled.segment(it.shape), [x, y, z, scaled.length(label)]]
             });
-            let generators = &stage.context.table(&Vec::from_iter(entries)).unwrap();
-            let floor = FloorMesh::with_labels(stage, |corner| labels[corner]).unwrap();
-            let ceilings = Ceilings::new(&tree, &floor, stage.grid, 16).unwrap();
+            let generators = &scaled.context.table(&Vec::from_iter(entries)).unwrap();
+            let floor = FloorMesh::with_labels(scaled, |corner| labels[corner]).unwrap();
+            let ceilings = Ceilings::new(&tree, &floor, scaled.grid, 16).unwrap();
             let blockers = [0.0, tree.blocker_count as f32];
             let all = [bottom, top].map(|it| Candidate {
                 generator: it as u32,

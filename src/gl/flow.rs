@@ -1,7 +1,7 @@
 //! Drives `flow.frag`, and copies a finished buffer into the raster.
 
 use super::device::{Draw, Mode, Target, Texel, Uniform};
-use super::stage::Stage;
+use super::scaled::ScaledComponent;
 use crate::Result;
 use crate::geometry::Point;
 use crate::map::labels::Labels;
@@ -27,15 +27,15 @@ impl Decoding {
 
 /// `map` has the pixels `tile`, a part of the raster's, and holds `texels`.
 pub(super) fn copy_out(
-    stage: Stage<'_>,
+    scaled: ScaledComponent<'_>,
     map: &Target<'_>,
     texels: &[Texel],
     tile: Grid,
     decoding: &Decoding,
     raster: &mut Raster,
 ) -> Result<()> {
-    let target = stage.context.target(tile.width, tile.height)?;
-    let mut uniforms = stage.frame(tile);
+    let target = scaled.context.target(tile.width, tile.height)?;
+    let mut uniforms = scaled.frame(tile);
     uniforms.extend([
         ("u_map", Uniform::Texture(&map.colour)),
         ("u_turn", Uniform::Vec2(decoding.turn)),
@@ -52,8 +52,8 @@ pub(super) fn copy_out(
             (first + row * raster.grid.width..).zip(texels.iter().zip(flows))
         {
             if flag == 1.0 {
-                raster.distance[index] = decoding.fold.stored(stage.length_back(distance));
-                raster.parent[index] = stage.point_back(x, y);
+                raster.distance[index] = decoding.fold.stored(scaled.length_back(distance));
+                raster.parent[index] = scaled.point_back(x, y);
                 raster.flow[index] = Point::new(flow[0].into(), flow[1].into());
             }
         }
@@ -73,15 +73,15 @@ mod tests {
 
     #[test]
     fn the_flow_runs_to_the_sink_whichever_wall_the_map_starts_from() {
-        on_stage(|stage| {
+        on_stage(|scaled| {
             for (start, y) in [(Start::Bottom, 0.25), (Start::Top, 3.75)] {
                 let (mut engine, mut raster) = (
-                    Tuned::new(stage.context, stage.component, stage.grid).unwrap(),
-                    Raster::new(stage.grid),
+                    Tuned::new(scaled.context, scaled.component, scaled.grid).unwrap(),
+                    Raster::new(scaled.grid),
                 );
-                let mut labels = solve(stage.component, &mut engine, None, start).unwrap().labels;
+                let mut labels = solve(scaled.component, &mut engine, None, start).unwrap().labels;
                 engine.paint_flow(&mut labels, &mut raster).unwrap();
-                let pixel = stage.grid.index_at(Point::new(1.25, y)).unwrap();
+                let pixel = scaled.grid.index_at(Point::new(1.25, y)).unwrap();
                 assert_near(raster.flow[pixel].distance(Point::new(1.0, 0.0)), 0.0, ERROR);
                 assert_near(raster.parent[pixel].distance(Point::new(1.25, y.round())), 0.0, ERROR);
             }

@@ -28,18 +28,18 @@ pub(super) fn gather(
     decoding: &Decoding,
     raster: &mut Raster,
 ) -> Result<()> {
-    let stage = tree.stage;
+    let scaled = tree.scaled;
     let (mut entries, mut at_corners) =
-        (Vec::new(), vec![f64::INFINITY; stage.component.corners.len()]);
+        (Vec::new(), vec![f64::INFINITY; scaled.component.corners.len()]);
     for (generator, &label) in tree.generators.iter().zip(labels) {
         let [x, y, z] = generator.opening;
-        entries.extend([stage.segment(generator.shape), [x, y, z, stage.length(label)]]);
+        entries.extend([scaled.segment(generator.shape), [x, y, z, scaled.length(label)]]);
         if let Some(corner) = generator.corner {
             at_corners[corner] = label;
         }
     }
-    let generators = stage.context.table(&entries)?;
-    let floor = FloorMesh::with_labels(stage, |corner| at_corners[corner])?;
+    let generators = scaled.context.table(&entries)?;
+    let floor = FloorMesh::with_labels(scaled, |corner| at_corners[corner])?;
     // In the hierarchy's order, so that fragments that run side by side search alike.
     let reached = tree.index.items.iter().filter(|&&item| labels[item as usize].is_finite());
     let blockers = [0.0, tree.blocker_count as f32];
@@ -47,7 +47,7 @@ pub(super) fn gather(
         .map(|&generator| Candidate { generator, tile: [0, 0], blockers, least: f32::MIN })
         .collect();
 
-    let grids = stage.tiles(LARGEST);
+    let grids = scaled.tiles(LARGEST);
     for (index, &grid) in grids.iter().enumerate() {
         progress::step("drawing the map", index, grids.len());
         let side = grid.width.max(grid.height).next_power_of_two().max(FINEST);
@@ -91,7 +91,7 @@ impl<'a> GatherPass<'a> {
 
     /// Fills one square of `block` pixels a side from the candidates of its smallest tiles.
     fn paint(&self, block: usize, candidates: &[Candidate], raster: &mut Raster) -> Result<()> {
-        let (stage, whole) = (self.culler.tree.stage, self.culler.ceilings.grid);
+        let (scaled, whole) = (self.culler.tree.scaled, self.culler.ceilings.grid);
         let corner @ [column, row] = corner_of(block, &candidates[0], FINEST);
         let grid = Grid {
             origin: whole.centre(column, row),
@@ -101,8 +101,8 @@ impl<'a> GatherPass<'a> {
         };
         let columns = block / FINEST;
         let (lists, entries) = sorted_lists(candidates, columns);
-        let (lists, entries) = (stage.context.table(&lists)?, stage.context.table(&entries)?);
-        let mut uniforms = stage.frame(grid);
+        let (lists, entries) = (scaled.context.table(&lists)?, scaled.context.table(&entries)?);
+        let mut uniforms = scaled.frame(grid);
         uniforms.extend([
             ("u_candidates", Uniform::Texture(&entries)),
             ("u_lists", Uniform::Texture(&lists)),
@@ -111,7 +111,7 @@ impl<'a> GatherPass<'a> {
             ("u_corner", Uniform::Vec2(corner.map(|index| index as f32))),
         ]);
         let (map, texels) = self.search(grid, &uniforms)?;
-        flow::copy_out(stage, &map, &texels, grid, self.decoding, raster)
+        flow::copy_out(scaled, &map, &texels, grid, self.decoding, raster)
     }
 
     /// Draws until every pixel's search has finished. Returns the buffer and what it holds.
@@ -119,7 +119,7 @@ impl<'a> GatherPass<'a> {
         let Culler { tree, generators, .. } = self.culler;
         let mut earlier: Option<(Target<'a>, Vec<Texel>)> = None;
         for _ in 0..tree.most_draws() {
-            let target = tree.stage.context.target(grid.width, grid.height)?;
+            let target = tree.scaled.context.target(grid.width, grid.height)?;
             let state = earlier.as_ref().map_or(generators, |(state, _)| &state.colour);
             let (definitions, mut uniforms) = self.culler.bindings(FINEST);
             uniforms.extend(lists.iter().copied());
@@ -172,8 +172,8 @@ mod tests {
 
     #[test]
     fn each_pixel_has_the_lowest_cone() {
-        on_stage(|stage| {
-            let ((tree, labels), mut raster) = (labelled(stage), Raster::new(stage.grid));
+        on_stage(|scaled| {
+            let ((tree, labels), mut raster) = (labelled(scaled), Raster::new(scaled.grid));
             gather(&tree, &labels, &Decoding::paths(), &mut raster).unwrap();
             assert_map(&raster, flow_map);
         });

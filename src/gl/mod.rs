@@ -22,8 +22,8 @@ mod paper;
 mod platform;
 mod probe;
 mod relax;
+mod scaled;
 mod shadow;
-mod stage;
 mod tasks;
 #[cfg(test)]
 mod testing;

@@ -7,7 +7,7 @@
 //! label_{k+1}(i) = min(label_k(i), round(min of map_k over the probes on site i))
 //! ```
 //!
-//! until no label falls. `round` is that of the [`Rule`]. The probes are the corners and the ends of
+//! until no label falls. `round` is that of the [`LabelRule`]. The probes are the corners and the ends of
 //! gates, since two sites are nearest at one of those. The buffer keeps its minimum, so only the sites
 //! whose labels fell are drawn again.
 
@@ -19,11 +19,11 @@ use super::device::{Context, Texture};
 use super::flow::Decoding;
 use super::generator::{self, Generator};
 use super::probe::{Probe, Probes};
-use super::stage::Stage;
+use super::scaled::ScaledComponent;
 use crate::Choice::{CpuEngine, GlEngine};
 use crate::gates::all_gates;
 use crate::geometry::{Point, Segment};
-use crate::map::labels::{BoundaryPoint, Labels, Propagate, Rule};
+use crate::map::labels::{BoundaryPoint, LabelRule, Labels, Propagate};
 use crate::map::{Contours, Grid, LevelSets, Mapper, Raster};
 use crate::scene::{Component, NodeId};
 use crate::{Error, LabelReading, Result, progress};
@@ -43,13 +43,13 @@ const LONG_SECONDS: f64 = 10.0;
 
 /// The paper's engine, set up for one component.
 pub(crate) struct Paper<'a> {
-    stage: Stage<'a>,
+    scaled: ScaledComponent<'a>,
     edges: Rc<Texture<'a>>,
     reading: LabelReading,
     /// The ends of the critical graph's gates that are not corners, once they are needed.
     gate_ends: Option<Vec<BoundaryPoint>>,
     /// The last flow map, with the rule and the labels that it was drawn for.
-    drawn: Option<(Spm<'a>, Rule, Vec<f64>)>,
+    drawn: Option<(Spm<'a>, LabelRule, Vec<f64>)>,
 }
 
 /// A shortest path map that is being drawn.
@@ -77,13 +77,13 @@ enum ConeShape {
 
 impl<'a> Spm<'a> {
     fn new(
-        &Paper { stage, ref edges, reading, .. }: &Paper<'a>,
+        &Paper { scaled, ref edges, reading, .. }: &Paper<'a>,
         generators: Vec<Generator>,
         gate_ends: &[BoundaryPoint],
         is_flow: bool,
     ) -> Result<Self> {
         let gate_end = |boundary_point: &BoundaryPoint| {
-            let normal = stage.component.edge(boundary_point.corner).vector().unit().left();
+            let normal = scaled.component.edge(boundary_point.corner).vector().unit().left();
             Generator {
                 shape: Segment::new(boundary_point.at, boundary_point.at),
                 corner: Some(boundary_point.corner),
@@ -91,13 +91,13 @@ impl<'a> Spm<'a> {
             }
         };
         let probes = Probes::new(
-            stage,
+            scaled,
             generators.iter().copied().chain(gate_ends.iter().map(gate_end)),
             is_flow,
             reading,
         )?;
         Ok(Self {
-            cones: Cones::new(stage)?,
+            cones: Cones::new(scaled)?,
             edges: Rc::clone(edges),
             waiting: BTreeMap::new(),
             apexes: vec![f64::INFINITY; generators.len()],
@@ -208,14 +208,14 @@ impl<'a> Paper<'a> {
                 (seconds / 10.0).round() * 10.0
             ));
         }
-        let stage = Stage::new(context, component, grid);
+        let scaled = ScaledComponent::new(context, component, grid);
         let edges = context.table(
             &component
                 .corner_ids()
-                .map(|edge| stage.segment(component.edge(edge)))
+                .map(|edge| scaled.segment(component.edge(edge)))
                 .collect::<Vec<_>>(),
         )?;
-        Ok(Self { stage, edges: Rc::new(edges), reading, gate_ends: None, drawn: None })
+        Ok(Self { scaled, edges: Rc::new(edges), reading, gate_ends: None, drawn: None })
     }
 
     /// Roughly how long one flow map takes without a GPU. Each of `n` corners has its cones rasterised over
@@ -236,7 +236,7 @@ impl<'a> Paper<'a> {
         labels: &mut Labels<'_>,
         mut after_each: impl FnMut(&mut Spm<'a>) -> Result<()>,
     ) -> Result<()> {
-        let (stage, component) = (self.stage, self.stage.component);
+        let (scaled, component) = (self.scaled, self.scaled.component);
         if !component.cuts.is_empty() {
             return Err(Error::Unsupported(format!(
                 "gl-paper has no meaning for a door inside the floor: the paper's map starts from a wall between the \
@@ -266,7 +266,7 @@ impl<'a> Paper<'a> {
         for _ in 0..2 * component.nodes.len() + 2 {
             let lowered: Vec<NodeId> = component
                 .node_ids()
-                .filter(|&node| least[node] < drawn[node] - stage.precision())
+                .filter(|&node| least[node] < drawn[node] - scaled.precision())
                 .collect();
             if lowered.is_empty() {
                 self.drawn = Some((spm, labels.rule, values(labels)));
@@ -286,14 +286,14 @@ impl<'a> Paper<'a> {
 
     /// The flow map after each iteration of section 4.2, as in Figure 7.
     pub(crate) fn iterations(&mut self, labels: &mut Labels<'_>) -> Result<Vec<Raster>> {
-        let (mut rasters, grid, decoding) = (Vec::new(), self.stage.grid, Decoding::flow(labels));
+        let (mut rasters, grid, decoding) = (Vec::new(), self.scaled.grid, Decoding::flow(labels));
         self.iterate(labels, |spm| snapshot(spm, &decoding, grid, &mut rasters)).map(|()| rasters)
     }
 
     /// The path map after each generator, as in Figure 17.
     pub(crate) fn path_steps(&self, targets: &[Point]) -> Result<Vec<Raster>> {
         let mut rasters = Vec::new();
-        self.paths(targets, |spm| snapshot(spm, &Decoding::paths(), self.stage.grid, &mut rasters))
+        self.paths(targets, |spm| snapshot(spm, &Decoding::paths(), self.scaled.grid, &mut rasters))
             .map(|_| rasters)
     }
 
@@ -302,11 +302,11 @@ impl<'a> Paper<'a> {
         targets: &[Point],
         after_each: impl FnMut(&mut Spm<'a>) -> Result<()>,
     ) -> Result<Spm<'a>> {
-        let (generators, labels) = generator::of_paths(self.stage.component, targets);
+        let (generators, labels) = generator::of_paths(self.scaled.component, targets);
         let sources: Vec<(usize, f64)> =
             labels.into_iter().enumerate().filter(|(_, label)| label.is_finite()).collect();
         let mut spm = Spm::new(self, generators, &[], false)?;
-        spm.grow(self.stage.component, &sources, after_each).map(|()| spm)
+        spm.grow(self.scaled.component, &sources, after_each).map(|()| spm)
     }
 }
 
@@ -348,7 +348,7 @@ impl Propagate for Paper<'_> {
     }
 
     fn precision(&self) -> f64 {
-        self.stage.precision()
+        self.scaled.precision()
     }
 }
 
@@ -365,9 +365,9 @@ impl<'a> Mapper for Paper<'a> {
     }
 
     fn level_sets(&mut self, labels: &mut Labels<'_>) -> Result<Box<dyn LevelSets + '_>> {
-        let mut raster = Raster::new(self.stage.grid);
+        let mut raster = Raster::new(self.scaled.grid);
         self.paint_flow(labels, &mut raster)?;
-        Ok(Box::new(Contours::new(self.stage.component, &raster)))
+        Ok(Box::new(Contours::new(self.scaled.component, &raster)))
     }
 }
 
@@ -381,13 +381,13 @@ mod tests {
 
     #[test]
     fn the_capacity_and_the_map_have_their_closed_forms() {
-        on_stage(|stage| {
+        on_stage(|scaled| {
             let (mut engine, mut raster) = (
-                Paper::new(stage.context, stage.component, stage.grid, LabelReading::Probe)
+                Paper::new(scaled.context, scaled.component, scaled.grid, LabelReading::Probe)
                     .unwrap(),
-                Raster::new(stage.grid),
+                Raster::new(scaled.grid),
             );
-            let mut solution = solve(stage.component, &mut engine, None, Start::Bottom).unwrap();
+            let mut solution = solve(scaled.component, &mut engine, None, Start::Bottom).unwrap();
             assert_near(solution.flow, 3.0, ERROR);
             engine.paint_flow(&mut solution.labels, &mut raster).unwrap();
             assert_map(&raster, flow_map);

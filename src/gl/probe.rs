@@ -4,7 +4,7 @@
 use super::cone::{Cones, describe};
 use super::device::{Draw, Mode, Target, Texel, Texture, Uniform};
 use super::generator::Generator;
-use super::stage::Stage;
+use super::scaled::ScaledComponent;
 use crate::geometry::{Segment, tolerance};
 use crate::map::labels::{BoundaryPoint, Step};
 use crate::{LabelReading, Result};
@@ -21,15 +21,15 @@ pub(super) struct Probe {
 
 /// Whether a place lies on a generator of another node, as on the far face of a thin wall. In `f32` they
 /// may seem a hair apart, and a hairline is open.
-fn is_back_to_back(stage: Stage<'_>, generator: &Generator, place: &Generator) -> bool {
-    let component = stage.component;
+fn is_back_to_back(scaled: ScaledComponent<'_>, generator: &Generator, place: &Generator) -> bool {
+    let component = scaled.component;
     let [own, other] = [generator, place].map(|it| Some(component.corners[it.corner?].node));
     own.zip(other).is_some_and(|(own, other)| own != other)
         && generator.shape.distance(place.shape.a) <= tolerance::TIE * component.bounds.diagonal()
 }
 
 pub(super) struct Probes<'a> {
-    stage: Stage<'a>,
+    scaled: ScaledComponent<'a>,
     pub(super) probes: Vec<Probe>,
     table: Texture<'a>,
     target: Target<'a>,
@@ -39,7 +39,7 @@ pub(super) struct Probes<'a> {
 
 impl<'a> Probes<'a> {
     pub(super) fn new(
-        stage: Stage<'a>,
+        scaled: ScaledComponent<'a>,
         places: impl Iterator<Item = Generator>,
         opens_hairlines: bool,
         reading: LabelReading,
@@ -51,9 +51,9 @@ impl<'a> Probes<'a> {
         let probes: Vec<Probe> = places
             .map(|place| Probe { place: point(place), distance: f64::INFINITY, step: None })
             .collect();
-        let table = stage.context.table(&vec![[0.0; 4]; 2 * probes.len()])?;
-        let target = stage.context.list_target(probes.len())?;
-        Ok(Self { stage, probes, table, target, opens_hairlines, reading })
+        let table = scaled.context.table(&vec![[0.0; 4]; 2 * probes.len()])?;
+        let target = scaled.context.list_target(probes.len())?;
+        Ok(Self { scaled, probes, table, target, opens_hairlines, reading })
     }
 
     /// Lowers each probe at a point `p` to `label + |p - parent|`, if it sees its parent on the generator.
@@ -65,18 +65,18 @@ impl<'a> Probes<'a> {
         edges: &Texture<'_>,
         cones: &Cones<'_>,
     ) -> Result<()> {
-        let stage = self.stage;
+        let scaled = self.scaled;
         let entries = |probe: &Probe| -> [Texel; 2] {
-            let ([x, y], [u, v, w]) = (stage.point(probe.place.shape.a), probe.place.opening);
-            [[x, y, stage.length(probe.distance), 0.0], [u, v, w, 0.0]]
+            let ([x, y], [u, v, w]) = (scaled.point(probe.place.shape.a), probe.place.opening);
+            [[x, y, scaled.length(probe.distance), 0.0], [u, v, w, 0.0]]
         };
         self.table.write(&self.probes.iter().flat_map(entries).collect::<Vec<_>>());
-        let mut uniforms = describe(stage, generator.shape, [0.0, 1.0], label);
+        let mut uniforms = describe(scaled, generator.shape, [0.0, 1.0], label);
         uniforms.extend([
             ("u_probes", Uniform::Texture(&self.table)),
             ("u_probe_count", Uniform::Int(self.probes.len())),
             ("u_edges", Uniform::Texture(edges)),
-            ("u_edge_count", Uniform::Int(stage.component.corners.len())),
+            ("u_edge_count", Uniform::Int(scaled.component.corners.len())),
             ("u_corner", Uniform::Vec3(generator.opening)),
             ("u_opens_hairlines", Uniform::Int(self.opens_hairlines.into())),
         ]);
@@ -88,18 +88,18 @@ impl<'a> Probes<'a> {
             }
             (LabelReading::Buffer, None) => return Ok(()),
         };
-        let work = stage.component.corners.len();
+        let work = scaled.component.corners.len();
         self.target.draw(&Draw { work, ..Draw::screen(pass, &[], uniforms, Mode::Plain) })?;
         let readings = self.target.read()?;
         for (probe, [t, height, _, flag]) in self.probes.iter_mut().zip(readings) {
             if flag == 0.0 {
-                return Err(stage.context.wrote_nothing(pass));
+                return Err(scaled.context.wrote_nothing(pass));
             }
-            let length = stage.length_back(height);
+            let length = scaled.length_back(height);
             if flag == 1.0
-                && !(self.opens_hairlines && is_back_to_back(stage, generator, &probe.place))
+                && !(self.opens_hairlines && is_back_to_back(scaled, generator, &probe.place))
                 && length >= 0.0
-                && label + length < probe.distance - 0.1 * stage.precision()
+                && label + length < probe.distance - 0.1 * scaled.precision()
             {
                 let to = probe
                     .place
@@ -124,15 +124,15 @@ mod tests {
 
     #[test]
     fn a_probe_reads_the_gate_from_a_wall_that_it_sees() {
-        on_stage(|stage| {
-            let (floor, sites) = (stage.component, generator::of_sites(stage.component));
+        on_stage(|scaled| {
+            let (floor, sites) = (scaled.component, generator::of_sites(scaled.component));
             let places =
                 [(5.0, 1.0), (8.0, 4.0)].map(|(x, y)| sites[corner_at(floor, x, y).index()]);
             let mut probes =
-                Probes::new(stage, places.into_iter(), true, LabelReading::Probe).unwrap();
+                Probes::new(scaled, places.into_iter(), true, LabelReading::Probe).unwrap();
             let bottom = &sites[corner_at(floor, 0.0, 0.0).index()];
             for label in [2.0, 5.0] {
-                probes.read(bottom, label, &edges(stage), &Cones::new(stage).unwrap()).unwrap();
+                probes.read(bottom, label, &edges(scaled), &Cones::new(scaled).unwrap()).unwrap();
             }
             let Probe { distance, step, .. } = probes.probes[0];
             assert_near(distance, 3.0, ERROR);

@@ -14,7 +14,7 @@ use std::ops::Range;
 
 use super::device::Uniform;
 use super::generator::Generator;
-use super::tasks::{self, Task};
+use super::tasks::{self, SearchTexels};
 use super::tree::Tree;
 use crate::{Error, Result, progress};
 
@@ -55,7 +55,7 @@ pub(super) trait GeneratorLabels {
 
 /// Lowers the labels until none falls, and leaves them in the tree.
 pub(super) fn relax(tree: &Tree<'_>, store: &mut impl GeneratorLabels) -> Result<()> {
-    let (count, unit) = (tree.generators.len(), tree.stage.unit);
+    let (count, unit) = (tree.generators.len(), tree.scaled.unit);
     let seeds =
         Vec::from_iter(labels_of(tree, store).into_iter().filter(|label| label.is_finite()));
     let is_staged = count >= FEWEST_STAGED && !store.is_nearly_settled();
@@ -104,7 +104,7 @@ fn settle_below(
         progress::step("propagating labels", round, 0);
         let to_beat = |generator: usize| {
             (labels[generator] > settled)
-                .then(|| labels[generator].min(band.end) - 0.5 * tree.stage.precision())
+                .then(|| labels[generator].min(band.end) - 0.5 * tree.scaled.precision())
         };
         store.relax(search(tree, to_beat, tried)?);
         let lowered = labels_of(tree, store);
@@ -126,24 +126,24 @@ fn search(
     to_beat: impl Fn(usize) -> Option<f64>,
     tried: f64,
 ) -> Result<Vec<FoundGate>> {
-    let stage = tree.stage;
+    let scaled = tree.scaled;
     let order = tree.index.items.iter().map(|&generator| generator as usize);
-    let (targets, tasks): (Vec<usize>, Vec<Task>) = order
+    let (targets, tasks): (Vec<usize>, Vec<SearchTexels>) = order
         .filter_map(|target| {
             let Generator { shape, opening: [x, y, z], .. } = tree.generators[target];
             Some((
                 target,
                 [
-                    stage.segment(shape),
+                    scaled.segment(shape),
                     [x, y, z, 0.0],
-                    tasks::new_search(stage.length(to_beat(target)?)),
+                    tasks::new_search(scaled.length(to_beat(target)?)),
                 ],
             ))
         })
         .unzip();
     // Lowered by four times the shaders' error, which grows with the value, so that a gate which rounding
     // put just above the last horizon is not skipped now.
-    let tried = stage.length(tried - stage.precision() * (4.0 + 4.0 * tried.abs() / stage.unit));
+    let tried = scaled.length(tried - scaled.precision() * (4.0 + 4.0 * tried.abs() / scaled.unit));
     let uniforms = vec![
         ("u_opens_hairlines", Uniform::Int(tree.is_flow.into())),
         ("u_tried", Uniform::Float(tried)),
@@ -167,7 +167,7 @@ fn search(
         gates.push(FoundGate {
             from: (other, from),
             to: (target, to),
-            length: stage.length_back(length),
+            length: scaled.length_back(length),
         });
     }
     Ok(gates)
@@ -195,10 +195,10 @@ mod tests {
 
     #[test]
     fn a_corner_out_of_sight_is_reached_round_another() {
-        on_stage(|stage| {
+        on_stage(|scaled| {
             let (generators, mut labels) =
-                generator::of_paths(stage.component, &[Point::new(0.0, 1.5)]);
-            let tree = Tree::new(stage, generators, false).unwrap();
+                generator::of_paths(scaled.component, &[Point::new(0.0, 1.5)]);
+            let tree = Tree::new(scaled, generators, false).unwrap();
             relax(&tree, &mut labels).unwrap();
             assert_eq!(labels.len(), 5);
             for (generator, &label) in tree.generators.iter().zip(&labels[..4]) {

@@ -55,12 +55,12 @@ mod tests {
 
     #[test]
     fn marks_start_again_after_the_last_and_none_is_zero() {
-        on_stage(|stage| {
-            let (target, edges) = (stage.context.target(16, 8).unwrap(), edges(stage));
+        on_stage(|scaled| {
+            let (target, edges) = (scaled.context.target(16, 8).unwrap(), edges(scaled));
             let (mut shadows, apex) = (Shadows { mark: u8::MAX - 1 }, Point::new(1.0, 1.0));
             let uniforms = [
-                describe(stage, Segment::new(apex, apex), [0.0, 1.0], 0.0),
-                stage.frame(stage.grid),
+                describe(scaled, Segment::new(apex, apex), [0.0, 1.0], 0.0),
+                scaled.frame(scaled.grid),
             ]
             .concat();
             let marks = [(); 3].map(|()| {

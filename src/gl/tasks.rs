@@ -8,7 +8,7 @@ use crate::{Error, Result};
 pub(super) const FOUND: f32 = 1.0;
 
 /// Two entries that describe the task, and its search.
-pub(super) type Task = [Texel; 3];
+pub(super) type SearchTexels = [Texel; 3];
 
 /// A search that has found nothing yet, and must beat `bound`.
 pub(super) fn new_search(bound: f32) -> Texel {
@@ -21,9 +21,9 @@ pub(super) fn run(
     tree: &Tree<'_>,
     pass: &'static str,
     uniforms: &Uniforms<'_>,
-    mut tasks: Vec<Task>,
+    mut tasks: Vec<SearchTexels>,
 ) -> Result<Vec<Option<Texel>>> {
-    let (context, mut results) = (tree.stage.context, vec![None; tasks.len()]);
+    let (context, mut results) = (tree.scaled.context, vec![None; tasks.len()]);
     let mut numbers: Vec<usize> = (0..tasks.len()).collect();
     for _ in 0..tree.most_draws() {
         if tasks.is_empty() {
@@ -70,18 +70,18 @@ mod tests {
 
     #[test]
     fn each_of_more_tasks_than_a_row_holds_gets_its_own_answer() {
-        on_stage(|stage| {
-            let (tree, _) = labelled(stage);
+        on_stage(|scaled| {
+            let (tree, _) = labelled(scaled);
             // Points beside the bottom wall and above the block, in a pattern whose period is no power of two.
             let is_low = |task: usize| task.is_multiple_of(3);
             let task = |number| {
-                let [x, y] = stage.point(Point::new(4.0, if is_low(number) { 0.5 } else { 2.5 }));
+                let [x, y] = scaled.point(Point::new(4.0, if is_low(number) { 0.5 } else { 2.5 }));
                 [[x, y, 0.0, 0.0], [-1.0, 1.0, 9.0, 0.0], new_search(0.0)]
             };
             let found =
                 run(&tree, "sample.frag", &Vec::new(), (0..5000).map(task).collect()).unwrap();
             let [bottom, top] =
-                [(0.0, 0.0), (3.0, 2.0)].map(|(x, y)| corner_at(stage.component, x, y).index());
+                [(0.0, 0.0), (3.0, 2.0)].map(|(x, y)| corner_at(scaled.component, x, y).index());
             let edges = found.iter().map(|it| it.unwrap()[0] as usize / 2);
             assert!(edges.eq((0..5000).map(|it| if is_low(it) { bottom } else { top })));
         });

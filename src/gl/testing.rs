@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::device::{Context, Texture};
 use super::generator;
-use super::stage::Stage;
+use super::scaled::ScaledComponent;
 use super::tree::Tree;
 use crate::Pipeline;
 use crate::geometry::{Point, Rect};
@@ -31,9 +31,9 @@ pub(super) fn context() -> Rc<Context> {
     Context::open(&Pipeline::default()).unwrap_or_else(|error| panic!("{error}"))
 }
 
-pub(super) fn on_stage(test: impl FnOnce(Stage<'_>)) {
+pub(super) fn on_stage(test: impl FnOnce(ScaledComponent<'_>)) {
     let floor = floor();
-    test(Stage::new(&context(), &floor, Grid::new(floor.bounds, 16).unwrap()));
+    test(ScaledComponent::new(&context(), &floor, Grid::new(floor.bounds, 16).unwrap()));
 }
 
 pub(super) fn corner_at(component: &Component, x: f64, y: f64) -> CornerId {
@@ -41,15 +41,15 @@ pub(super) fn corner_at(component: &Component, x: f64, y: f64) -> CornerId {
 }
 
 /// The table `u_edges`.
-pub(super) fn edges(stage: Stage<'_>) -> Texture<'_> {
-    let edges = stage.component.corner_ids().map(|it| stage.segment(stage.component.edge(it)));
-    stage.context.table(&Vec::from_iter(edges)).unwrap()
+pub(super) fn edges(scaled: ScaledComponent<'_>) -> Texture<'_> {
+    let edges = scaled.component.corner_ids().map(|it| scaled.segment(scaled.component.edge(it)));
+    scaled.context.table(&Vec::from_iter(edges)).unwrap()
 }
 
 /// The tree of the flow map, and the labels that it has been given.
-pub(super) fn labelled(stage: Stage<'_>) -> (Tree<'_>, Vec<f64>) {
-    let tree = Tree::new(stage, generator::of_sites(stage.component), true).unwrap();
-    let labels = Vec::from_iter(stage.component.corners.iter().map(|it| flow_map(it.at)));
+pub(super) fn labelled(scaled: ScaledComponent<'_>) -> (Tree<'_>, Vec<f64>) {
+    let tree = Tree::new(scaled, generator::of_sites(scaled.component), true).unwrap();
+    let labels = Vec::from_iter(scaled.component.corners.iter().map(|it| flow_map(it.at)));
     tree.set_labels(|it| labels[it]);
     (tree, labels)
 }

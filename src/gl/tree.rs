@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::device::{Texel, Texture, Uniform, Uniforms};
 use super::generator::Generator;
-use super::stage::Stage;
+use super::scaled::ScaledComponent;
 use super::wedge::Wedge;
 use crate::Result;
 use crate::geometry::{Bvh, BvhNode, Segment};
@@ -15,7 +15,7 @@ use crate::scene::Periods;
 pub(super) const BUDGET: usize = 2048;
 
 pub(super) struct Tree<'a> {
-    pub(super) stage: Stage<'a>,
+    pub(super) scaled: ScaledComponent<'a>,
     pub(super) generators: Vec<Generator>,
     pub(super) index: Bvh,
     /// Whether this is for a flow map, in which obstacles cost nothing to cross.
@@ -34,10 +34,10 @@ pub(super) struct Tree<'a> {
 }
 
 /// A node's shape in a hierarchy with one segment in each leaf: that, or the diagonal of its box.
-fn shape(stage: Stage<'_>, index: &Bvh, segments: &[Segment], node: &BvhNode) -> Texel {
+fn shape(scaled: ScaledComponent<'_>, index: &Bvh, segments: &[Segment], node: &BvhNode) -> Texel {
     match node.items.len() {
-        1 => stage.segment(segments[index.items[node.items.start as usize] as usize]),
-        _ => stage.segment(Segment::new(node.rect.min, node.rect.max)),
+        1 => scaled.segment(segments[index.items[node.items.start as usize] as usize]),
+        _ => scaled.segment(Segment::new(node.rect.min, node.rect.max)),
     }
 }
 
@@ -57,8 +57,12 @@ fn blocker(shape: Texel, node: &BvhNode) -> Texel {
 impl<'a> Tree<'a> {
     /// In a flow map only the outer ring and the rings with doors block sight: a way through any
     /// other obstacle is never shorter than one that crosses it for nothing.
-    pub(super) fn new(stage: Stage<'a>, generators: Vec<Generator>, is_flow: bool) -> Result<Self> {
-        let (context, component) = (stage.context, stage.component);
+    pub(super) fn new(
+        scaled: ScaledComponent<'a>,
+        generators: Vec<Generator>,
+        is_flow: bool,
+    ) -> Result<Self> {
+        let (context, component) = (scaled.context, scaled.component);
         let segments: Vec<Segment> = generators.iter().map(|generator| generator.shape).collect();
         let index = Bvh::new(segments.iter().map(|segment| segment.bounds()), 1);
         let corners: Vec<Texel> =
@@ -76,10 +80,10 @@ impl<'a> Tree<'a> {
         let blockers = edge_index
             .nodes
             .iter()
-            .map(|node| blocker(shape(stage, &edge_index, &edges, node), node));
-        let shapes = index.nodes.iter().map(|node| shape(stage, &index, &segments, node));
+            .map(|node| blocker(shape(scaled, &edge_index, &edges, node), node));
+        let shapes = index.nodes.iter().map(|node| shape(scaled, &index, &segments, node));
         Ok(Self {
-            stage,
+            scaled,
             is_flow,
             shapes: context.table(&shapes.collect::<Vec<_>>())?,
             nodes: context.table(&vec![[0.0; 4]; index.nodes.len()])?,
@@ -105,10 +109,10 @@ impl<'a> Tree<'a> {
                 let label = label(generator as usize);
                 let most = if label.is_finite() { label } else { -label };
                 [
-                    self.stage.length(label),
+                    self.scaled.length(label),
                     node.skip as f32,
                     generator as f32,
-                    self.stage.length(most),
+                    self.scaled.length(most),
                 ]
             } else {
                 let [first, second]: [Texel; 2] =
@@ -129,7 +133,7 @@ impl<'a> Tree<'a> {
 
     pub(super) fn set_periods(&self, periods: &Periods) {
         let cuts = periods.cuts().map(|(anchor, period)| {
-            bytemuck::cast([self.stage.point(anchor), [self.stage.length(period), 0.0]])
+            bytemuck::cast([self.scaled.point(anchor), [self.scaled.length(period), 0.0]])
         });
         let cuts: Vec<Texel> = cuts.collect();
         self.cuts.write(&cuts);
@@ -140,7 +144,7 @@ impl<'a> Tree<'a> {
     /// offset, plus more than the longest straight step, which is 2 units.
     pub(super) fn range(&self) -> Range<f64> {
         let (low, high) = self.extremes.get();
-        low..high + self.periods.get().1 + 2.5 * self.stage.unit
+        low..high + self.periods.get().1 + 2.5 * self.scaled.unit
     }
 
     /// The `NODE_COST` of `branch_cuts.glsl`: what visiting one node is charged.
@@ -193,9 +197,10 @@ mod tests {
 
     #[test]
     fn an_obstacle_blocks_sight_only_in_a_path_map() {
-        on_stage(|stage| {
-            let tree =
-                |is_flow| Tree::new(stage, generator::of_sites(stage.component), is_flow).unwrap();
+        on_stage(|scaled| {
+            let tree = |is_flow| {
+                Tree::new(scaled, generator::of_sites(scaled.component), is_flow).unwrap()
+            };
             // A hierarchy of n edges has 2n - 1 nodes.
             assert_eq!([true, false].map(|it| tree(it).blocker_count), [7, 15]);
         });

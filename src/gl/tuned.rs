@@ -5,7 +5,7 @@ use super::flow::Decoding;
 use super::gather::gather;
 use super::generator::{self, Generator};
 use super::relax::{FoundGate, GeneratorLabels, relax};
-use super::stage::Stage;
+use super::scaled::ScaledComponent;
 use super::trace::Sampler;
 use super::tree::Tree;
 use super::wedge::Wedge;
@@ -22,9 +22,9 @@ pub(crate) struct Tuned<'a> {
 
 impl<'a> Tuned<'a> {
     pub(crate) fn new(context: &'a Context, component: &'a Component, grid: Grid) -> Result<Self> {
-        let stage = Stage::new(context, component, grid);
-        let sites = Tree::new(stage, generator::of_sites(component), true)?;
-        sites.set_wedges(component.corner_ids().map(|corner| Wedge::of_site(stage, corner)));
+        let scaled = ScaledComponent::new(context, component, grid);
+        let sites = Tree::new(scaled, generator::of_sites(component), true)?;
+        sites.set_wedges(component.corner_ids().map(|corner| Wedge::of_site(scaled, corner)));
         Ok(Self { sites })
     }
 }
@@ -104,14 +104,14 @@ impl GeneratorLabels for PathLabels<'_> {
     }
 
     fn relax(&mut self, gates: Vec<FoundGate>) {
-        let Tree { stage, generators, .. } = self.tree;
+        let Tree { scaled, generators, .. } = self.tree;
         for FoundGate { from: (from, t), to: (to, _), length } in gates {
             if let Some(corner) = generators[to].corner
                 && self.values[from] + length < self.values[to]
             {
                 self.values[to] = self.values[from] + length;
                 self.wedges[to] =
-                    Wedge::of_path(stage.component, corner, generators[from].shape.at(t.into()));
+                    Wedge::of_path(scaled.component, corner, generators[from].shape.at(t.into()));
             }
         }
         self.tree.set_wedges(self.wedges.iter().copied());
@@ -125,7 +125,7 @@ impl Propagate for Tuned<'_> {
     }
 
     fn precision(&self) -> f64 {
-        self.sites.stage.precision()
+        self.sites.scaled.precision()
     }
 }
 
@@ -137,9 +137,9 @@ impl<'a> Mapper for Tuned<'a> {
     }
 
     fn paint_paths(&mut self, targets: &[Point], raster: &mut Raster) -> Result<()> {
-        let stage = self.sites.stage;
-        let (generators, values) = generator::of_paths(stage.component, targets);
-        let tree = Tree::new(stage, generators, false)?;
+        let scaled = self.sites.scaled;
+        let (generators, values) = generator::of_paths(scaled.component, targets);
+        let tree = Tree::new(scaled, generators, false)?;
         let wedges = vec![Wedge::default(); values.len()];
         let mut labels = PathLabels { tree: &tree, values, wedges };
         relax(&tree, &mut labels)?;
@@ -162,12 +162,12 @@ mod tests {
 
     #[test]
     fn the_capacity_and_the_map_have_their_closed_forms() {
-        on_stage(|stage| {
+        on_stage(|scaled| {
             let (mut engine, mut raster) = (
-                Tuned::new(stage.context, stage.component, stage.grid).unwrap(),
-                Raster::new(stage.grid),
+                Tuned::new(scaled.context, scaled.component, scaled.grid).unwrap(),
+                Raster::new(scaled.grid),
             );
-            let mut solution = solve(stage.component, &mut engine, None, Start::Bottom).unwrap();
+            let mut solution = solve(scaled.component, &mut engine, None, Start::Bottom).unwrap();
             assert_near(solution.flow, 3.0, ERROR);
             engine.paint_flow(&mut solution.labels, &mut raster).unwrap();
             assert_map(&raster, flow_map);

@@ -1,7 +1,7 @@
 //! The directions in which a corner can be a parent. In any other, some generator is lower.
 
 use super::device::Texel;
-use super::stage::Stage;
+use super::scaled::ScaledComponent;
 use crate::geometry::{Point, tolerance};
 use crate::scene::{Component, CornerId};
 
@@ -13,15 +13,15 @@ pub(super) struct Wedge([Point; 2]);
 impl Wedge {
     /// In a flow map, the wall before a corner has the same label. If it leaves the corner in the direction
     /// `n`, it is nearer than the corner wherever `n · v > 0`.
-    pub(super) fn of_site(stage: Stage<'_>, corner: CornerId) -> Self {
+    pub(super) fn of_site(scaled: ScaledComponent<'_>, corner: CornerId) -> Self {
         // The wall as the shaders have it. Rounding turns a short one, which would leave a gap.
-        let before = stage.component.part(stage.component.corners[corner].previous);
-        let [x0, y0, x1, y1] = stage.segment(before).map(f64::from);
+        let before = scaled.component.part(scaled.component.corners[corner].previous);
+        let [x0, y0, x1, y1] = scaled.segment(before).map(f64::from);
         Self([Point::new(x0 - x1, y0 - y1).unit(), Point::default()])
     }
 
     /// A shortest path that comes from `parent` turns at a corner only towards the obstacle. So the wedge
-    /// lies between the ray from `parent` and the obstacle's face, and is widened past the ray by `doubt`.
+    /// lies between the ray from `parent` and the obstacle's face, and is widened past the ray by `angle_error`.
     pub(super) fn of_path(component: &Component, corner: CornerId, parent: Point) -> Self {
         let after = component.edge(corner);
         let [back, on] = [
@@ -32,15 +32,15 @@ impl Wedge {
             ((after.a - parent).unit(), ((back - on).left() + back + on).unit());
         // `parent` may have been chosen in a tie with a path from a slightly different direction. At a distance
         // `d` from it, a turn by a small angle `θ` makes a path up to `d θ² / 2` longer than the straight one.
-        // `doubt` is the `θ` at which that is eight times the precision of a label.
+        // `angle_error` is the `θ` at which that is eight times the precision of a label.
         let precision = tolerance::GL_PRECISION * component.bounds.diagonal();
-        let doubt = (16.0 * precision / after.a.distance(parent)).sqrt();
+        let angle_error = (16.0 * precision / after.a.distance(parent)).sqrt();
         let turn = ray.cross(into_obstacle);
-        if turn.abs() <= doubt {
+        if turn.abs() <= angle_error {
             return Self::default();
         }
         let (sign, face) = if turn > 0.0 { (1.0, back) } else { (-1.0, on) };
-        Self([ray.right() * sign - ray * doubt, face.left() * sign])
+        Self([ray.right() * sign - ray * angle_error, face.left() * sign])
     }
 
     pub(super) fn normals(self) -> Texel {

@@ -8,14 +8,14 @@
 //! With more than two runs of doors, two lanes can have the same level and opposite directions, and
 //! level sets do not keep those apart. Routes do: see `most`.
 
-use super::Request;
+use super::MethodInput;
 use crate::Result;
 use crate::geometry::{Polyline, polyline};
 use crate::map::labels::{Labels, Start};
 use crate::map::{Fold, Mapper};
 
 /// When few lanes are wanted of very many, only an even sample is traced to choose them from: this
-/// many for each that is wanted, and no fewer than the second number.
+/// many for each that is wanted, and no fewer than the second number. Set by trial: more is slower, and gains little.
 const CHOICE: usize = 4;
 const LEAST_CHOICE: usize = 128;
 
@@ -41,22 +41,21 @@ pub(super) fn level_lines(
     mapper: &mut dyn Mapper,
     labels: &Labels<'_>,
     count: usize,
-    request: Request<'_>,
+    input: MethodInput<'_>,
 ) -> Result<Vec<Polyline>> {
     if count == 0 {
         return Ok(Vec::new());
     }
-    let (mut labels, precision, width) = (labels.clone(), mapper.precision(), request.width());
+    let (mut labels, precision, width) = (labels.clone(), mapper.precision(), input.width());
     let sets = mapper.level_sets(&mut labels)?;
-    let range = match request.start {
+    let range = match input.start {
         Start::All => 0.0..count as f64 * width,
-        _ => Fold::new(&labels).levels(&labels, request.entry()),
+        _ => Fold::new(&labels).levels(&labels, input.entry()),
     };
-    let stride =
-        request.count.map_or(1, |wanted| count / (CHOICE * wanted).max(LEAST_CHOICE)).max(1);
+    let stride = input.count.map_or(1, |wanted| count / (CHOICE * wanted).max(LEAST_CHOICE)).max(1);
     let lanes = (range.start / width).round() as i64..(range.end / width).round() as i64;
     let levels: Vec<f64> = lanes.step_by(stride).map(|lane| (lane as f64 + 0.5) * width).collect();
-    Ok(request.flow_lines(&*sets, &levels, precision)?.into_iter().flatten().collect())
+    Ok(input.flow_lines(&*sets, &levels, precision)?.into_iter().flatten().collect())
 }
 
 #[cfg(test)]

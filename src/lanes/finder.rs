@@ -6,7 +6,7 @@ use super::closing::{self, RoundedCut};
 use super::most::Router;
 use super::routes::Triangulation;
 use super::shortening::Shortener;
-use super::{Request, Wish, demand, exact, paper, without_faults};
+use super::{LaneSpec, MethodInput, demand, exact, paper, without_faults};
 use crate::engine::Backend;
 use crate::geometry::{Point, Polyline, polyline};
 use crate::map::Mapper;
@@ -113,14 +113,14 @@ impl<'a> Finder<'a> {
     }
 
     /// The lanes, unless fewer fit than are wanted.
-    pub(super) fn lines(&self, wish: Wish) -> Result<Option<Vec<Polyline>>> {
-        let lines: Vec<Polyline> = self.find(wish)?.into_iter().flat_map(|it| it.lines).collect();
-        Ok(wish.count.is_none_or(|count| count == lines.len()).then_some(lines))
+    pub(super) fn lines(&self, spec: LaneSpec) -> Result<Option<Vec<Polyline>>> {
+        let lines: Vec<Polyline> = self.find(spec)?.into_iter().flat_map(|it| it.lines).collect();
+        Ok(spec.count.is_none_or(|count| count == lines.len()).then_some(lines))
     }
 
     /// A part for each component that has a source and a sink.
-    pub(crate) fn find(&self, wish: Wish) -> Result<Vec<Part<'a>>> {
-        let parts = self.scene.flowing_components()?.into_iter().map(|it| self.part(it, wish));
+    pub(crate) fn find(&self, spec: LaneSpec) -> Result<Vec<Part<'a>>> {
+        let parts = self.scene.flowing_components()?.into_iter().map(|it| self.part(it, spec));
         let mut parts: Vec<Part<'a>> = parts.collect::<Result<_>>()?;
         // Each component has offered as many as are wanted in all. It keeps its share of the best.
         let owners = parts
@@ -129,11 +129,11 @@ impl<'a> Finder<'a> {
             .flat_map(|(index, part)| part.lines.iter().map(move |_| index));
         let (owners, order) =
             (Vec::from_iter(owners), self.by_preference(parts.iter().flat_map(|it| &it.lines)));
-        let kept = &order[..order.len().min(wish.count.unwrap_or(usize::MAX))];
+        let kept = &order[..order.len().min(spec.count.unwrap_or(usize::MAX))];
         for (index, part) in parts.iter_mut().enumerate() {
             let share = kept.iter().filter(|&&lane| owners[lane] == index).count();
             if share < part.lines.len() {
-                let fewer = Wish { count: Some(share), has_proof: false, ..wish };
+                let fewer = LaneSpec { count: Some(share), has_proof: false, ..spec };
                 Part { lines: part.lines, collision: part.collision, .. } =
                     self.part(part.component, fewer)?;
             }
@@ -167,10 +167,10 @@ impl<'a> Finder<'a> {
         demand::by_preference(&lanes, self.options.each.unwrap_or(0))
     }
 
-    fn part(&self, component: &'a Component, wish: Wish) -> Result<Part<'a>> {
-        let (closure, width) = (self.solids.close(component, wish.radius), 2.0 * wish.radius);
+    fn part(&self, component: &'a Component, spec: LaneSpec) -> Result<Part<'a>> {
+        let (closure, width) = (self.solids.close(component, spec.radius), 2.0 * spec.radius);
         let room = |it: &Component| RoundedCut::new(&self.known, it, &mut *self.mapper(it)?, width);
-        let wanted = if self.shorten == Shorten::Best && !wish.is_draft { MOST_TIES } else { 1 };
+        let wanted = if self.shorten == Shorten::Best && !spec.is_draft { MOST_TIES } else { 1 };
         let on_placing = |usable: Cow<'a, Component>| {
             let mut part = Part {
                 component,
@@ -184,12 +184,12 @@ impl<'a> Finder<'a> {
                 collision: None,
             };
             if usable.flows() {
-                self.fill(&mut part, &usable, wish)?;
+                self.fill(&mut part, &usable, spec)?;
             }
             Ok(Part { usable, ..part })
         };
-        let needs_proof = wish.has_proof && !closure.closed.is_empty();
-        let proof = needs_proof.then(|| self.proof(component, wish.radius)).transpose()?;
+        let needs_proof = spec.has_proof && !closure.closed.is_empty();
+        let proof = needs_proof.then(|| self.proof(component, spec.radius)).transpose()?;
         let placings = closing::best_placings(&closure, width, wanted, room)?.usable;
         let parts: Vec<Part<'a>> = placings.into_iter().map(on_placing).collect::<Result<_>>()?;
         let merit = |part: &Part<'_>| (part.lines.len(), self.served(&part.lines));
@@ -200,7 +200,7 @@ impl<'a> Finder<'a> {
             .min_by(|a, b| merit(b).cmp(&merit(a)).then(length(a).total_cmp(&length(b))));
         let mut best = best.expect("there is a placing");
         if let Some(given) = self.given {
-            (best.usable, best.lines) = self.shortened(&closure, given, wish)?;
+            (best.usable, best.lines) = self.shortened(&closure, given, spec)?;
         }
         Ok(Part { proof: proof.unwrap_or(best.proof), ..best })
     }
@@ -210,21 +210,21 @@ impl<'a> Finder<'a> {
         &self,
         closure: &Closure<'a>,
         lines: &[Polyline],
-        wish: Wish,
+        spec: LaneSpec,
     ) -> Result<(Cow<'a, Component>, Vec<Polyline>)> {
         let middle = |line: &Polyline| polyline::point_at(line, polyline::length(line) / 2.0);
         let is_own = |line: &&Polyline| !path::locate(closure.component, middle(line)).is_empty();
         let own = Vec::from_iter(lines.iter().filter(is_own).cloned());
         let ends = Vec::from_iter(own.iter().flat_map(|line| [line[0], line[line.len() - 1]]));
-        let (usable, count) = (closure.clear_of(&ends, wish.radius).applied(), own.len());
+        let (usable, count) = (closure.clear_of(&ends, spec.radius).applied(), own.len());
         if own.is_empty() {
             return Ok((usable, own));
         }
         let lines = {
-            let triangulation = &Triangulation::new(&usable, 2.0 * wish.radius, count);
+            let triangulation = &Triangulation::new(&usable, 2.0 * spec.radius, count);
             let (question, checker) =
-                ((self.scene, self.options, self.shorten), self.checker(wish.radius)?);
-            Shortener::new(question, triangulation, wish, checker, 0.0).shortened(
+                ((self.scene, self.options, self.shorten), self.checker(spec.radius)?);
+            Shortener::new(question, triangulation, spec, checker, 0.0).shortened(
                 own,
                 count,
                 &mut *self.mapper(&usable)?,
@@ -274,27 +274,27 @@ impl<'a> Finder<'a> {
     }
 
     /// Finds the lanes of a part, and its bound.
-    fn fill(&self, part: &mut Part<'a>, usable: &Component, wish: Wish) -> Result<()> {
+    fn fill(&self, part: &mut Part<'a>, usable: &Component, spec: LaneSpec) -> Result<()> {
         let (options, width, mapper) =
-            (self.options, 2.0 * wish.radius, &mut *self.mapper(usable)?);
-        let is_proof = wish.has_proof && part.closed.is_empty();
-        let cut = is_proof.then(|| self.min_cut(usable, mapper, wish.radius)).transpose()?;
+            (self.options, 2.0 * spec.radius, &mut *self.mapper(usable)?);
+        let is_proof = spec.has_proof && part.closed.is_empty();
+        let cut = is_proof.then(|| self.min_cut(usable, mapper, spec.radius)).transpose()?;
         let mut rounded = self.known.solve(usable, mapper, Some(width), options.start)?;
         if let Some(cut) = cut {
             part.proof = Proof::new(cut, &rounded, width);
         }
-        let checker = self.checker(wish.radius)?;
-        let request =
-            Request { radius: wish.radius, start: options.start, checker, count: wish.count };
-        part.room = request.lanes_in(rounded.flow);
+        let checker = self.checker(spec.radius)?;
+        let input =
+            MethodInput { radius: spec.radius, start: options.start, checker, count: spec.count };
+        part.room = input.lanes_in(rounded.flow);
         part.bound = part.room;
-        let count = wish.count.map_or(part.room, |count| count.min(part.room));
-        if wish.has_proof {
+        let count = spec.count.map_or(part.room, |count| count.min(part.room));
+        if spec.has_proof {
             let seconds = estimate::lanes(
                 usable,
                 count,
                 (options.engine, self.shorten),
-                options.shape(wish.radius)?,
+                options.shape(spec.radius)?,
             );
             progress::announce(
                 || format!("{count} lanes among {} corners", usable.corners.len()),
@@ -305,7 +305,7 @@ impl<'a> Finder<'a> {
         let shortener = Shortener::new(
             (self.scene, options, self.shorten),
             triangulation,
-            wish,
+            spec,
             checker,
             mapper.precision(),
         );
@@ -331,9 +331,9 @@ impl<'a> Finder<'a> {
         }
 
         progress::step("tracing lanes", 0, 0);
-        let (lines, fault) = self.level_sets(usable, mapper, &rounded, request)?;
+        let (lines, fault) = self.level_sets(usable, mapper, &rounded, input)?;
         let lines = exact::shortest(lines, if is_exact { part.bound } else { usize::MAX });
-        let count = wish.count.unwrap_or(usize::MAX);
+        let count = spec.count.unwrap_or(usize::MAX);
         part.collision = fault.filter(|_| lines.len() < routes.len().min(count));
         part.lines = match part.collision {
             Some(_) => shortener.on_routes(&routes, count, None, mapper)?,
@@ -349,7 +349,7 @@ impl<'a> Finder<'a> {
         component: &Component,
         mapper: &mut dyn Mapper,
         rounded: &Solution<'_>,
-        request: Request<'_>,
+        input: MethodInput<'_>,
     ) -> Result<(Vec<Polyline>, Option<Point>)> {
         let options = self.options;
         Ok(match options.method {
@@ -357,15 +357,15 @@ impl<'a> Finder<'a> {
                 let lines = exact::level_lines(
                     mapper,
                     &rounded.labels,
-                    request.lanes_in(rounded.flow),
-                    request,
+                    input.lanes_in(rounded.flow),
+                    input,
                 )?;
-                let faults = request.checker.faults(&lines);
+                let faults = input.checker.faults(&lines);
                 let collision = faults.iter().find(|fault| fault.kind == FaultKind::TooCloseToLane);
                 (without_faults(lines, &faults), collision.map(|fault| fault.at))
             }
             Method::Contracted => {
-                (paper::contracted(self.backend, component, options.contraction, request)?, None)
+                (paper::contracted(self.backend, component, options.contraction, input)?, None)
             }
             Method::Insensitive => {
                 let flow = solve(component, mapper, None, options.start)?;
@@ -375,7 +375,7 @@ impl<'a> Finder<'a> {
                         &flow,
                         options.seeding,
                         self.backend.grid.step,
-                        request,
+                        input,
                     )?,
                     None,
                 )

@@ -1,7 +1,10 @@
 //! A length that no set of lanes can beat.
 //!
 //! Let `D(p)` be the distance from a source to `p` plus that from `p` to a sink. A lane through `p` is at least that
-//! long. `D` changes by at most twice the distance moved, so on a stretch of a gate with samples `h` apart,
+//! long. The gates of the bottleneck are cut into stretches of one width, and no two lanes cross the same one. So `n`
+//! lanes are at least as long as the sum of the `n` least minima of `D` on those stretches.
+//!
+//! `D` changes by at most twice the distance moved, so with samples `h` apart,
 //!
 //! ```text
 //! least D on the stretch >= least D at the samples - h

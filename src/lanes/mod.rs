@@ -49,27 +49,27 @@ use crate::verify::{Checker, Fault};
 
 /// Which lanes are wanted.
 #[derive(Clone, Copy)]
-pub(crate) struct Wish {
+pub(crate) struct LaneSpec {
     pub(crate) radius: f64,
     /// How many, if not all that fit.
     pub(crate) count: Option<usize>,
     /// The best routes avoid gaps that are too narrow for lanes of this radius.
-    pub(crate) roomy: f64,
+    pub(crate) preferred_radius: f64,
     /// Whether any routes will do, because others will be chosen.
     pub(crate) is_draft: bool,
     /// Whether [`Part::proof`] is wanted.
     pub(crate) has_proof: bool,
 }
 
-impl Wish {
+impl LaneSpec {
     pub(crate) fn new(radius: f64, count: Option<usize>) -> Self {
-        Self { radius, count, roomy: radius, is_draft: false, has_proof: false }
+        Self { radius, count, preferred_radius: radius, is_draft: false, has_proof: false }
     }
 }
 
 /// What every method is asked for.
 #[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
+pub(crate) struct MethodInput<'a> {
     pub(crate) radius: f64,
     pub(crate) start: Start,
     pub(crate) checker: Checker<'a>,
@@ -77,7 +77,7 @@ pub(crate) struct Request<'a> {
     pub(crate) count: Option<usize>,
 }
 
-impl Request<'_> {
+impl MethodInput<'_> {
     fn width(&self) -> f64 {
         2.0 * self.radius
     }

@@ -35,7 +35,7 @@ pub(super) fn most_flow_lines(
         lanes.extend(gate.most()?.into_iter().map(|it| it.line));
     }
     let bound = lanes.len();
-    let lanes = map.request.valid(lanes);
+    let lanes = map.input.valid(lanes);
     if lanes.len() == bound || !component.has_many_runs() {
         return Ok(lanes);
     }
@@ -68,17 +68,17 @@ impl<'m> GateLines<'m> {
     }
 
     fn width(&self) -> f64 {
-        self.map.request.width()
+        self.map.input.width()
     }
 
     /// By how much the last line may overfill a gate: what the checker allows, as it does in a scan.
     fn slack(&self) -> f64 {
-        self.map.request.radius - self.map.request.checker.clearance()
+        self.map.input.radius - self.map.input.checker.clearance()
     }
 
     /// The places from `s` on that are a radius from both ends.
     fn beyond(&self, s: f64) -> RangeInclusive<f64> {
-        let radius = self.map.request.radius;
+        let radius = self.map.input.radius;
         s.max(radius)..=self.length - radius + self.slack()
     }
 
@@ -116,7 +116,7 @@ impl<'m> GateLines<'m> {
     /// Up to `count` lines in a range, each the first valid one that is `2r` beyond the one before.
     fn chain(&self, range: RangeInclusive<f64>, count: usize) -> Result<Vec<FlowLine>> {
         let ((mut start, end), mut chain) = (range.into_inner(), Vec::new());
-        let (checker, none) = (self.map.request.checker, LaneIndex::default());
+        let (checker, none) = (self.map.input.checker, LaneIndex::default());
         while chain.len() < count
             && let Some(next) =
                 self.first_free(start..=end, |it| checker.obstructions(it, &none))?
@@ -146,7 +146,7 @@ impl<'m> GateLines<'m> {
             let is_blocked =
                 |line: Polyline| in_the_way(&line).iter().any(|it| obstructions.contains(it));
             let (mut blocked, mut clear) = (s, end.min(s + self.width()));
-            while clear - blocked > tolerance::PACKING * self.map.request.radius {
+            while clear - blocked > tolerance::PACKING * self.map.input.radius {
                 let middle = blocked.midpoint(clear);
                 *if self.line_at(middle)?.is_none_or(is_blocked) {
                     &mut blocked
@@ -223,7 +223,7 @@ impl Alternating<'_, '_> {
         placed: &[PlacedLine],
         starts: &mut [f64],
     ) -> Result<Option<(PlacedLine, Vec<usize>)>> {
-        let checker = self.gates[0].map.request.checker;
+        let checker = self.gates[0].map.input.checker;
         let index = checker.index(placed.iter().map(|it| &it.line[..]).enumerate().collect());
         let in_the_way = |line: &[Point]| {
             let (mut obstructions, [from, _]) =

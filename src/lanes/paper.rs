@@ -3,7 +3,7 @@
 //!
 //! Neither is helped by the exact method. A flow line that fails the checker is simply lost.
 
-use super::Request;
+use super::MethodInput;
 use super::flow_map::FlowMap;
 use super::packing::most_flow_lines;
 use crate::Choice::ExactMethod;
@@ -12,13 +12,13 @@ use crate::engine::Backend;
 use crate::gates::{self, Contraction, CriticalGraph};
 use crate::geometry::{Point, Polyline, Segment, polyline};
 use crate::map::Mapper;
-use crate::map::labels::{CutGate, Rule, Solution, Start, solve};
+use crate::map::labels::{CutGate, LabelRule, Solution, Start, solve};
 use crate::scene::{Component, CornerId, Role};
 use crate::verify::LaneIndex;
 use crate::{Error, Result, progress};
 
 /// The scan tries at most this many places of the source side by side. The batch doubles while none is valid, and
-/// the places after the first valid one are wasted work.
+/// the places after the first valid one are wasted work. It bears only on speed.
 const LARGEST_BATCH: usize = 64;
 
 /// The lanes of the plain max flow map. `pixel` is the step of the scan along the source.
@@ -27,13 +27,13 @@ pub(crate) fn insensitive(
     flow: &Solution<'_>,
     seeding: Seeding,
     pixel: f64,
-    request: Request<'_>,
+    input: MethodInput<'_>,
 ) -> Result<Vec<Polyline>> {
     check_doors(flow.labels.component)?;
-    let map = FlowMap::new(mapper, flow.labels.clone(), request)?;
+    let map = FlowMap::new(mapper, flow.labels.clone(), input)?;
     match seeding {
         Seeding::Source => map.scan(flow.labels.component, pixel),
-        Seeding::MinCut => Ok(request.valid(map.through_cut(&flow.gates)?)),
+        Seeding::MinCut => Ok(input.valid(map.through_cut(&flow.gates)?)),
         Seeding::Exact => most_flow_lines(&map, flow.labels.component, &flow.gates),
     }
 }
@@ -43,24 +43,23 @@ pub(crate) fn contracted(
     backend: &Backend,
     component: &Component,
     variant: Contraction,
-    request: Request<'_>,
+    input: MethodInput<'_>,
 ) -> Result<Vec<Polyline>> {
     check_doors(component)?;
-    let Some(scene) = gates::contracted(component, request.width(), variant, request.start)? else {
+    let Some(scene) = gates::contracted(component, input.width(), variant, input.start)? else {
         return Ok(Vec::new());
     };
     let mut lanes = Vec::new();
     for component in scene.flowing_components()? {
         let mut mapper = backend.on(component, backend.grid_like(scene.extent))?;
-        let labels = solve(component, &mut *mapper, None, request.start)?.labels;
+        let labels = solve(component, &mut *mapper, None, input.start)?.labels;
         // Contraction makes many cuts equally short. That of the critical graph, which section 5.1
         // uses, gives every engine the same places to start from.
-        let gates =
-            solve(component, &mut CriticalGraph::new(component), None, request.start)?.gates;
-        let lines = FlowMap::new(&mut *mapper, labels, request)?.through_cut(&gates)?;
+        let gates = solve(component, &mut CriticalGraph::new(component), None, input.start)?.gates;
+        let lines = FlowMap::new(&mut *mapper, labels, input)?.through_cut(&gates)?;
         lanes.extend(lines.iter().map(|line| scene.frame.line_to_file(line)));
     }
-    Ok(request.valid(lanes))
+    Ok(input.valid(lanes))
 }
 
 /// Whether the paper's methods have a meaning for the component's doors.
@@ -80,18 +79,19 @@ fn check_doors(component: &Component) -> Result<()> {
 impl FlowMap<'_> {
     /// Section 5.1: flow lines through points that are spaced evenly along the gates of the min cut.
     fn through_cut(&self, gates: &[CutGate]) -> Result<Vec<Polyline>> {
-        let (width, mut seeds) = (self.request.width(), Vec::new());
+        let (width, mut seeds) = (self.input.width(), Vec::new());
         for gate in gates {
             let mut points = gate.points.clone();
-            if self.request.start == Start::Top {
+            if self.input.start == Start::Top {
                 points.reverse();
             }
-            let count =
-                self.request.lanes_in(Rule::new(Some(width), self.precision).round(gate.capacity));
+            let count = self
+                .input
+                .lanes_in(LabelRule::new(Some(width), self.precision).round(gate.capacity));
             let marks = (0..count).map(|lane| (lane as f64 + 0.5) * width);
             seeds.push(marks.map(|mark| polyline::point_at(&points, mark)).collect::<Vec<_>>());
         }
-        if self.request.start == Start::Top {
+        if self.input.start == Start::Top {
             seeds.reverse();
         }
         Ok(self.through(&seeds.concat())?.into_iter().flatten().collect())
@@ -102,11 +102,10 @@ impl FlowMap<'_> {
     /// Each stretch of the source is tried from a radius past its start, where the first lane can be.
     fn scan(&self, component: &Component, pixel: f64) -> Result<Vec<Polyline>> {
         let (mut lanes, mut placed) = (Vec::new(), LaneIndex::default());
-        let stretches = source_stretches(component, self.request.start);
+        let stretches = source_stretches(component, self.input.start);
         for (index, stretch) in stretches.iter().enumerate() {
             progress::step("scanning the source", index, stretches.len());
-            let (length, mut start, mut batch) =
-                (polyline::length(stretch), self.request.radius, 1);
+            let (length, mut start, mut batch) = (polyline::length(stretch), self.input.radius, 1);
             while start < length {
                 let marks: Vec<f64> = (0..batch)
                     .map(|i| start + i as f64 * pixel)
@@ -118,9 +117,9 @@ impl FlowMap<'_> {
                     .into_iter()
                     .zip(self.through(&points)?)
                     .filter_map(|(mark, line)| Some((mark, line?)));
-                match lines.find(|(_, line)| self.request.checker.admit(line, &mut placed)) {
+                match lines.find(|(_, line)| self.input.checker.admit(line, &mut placed)) {
                     Some((mark, lane)) => {
-                        (start, batch) = (mark + self.request.width(), 1);
+                        (start, batch) = (mark + self.input.width(), 1);
                         lanes.push(lane);
                     }
                     None => {

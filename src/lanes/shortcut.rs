@@ -6,7 +6,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::shape::{Boundary, Obstacles};
+use super::shape::{Obstacles, WallsAndDoors};
 use crate::geometry::{Point, Segment, polyline, tolerance};
 use crate::scene::{Component, Scene};
 
@@ -32,7 +32,7 @@ pub(crate) fn shortcut(
 ) -> Vec<Vec<Point>> {
     let clearance = radius * (1.0 - tolerance::SIMPLIFY);
     let (components, diagonal) = ([component], component.bounds.diagonal());
-    let boundary = Boundary::new(scene, &components);
+    let boundary = WallsAndDoors::new(scene, &components);
     let mut obstacles = Obstacles::new(&boundary, &lanes, (PIECE * radius).max(diagonal / 256.0));
     let mut random = ChaCha8Rng::seed_from_u64(seed);
 

@@ -6,7 +6,7 @@ use super::routes::{
 use super::search::RouteSearch;
 use super::shortcut::shortcut;
 use super::taut::{Failure, Tightener};
-use super::{Wish, exact};
+use super::{LaneSpec, exact};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::map::Mapper;
 use crate::map::labels::Program;
@@ -19,7 +19,7 @@ pub(super) struct Shortener<'a> {
     scene: &'a Scene,
     shorten: Shorten,
     seed: u64,
-    wish: Wish,
+    spec: LaneSpec,
     checker: Checker<'a>,
 }
 
@@ -28,14 +28,15 @@ impl<'a> Shortener<'a> {
     pub(super) fn new(
         (scene, options, shorten): (&'a Scene, &Options, Shorten),
         triangulation: &'a Triangulation<'a>,
-        wish: Wish,
+        spec: LaneSpec,
         checker: Checker<'a>,
         precision: f64,
     ) -> Self {
-        let tightener = Tightener::new(triangulation, fitted_width(2.0 * wish.radius, precision));
-        let roomy = wish.roomy / wish.radius * tightener.width;
-        let tightener = tightener.with_roomy(roomy).with_each(options.each.unwrap_or(0));
-        Self { tightener, scene, shorten, seed: options.seed, wish, checker }
+        let tightener = Tightener::new(triangulation, fitted_width(2.0 * spec.radius, precision));
+        let preferred = spec.preferred_radius / spec.radius * tightener.width;
+        let tightener =
+            tightener.with_preferred_width(preferred).with_each(options.each.unwrap_or(0));
+        Self { tightener, scene, shorten, seed: options.seed, spec, checker }
     }
 
     /// Taut lanes on some routes that have room, or for the best shortening on better ones. There are
@@ -61,7 +62,7 @@ impl<'a> Shortener<'a> {
         match self.shorten {
             Shorten::None => Ok(exact::shortest(lines, count)),
             Shorten::Shortcut => {
-                let (component, radius) = (triangulation.component, self.wish.radius);
+                let (component, radius) = (triangulation.component, self.spec.radius);
                 let shorter = |lines| shortcut(self.scene, component, lines, radius, self.seed);
                 let lines = shorter(lines);
                 self.checked(if count < lines.len() {
@@ -92,14 +93,15 @@ impl<'a> Shortener<'a> {
         mapper: &mut dyn Mapper,
     ) -> Result<Vec<Polyline>> {
         progress::step("shortening and checking lanes", 0, 0);
-        let (Wish { radius, roomy, is_draft, .. }, count) = (self.wish, count.min(routes.len()));
+        let (LaneSpec { radius, preferred_radius, is_draft, .. }, count) =
+            (self.spec, count.min(routes.len()));
         let own =
             || tightener.tightest(routes, ends, count).map_err(|failure| self.failure(&failure));
         let search =
             RouteSearch { tightener, fine: tightener.triangulation, count, seed: self.seed };
         let lanes = if self.shorten != Shorten::Best || is_draft || count == 0 {
             own()?
-        } else if roomy > radius {
+        } else if preferred_radius > radius {
             search.descended(program, mapper)?.map_or_else(own, Ok)?
         } else {
             let own = own();

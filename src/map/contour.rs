@@ -13,7 +13,7 @@ use crate::scene::{Component, CornerId, Role};
 
 /// How many pixels the map is carried on beyond free space, so that level sets reach the doors. A cell
 /// needs all four of its corners, and one that a door crosses has them up to `√2` pixels behind it.
-const RIM: usize = 2;
+const PADDING: usize = 2;
 
 /// A square between four pixel centres, by its lower left one.
 type Cell = (usize, usize);
@@ -33,26 +33,26 @@ pub(crate) struct Contours<'a> {
 impl<'a> Contours<'a> {
     pub(crate) fn new(component: &'a Component, raster: &Raster) -> Self {
         let grid = raster.grid;
-        let (width, height) = (grid.width + 2 * RIM + 2, grid.height + 2 * RIM + 2);
+        let (width, height) = (grid.width + 2 * PADDING + 2, grid.height + 2 * PADDING + 2);
         let mut pixels = vec![None; width * height];
         for (index, &distance) in
             raster.distance.iter().enumerate().filter(|(_, distance)| **distance >= 0.0)
         {
-            pixels[(index / grid.width + RIM + 1) * width + index % grid.width + RIM + 1] =
+            pixels[(index / grid.width + PADDING + 1) * width + index % grid.width + PADDING + 1] =
                 Some((distance, raster.parent[index]));
         }
         let doors: Vec<CornerId> =
             component.corner_ids().filter(|&edge| component.role(edge).is_some()).collect();
         let door_index = Bvh::new(doors.iter().map(|&edge| component.edge(edge).bounds()), 2);
-        let origin = grid.origin - Point::new(1.0, 1.0) * ((RIM + 1) as f64 * grid.step);
+        let origin = grid.origin - Point::new(1.0, 1.0) * ((PADDING + 1) as f64 * grid.step);
         let mut contours =
             Self { component, origin, step: grid.step, width, pixels, doors, door_index };
         let mut rim: Vec<Cell> =
-            contours.doors.iter().flat_map(|&edge| contours.cells_along(edge, RIM)).collect();
+            contours.doors.iter().flat_map(|&edge| contours.cells_along(edge, PADDING)).collect();
         rim.retain(|&(column, row)| {
             (1..width - 1).contains(&column) && (1..height - 1).contains(&row)
         });
-        for _ in 0..RIM {
+        for _ in 0..PADDING {
             let empty = rim
                 .iter()
                 .filter(|&&(column, row)| contours.pixels[row * width + column].is_none());
@@ -151,7 +151,7 @@ impl<'a> Contours<'a> {
     /// The place on a door that a level set is joined to if it breaks off at `p`. Near a sharp
     /// corner of a door the rim has values from both sides, and level sets end in it.
     fn landing(&self, p: Point) -> Option<(Point, CornerId)> {
-        let reach = RIM as f64 * self.step;
+        let reach = PADDING as f64 * self.step;
         let near = self
             .door_index
             .search(|_, rect| rect.grown(reach).contains(p))
@@ -233,7 +233,7 @@ impl Contours<'_> {
     fn flow_lines_at(&self, level: f64, entry: Role) -> Vec<Polyline> {
         let mut crossings = Vec::new();
         for edge in self.component.door_edges(entry) {
-            for cell in self.cells_along(edge, RIM) {
+            for cell in self.cells_along(edge, PADDING) {
                 for (side, exit, piece) in self.pieces(cell, level).into_iter().flatten() {
                     let traced = self
                         .start(level, cell, (side, piece), edge)

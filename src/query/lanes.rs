@@ -5,8 +5,8 @@ use crate::Choice::{BestShortening, EachDoor, ExactMethod, TautShortening};
 use crate::Point;
 use crate::engine::Backend;
 use crate::geometry::{Polyline, polyline, tolerance};
-use crate::lanes::shape::{Boundary, measure};
-use crate::lanes::{Finder, Part, Proof, Shaped, Shaper, Wish, least_total};
+use crate::lanes::shape::{WallsAndDoors, measure};
+use crate::lanes::{Finder, LaneSpec, Part, Proof, Shaped, Shaper, least_total};
 use crate::map::labels::CutGate;
 use crate::verify::Floor;
 use crate::{Engine, Error, Method, Options, Result, Role, Scene, Shorten};
@@ -120,8 +120,11 @@ impl Scene {
         finder.scene.announce_labels("the bottleneck", 3.0, options.engine)?;
         // With a margin, the routes are chosen afresh.
         let is_draft = shape.margin > 0.0 && shape.turn_radius == 0.0 && options.each.is_none();
-        let mut parts =
-            finder.find(Wish { is_draft, has_proof: true, ..Wish::new(radius, options.count) })?;
+        let mut parts = finder.find(LaneSpec {
+            is_draft,
+            has_proof: true,
+            ..LaneSpec::new(radius, options.count)
+        })?;
         for ((part, proof), component) in parts.iter_mut().zip(proofs).zip(&components) {
             (part.proof, part.component) = (proof, component);
         }
@@ -138,8 +141,9 @@ impl Scene {
         } else {
             Shaped { lines, ..Shaped::default() }
         };
-        let rooms =
-            shape.is_asked().then(|| measure(&Boundary::new(self, &components), &lines, shape));
+        let rooms = shape
+            .is_asked()
+            .then(|| measure(&WallsAndDoors::new(self, &components), &lines, shape));
         let (mut lanes, doors) = self.named(&floor, lines);
         for (lane, room) in lanes.iter_mut().zip(rooms.into_iter().flatten()) {
             lane.clearance = Some(room.clearance);

@@ -5,7 +5,7 @@
 
 use crate::gates::Passages;
 use crate::geometry::{Polyline, Segment, polyline, tolerance};
-use crate::map::labels::{KnownGates, Rule};
+use crate::map::labels::{KnownGates, LabelRule};
 use crate::reference::Reference;
 use crate::scene::Component;
 use crate::{Gate, Lanes, Point, Result, Role, Scene, Start, progress};
@@ -100,7 +100,7 @@ impl Scene {
 }
 
 fn whole_lanes(gate: &[Point], lane: f64) -> usize {
-    (Rule::new(Some(lane), 0.0).round(polyline::length(gate)) / lane).round() as usize
+    (LabelRule::new(Some(lane), 0.0).round(polyline::length(gate)) / lane).round() as usize
 }
 
 /// What the gate lacks for one more lane of that width.

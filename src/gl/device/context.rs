@@ -6,8 +6,8 @@ use std::rc::{Rc, Weak};
 
 use glow::HasContext;
 
+use super::draw_count::{DrawCount, dropped_draws};
 use super::driver::{describe, unavailable};
-use super::receipt::{Receipt, dropped_draws};
 use crate::Choice::LowerResolution;
 use crate::gl::egl::{self, Session};
 use crate::gl::lock::Turn;
@@ -40,7 +40,7 @@ pub(crate) struct Context {
     gl: glow::Context,
     pub(super) session: Session,
     pub(super) pipeline: Pipeline,
-    pub(super) receipt: Receipt,
+    pub(super) draw_count: DrawCount,
     /// How many draws have been sent.
     pub(super) draws: Cell<usize>,
     /// The shader files that those were made of.
@@ -99,7 +99,7 @@ impl Context {
         progress::driver(&name);
         Ok(Self {
             name,
-            receipt: Receipt::new(&gl),
+            draw_count: DrawCount::new(&gl),
             draws: Cell::new(0),
             files: RefCell::default(),
             gl,
@@ -176,7 +176,7 @@ impl Context {
     /// Fails if a draw since the last call is known to have been lost.
     pub(super) fn check_draws(&self) -> Result<()> {
         let gl = self.gl();
-        if self.receipt.is_complete(&gl) && !self.session.was_reset() {
+        if self.draw_count.is_complete(&gl) && !self.session.was_reset() {
             Ok(())
         } else {
             Err(dropped_draws())
@@ -186,7 +186,7 @@ impl Context {
     /// The error for a pass that left its buffer cleared. It is an edited shader's fault only if
     /// the driver has counted the draw.
     pub(in crate::gl) fn wrote_nothing(&self, pass: &str) -> Error {
-        if self.receipt.can_count() && self.pipeline.is_edited() {
+        if self.draw_count.can_count() && self.pipeline.is_edited() {
             Error::Unverified(format!("{pass} left its result unwritten: w must never be zero"))
         } else {
             dropped_draws()

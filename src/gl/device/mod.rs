@@ -7,8 +7,8 @@
 
 mod context;
 mod draw;
+mod draw_count;
 mod driver;
-mod receipt;
 mod target;
 mod texture;
 

@@ -168,7 +168,7 @@ impl Context {
     /// Sends one draw to the driver. This is where a [`DriverFault`] takes effect.
     fn send(&self, gl: &glow::Context, draw: &Draw<'_>) {
         let number = self.draws.replace(self.draws.get() + 1);
-        self.receipt.expect(gl, draw.vertices / 3);
+        self.draw_count.expect(gl, draw.vertices / 3);
         match (&self.pipeline.fault, draw.mode) {
             (Some(DriverFault::DropDraws(numbers)), _) if numbers.contains(&number) => return,
             (Some(DriverFault::NoDepthTest), Mode::Nearest(_)) => unsafe {

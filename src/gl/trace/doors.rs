@@ -5,7 +5,7 @@
 //! again there, since a third may be lower. On each piece one feature's value is convex, so the part
 //! on which it falls passes each level once, at a point that bisection finds.
 
-use super::feature::{Feature, last_before};
+use super::feature::{MapFeature, last_before};
 use super::{Query, Sampler};
 use crate::Result;
 use crate::geometry::{Point, Segment};
@@ -19,14 +19,14 @@ const MOST_DIVISIONS: usize = 16;
 struct Slope {
     edge: CornerId,
     span: Segment,
-    feature: Feature,
+    feature: MapFeature,
 }
 
 /// The stretches of the doors of one role that level sets come in by, with lower values on their right.
 pub(super) struct DoorProfile(Vec<Slope>);
 
 /// A stretch of a door edge, and the features that are lowest at its ends.
-type DoorStretch = (CornerId, Segment, [Feature; 2]);
+type DoorStretch = (CornerId, Segment, [MapFeature; 2]);
 
 impl DoorProfile {
     pub(super) fn new(sampler: &Sampler<'_>, role: Role, spacing: f64) -> Result<Self> {
@@ -80,7 +80,7 @@ impl DoorProfile {
     }
 
     /// Keeps the part on which the feature's value falls: up to where the stretch comes nearest to it.
-    fn add(&mut self, edge: CornerId, span: Segment, feature: Feature) {
+    fn add(&mut self, edge: CornerId, span: Segment, feature: MapFeature) {
         let is_falling = feature.shape.distance(span.b) < feature.shape.distance(span.a);
         let end = match feature.is_edge() {
             true if is_falling => span.b,
@@ -99,7 +99,7 @@ impl DoorProfile {
         &'a self,
         level: f64,
         periods: &'a Periods,
-    ) -> impl Iterator<Item = (CornerId, Point, Feature)> + 'a {
+    ) -> impl Iterator<Item = (CornerId, Point, MapFeature)> + 'a {
         self.0.iter().filter_map(move |&Slope { edge, span, feature }| {
             // A branch cut across the stretch puts its two ends on different sheets.
             let at = [0.0, periods.along(span.a, span.b)].into_iter().find_map(|offset| {
@@ -116,7 +116,7 @@ impl DoorProfile {
     }
 }
 
-fn read(sampler: &Sampler<'_>, places: &[(CornerId, Point)]) -> Result<Vec<Option<Feature>>> {
+fn read(sampler: &Sampler<'_>, places: &[(CornerId, Point)]) -> Result<Vec<Option<MapFeature>>> {
     let queries =
         places.iter().map(|&(edge, p)| Query { at: sampler.inside(edge, p), ..Query::default() });
     sampler.lowest(&queries.collect::<Vec<_>>())
@@ -156,10 +156,10 @@ mod tests {
 
     #[test]
     fn a_level_starts_once_on_a_door_that_rises_through_it() {
-        on_stage(|stage| {
-            let (tree, _) = labelled(stage);
+        on_stage(|scaled| {
+            let (tree, _) = labelled(scaled);
             let solution =
-                solve(stage.component, &mut Reference::new(stage.component), None, Start::Bottom)
+                solve(scaled.component, &mut Reference::new(scaled.component), None, Start::Bottom)
                     .unwrap();
             let sampler = Sampler::new(&tree, &solution.labels);
             let profile = DoorProfile::new(&sampler, Role::Source, 0.3).unwrap();

@@ -14,7 +14,7 @@ use crate::scene::{CornerId, Periods};
 
 /// What a stretch of a level set keeps its distance from.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Feature {
+pub(super) struct MapFeature {
     pub(super) corner: CornerId,
     /// The wall edge that starts at the corner, or the corner alone.
     pub(super) shape: Segment,
@@ -22,7 +22,7 @@ pub(super) struct Feature {
     pub(super) label: f64,
 }
 
-impl Feature {
+impl MapFeature {
     pub(super) fn is_edge(&self) -> bool {
         self.shape.a != self.shape.b
     }
@@ -102,7 +102,7 @@ mod tests {
     fn a_circle_dips_into_its_neighbour_between_two_points_outside_it() {
         let at = |x: f64| Segment::new(Point::new(x, 0.0), Point::new(x, 0.0));
         let (own, top) = (
-            Feature { corner: CornerId::new(0), shape: at(0.0), label: 0.0 },
+            MapFeature { corner: CornerId::new(0), shape: at(0.0), label: 0.0 },
             Point::new(0.0, 1.0),
         );
         let height = |p: Point| at(1.0).distance(p) - 1.0;

@@ -14,9 +14,9 @@ mod tracer;
 use std::cell::RefCell;
 
 use self::doors::DoorProfile;
-use self::feature::Feature;
+use self::feature::MapFeature;
 use self::tracer::{Progress, Tracer};
-use super::tasks::{self, Task};
+use super::tasks::{self, SearchTexels};
 use super::tree::Tree;
 use crate::Result;
 use crate::geometry::{Bvh, Point, Polyline, Segment, tolerance};
@@ -54,7 +54,7 @@ struct Query {
     /// Only features in this direction count, unless it is zero.
     towards: Point,
     /// A feature that does not count.
-    except: Option<Feature>,
+    except: Option<MapFeature>,
     /// Only features below this value count.
     below: Option<f64>,
 }
@@ -62,7 +62,7 @@ struct Query {
 impl<'a> Sampler<'a> {
     /// `tree` has been given these labels.
     pub(super) fn new(tree: &'a Tree<'a>, labels: &Labels<'_>) -> Self {
-        let component = tree.stage.component;
+        let component = tree.scaled.component;
         let doors: Vec<CornerId> =
             component.corner_ids().filter(|&edge| component.role(edge).is_some()).collect();
         Self {
@@ -72,27 +72,29 @@ impl<'a> Sampler<'a> {
             periods: labels.periods.clone(),
             door_index: Bvh::new(doors.iter().map(|&edge| component.edge(edge).bounds()), 2),
             doors,
-            precision: tree.stage.precision(),
+            precision: tree.scaled.precision(),
             profiles: RefCell::default(),
         }
     }
 
-    fn feature(&self, corner: CornerId, is_edge: bool) -> Feature {
+    fn feature(&self, corner: CornerId, is_edge: bool) -> MapFeature {
         let edge = self.component.part(corner);
-        Feature {
+        MapFeature {
             corner,
             shape: if is_edge { edge } else { Segment::new(edge.a, edge.a) },
             label: self.labels[corner],
         }
     }
 
-    fn lowest(&self, queries: &[Query]) -> Result<Vec<Option<Feature>>> {
-        let (stage, range) = (self.tree.stage, self.tree.range());
-        let task = |query: &Query| -> Task {
-            let ([x, y], except) =
-                (stage.point(query.at), query.except.map_or(-1.0, |feature| feature.code() as f32));
+    fn lowest(&self, queries: &[Query]) -> Result<Vec<Option<MapFeature>>> {
+        let (scaled, range) = (self.tree.scaled, self.tree.range());
+        let task = |query: &Query| -> SearchTexels {
+            let ([x, y], except) = (
+                scaled.point(query.at),
+                query.except.map_or(-1.0, |feature| feature.code() as f32),
+            );
             let [first, ceiling] =
-                [range.start, range.end].map(|value| stage.length(query.below.unwrap_or(value)));
+                [range.start, range.end].map(|value| scaled.length(query.below.unwrap_or(value)));
             [
                 [x, y, query.towards.x as f32, query.towards.y as f32],
                 [except, FIRST_RAISE, ceiling, 0.0],
@@ -225,10 +227,10 @@ mod tests {
 
     #[test]
     fn a_level_set_goes_over_the_block_on_two_arcs() {
-        on_stage(|stage| {
-            let (tree, _) = labelled(stage);
+        on_stage(|scaled| {
+            let (tree, _) = labelled(scaled);
             let solution =
-                solve(stage.component, &mut Reference::new(stage.component), None, Start::Bottom)
+                solve(scaled.component, &mut Reference::new(scaled.component), None, Start::Bottom)
                     .unwrap();
             let sampler = Sampler::new(&tree, &solution.labels);
             let [line] = &sampler.flow_lines(&[1.5], Role::Source, 0.5).unwrap()[0][..] else {

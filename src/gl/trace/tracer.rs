@@ -16,7 +16,7 @@
 //! Invariant: no reading at a vertex of the trail has shown a feature that is lower than the level
 //! there, or on the stretches beside it.
 
-use super::feature::{Feature, last_before};
+use super::feature::{MapFeature, last_before};
 use super::{Query, SPACING, Sampler};
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 use crate::scene::CornerId;
@@ -27,7 +27,7 @@ const FEWEST_PROPOSED: usize = 4;
 const MOST_PROPOSED: usize = 128;
 
 /// On a small circle, points are at most this many radians apart. It must be well below π, beyond which
-/// [`Feature::run_to`] takes a point ahead for one behind.
+/// [`MapFeature::run_to`] takes a point ahead for one behind.
 const LARGEST_TURN: f64 = 0.5;
 
 /// A stretch is read again in this many parts, down to this share of the usual spacing. That takes six
@@ -52,7 +52,7 @@ struct TrailVertex {
     at: Point,
     /// The level, on the sheet of this point.
     level: f64,
-    feature: Feature,
+    feature: MapFeature,
     length: f64,
     /// The door edge that it lies on.
     door: Option<CornerId>,
@@ -85,7 +85,7 @@ impl Tracer {
         edge: CornerId,
         at: Point,
         level: f64,
-        feature: Feature,
+        feature: MapFeature,
         spacing: f64,
     ) -> Self {
         let start = TrailVertex {
@@ -147,9 +147,9 @@ impl Tracer {
     pub(super) fn review(
         &mut self,
         sampler: &Sampler<'_>,
-        answers: &mut impl Iterator<Item = Option<Feature>>,
+        answers: &mut impl Iterator<Item = Option<MapFeature>>,
     ) -> Progress {
-        let readings: Vec<[Option<Feature>; 3]> = (self.unread..self.trail.len())
+        let readings: Vec<[Option<MapFeature>; 3]> = (self.unread..self.trail.len())
             .map(|_| [(); 3].map(|()| answers.next().flatten()))
             .collect();
         let first = self.unread;
@@ -207,7 +207,7 @@ impl Tracer {
         &self,
         sampler: &Sampler<'_>,
         index: usize,
-        reading: &[Option<Feature>; 3],
+        reading: &[Option<MapFeature>; 3],
     ) -> Option<Correction> {
         let vertex = &self.trail[index];
         if let Some(change) = self.hidden_turn(sampler, index, reading[2]) {
@@ -250,11 +250,12 @@ impl Tracer {
         &self,
         sampler: &Sampler<'_>,
         index: usize,
-        across: Option<Feature>,
+        across: Option<MapFeature>,
     ) -> Option<Correction> {
         let (before, vertex, across) = (self.trail[..index].last()?, &self.trail[index], across?);
-        let faces =
-            |other: Feature| other.uphill(vertex.at).dot(vertex.feature.uphill(vertex.at)) < -0.5;
+        let faces = |other: MapFeature| {
+            other.uphill(vertex.at).dot(vertex.feature.uphill(vertex.at)) < -0.5
+        };
         let gap = sampler.height(across, vertex, vertex.at);
         if !faces(before.feature) || !faces(across) || gap <= 2.0 * sampler.precision {
             None
@@ -271,7 +272,7 @@ impl Tracer {
         &self,
         sampler: &Sampler<'_>,
         index: usize,
-        other: Feature,
+        other: MapFeature,
     ) -> Option<(usize, f64, TrailVertex)> {
         let vertex = &self.trail[index];
         // Features on the same side touch where one takes over, so rounding must not count there.
@@ -335,7 +336,7 @@ impl Tracer {
 
 impl Sampler<'_> {
     /// The `height` of the module's header, with `near` as the vertex.
-    fn height(&self, feature: Feature, near: &TrailVertex, p: Point) -> f64 {
+    fn height(&self, feature: MapFeature, near: &TrailVertex, p: Point) -> f64 {
         feature.value(p, &self.periods) - near.level + self.periods.along(near.at, p)
     }
 
@@ -347,7 +348,7 @@ impl Sampler<'_> {
     }
 
     /// The feature itself, or the end of its edge if that is nearest to the point.
-    fn serving(&self, feature: Feature, p: Point) -> Feature {
+    fn serving(&self, feature: MapFeature, p: Point) -> MapFeature {
         match feature.shape.project(p) {
             t if feature.is_edge() && t < 0.0 => self.feature(feature.corner, false),
             t if feature.is_edge() && t >= 1.0 => {
@@ -359,7 +360,7 @@ impl Sampler<'_> {
 
     /// The vertex on a feature's curve that is nearest to a point near another vertex: `p - height · gradient`,
     /// but not past the feature itself.
-    fn onto(&self, feature: Feature, near: &TrailVertex, p: Point) -> TrailVertex {
+    fn onto(&self, feature: MapFeature, near: &TrailVertex, p: Point) -> TrailVertex {
         let feature = self.serving(feature, p);
         let at =
             p - feature.uphill(p) * self.height(feature, near, p).min(feature.shape.distance(p));
@@ -438,7 +439,7 @@ mod tests {
     /// Whether a tracer that goes on round the unit circle in steps of that length sees it close.
     fn closes_within(steps: usize, step: f64) -> bool {
         let shape = Segment::new(Point::default(), Point::default());
-        let feature = Feature { corner: CornerId::new(0), shape, label: 0.0 };
+        let feature = MapFeature { corner: CornerId::new(0), shape, label: 0.0 };
         let vertex = |index: usize| {
             let at = Point::from_angle(-step * index as f64);
             TrailVertex { at, level: 1.0, feature, length: step, door: None }

@@ -17,7 +17,7 @@ const TURN: f64 = 0.25;
 /// doors.
 const SAGITTA: f64 = 0.05;
 
-/// With fewer vertices to drop, a coarse triangulation does not pay.
+/// With fewer vertices to drop, a coarse triangulation does not pay. Set by trial.
 const LEAST_DROPPED: usize = 16;
 
 pub(crate) struct Coarse<'a> {
@@ -61,6 +61,7 @@ impl<'a> Coarse<'a> {
             corners: fine.corners.clone(),
             gate_ends: fine.gate_ends.clone(),
         };
+        // The width shrinks by a little more than the chords do, so that a coarse door holds as many ends.
         Some(Self { triangulation, width: width * (1.0 - TURN * TURN / 20.0), images })
     }
 

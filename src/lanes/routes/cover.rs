@@ -13,7 +13,7 @@ use crate::geometry::{Point, Segment};
 use crate::scene::{CornerId, HalfEdge};
 
 /// A half-edge of the cover. Its triangles are numbered as those of a mesh.
-pub(crate) type Side = HalfEdge;
+pub(crate) type CoverEdge = HalfEdge;
 
 /// A vertex of the cover.
 #[derive(Clone, Copy)]
@@ -27,14 +27,14 @@ pub(crate) struct Lift {
     /// 1 if its node is on the left of a root lane, and -1 on its right.
     pub(crate) hand: f64,
     /// A side that starts here.
-    pub(crate) side: Side,
+    pub(crate) side: CoverEdge,
 }
 
 #[derive(Clone, Copy)]
 struct SideData {
     edge: HalfEdge,
     origin: u32,
-    twin: Option<Side>,
+    twin: Option<CoverEdge>,
 }
 
 /// Invariant: each triangle but the first was reached through its first side.
@@ -44,7 +44,7 @@ pub(crate) struct Cover<'s> {
     pub(crate) lifts: Vec<Lift>,
     sides: Vec<SideData>,
     /// The windows of a sweep, kept for their memory.
-    windows: Vec<(Side, Window)>,
+    windows: Vec<(CoverEdge, RayRange)>,
 }
 
 /// Rays from a point, or parallel rays in a direction.
@@ -64,21 +64,21 @@ impl Rays {
     }
 
     /// Whether one of a window's rays passes through the point.
-    pub(crate) fn reach(self, [left, right]: Window, p: Point) -> bool {
+    pub(crate) fn reach(self, [left, right]: RayRange, p: Point) -> bool {
         self.side_of(left, p) <= 0.0 && self.side_of(right, p) >= 0.0
     }
 }
 
 /// A point of the leftmost ray of some, and one of the rightmost.
-pub(crate) type Window = [Point; 2];
+pub(crate) type RayRange = [Point; 2];
 
 /// What rays come to.
 #[derive(Clone, Copy)]
 pub(crate) enum Seen {
     /// The origin of this side.
-    Vertex(Side),
+    Vertex(CoverEdge),
     /// This side, by which they would leave a triangle.
-    Side(Side, Window),
+    Side(CoverEdge, RayRange),
 }
 
 impl<'s> Cover<'s> {
@@ -88,14 +88,14 @@ impl<'s> Cover<'s> {
     }
 
     /// Starts afresh from the point of an edge's path that is `offset` from its origin.
-    fn root(&mut self, edge: HalfEdge, offset: f64) -> Side {
+    fn root(&mut self, edge: HalfEdge, offset: f64) -> CoverEdge {
         self.lifts.clear();
         self.sides.clear();
         let ends = [offset, self.sketch.count(edge) - offset];
         self.push_lift(edge, ends[0], 1.0);
         self.push_lift(edge.next(), ends[1], 1.0);
         self.push_lift(edge.previous(), self.sketch.at_apex(edge, ends), 1.0);
-        Side::new(0)
+        CoverEdge::new(0)
     }
 
     /// Starts afresh from the place of a vertex, and returns that vertex's lift.
@@ -112,7 +112,7 @@ impl<'s> Cover<'s> {
     }
 
     /// Starts afresh from the lane of a strand on a door, and returns that door's side.
-    pub(crate) fn root_at_lane(&mut self, (door, place): Strand) -> Side {
+    pub(crate) fn root_at_lane(&mut self, (door, place): Strand) -> CoverEdge {
         let first = self.root(door, f64::from(place) + 0.5);
         self.lifts[1].hand = -1.0;
         let (mut entry, mut strand) = (Some(first), (door, place));
@@ -128,7 +128,7 @@ impl<'s> Cover<'s> {
 
     fn push_lift(&mut self, edge: HalfEdge, lanes: f64, hand: f64) {
         let triangulation = self.sketch.triangulation;
-        let (vertex, side) = (triangulation.mesh.origin(edge), Side::new(self.sides.len()));
+        let (vertex, side) = (triangulation.mesh.origin(edge), CoverEdge::new(self.sides.len()));
         let (kind, at) = (triangulation.vertices[vertex], triangulation.mesh.points[vertex]);
         let depth = self.places.depth(vertex);
         self.sides.push(SideData { edge, origin: self.lifts.len() as u32, twin: None });
@@ -136,14 +136,14 @@ impl<'s> Cover<'s> {
     }
 
     /// The same edge from the triangle beyond, unless it is on the boundary.
-    pub(crate) fn across(&mut self, side: Side) -> Option<Side> {
+    pub(crate) fn across(&mut self, side: CoverEdge) -> Option<CoverEdge> {
         if let Some(twin) = self.sides[side].twin {
             return Some(twin);
         }
         let edge = self.sketch.triangulation.mesh.twin(self.edge(side))?;
         let (left, right) = (self.origin(side.next()), self.origin(side));
         let lanes = self.sketch.at_apex(edge, [self.lifts[left].lanes, self.lifts[right].lanes]);
-        let twin = Side::new(self.sides.len());
+        let twin = CoverEdge::new(self.sides.len());
         self.sides[side].twin = Some(twin);
         self.sides.push(SideData { edge, origin: left as u32, twin: Some(side) });
         self.sides.push(SideData { edge: edge.next(), origin: right as u32, twin: None });
@@ -152,7 +152,7 @@ impl<'s> Cover<'s> {
     }
 
     /// The side at the end of a way that starts in the triangle of `start`.
-    fn follow(&mut self, start: Side, way: &Way) -> Side {
+    fn follow(&mut self, start: CoverEdge, way: &Way) -> CoverEdge {
         let mut here = start;
         for (step, [_, exit]) in way.passages(&self.sketch.triangulation.mesh).enumerate() {
             while self.edge(here) != exit {
@@ -166,7 +166,7 @@ impl<'s> Cover<'s> {
     }
 
     /// The place of a lift, as a side and the offset from its origin.
-    pub(crate) fn place(&mut self, lift: usize) -> (Side, f64) {
+    pub(crate) fn place(&mut self, lift: usize) -> (CoverEdge, f64) {
         let Lift { vertex, side, .. } = self.lifts[lift];
         let Some(TreePlace { way, offset, .. }) = self.places.get(vertex).cloned() else {
             return (side, 0.0);
@@ -179,12 +179,12 @@ impl<'s> Cover<'s> {
     }
 
     /// The offset of the point of a side's path that is nearest to the root, and its distance.
-    fn projection(&self, side: Side) -> (f64, f64) {
+    fn projection(&self, side: CoverEdge) -> (f64, f64) {
         projection(self.ends(side).map(|end| end.lanes), self.sketch.count(self.edge(side)))
     }
 
     /// How many widths a lift's place is from the root. Negative on the right of a root lane.
-    pub(crate) fn level(&mut self, lift: usize) -> f64 {
+    pub(crate) fn widths_left(&mut self, lift: usize) -> f64 {
         let (side, offset) = self.place(lift);
         let (nearest, distance) = self.projection(side);
         let hand = self.ends(side)[usize::from(offset > nearest)].hand;
@@ -195,7 +195,7 @@ impl<'s> Cover<'s> {
     pub(super) fn place_towards(
         &self,
         lift: usize,
-        (mut side, mut goal): (Side, f64),
+        (mut side, mut goal): (CoverEdge, f64),
         distance: f64,
     ) -> TreePlace {
         while self.projection(side).1 > distance
@@ -214,8 +214,8 @@ impl<'s> Cover<'s> {
     }
 
     /// The last side before this one by which the way from the root enters a triangle.
-    fn entry_before(&self, side: Side) -> Option<Side> {
-        let first = |side: Side| Side::new(3 * side.triangle());
+    fn entry_before(&self, side: CoverEdge) -> Option<CoverEdge> {
+        let first = |side: CoverEdge| CoverEdge::new(3 * side.triangle());
         match first(side) {
             entry if entry != side => Some(entry),
             entry => self.sides[entry].twin.filter(|_| entry.index() > 0).map(first),
@@ -227,36 +227,37 @@ impl<'s> Cover<'s> {
         self.sides.iter().step_by(3).map(|side| side.edge.triangle())
     }
 
-    pub(crate) fn is_twin(&self, side: Side, other: Side) -> bool {
+    pub(crate) fn is_twin(&self, side: CoverEdge, other: CoverEdge) -> bool {
         self.sides[side].twin == Some(other)
     }
 
     /// The half-edge of the mesh that a side lies over.
-    pub(crate) fn edge(&self, side: Side) -> HalfEdge {
+    pub(crate) fn edge(&self, side: CoverEdge) -> HalfEdge {
         self.sides[side].edge
     }
 
     /// The number of the lift that a side starts at.
-    pub(crate) fn origin(&self, side: Side) -> usize {
+    pub(crate) fn origin(&self, side: CoverEdge) -> usize {
         self.sides[side].origin as usize
     }
 
-    pub(crate) fn ends(&self, side: Side) -> [&Lift; 2] {
+    pub(crate) fn ends(&self, side: CoverEdge) -> [&Lift; 2] {
         [side, side.next()].map(|side| &self.lifts[self.origin(side)])
     }
 
-    pub(crate) fn segment(&self, side: Side) -> Segment {
+    pub(crate) fn segment(&self, side: CoverEdge) -> Segment {
         let [a, b] = self.ends(side);
         Segment::new(a.at, b.at)
     }
 
     /// The way from one side to another.
-    pub(crate) fn way(&self, from: Side, to: Side) -> Way {
-        let (mut ends, mut crossings) = ([from, to].map(Side::triangle), [Vec::new(), Vec::new()]);
+    pub(crate) fn way(&self, from: CoverEdge, to: CoverEdge) -> Way {
+        let (mut ends, mut crossings) =
+            ([from, to].map(CoverEdge::triangle), [Vec::new(), Vec::new()]);
         // A triangle has a higher number than the one that it was reached from.
         while ends[0] != ends[1] {
             let later = usize::from(ends[1] > ends[0]);
-            let entry = Side::new(3 * ends[later]);
+            let entry = CoverEdge::new(3 * ends[later]);
             let back = self.sides[entry].twin.expect("every later triangle was reached from one");
             crossings[later].push(self.edge([back, entry][later]));
             ends[later] = back.triangle();
@@ -267,7 +268,7 @@ impl<'s> Cover<'s> {
     }
 
     /// The side along the boundary that starts at a lift.
-    pub(crate) fn first_spoke(&mut self, lift: usize) -> Side {
+    pub(crate) fn first_spoke(&mut self, lift: usize) -> CoverEdge {
         let mut first = self.lifts[lift].side;
         while let Some(twin) = self.across(first) {
             first = twin.next();
@@ -276,7 +277,7 @@ impl<'s> Cover<'s> {
     }
 
     /// The side along the boundary that ends at a lift.
-    pub(crate) fn last_spoke(&mut self, lift: usize) -> Side {
+    pub(crate) fn last_spoke(&mut self, lift: usize) -> CoverEdge {
         let mut last = self.lifts[lift].side.previous();
         while let Some(twin) = self.across(last) {
             last = twin.previous();
@@ -288,14 +289,14 @@ impl<'s> Cover<'s> {
     /// side by which it enters each further triangle. Fails with the boundary side in the way.
     pub(crate) fn walk(
         &mut self,
-        start: Side,
+        start: CoverEdge,
         line: Segment,
         slack: f64,
-        entries: &mut Vec<Side>,
-    ) -> Result<Side, Side> {
+        entries: &mut Vec<CoverEdge>,
+    ) -> Result<CoverEdge, CoverEdge> {
         let mut here = start;
         loop {
-            let sides = Side::of_triangle(here.triangle());
+            let sides = CoverEdge::of_triangle(here.triangle());
             let Some(exit) = exit_of(sides.map(|side| self.segment(side)), line, slack) else {
                 return Ok(here);
             };
@@ -309,7 +310,7 @@ impl<'s> Cover<'s> {
     pub(crate) fn sweep(
         &mut self,
         rays: Rays,
-        (side, window): (Side, Window),
+        (side, window): (CoverEdge, RayRange),
         look: &mut impl FnMut(&Self, Seen) -> bool,
     ) {
         self.windows.push((side, window));
@@ -365,7 +366,7 @@ mod tests {
             lanes,
             depth: 0.0,
             hand: 1.0,
-            side: Side::new(0),
+            side: CoverEdge::new(0),
         });
         is_screened([&p, &q], 1.0, |p| p.y)
     }

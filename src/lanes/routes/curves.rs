@@ -15,7 +15,7 @@ pub(crate) struct Curves<'a> {
 
 /// A place where a way crosses a curve.
 #[derive(Clone, Copy)]
-struct Crossing {
+struct CurveCrossing {
     /// How many edges the way has crossed before.
     step: usize,
     /// The strand by which the curve crosses the way's last edge.
@@ -66,12 +66,16 @@ impl<'a> Curves<'a> {
 
     /// The curves that a way must cross, in order. It starts on the edge `from`, with `gap` strands
     /// between it and that edge's origin, and ends at the origin of `to`.
-    fn crossings(&self, way: &Way, mut gap: u32) -> Vec<Crossing> {
+    fn crossings(&self, way: &Way, mut gap: u32) -> Vec<CurveCrossing> {
         let (sketch, mut crossings) = (&self.sketch, Vec::new());
         let mut pass = |step: usize, edge: HalfEdge, from: u32, to: u32| {
             let places = (from..to).chain((to..from).rev());
             let is_forwards = from < to;
-            crossings.extend(places.map(|it| Crossing { step, strand: (edge, it), is_forwards }));
+            crossings.extend(places.map(|it| CurveCrossing {
+                step,
+                strand: (edge, it),
+                is_forwards,
+            }));
         };
         for (step, [entry, exit]) in way.passages(&sketch.triangulation.mesh).enumerate() {
             let (turning, count) = (sketch.turning(entry), sketch.counts[entry]);
@@ -105,8 +109,8 @@ impl<'a> Curves<'a> {
         self.repeats(&self.crossings(way, place + u32::from(is_left)))
     }
 
-    fn repeats(&self, crossings: &[Crossing]) -> usize {
-        let curve = |crossing: &Crossing| self.of(crossing.strand).0;
+    fn repeats(&self, crossings: &[CurveCrossing]) -> usize {
+        let curve = |crossing: &CurveCrossing| self.of(crossing.strand).0;
         crossings.windows(2).filter(|pair| curve(&pair[0]) == curve(&pair[1])).count()
     }
 
@@ -115,7 +119,7 @@ impl<'a> Curves<'a> {
     /// `None` if all curves cross the gate in one direction.
     pub(crate) fn reconnected(self, way: &Way, choice: usize) -> Option<Sketch<'a>> {
         let crossings = self.crossings(way, 0);
-        let descends = |it: &Crossing| self.of(it.strand).1 == it.is_forwards;
+        let descends = |it: &CurveCrossing| self.of(it.strand).1 == it.is_forwards;
         let pairs: Vec<_> =
             crossings.windows(2).filter(|it| descends(&it[0]) != descends(&it[1])).collect();
         let pair = pairs.get((pairs.len() / 2 + choice) % pairs.len().max(1))?;

@@ -9,7 +9,7 @@
 
 use std::borrow::Cow;
 
-use super::cover::{Cover, Rays, Seen, Side, is_screened};
+use super::cover::{Cover, CoverEdge, Rays, Seen, is_screened};
 use super::places::TreePlace;
 use super::{Curves, End, Places, Sketch, Vertex, Way, Work};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
@@ -149,16 +149,16 @@ impl Fitter<'_, '_> {
     /// A chain of pushes shows an overfull gate only if it never turns straight back. So the vertex
     /// that moved last goes first, and it gives way to sites before it pushes others.
     fn push_from(&mut self, root: CornerId, most: usize) -> Result<(), Vec<Overfull>> {
-        let mut due = Vec::from_iter((!self.is_settled[root]).then_some((root, None)));
-        while let Some((vertex, cause)) = due.pop() {
+        let mut pending = Vec::from_iter((!self.is_settled[root]).then_some((root, None)));
+        while let Some((vertex, cause)) = pending.pop() {
             self.is_settled[vertex] = true;
             let lift = self.cover.root_at_vertex(vertex);
             let mut near = self.in_reach(lift, |kind| kind != Vertex::Convex);
             near.sort_by_key(|&(side, _)| self.cover.ends(side)[0].kind == Vertex::Reflex);
             for (side, to) in near {
                 let Some(moved) = self.push(lift, side, to, cause)? else { continue };
-                due.retain(|&(other, _)| other != moved);
-                due.push((moved, Some(self.pushes.len() - 1)));
+                pending.retain(|&(other, _)| other != moved);
+                pending.push((moved, Some(self.pushes.len() - 1)));
                 std::mem::take(&mut self.watchers[moved])
                     .into_iter()
                     .for_each(|it| self.is_settled[it] = false);
@@ -178,7 +178,7 @@ impl Fitter<'_, '_> {
     fn push(
         &mut self,
         lift: usize,
-        side: Side,
+        side: CoverEdge,
         to: Point,
         cause: Option<usize>,
     ) -> Result<Option<CornerId>, Vec<Overfull>> {
@@ -209,7 +209,7 @@ impl Fitter<'_, '_> {
         Ok(Some(vertex))
     }
 
-    fn step(&self, lift: usize, side: Side, to: Point) -> StraightGate {
+    fn step(&self, lift: usize, side: CoverEdge, to: Point) -> StraightGate {
         let (from, mesh) = (&self.cover.lifts[lift], &self.cover.sketch.triangulation.mesh);
         StraightGate { way: self.cover.way(from.side, side).trimmed(mesh), from: from.at, to }
     }
@@ -286,7 +286,11 @@ impl Fitter<'_, '_> {
     /// The straight gates from the root's lift that may be too short for the lanes across them: each
     /// with a side whose origin is as many lanes away, and its end. They end on walls, and on
     /// vertices of the kinds that count.
-    fn in_reach(&mut self, lift: usize, counts: impl Fn(Vertex) -> bool) -> Vec<(Side, Point)> {
+    fn in_reach(
+        &mut self,
+        lift: usize,
+        counts: impl Fn(Vertex) -> bool,
+    ) -> Vec<(CoverEdge, Point)> {
         let (triangulation, width) = (self.cover.sketch.triangulation, self.width);
         let (root, watchers, mut found) = (self.cover.lifts[lift], &mut self.watchers, Vec::new());
         let mut check = |cover: &Cover<'_>, side, to: Point| {

@@ -30,7 +30,7 @@ mod way;
 mod work;
 
 pub(super) use coarse::Coarse;
-pub(super) use cover::{Cover, Lift, Rays, Seen, Side, Window, is_screened};
+pub(super) use cover::{Cover, CoverEdge, Lift, RayRange, Rays, Seen, is_screened};
 pub(super) use curves::Curves;
 pub(super) use fit::{Fit, Overfull, fit, fitted_width};
 pub(super) use places::Places;

@@ -65,7 +65,9 @@ pub(crate) fn repair<'a>(
                 && sketch.rise_along(&gate.way).abs() > holds(gate)
         };
         let next = if gates.iter().any(|gate| is_steep(&gate)) {
-            gates.iter().try_fold(sketch.clone(), |now, gate| moves.ease(now, gate, holds(gate)))
+            gates
+                .iter()
+                .try_fold(sketch.clone(), |now, gate| moves.move_gate_end(now, gate, holds(gate)))
         } else {
             (!gates.is_empty()).then_some(sketch).and_then(|sketch| {
                 gates.iter().try_fold(sketch, |now, gate| {
@@ -96,7 +98,12 @@ struct Moves {
 
 impl Moves {
     /// Moves one end of a gate, so that the levels differ by no more than it holds.
-    fn ease<'a>(&mut self, sketch: Sketch<'a>, gate: &Overfull, holds: i32) -> Option<Sketch<'a>> {
+    fn move_gate_end<'a>(
+        &mut self,
+        sketch: Sketch<'a>,
+        gate: &Overfull,
+        holds: i32,
+    ) -> Option<Sketch<'a>> {
         let (triangulation, rise) = (sketch.triangulation, sketch.rise_along(&gate.way));
         let excess = rise.abs() - holds;
         if excess <= 0 {

@@ -1,7 +1,12 @@
 //! What lanes pay for crossing an edge that has no room for the width which they would like to have.
 //!
 //! At the width `w`, an edge of length `l` holds `floor(l / w - e) + 1` lanes, where `e` has a half for each end that
-//! lanes keep clear of. Each lane pays the toll of the widest of three widths at which the edge still holds it.
+//! lanes keep clear of. Let `w` be the lanes' true width, `W > w` the preferred one, and `n_0` and `n_1` what the edge
+//! holds at `W` and at `√(W w)`. Then `n` lanes pay
+//!
+//! ```text
+//! W · (TOLLS[1] · max(0, n - n_0) + (TOLLS[2] - TOLLS[1]) · max(0, n - n_1))
+//! ```
 
 use rustc_hash::FxHashMap;
 
@@ -9,8 +14,8 @@ use super::{Triangulation, Vertex, Way};
 use crate::geometry::tolerance;
 use crate::scene::HalfEdge;
 
-/// The tolls, in roomy widths, for a lane that an edge holds at the roomy width, half-way from that to the true
-/// width, and only at the true width. They must rise, so that the roomy places fill first. Their sizes, the detours
+/// The tolls, in preferred widths, for a lane that an edge holds at `W`, only at `√(W w)`, and only at `w`.
+/// They must rise, so that the widest places fill first. Their sizes, the detours
 /// that are worth taking to avoid a crowded edge, were set by trial.
 const TOLLS: [f64; 3] = [0.0, 1.5, 5.0];
 
@@ -18,13 +23,17 @@ const TOLLS: [f64; 3] = [0.0, 1.5, 5.0];
 #[derive(Clone, Copy)]
 pub(crate) struct Tolls {
     pub(crate) width: f64,
-    pub(crate) roomy: f64,
+    pub(crate) preferred_width: f64,
 }
 
 impl Tolls {
     /// The three tolls, as lengths.
     pub(crate) fn lengths(self) -> [f64; 3] {
-        TOLLS.map(|toll| if self.roomy > self.width { toll * self.roomy } else { 0.0 })
+        TOLLS.map(
+            |toll| {
+                if self.preferred_width > self.width { toll * self.preferred_width } else { 0.0 }
+            },
+        )
     }
 
     /// How many lanes an edge holds for each toll or less.
@@ -32,7 +41,7 @@ impl Tolls {
         let mesh = &triangulation.mesh;
         let ends = [mesh.origin(edge), mesh.target(edge)].map(|it| triangulation.vertices[it]);
         let spare = ends.into_iter().filter(|&it| it != Vertex::Convex).count() as f64 / 2.0;
-        let widths = [self.roomy, (self.roomy * self.width).sqrt(), self.width];
+        let widths = [self.preferred_width, (self.preferred_width * self.width).sqrt(), self.width];
         widths.map(|width| lanes_across(mesh.segment(edge).length() / width - spare))
     }
 
@@ -43,7 +52,9 @@ impl Tolls {
         routes: impl Iterator<Item = &'r Way>,
     ) -> f64 {
         let mut counts = FxHashMap::<HalfEdge, usize>::default();
-        for &edge in routes.filter(|_| self.roomy > self.width).flat_map(|it| &it.crossings) {
+        for &edge in
+            routes.filter(|_| self.preferred_width > self.width).flat_map(|it| &it.crossings)
+        {
             *counts
                 .entry(triangulation.mesh.twin(edge).map_or(edge, |it| it.min(edge)))
                 .or_default() += 1;
@@ -77,7 +88,8 @@ mod tests {
         let route = Way::of_lane(&triangulation, &line(&[[0.0, 10.0], [40.0, 10.0]])).unwrap();
         // The doorway holds one lane at a width of 2, two at √2, and three at 1.
         let paid = |count| {
-            Tolls { width: 1.0, roomy: 2.0 }.of(&triangulation, vec![&route; count].into_iter())
+            Tolls { width: 1.0, preferred_width: 2.0 }
+                .of(&triangulation, vec![&route; count].into_iter())
         };
         assert_eq!([1, 2, 3].map(paid), [0.0, 3.0, 13.0]);
     }

@@ -4,7 +4,7 @@
 //! perturbed is the one with the least
 //!
 //! ```text
-//! cost + WEAR · mean · √tries
+//! cost + RETRY_PENALTY · mean · √tries
 //! ```
 //!
 //! where `mean` is the mean length of the best lanes, and `tries` is how often that minimum has been perturbed.
@@ -18,7 +18,7 @@ use crate::geometry::tolerance;
 use crate::lanes::taut::{TautLane, total_length};
 
 /// A minimum that is longer than the best by a third of a mean lane has its turn after some ten tries of the best.
-const WEAR: f64 = 0.1;
+const RETRY_PENALTY: f64 = 0.1;
 
 /// Perturbed lanes are kept if they exceed the best by less than so many mean lanes,
 const MOST_EXCESS: f64 = 3.0;
@@ -82,7 +82,7 @@ impl<'t, 'a> Explorer<'t, 'a> {
         let Self { descent, minima, random } = self;
         let Minimum { lanes: best, cost: least, .. } = &minima[0];
         let (least, mean) = (*least, total_length(best) / best.len() as f64);
-        let rank = |it: &Minimum| it.cost + WEAR * mean * f64::from(it.tries).sqrt();
+        let rank = |it: &Minimum| it.cost + RETRY_PENALTY * mean * f64::from(it.tries).sqrt();
         let Some(start) = minima.iter_mut().min_by(|a, b| rank(a).total_cmp(&rank(b))) else {
             return;
         };

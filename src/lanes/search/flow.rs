@@ -133,8 +133,10 @@ impl<'a> SlotGraph<'a> {
         // The penalty for a lane that is lacking is the greatest cost of a link.
         let scale = GREATEST_COST
             / if doors.is_empty() { component.bounds.diagonal() } else { tightener.penalty() };
-        let (unit, unavoidable) =
-            (width * scale, if doors.is_empty() { 0 } else { 2 * count - tightener.due(count) });
+        let (unit, unavoidable) = (
+            width * scale,
+            if doors.is_empty() { 0 } else { 2 * count - tightener.most_served(count) },
+        );
         let mut graph = Self {
             triangulation,
             scale,
@@ -246,7 +248,7 @@ fn door_nodes(tightener: &Tightener<'_>) -> Vec<(usize, Option<DoorId>)> {
     Vec::from_iter(BTreeSet::from_iter(doors.filter(|it| it.1.is_some())))
 }
 
-/// Up to `most` slots of a half-edge, for lanes of the roomy and the true width.
+/// Up to `most` slots of a half-edge, for lanes of the preferred and the true width.
 fn slots(
     triangulation: &Triangulation<'_>,
     edge: HalfEdge,

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::boundary::Boundary;
+use super::boundary::WallsAndDoors;
 use super::limit::Limit;
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 use crate::scene::Role;
@@ -70,7 +70,7 @@ impl Bands {
     /// Bands along the lanes, each of whose nodes is like `template`.
     pub(super) fn new(
         lanes: &[Polyline],
-        boundary: &Boundary<'_>,
+        boundary: &WallsAndDoors<'_>,
         radius: f64,
         template: BandNode,
     ) -> Self {
@@ -135,7 +135,7 @@ impl Bands {
     }
 
     /// The direction in which a node moves.
-    pub(super) fn axis(&self, node: usize, boundary: &Boundary<'_>) -> Point {
+    pub(super) fn axis(&self, node: usize, boundary: &WallsAndDoors<'_>) -> Point {
         match self.nodes[node].door {
             Some(door) => boundary.edges[door].segment.vector().unit(),
             None => self.tangent(node).left(),
@@ -144,7 +144,7 @@ impl Bands {
 
     /// The moves along its axis that are open to a node: its stride each way, but into a bend at most
     /// `min(l_0, l_1) / (2 |θ|)`, half the radius of curvature. `θ` is its turn, and `l_0` and `l_1` are its edges.
-    pub(super) fn freedom(&self, node: usize, boundary: &Boundary<'_>) -> Range<f64> {
+    pub(super) fn freedom(&self, node: usize, boundary: &WallsAndDoors<'_>) -> Range<f64> {
         let (stride, BandNode { at, door, .. }) = (self.stride(node), self.nodes[node]);
         let [arriving, leaving] = self.legs(node).map(Point::length);
         if let Some(door) = door {
@@ -158,7 +158,13 @@ impl Bands {
     }
 
     /// Moves a node along its axis.
-    pub(super) fn shift(&mut self, node: usize, axis: Point, by: f64, boundary: &Boundary<'_>) {
+    pub(super) fn shift(
+        &mut self,
+        node: usize,
+        axis: Point,
+        by: f64,
+        boundary: &WallsAndDoors<'_>,
+    ) {
         let node = &mut self.nodes[node];
         match node.door {
             Some(door) => {
@@ -170,7 +176,7 @@ impl Bands {
     }
 
     /// Hands each end that has come to a door's corner to the edge beyond, if that faces its lane.
-    pub(super) fn pass_door_corners(&mut self, boundary: &Boundary<'_>, snap: f64) {
+    pub(super) fn pass_door_corners(&mut self, boundary: &WallsAndDoors<'_>, snap: f64) {
         for node in 0..self.nodes.len() {
             let BandNode { at, door: Some(door), .. } = self.nodes[node] else { continue };
             // At an end, one of `before` and `after` is the node itself.
@@ -188,7 +194,7 @@ impl Bands {
     }
 
     /// Drops the nodes that end an edge which is too short, where the band moves little by that.
-    pub(super) fn coarsen(&mut self, boundary: &Boundary<'_>) {
+    pub(super) fn coarsen(&mut self, boundary: &WallsAndDoors<'_>) {
         let mut kept: Vec<BandNode> = Vec::new();
         for lane in self.lanes() {
             let (mut from, last) = (0, lane.len() - 1);
@@ -211,13 +217,13 @@ impl Bands {
     }
 
     /// Whether a chord can stand for the stretch of a band through these nodes.
-    fn may_cut(&self, chord: Segment, nodes: &[BandNode], boundary: &Boundary<'_>) -> bool {
+    fn may_cut(&self, chord: Segment, nodes: &[BandNode], boundary: &WallsAndDoors<'_>) -> bool {
         nodes.iter().all(|node| chord.distance(node.at) <= COARSENING * self.radius)
             && boundary.first_door(chord.a, chord.b).is_none()
     }
 
     /// Lays out edges of one length where the bands have shorter ones, and move little by that.
-    pub(super) fn resample(&mut self, length: f64, boundary: &Boundary<'_>) {
+    pub(super) fn resample(&mut self, length: f64, boundary: &WallsAndDoors<'_>) {
         let mut nodes = Vec::new();
         for lane in self.lanes() {
             let marks = polyline::marks(&Vec::from_iter(lane.iter().map(|node| node.at)));
@@ -281,7 +287,12 @@ impl Bands {
 
 /// Slides a point along its door, as far as the door's end or a sharp corner. Returns its edge,
 /// its place, and how far it came.
-fn slid(boundary: &Boundary<'_>, mut door: usize, mut at: Point, by: f64) -> (usize, Point, f64) {
+fn slid(
+    boundary: &WallsAndDoors<'_>,
+    mut door: usize,
+    mut at: Point,
+    by: f64,
+) -> (usize, Point, f64) {
     let mut left = by.abs();
     loop {
         let edge = &boundary.edges[door];

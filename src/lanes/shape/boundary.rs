@@ -5,7 +5,7 @@ use crate::scene::{Component, DoorId, Role, Scene};
 
 /// An edge with free space on its left, and the corner that it starts at.
 #[derive(Clone, Copy)]
-pub(super) struct Edge {
+pub(super) struct BoundaryEdge {
     pub(super) segment: Segment,
     pub(super) previous: usize,
     pub(super) next: usize,
@@ -19,7 +19,7 @@ pub(super) struct Edge {
     pub(super) is_inner: bool,
 }
 
-impl Edge {
+impl BoundaryEdge {
     /// What lanes must keep their radius from: a wall, the corner alone, or nothing.
     pub(super) fn solid(&self) -> Option<Segment> {
         let Segment { a, b } = self.segment;
@@ -43,9 +43,9 @@ pub(super) struct Geodesic {
 }
 
 /// The edges of all components that have lanes.
-pub(crate) struct Boundary<'a> {
+pub(crate) struct WallsAndDoors<'a> {
     components: &'a [&'a Component],
-    pub(super) edges: Vec<Edge>,
+    pub(super) edges: Vec<BoundaryEdge>,
     index: Bvh,
     pub(super) covered_walls: &'a [Segment],
     /// The numbers of the edges that are doors, and an index of those.
@@ -58,12 +58,12 @@ pub(crate) struct Boundary<'a> {
     pub(crate) keeps_doors: bool,
 }
 
-impl<'a> Boundary<'a> {
+impl<'a> WallsAndDoors<'a> {
     pub(crate) fn new(scene: &'a Scene, components: &'a [&'a Component]) -> Self {
         let (mut edges, diagonal) = (Vec::new(), scene.diagonal());
         for component in components {
             let first = edges.len();
-            edges.extend(component.corner_ids().map(|id| Edge {
+            edges.extend(component.corner_ids().map(|id| BoundaryEdge {
                 segment: component.edge(id),
                 previous: first + component.corners[id].previous.index(),
                 next: first + component.corners[id].next.index(),
@@ -89,7 +89,7 @@ impl<'a> Boundary<'a> {
     }
 
     /// The edges that come within `reach` of a segment, and some others.
-    pub(super) fn near(&self, line: Segment, reach: f64) -> impl Iterator<Item = &Edge> {
+    pub(super) fn near(&self, line: Segment, reach: f64) -> impl Iterator<Item = &BoundaryEdge> {
         self.index.search(move |_, rect| line.nears(rect, reach)).map(|edge| &self.edges[edge])
     }
 
@@ -111,7 +111,7 @@ impl<'a> Boundary<'a> {
     }
 
     /// Whether a lane may be redrawn to end on a door edge.
-    pub(super) fn may_end_on(&self, lane: &[Point], edge: &Edge) -> bool {
+    pub(super) fn may_end_on(&self, lane: &[Point], edge: &BoundaryEdge) -> bool {
         let own = |role: Role| match (role, lane) {
             (Role::Source, &[end, next, ..]) | (Role::Sink, &[.., next, end]) => {
                 self.door_at(role, end, next)
@@ -153,7 +153,7 @@ impl<'a> Boundary<'a> {
         let line = Segment::new(p, q);
         let leaves_by = |&door: &usize| {
             let edge = &self.edges[door];
-            let is_behind = |edge: &Edge| edge.height(q) < -self.snap;
+            let is_behind = |edge: &BoundaryEdge| edge.height(q) < -self.snap;
             // From a corner, the way may run behind the line of one edge and still be on the floor.
             let passes_beside = [
                 (edge, edge.previous, edge.segment.a),
@@ -224,7 +224,7 @@ mod tests {
         let zone = Door::zone(Area::from(rect(8.0, 3.0, 12.0, 5.0)));
         let scene = crate::Scene::new(&room(20.0, 8.0).with_source(zone)).unwrap();
         let components = [&scene.components[0]];
-        let boundary = Boundary::new(&scene, &components);
+        let boundary = WallsAndDoors::new(&scene, &components);
         let way = |p: [f64; 2], q: [f64; 2]| boundary.way(p.into(), q.into(), 3.0);
         assert_near(way([11.0, 5.0], [12.0, 4.5]).unwrap().length, 1.5, 1e-12);
         assert_near(way([12.0, 5.0], [12.0, 4.5]).unwrap().length, 0.5, 1e-12);

@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use super::bands::Bands;
-use super::boundary::{Boundary, Edge};
+use super::boundary::{BoundaryEdge, WallsAndDoors};
 use crate::geometry::{Bvh, Point, Rect, Segment};
 
 /// So many nodes or corners are handed to a thread at a time. A round number that only affects speed: small programs
@@ -43,7 +43,7 @@ pub(super) struct Contact {
     pub(super) gap: f64,
 }
 
-pub(super) fn contacts(bands: &Bands, boundary: &Boundary<'_>) -> Vec<Contact> {
+pub(super) fn contacts(bands: &Bands, boundary: &WallsAndDoors<'_>) -> Vec<Contact> {
     let nodes = 0..bands.nodes.len();
     let reaches: Vec<f64> =
         nodes.clone().map(|node| bands.clearance(node) + bands.stride(node)).collect();
@@ -67,7 +67,7 @@ pub(super) fn contacts(bands: &Bands, boundary: &Boundary<'_>) -> Vec<Contact> {
 
 struct ContactFinder<'a> {
     bands: &'a Bands,
-    boundary: &'a Boundary<'a>,
+    boundary: &'a WallsAndDoors<'a>,
     /// For the edge that leaves each node, its clearance and its stride together.
     reaches: Vec<f64>,
     /// Those edges, each grown by its reach.
@@ -119,7 +119,7 @@ impl ContactFinder<'_> {
     }
 
     /// The corner is the one that the edge starts at.
-    fn corner_to_lanes(&self, edge: &Edge, found: &mut Vec<Contact>) {
+    fn corner_to_lanes(&self, edge: &BoundaryEdge, found: &mut Vec<Contact>) {
         let (corner, previous) = (edge.segment.a, &self.boundary.edges[edge.previous]);
         let ends_a_wall = edge.is_on_site && edge.role.or(previous.role).is_some();
         if !edge.is_reflex && !ends_a_wall {
@@ -134,7 +134,8 @@ impl ContactFinder<'_> {
             let is_behind = edge.height(foot) < 0.0 && previous.height(foot) < 0.0;
             if !edge.is_on_site {
                 let sign = if is_behind && self.has_strayed(foot, gap) { -1.0 } else { 1.0 };
-                // An edge from a door is free to leave that door at any angle.
+                // An edge from a door is free to leave that door at any angle. An end within `r / 8` of the
+                // corner counts as on it; that was set by trial.
                 let starts_here = [node, self.bands.after(node)].into_iter().any(|end| {
                     let end = &self.bands.nodes[end];
                     end.door.is_some()
@@ -250,9 +251,9 @@ pub(super) fn linked(
         }
     }
     // Lengths that are not negative are in the order of their bits.
-    let mut due: BinaryHeap<(u64, usize)> = seeds.map(|seed| (reach.to_bits(), seed)).collect();
+    let mut pending: BinaryHeap<(u64, usize)> = seeds.map(|seed| (reach.to_bits(), seed)).collect();
     let mut is_reached = vec![false; bands.nodes.len()];
-    while let Some((left, node)) = due.pop() {
+    while let Some((left, node)) = pending.pop() {
         if std::mem::replace(&mut is_reached[node], true) {
             continue;
         }
@@ -261,7 +262,7 @@ pub(super) fn linked(
             .into_iter()
             .zip(bands.legs(node).map(Point::length));
         let steps = along.chain(across[node].iter().map(|&other| (other, bands.radius / 2.0)));
-        due.extend(
+        pending.extend(
             steps
                 .filter(|&(other, step)| step < left && !is_reached[other])
                 .map(|(other, step)| ((left - step).to_bits(), other)),

@@ -1,7 +1,7 @@
 //! A limit on the margin that rises along a lane from the place that sets it.
 
-/// The tangent of the angle at which the outermost lane of a fan of `n` with the clearance `c`, `(n - 1) c` from its middle, leaves
-/// that: 27 degrees. Set by trial: more makes sharper bends, and less a longer stretch without the margin.
+/// The greatest slope at which the outermost of some diverging lanes leaves their middle line: `tan 27°`. Set by
+/// trial: more makes sharper bends, and less a longer stretch without the margin.
 pub(super) const FAN: f64 = 0.5;
 
 /// A margin at one place, and how fast it may rise from there along the lane.

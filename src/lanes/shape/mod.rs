@@ -22,7 +22,7 @@ mod sharing;
 mod solver;
 mod straighten;
 
-pub(crate) use boundary::Boundary;
+pub(crate) use boundary::WallsAndDoors;
 pub(crate) use obstacles::Obstacles;
 pub(crate) use relax::Relaxation;
 pub(crate) use room::measure;

@@ -12,8 +12,8 @@
 //! ```text
 //!               h(x)                                      price
 //! step          x_i - lo_i  and  hi_i - x_i               CLEARANCE_PRICE
-//! clearance     g - k r                                   CLEARANCE_PRICE
-//! turning       a ((l_0 + l_1) / 2T ± θ)                  TURN_PRICE · T / a
+//! clearance     g - SHAPED · k r                          CLEARANCE_PRICE
+//! turning       a (θ_max ± θ)                             min(TURN_PRICE · T / a, CLEARANCE_PRICE / 10)
 //! margin        g - k r - m                               MARGIN_PRICE or TIGHT_PRICE, times margin_weight
 //! ```
 //!
@@ -21,14 +21,15 @@
 //! - `g` is the gap of a contact and `r` the radius. `k` is 1 at a wall and 2 between lanes, and `m` is the sum of
 //!   the margins of those `k` lanes.
 //! - `θ` is the turn at a node, `l_0` and `l_1` are the lengths of its edges, `a` is the lesser, and `T` is the
-//!   turning radius.
+//!   turning radius. `θ_max = (l_0 + l_1) / 2T`, with each length capped at `Turning::longest_edge`. For a sharp turn
+//!   it is raised to that of [`GENTLE_TURN`].
 //!
 //! Penalties are used because the constraints may have no common solution, as in a bend that is too tight. They are
 //! exact: a constraint holds if its multiplier is below its price. So the margin is given up first, then turning,
 //! and clearance last. For scale, a band that bends by a small `θ` at a contact adds about `θ` to its multiplier.
 
 use super::bands::Bands;
-use super::boundary::Boundary;
+use super::boundary::WallsAndDoors;
 use super::contacts::{BandPoint, Contact, Other};
 use super::solver::{Constraint, Form, QuadraticProgram, single};
 use crate::geometry::{Point, tolerance};
@@ -85,7 +86,7 @@ pub(super) struct Model {
 impl Model {
     pub(super) fn new(
         bands: &Bands,
-        boundary: &Boundary<'_>,
+        boundary: &WallsAndDoors<'_>,
         contacts: &[Contact],
         turning: Turning,
         holds_margin: bool,

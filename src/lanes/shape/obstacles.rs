@@ -3,7 +3,7 @@
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use super::boundary::Boundary;
+use super::boundary::WallsAndDoors;
 use crate::geometry::{Point, Polyline, Rect, Segment, polyline};
 
 /// A piece of a wall or of a lane.
@@ -29,7 +29,7 @@ pub(crate) struct Obstacles {
 }
 
 impl Obstacles {
-    pub(crate) fn new(boundary: &Boundary<'_>, lanes: &[Polyline], piece: f64) -> Self {
+    pub(crate) fn new(boundary: &WallsAndDoors<'_>, lanes: &[Polyline], piece: f64) -> Self {
         let walls = boundary.edges.iter().filter_map(|edge| Some((edge.solid()?, None)));
         let lanes = lanes.iter().enumerate().flat_map(|(lane, points)| {
             polyline::segments(points).map(move |segment| (segment, Some(lane)))

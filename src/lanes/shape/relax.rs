@@ -15,7 +15,7 @@
 
 use super::Shape;
 use super::bands::{BandNode, Bands, SPLIT};
-use super::boundary::Boundary;
+use super::boundary::WallsAndDoors;
 use super::contacts::{Contact, Other, contacts, linked};
 use super::limit::Limit;
 use super::model::{Model, Turning};
@@ -33,7 +33,7 @@ const LEAST_TRUST: f64 = 0.02;
 
 /// Once the mean move is below this many radii, margins that are not met are lowered. Sooner, they would be lowered
 /// for bands that are still moving apart; later, rounds are wasted.
-const SPREAD: f64 = 0.15;
+const NEARLY_AT_REST: f64 = 0.15;
 
 /// A cap on the rounds of `settle`. Bands that still move by then are closed as they are.
 const FREE_ROUNDS: usize = 30;
@@ -46,7 +46,7 @@ const CLOSING_ROUNDS: usize = 10;
 const MOST_CONTACTS: usize = 24;
 
 /// A fault of more than this, in radii, is more than the error of the last step, and is not left to `close`.
-const GRAVE_FAULT: f64 = 0.03;
+const LARGE_FAULT: f64 = 0.03;
 
 /// To mend a fault, the nodes within `FAULT_REACH · (T + 2r)` of it move, for the turning radius `T`. Fewer may not
 /// span the bend; more make the program larger.
@@ -77,7 +77,7 @@ const LEAST_EDGES: [f64; 2] = [0.4, 0.025];
 
 /// Bands with their demands.
 pub(crate) struct Relaxation<'a> {
-    boundary: &'a Boundary<'a>,
+    boundary: &'a WallsAndDoors<'a>,
     bands: Bands,
     margin: f64,
     turning: Turning,
@@ -88,7 +88,7 @@ pub(crate) struct Relaxation<'a> {
 impl<'a> Relaxation<'a> {
     /// Bands along valid lanes, which keep a margin of about `kept` already.
     pub(crate) fn new(
-        boundary: &'a Boundary<'a>,
+        boundary: &'a WallsAndDoors<'a>,
         lanes: &[Polyline],
         shape: Shape,
         kept: f64,
@@ -163,7 +163,7 @@ impl<'a> Relaxation<'a> {
             self.remesh();
             let contacts = contacts(&self.bands, self.boundary);
             if self.margin > 0.0 {
-                if mean_move < SPREAD * radius {
+                if mean_move < NEARLY_AT_REST * radius {
                     lower_unmet_margins(&mut self.bands, &contacts);
                 }
                 share_out(&mut self.bands, &contacts, self.margin);
@@ -172,7 +172,7 @@ impl<'a> Relaxation<'a> {
             holds_margin |= stalled >= PATIENCE / 2;
             let model =
                 Model::new(&self.bands, self.boundary, &contacts, self.turning, holds_margin);
-            let grave = if self.turning.is_required { GRAVE_FAULT * radius } else { f64::INFINITY };
+            let grave = if self.turning.is_required { LARGE_FAULT * radius } else { f64::INFINITY };
             let fault: f64 = model.faults.iter().filter(|&&fault| fault > grave).sum();
             let is_at_rest = mean_move < AT_REST * radius;
             if is_at_rest && fault == 0.0 {
@@ -314,7 +314,7 @@ mod tests {
         let plan = Plan::default().with_domain(rect(-1000.0, -4.0, 1000.0, 4.0));
         let scene = Scene::new(&plan.with_source(Side::Left).with_sink(Side::Right)).unwrap();
         let components = [&scene.components[0]];
-        let boundary = Boundary::new(&scene, &components);
+        let boundary = WallsAndDoors::new(&scene, &components);
         let lane = |x: f64, y: f64| line(&[[-1000.0, y], [x, y], [1000.0, y]]);
         let shape = Shape { radius: 0.5, margin: 0.1, turn_radius: 0.0, min_edge: 0.0 };
         let relaxation = Relaxation::new(

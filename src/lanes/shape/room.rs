@@ -9,7 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Shape;
-use super::boundary::{Boundary, Geodesic};
+use super::boundary::{Geodesic, WallsAndDoors};
 use super::obstacles::{ObstaclePiece, Obstacles, equal_parts};
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 
@@ -27,10 +27,15 @@ pub(crate) struct LaneRoom {
 }
 
 /// The room of each lane. Solids count in a straight line, also through a zone.
-pub(crate) fn measure(boundary: &Boundary<'_>, lanes: &[Polyline], shape: Shape) -> Vec<LaneRoom> {
+pub(crate) fn measure(
+    boundary: &WallsAndDoors<'_>,
+    lanes: &[Polyline],
+    shape: Shape,
+) -> Vec<LaneRoom> {
     let full = tolerance::CLEARANCE * (shape.radius + shape.margin);
+    // The least length bounds the size of the index, and bears only on speed.
     let piece = (PIECE * full).max(boundary.diagonal / 256.0);
-    let ruler = Ruler {
+    let index = ClearanceIndex {
         boundary,
         obstacles: Obstacles::new(boundary, lanes, piece).with_walls(boundary.covered_walls),
     };
@@ -38,21 +43,21 @@ pub(crate) fn measure(boundary: &Boundary<'_>, lanes: &[Polyline], shape: Shape)
         let pieces: Vec<Segment> =
             polyline::segments(points).flat_map(|edge| equal_parts(edge, piece)).collect();
         let crowded: f64 =
-            pieces.iter().map(|&piece| ruler.crowded_length(lane, piece, full)).sum();
+            pieces.iter().map(|&piece| index.crowded_length(lane, piece, full)).sum();
         LaneRoom {
-            clearance: ruler.least_clearance(lane, &pieces, shape.radius),
+            clearance: index.least_clearance(lane, &pieces, shape.radius),
             margin_share: (1.0 - crowded / polyline::length(points)).clamp(0.0, 1.0),
         }
     };
     lanes.par_iter().enumerate().map(room).collect()
 }
 
-struct Ruler<'a> {
-    boundary: &'a Boundary<'a>,
+struct ClearanceIndex<'a> {
+    boundary: &'a WallsAndDoors<'a>,
     obstacles: Obstacles,
 }
 
-impl Ruler<'_> {
+impl ClearanceIndex<'_> {
     /// The clearance that an obstacle leaves a piece of a lane, if that is less than `limit`.
     fn clearance(&self, piece: Segment, obstacle: &ObstaclePiece, limit: f64) -> Option<f64> {
         let (bridge, reach) = (piece.bridge(obstacle.segment), limit * obstacle.clearances());
@@ -144,7 +149,7 @@ mod tests {
             crate::Scene::new(&room(20.0, 8.0).with_obstacle(rect(8.0, 0.0, 12.0, 3.0))).unwrap();
         let (components, lanes) = ([&scene.components[0]], [line(&[[0.0, 3.6], [20.0, 3.6]])]);
         let shape = Shape { radius: 0.5, margin: 0.5, turn_radius: 0.0, min_edge: 0.0 };
-        let room = measure(&Boundary::new(&scene, &components), &lanes, shape)[0];
+        let room = measure(&WallsAndDoors::new(&scene, &components), &lanes, shape)[0];
         assert_near(room.clearance, 0.6, 1e-12);
         assert_near(room.margin_share, 1.0 - (4.0 + 2.0 * 0.8) / 20.0, 1e-3);
     }

@@ -1,8 +1,13 @@
-//! As many lanes as can keep a turning radius.
+//! As many lanes as can keep a turning radius `T`.
+//!
+//! 1. With a margin, routes that have room for it are bent. If all can turn, that is the answer.
+//! 2. Otherwise the lanes are bent with no margin, and a lane that cannot turn is left out until the rest can.
+//! 3. `best` then seeks routes for one more lane at a time, at radii up to `r + TURNING_ROOM · T`.
+//! 4. The margin is added last, so it costs no lane.
 
 use super::{Shaped, Shaper, Unshaped, relaxed_where_valid, remark_on_margin};
 use crate::geometry::{Point, Polyline};
-use crate::lanes::Wish;
+use crate::lanes::LaneSpec;
 use crate::lanes::shape::{Relaxation, Shape, short_edges};
 use crate::{Result, Shorten};
 
@@ -70,7 +75,7 @@ impl Shaper<'_> {
         // A few lanes take the shortest routes, which may be the most crooked.
         if best.lines.len() < wanted
             && self.finder.options.count.is_some()
-            && let Some(all) = self.finder.lines(Wish::new(self.shape.radius, None))?
+            && let Some(all) = self.finder.lines(LaneSpec::new(self.shape.radius, None))?
             && all.len() > wanted
             && let Shaped { lines, .. } = self.bent(all)
             && lines.len() > best.lines.len()

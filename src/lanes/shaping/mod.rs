@@ -1,13 +1,17 @@
 //! Chooses the routes that lanes are shaped on, shapes them, and checks what comes of it.
+//!
+//! Shaping cannot change a route, so routes are chosen first. For `n` lanes of radius `r` with the margin `M`,
+//! bisection finds the largest `ρ` in `r..=r + M` at which `n` lanes fit, and the routes are those of that radius. If
+//! `ρ < r + M`, `Relaxation` adds the rest of the margin wherever there is room.
 
 mod curved;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{Counter, Finder, Part, Wish};
+use super::{Counter, Finder, LaneSpec, Part};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
-use crate::lanes::shape::{Boundary, Relaxation, Shape, short_edges, straighten};
+use crate::lanes::shape::{Relaxation, Shape, WallsAndDoors, short_edges, straighten};
 use crate::verify::{Checker, Fault};
 use crate::{Remark, RemarkKind, Result};
 
@@ -38,7 +42,7 @@ struct Unshaped {
 pub(crate) struct Shaper<'a> {
     finder: &'a Finder<'a>,
     counter: &'a Counter<'a>,
-    boundary: &'a Boundary<'a>,
+    boundary: &'a WallsAndDoors<'a>,
     shape: Shape,
     /// How well the lanes that were given serve the doors, and their number. Other routes for as many must do as well.
     served: (usize, usize),
@@ -55,7 +59,7 @@ impl Shaper<'_> {
         lines: Vec<Polyline>,
     ) -> Result<Shaped> {
         let usable = Vec::from_iter(parts.iter().map(|it| &*it.usable));
-        let boundary = &mut Boundary::new(finder.scene, &usable);
+        let boundary = &mut WallsAndDoors::new(finder.scene, &usable);
         boundary.keeps_doors = finder.options.each.is_some();
         let checker = finder.checker(shape.radius)?.with_turn_radius(shape.turn_radius);
         let shaper = Shaper {
@@ -96,11 +100,13 @@ impl Shaper<'_> {
         };
         let (full, has_room) = (radius + margin, |it| Ok(self.counter.room(it)? >= count));
         if has_room(full)?
-            && let Some(lines) = finder.lines(Wish::new(full, Some(count)))?.filter(serves)
+            && let Some(lines) = finder.lines(LaneSpec::new(full, Some(count)))?.filter(serves)
         {
             return Ok(Some(Unshaped { lines, margin }));
         }
-        let at = |sure| finder.lines(Wish { roomy: full, ..Wish::new(sure, Some(count)) });
+        let at = |sure| {
+            finder.lines(LaneSpec { preferred_radius: full, ..LaneSpec::new(sure, Some(count)) })
+        };
         let mut sure = widest(radius..full, has_room)?;
         let mut lines = at(sure)?;
         // Labels have room wherever lanes do, and seldom anywhere else.
@@ -200,7 +206,7 @@ fn widest(mut radii: Range<f64>, fits: impl Fn(f64) -> Result<bool>) -> Result<f
 /// back as they were, and for each the place of
 /// that fault is returned.
 fn relaxed_where_valid(
-    boundary: &Boundary<'_>,
+    boundary: &WallsAndDoors<'_>,
     checker: Checker<'_>,
     lines: &[Polyline],
     shape: Shape,

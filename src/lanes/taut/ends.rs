@@ -16,12 +16,12 @@ use crate::geometry::{Rect, tolerance};
 use crate::lanes::routes::{End, Triangulation, Vertex, Way};
 use crate::scene::{CornerId, HalfEdge, Role};
 
-/// The samples of `ν` that tell what an end gains as it slides.
+/// The samples of `ν` that tell what an end gains as it slides. Set by trial.
 const SAMPLES: u32 = 32;
 
-/// An end's rate gains `INERTIA · (s - s_before) / w`. On a straight edge `ν` is constant, and an end that is as
+/// An end's rate gains `PROXIMAL_WEIGHT · (s - s_before) / w`. On a straight edge `ν` is constant, and an end that is as
 /// good anywhere would otherwise drift to one side. It is far below any angle that matters.
-const INERTIA: f64 = 1e-7;
+const PROXIMAL_WEIGHT: f64 = 1e-7;
 
 /// Door edges that follow each other at reflex vertices.
 pub(crate) struct Rim {
@@ -71,7 +71,7 @@ impl Rim {
     }
 
     /// How far from its start and its end a lane must stay.
-    fn margins(&self, triangulation: &Triangulation<'_>, width: f64) -> [f64; 2] {
+    fn end_clearances(&self, triangulation: &Triangulation<'_>, width: f64) -> [f64; 2] {
         let mesh = &triangulation.mesh;
         let ends = [mesh.origin(self.edges[0]), mesh.target(self.edges[self.edges.len() - 1])];
         ends.map(|end| triangulation.site(end).map_or(0.0, |_| width / 2.0))
@@ -95,7 +95,7 @@ impl Rim {
     /// As many ends as the rim has room for, evenly spaced. On a closed rim they lie symmetrically
     /// about the middle of its longest edge.
     pub(crate) fn spaced_ends(&self, triangulation: &Triangulation<'_>, width: f64) -> Vec<End> {
-        let [first, last] = self.margins(triangulation, width);
+        let [first, last] = self.end_clearances(triangulation, width);
         let usable = self.length() - first - last;
         let (gaps, edges) = (
             (usable / width).floor(),
@@ -152,7 +152,9 @@ impl Rim {
     fn best_start(&self, block: &[RimPlace], width: f64, limits: [f64; 2]) -> f64 {
         let rate = |start: f64| -> f64 {
             let places = (0..).map(|index| start + f64::from(index) * width).zip(block);
-            places.map(|(s, it)| self.normal_at(s) - it.theta + INERTIA * (s - it.s) / width).sum()
+            places
+                .map(|(s, it)| self.normal_at(s) - it.theta + PROXIMAL_WEIGHT * (s - it.s) / width)
+                .sum()
         };
         let (mut low, mut high) = (limits[0], limits[1] - (block.len() - 1) as f64 * width);
         while high - low > tolerance::CUT * width {
@@ -167,7 +169,7 @@ impl Rim {
         &self,
         places: Vec<RimPlace>,
         width: f64,
-        margins: [f64; 2],
+        end_clearances: [f64; 2],
     ) -> Vec<(RimPlace, f64)> {
         let mut best = Vec::from_iter(places.iter().map(|place| place.s));
         for (index, place) in places.iter().enumerate() {
@@ -175,7 +177,7 @@ impl Rim {
                 true => {
                     [best[best.len() - 1] - self.length() + width, best[0] + self.length() - width]
                 }
-                false => [margins[0], self.length() - margins[1]],
+                false => [end_clearances[0], self.length() - end_clearances[1]],
             };
             let low = index.checked_sub(1).map_or(first, |before| best[before] + width);
             let high = best.get(index + 1).map_or(last, |after| after - width);
@@ -189,13 +191,13 @@ impl Rim {
         &self,
         places: Vec<RimPlace>,
         width: f64,
-        margins: [f64; 2],
+        end_clearances: [f64; 2],
     ) -> Vec<(RimPlace, f64)> {
         let (length, turn) = self.marks[self.edges.len()];
         let turns = places.iter().map(|it| it.theta.abs() / turn + 3.0).fold(0.0, f64::max);
         let limits = match self.is_closed {
             true => [-turns * length, turns * length],
-            false => [margins[0], length - margins[1]],
+            false => [end_clearances[0], length - end_clearances[1]],
         };
         let mut blocks: Vec<(Vec<RimPlace>, f64)> = Vec::new();
         let overlap =
@@ -285,7 +287,7 @@ pub(super) fn slid(
         let oriented = |route: &Way| if is_source { route.reversed(mesh) } else { route.clone() };
         let places = rim.places(triangulation, lanes);
         let best = if matches!(push, Push::Neighbours) { Rim::regression } else { Rim::in_turn };
-        for (place, best) in best(rim, places, width, rim.margins(triangulation, width)) {
+        for (place, best) in best(rim, places, width, rim.end_clearances(triangulation, width)) {
             let s = place.s + share * (best - place.s);
             let ((turns, edge), mut route) = (rim.edge_at(s), oriented(&routes[place.lane]));
             let steps =

@@ -29,7 +29,7 @@ use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::scene::{CornerId, DoorId, HalfEdge};
 
 /// Lanes go to another core only in batches whose size times the number of triangles is this large.
-/// With fewer, handing the work over takes longer than doing it.
+/// With fewer, handing the work over takes longer than doing it. Set by trial.
 const PARALLEL: usize = 10_000;
 
 /// The ends slide at most this often. Headings change little as they do, so two or three suffice.
@@ -88,7 +88,7 @@ pub(super) struct Tightener<'a> {
     open_space: Vec<f64>,
     pub(super) width: f64,
     /// The width that lanes would like to have.
-    roomy: f64,
+    preferred_width: f64,
     /// How many lanes every door should have.
     pub(super) each: usize,
     door_count: usize,
@@ -109,7 +109,7 @@ impl<'a> Tightener<'a> {
             rims,
             rim_of,
             width,
-            roomy: width,
+            preferred_width: width,
             each: 0,
             door_count: demand::counts(doors).len(),
         }
@@ -119,12 +119,12 @@ impl<'a> Tightener<'a> {
         Self { each: each.min(crate::limits::LANES), ..self }
     }
 
-    pub(super) fn with_roomy(self, roomy: f64) -> Self {
-        Self { roomy, ..self }
+    pub(super) fn with_preferred_width(self, preferred_width: f64) -> Self {
+        Self { preferred_width, ..self }
     }
 
     pub(super) fn tolls(&self) -> Tolls {
-        Tolls { width: self.width, roomy: self.roomy }
+        Tolls { width: self.width, preferred_width: self.preferred_width }
     }
 
     /// The doors that a route starts and ends at.
@@ -141,15 +141,15 @@ impl<'a> Tightener<'a> {
     }
 
     /// The most that so many lanes could serve, whatever their roles.
-    pub(super) fn due(&self, count: usize) -> usize {
+    pub(super) fn most_served(&self, count: usize) -> usize {
         (self.each * self.door_count).min(2 * count)
     }
 
-    /// What the search minimises: `Σ length + penalty · (due - served)`, where `served` is that of `demand`.
+    /// What the search minimises: `Σ length + penalty · (most_served - served)`, where `served` is that of `demand`.
     pub(super) fn cost(&self, lanes: &[TautLane]) -> f64 {
         let ends =
             lanes.iter().filter(|_| self.each > 0).flat_map(|lane| self.doors_of(&lane.route));
-        let lacking = self.due(lanes.len()) - demand::served(ends, self.each);
+        let lacking = self.most_served(lanes.len()) - demand::served(ends, self.each);
         total_length(lanes) + self.penalty() * lacking as f64
     }
 
@@ -241,6 +241,7 @@ impl<'a> Tightener<'a> {
             let turns = path.discs.iter().enumerate().map(turn).collect();
             TautLane { route: puller.route(), turns, length: path.length(), path }
         });
+        // A lift is counted as four triangles looked at: a rough weight, set by trial.
         (lane, 4 * puller.cover.lifts.len())
     }
 

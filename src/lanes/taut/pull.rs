@@ -10,9 +10,9 @@ use rustc_hash::FxHashMap;
 use super::funnel::bends;
 use super::path::{CutDiscs, Disc, DiscOverlap, TautPath};
 use super::puller::{Puller, Stop};
-use super::survey::Finding;
+use super::survey::SurveyResult;
 use crate::geometry::{Point, Segment, tolerance};
-use crate::lanes::routes::{Side, Vertex, Way};
+use crate::lanes::routes::{CoverEdge, Vertex, Way};
 use crate::scene::Role;
 
 /// The passes of one step. Each takes in the worst disc of every link, which halves what is left. So the cap is
@@ -96,23 +96,26 @@ impl Puller<'_> {
             let (mut cuts, mut lost) = (Vec::<(usize, CutDiscs)>::new(), None);
             let was_clear: Vec<bool> = path.links.iter().map(|link| link.is_clear).collect();
             for link in 0..path.links.len() {
-                let mut finding =
-                    if was_clear[link] { Finding::Clear } else { self.survey_link(&path, link) };
-                if let Finding::Lost = finding {
+                let mut finding = if was_clear[link] {
+                    SurveyResult::Clear
+                } else {
+                    self.survey_link(&path, link)
+                };
+                if let SurveyResult::Lost = finding {
                     lost = Some(path.segment(link).a);
                 }
                 let is_new_arc = link > 0 && !(was_clear[link - 1] && was_clear[link]);
                 if is_new_arc
-                    && !matches!(finding, Finding::Cut(_))
+                    && !matches!(finding, SurveyResult::Cut(_))
                     && cuts.last().is_none_or(|cut| cut.0 + 1 < link)
                 {
                     finding = self.survey_arc(&path, link - 1).unwrap_or(finding);
                 }
-                path.links[link].is_clear = matches!(finding, Finding::Clear);
+                path.links[link].is_clear = matches!(finding, SurveyResult::Clear);
                 match finding {
-                    Finding::Door(side) => return Err(Stop::Door(self.ending_at(side))),
-                    Finding::Cut(cut) => cuts.push((link, cut)),
-                    Finding::Clear | Finding::Lost => {}
+                    SurveyResult::Door(side) => return Err(Stop::Door(self.ending_at(side))),
+                    SurveyResult::Cut(cut) => cuts.push((link, cut)),
+                    SurveyResult::Clear | SurveyResult::Lost => {}
                 }
             }
             if cuts.is_empty() {
@@ -158,7 +161,7 @@ impl Puller<'_> {
     }
 
     /// The route that starts at a side if that is a source, and otherwise ends there.
-    fn ending_at(&self, door: Side) -> Way {
+    fn ending_at(&self, door: CoverEdge) -> Way {
         match self.cover.sketch.triangulation.role(self.cover.edge(door)) {
             Some(Role::Source) => self.cover.way(door, self.doors[1]),
             _ => self.cover.way(self.doors[0], door),

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::path::Disc;
 use crate::geometry::{Point, tolerance};
-use crate::lanes::routes::{Cover, Curves, Fit, Side, Strand, Vertex, Way};
+use crate::lanes::routes::{Cover, CoverEdge, Curves, Fit, Strand, Vertex, Way};
 use crate::scene::Role;
 
 /// A route that has crossed each half-edge this often, on average, has no end. A generous cap.
@@ -25,7 +25,7 @@ pub(super) struct Puller<'f> {
     /// The lanes' curves and this one's place on its source edge, if some lane may come near itself.
     curves: Option<(&'f Curves<'f>, u32)>,
     /// The sides by which the lane enters the floor and leaves it.
-    pub(super) doors: [Side; 2],
+    pub(super) doors: [CoverEdge; 2],
     /// See [`open_space`](super::ends::open_space).
     pub(super) open_space: &'f [f64],
     /// A lane's width, and the share of it that the discs have grown to.
@@ -34,7 +34,7 @@ pub(super) struct Puller<'f> {
     /// The lifts at the left and the right end of each edge that the lane crosses.
     pub(super) crossed: Vec<[usize; 2]>,
     /// For each lift, how many widths it is on the lane's left, if that has been asked.
-    levels: Vec<Option<f64>>,
+    known_widths: Vec<Option<f64>>,
 }
 
 impl<'f> Puller<'f> {
@@ -43,15 +43,24 @@ impl<'f> Puller<'f> {
         let mut cover = Cover::new(&fit.sketch, Cow::Borrowed(&fit.places));
         let (door, curves) =
             (cover.root_at_lane(strand), fit.curves.as_ref().map(|it| (it, strand.1)));
-        let (crossed, levels) = (Vec::new(), Vec::new());
-        Self { cover, curves, doors: [door; 2], open_space, width, growth: 0.0, crossed, levels }
+        let (crossed, known_widths) = (Vec::new(), Vec::new());
+        Self {
+            cover,
+            curves,
+            doors: [door; 2],
+            open_space,
+            width,
+            growth: 0.0,
+            crossed,
+            known_widths,
+        }
     }
 
     /// Finds the lane's route, now that the door vertices have moved. It runs between the vertices on
     /// its left and those on its right.
     pub(super) fn find_route(&mut self) -> Result<(), Stop> {
         let (triangulation, mut door) = (self.cover.sketch.triangulation, self.doors[0]);
-        let mut is_forwards = self.level(0) > 0.0;
+        let mut is_forwards = self.widths_left(0) > 0.0;
         // Where a lane all but closes on itself, the sides may send it round a ring for ever.
         let mut steps = 0..MOST_WINDINGS * triangulation.mesh.half_edges().len();
         let stalled = Stop::Stalled(self.cover.lifts[0].at);
@@ -74,13 +83,13 @@ impl<'f> Puller<'f> {
     /// The first side by which the lane enters, from one on along the boundary or back.
     fn entry_from(
         &mut self,
-        mut door: Side,
+        mut door: CoverEdge,
         is_forwards: bool,
         steps: &mut Range<usize>,
-    ) -> Option<Side> {
+    ) -> Option<CoverEdge> {
         steps.find_map(|_| {
             let [origin, target] = [door, door.next()].map(|side| self.cover.origin(side));
-            if self.level(origin) > 0.0 && self.level(target) <= 0.0 {
+            if self.widths_left(origin) > 0.0 && self.widths_left(target) <= 0.0 {
                 return Some(door);
             }
             door = if is_forwards {
@@ -93,10 +102,10 @@ impl<'f> Puller<'f> {
     }
 
     /// Lists the edges that the lane crosses from a side on, and returns the side by which it leaves.
-    fn trace_from(&mut self, mut entry: Side, steps: &mut Range<usize>) -> Option<Side> {
+    fn trace_from(&mut self, mut entry: CoverEdge, steps: &mut Range<usize>) -> Option<CoverEdge> {
         self.crossed = vec![[entry, entry.next()].map(|side| self.cover.origin(side))];
         steps.find_map(|_| {
-            let is_apex_left = self.level(self.cover.origin(entry.previous())) > 0.0;
+            let is_apex_left = self.widths_left(self.cover.origin(entry.previous())) > 0.0;
             let exit = if is_apex_left { entry.next() } else { entry.previous() };
             self.crossed.push([exit.next(), exit].map(|side| self.cover.origin(side)));
             let Some(next) = self.cover.across(exit) else { return Some(exit) };
@@ -110,24 +119,24 @@ impl<'f> Puller<'f> {
     }
 
     /// How many widths a lift is on the lane's left.
-    pub(super) fn level(&mut self, lift: usize) -> f64 {
+    pub(super) fn widths_left(&mut self, lift: usize) -> f64 {
         let own = self.cover.lifts[lift];
         if own.depth == 0.0 && self.curves.is_none() {
             return own.hand * own.lanes;
         }
-        self.levels.resize(self.cover.lifts.len(), None);
-        let level = self.levels[lift].unwrap_or_else(|| {
+        self.known_widths.resize(self.cover.lifts.len(), None);
+        let widths_left = self.known_widths[lift].unwrap_or_else(|| {
             let returns = self.curves.map_or(0, |(curves, place)| {
                 curves.returns_from_lane(
                     place,
-                    &self.cover.way(Side::new(0), own.side),
+                    &self.cover.way(CoverEdge::new(0), own.side),
                     own.hand > 0.0,
                 )
             });
-            self.cover.level(lift) - own.hand * returns as f64
+            self.cover.widths_left(lift) - own.hand * returns as f64
         });
-        self.levels[lift] = Some(level);
-        level
+        self.known_widths[lift] = Some(widths_left);
+        widths_left
     }
 
     /// The radius of a disc that is so many widths from the lane.
@@ -140,9 +149,9 @@ impl<'f> Puller<'f> {
     }
 
     pub(super) fn disc(&mut self, lift: usize) -> Disc {
-        let (level, own) = (self.level(lift), self.cover.lifts[lift]);
-        let radius = if own.kind == Vertex::Convex { 0.0 } else { self.radius(level.abs()) };
-        Disc { lift, centre: own.at, hand: if level > 0.0 { 1.0 } else { -1.0 }, radius }
+        let (widths_left, own) = (self.widths_left(lift), self.cover.lifts[lift]);
+        let radius = if own.kind == Vertex::Convex { 0.0 } else { self.radius(widths_left.abs()) };
+        Disc { lift, centre: own.at, hand: if widths_left > 0.0 { 1.0 } else { -1.0 }, radius }
     }
 
     /// The lifts at the left and the right end of the source's edge (0) or the sink's (1).

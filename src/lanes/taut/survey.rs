@@ -1,8 +1,9 @@
 //! Finds the disc that a link or an arc of a path cuts deepest.
 //!
 //! A *link* is a tangent, and link `i` ends on disc `i`. A *lift* is a vertex of the floor's universal cover. Its
-//! *level* is its distance from this lane in widths, and its *hand* is the sign of that: 1 on the left. Its disc has the
-//! radius `R = growth · |level| · width`, where `pull` raises `growth` from 0 to 1. A disc at `p` is cut by `R - room`:
+//! `widths_left` is its signed distance from this lane in widths, and its *hand* is the sign of that: 1 on the left. Its disc has the
+//! radius `R = growth · |widths_left| · width`, where `pull` raises `growth` from 0 to 1. `Puller::radius` makes that slightly
+//! less, so that an exact fit stays open, and at a convex door vertex `R = 0`. A disc at `p` is cut by `R - room`:
 //!
 //! ```text
 //! room = hand · u × (p - a)    for a link from a with the heading u
@@ -18,13 +19,13 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use super::path::{CutDiscs, Disc, TautPath};
 use super::puller::Puller;
 use crate::geometry::{Point, Segment, tolerance};
-use crate::lanes::routes::{Cover, Lift, Rays, Seen, Side, Window, is_screened};
+use crate::lanes::routes::{Cover, CoverEdge, Lift, RayRange, Rays, Seen, is_screened};
 
-pub(super) enum Finding {
+pub(super) enum SurveyResult {
     Clear,
     Cut(CutDiscs),
     /// The arc leaves the floor through this door.
-    Door(Side),
+    Door(CoverEdge),
     /// The link does not join its discs within the floor, but cuts no disc that it sees.
     Lost,
 }
@@ -42,7 +43,7 @@ impl Puller<'_> {
         for &lift in lifts {
             let Lift { at, lanes, depth, hand, .. } = self.cover.lifts[lift];
             // A door vertex may lie `depth` widths from the node that is `lanes` away. If that is less, it keeps its hand,
-            // and `|level| <= lanes + depth`. So most can be passed over without finding their place.
+            // and `|widths_left| <= lanes + depth`. So most can be passed over without finding their place.
             if depth < lanes && self.radius(lanes + depth) - room(at, hand) <= greatest {
                 continue;
             }
@@ -56,12 +57,13 @@ impl Puller<'_> {
 
     /// Tries in turn the involutes at the link's ends, which may add several discs; the ends of its door; walls that
     /// hide it; and all discs that it sees at right angles.
-    pub(super) fn survey_link(&mut self, path: &TautPath, link: usize) -> Finding {
+    pub(super) fn survey_link(&mut self, path: &TautPath, link: usize) -> SurveyResult {
         let (line, heading) = (path.segment(link), path.links[link].heading);
         let along = |p: Point| heading.dot(p - line.a);
         let room = |p: Point, hand: f64| hand * heading.cross(p - line.a);
         let angle = path.links[link].angle;
-        let found = |disc| Finding::Cut(CutDiscs { discs: vec![disc], angles: vec![angle; 2] });
+        let found =
+            |disc| SurveyResult::Cut(CutDiscs { discs: vec![disc], angles: vec![angle; 2] });
         let (from, to) =
             (link.checked_sub(1).map(|it| path.discs[it]), path.discs.get(link).copied());
         let ends = [(link.wrapping_sub(1), 1.0), (link, -1.0)].into_iter();
@@ -69,7 +71,7 @@ impl Puller<'_> {
             .filter(|end| end.0 < path.discs.len())
             .find_map(|(disc, onwards)| self.involute(path, disc, onwards))
         {
-            return Finding::Cut(cut);
+            return SurveyResult::Cut(cut);
         }
         // Between two discs of one involute a link has all but no length, and nothing else is within their reach.
         let is_in_involute = |(from, to): (Disc, Disc)| {
@@ -79,7 +81,7 @@ impl Puller<'_> {
                 && self.is_alone(&to)
         };
         if from.zip(to).is_some_and(is_in_involute) {
-            return Finding::Clear;
+            return SurveyResult::Clear;
         }
 
         // The ends of a door hold a lane's end, wherever that has slid to.
@@ -93,7 +95,7 @@ impl Puller<'_> {
                 return found(end);
             }
             if along(line.b) <= tolerance::CUT * self.width {
-                return Finding::Clear;
+                return SurveyResult::Clear;
             }
         }
 
@@ -119,8 +121,9 @@ impl Puller<'_> {
                 self.look_aside(line, heading, hand, &entries, end.err(), &mut seen);
             }
         }
-        let corners =
-            |side: Side| Side::of_triangle(side.triangle()).map(|it| self.cover.origin(it));
+        let corners = |side: CoverEdge| {
+            CoverEdge::of_triangle(side.triangle()).map(|it| self.cover.origin(it))
+        };
         let meet = |(end, goal)| corners(end).iter().any(|it| corners(goal).contains(it));
         if end.ok().zip(goal.ok()).is_some_and(meet) {
             // The link is on the floor, so it has every vertex on the proper side. One that seems not to
@@ -128,7 +131,7 @@ impl Puller<'_> {
             let least = -tolerance::CUT * self.width;
             let room =
                 |p, hand| Some(room(p, hand)).filter(|&it| it > least).unwrap_or(f64::INFINITY);
-            return self.deepest(&seen, room).map_or(Finding::Clear, found);
+            return self.deepest(&seen, room).map_or(SurveyResult::Clear, found);
         }
         // Beyond a vertex of the route that it passes on the wrong side, the link sees another sheet
         // of the cover, whose discs do not hold the lane.
@@ -139,24 +142,24 @@ impl Puller<'_> {
         let missed: Vec<usize> = seen.iter().copied().filter(is_missed).collect();
         self.deepest(&missed, room)
             .or_else(|| self.deepest(&seen, room))
-            .map_or(Finding::Lost, found)
+            .map_or(SurveyResult::Lost, found)
     }
 
     /// The sides that start at a lift, counter-clockwise.
-    fn fan(&mut self, lift: usize) -> Vec<Side> {
+    fn fan(&mut self, lift: usize) -> Vec<CoverEdge> {
         std::iter::successors(Some(self.cover.first_spoke(lift)), |it| {
             self.cover.across(it.previous())
         })
         .collect()
     }
 
-    fn lifts_of(&self, side: Side) -> [usize; 2] {
+    fn lifts_of(&self, side: CoverEdge) -> [usize; 2] {
         [side, side.next()].map(|side| self.cover.origin(side))
     }
 
     /// The side of the boundary between a lift and its neighbour, and that neighbour. It is the one
     /// that a lane passes next if `turn`, the product of the hand and the direction, is positive.
-    fn neighbour(&mut self, lift: usize, turn: f64) -> (Side, usize) {
+    fn neighbour(&mut self, lift: usize, turn: f64) -> (CoverEdge, usize) {
         let side =
             if turn > 0.0 { self.cover.last_spoke(lift) } else { self.cover.first_spoke(lift) };
         (side, self.lifts_of(side)[usize::from(turn < 0.0)])
@@ -223,7 +226,7 @@ impl Puller<'_> {
 
     /// Like [`involute`](Self::involute), for a wall that stands further off, between a disc's centre and the link: the disc of
     /// the corner past which the centre sees.
-    fn silhouette(&mut self, disc: &Disc, wall: Side, onwards: f64) -> Option<Disc> {
+    fn silhouette(&mut self, disc: &Disc, wall: CoverEdge, onwards: f64) -> Option<Disc> {
         let turn = disc.hand * onwards;
         let mut lift = self.lifts_of(wall)[usize::from(turn < 0.0)];
         while self.cover.sketch.triangulation.is_reflex(self.cover.lifts[lift].vertex) {
@@ -250,15 +253,15 @@ impl Puller<'_> {
 
     /// The triangle in which a line starts on a disc. Fails with the side of the boundary that hides
     /// that point from the centre.
-    fn locate(&mut self, disc: &Disc, line: Segment) -> Result<Side, Side> {
+    fn locate(&mut self, disc: &Disc, line: Segment) -> Result<CoverEdge, CoverEdge> {
         let (fan, slack) = (self.fan(disc.lift), self.slack());
         // With no radius `line.a` is the centre, which is in every triangle of the fan.
         let target = if disc.radius > 0.0 { line.a } else { line.b };
-        let height = |side: Side| {
+        let height = |side: CoverEdge| {
             let edge = self.cover.segment(side);
             edge.vector().unit().cross(target - edge.a)
         };
-        let holds = |&spoke: &Side| height(spoke).min(height(spoke.previous())) >= -slack;
+        let holds = |&spoke: &CoverEdge| height(spoke).min(height(spoke.previous())) >= -slack;
         let walls = [fan[0], fan[fan.len() - 1].previous()];
         let distance = |wall| self.cover.segment(wall).distance(target);
         let start = fan
@@ -278,8 +281,8 @@ impl Puller<'_> {
         line: Segment,
         heading: Point,
         hand: f64,
-        entries: &[Side],
-        wall: Option<Side>,
+        entries: &[CoverEdge],
+        wall: Option<CoverEdge>,
         seen: &mut Vec<usize>,
     ) {
         let (outwards, width) = (heading.left() * hand, self.growth * self.width);
@@ -314,7 +317,7 @@ impl Puller<'_> {
             }
         };
         for (index, (&entry, [low, high])) in entries.iter().zip(spans).enumerate() {
-            for side in Side::of_triangle(entry.triangle()) {
+            for side in CoverEdge::of_triangle(entry.triangle()) {
                 let edge = self.cover.segment(side);
                 if outwards.dot(edge.a - line.a) >= 0.0 && (low..=high).contains(&along(edge.a)) {
                     look(&self.cover, Seen::Vertex(side));
@@ -333,7 +336,7 @@ impl Puller<'_> {
     }
 
     /// What is wrong with the arc round a disc, if anything. A cut goes on the link after it.
-    pub(super) fn survey_arc(&mut self, path: &TautPath, index: usize) -> Option<Finding> {
+    pub(super) fn survey_arc(&mut self, path: &TautPath, index: usize) -> Option<SurveyResult> {
         let (disc, wrap) = (path.discs[index], path.wrap(index).max(0.0));
         if self.is_alone(&disc) {
             return None;
@@ -388,21 +391,21 @@ impl Puller<'_> {
             let middle = first.rotated(disc.hand * wrap / 2.0);
             let turn = disc.hand * wrap / 2.0 + middle.angle_to(disc_cut.centre - centre);
             let (there, after) = (path.links[index].angle + turn, path.links[index + 1].angle);
-            return Some(Finding::Cut(CutDiscs {
+            return Some(SurveyResult::Cut(CutDiscs {
                 discs: vec![disc_cut, disc],
                 angles: vec![there, there, after],
             }));
         }
         // The arc has left by a door if both ends of that belong on its other hand.
-        let is_beyond = |&door: &Side| {
-            self.lifts_of(door).into_iter().all(|it| self.level(it) * disc.hand < 0.0)
+        let is_beyond = |&door: &CoverEdge| {
+            self.lifts_of(door).into_iter().all(|it| self.widths_left(it) * disc.hand < 0.0)
         };
-        doors.into_iter().find(is_beyond).map(Finding::Door)
+        doors.into_iter().find(is_beyond).map(SurveyResult::Door)
     }
 }
 
 /// The distance from a point to the part of an edge that a window of its rays meets.
-fn nearest_in(edge: Segment, from: Point, window: Window) -> f64 {
+fn nearest_in(edge: Segment, from: Point, window: RayRange) -> f64 {
     let [left, right] = window.map(|through| edge.meet(Segment::new(from, through)));
     let share = edge.project(from).min(left).max(right).clamp(0.0, 1.0);
     edge.at(share).distance(from)

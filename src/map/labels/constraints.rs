@@ -16,7 +16,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::{Rule, Step};
+use super::{LabelRule, Step};
 use crate::geometry::tolerance;
 use crate::scene::{Component, DoorRun, NodeId, Winding};
 
@@ -55,7 +55,7 @@ pub(super) type Cycle = Vec<usize>;
 #[derive(Clone, Debug)]
 pub(super) struct Constraints<'a> {
     pub(super) component: &'a Component,
-    pub(super) rule: Rule,
+    pub(super) rule: LabelRule,
     pub(super) arcs: Vec<ConstraintArc>,
     /// For each node, the arcs that leave it.
     leaving: Vec<Vec<usize>>,
@@ -67,7 +67,7 @@ pub(super) struct Constraints<'a> {
 impl<'a> Constraints<'a> {
     /// No gates yet: only that the labels at the ends of each run differ by its flow. That is two opposite
     /// arcs of capacity 0, for `label(after) - label(before) = -orientation · sign_r · f_r - offset`.
-    pub(super) fn new(component: &'a Component, rule: Rule) -> Self {
+    pub(super) fn new(component: &'a Component, rule: LabelRule) -> Self {
         let leaving = vec![Vec::new(); component.nodes.len()];
         let mut constraints = Self {
             component,
@@ -268,7 +268,7 @@ mod tests {
             let corner = component.nodes[wall].first;
             BoundaryPoint { corner, at: component.edge(corner).at(0.5) }
         });
-        let mut constraints = Constraints::new(&component, Rule::new(None, 0.0));
+        let mut constraints = Constraints::new(&component, LabelRule::new(None, 0.0));
         assert!(constraints.add_gate(vec![Step { from, to, length: 4.0 }]));
         assert!(!constraints.add_gate(vec![Step { from: to, to: from, length: 4.5 }]));
         assert_eq!(constraints.labels(bottom, &[3.0, 3.0]).unwrap()[top], 3.0);

@@ -9,7 +9,7 @@
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 
 use super::program::{Program, optimum, optimum_within, summed, unsettled};
-use super::{CutGate, Propagate, Rule, Step};
+use super::{CutGate, LabelRule, Propagate, Step};
 use crate::Result;
 use crate::geometry::tolerance;
 use crate::scene::Component;
@@ -59,7 +59,7 @@ impl<'a> DemandPart<'a> {
         measure: Measure<'a>,
     ) -> Result<Self> {
         let program =
-            Program::new(component, &mut *engine, Rule::new(None, 0.0), &Default::default())?;
+            Program::new(component, &mut *engine, LabelRule::new(None, 0.0), &Default::default())?;
         Ok(Self { program, engine, measure, doors, inequalities: Vec::new() })
     }
 

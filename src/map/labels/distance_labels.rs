@@ -22,7 +22,7 @@ use crate::scene::{Component, CornerId, NodeId, Periods, Winding};
 
 /// How labels are rounded, and which way they rise.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Rule {
+pub(crate) struct LabelRule {
     /// A lane's width, if the labels of sites are rounded down to whole lanes.
     pub(crate) width: Option<f64>,
     /// How far the engine's lengths may be off.
@@ -31,7 +31,7 @@ pub(crate) struct Rule {
     pub(crate) orientation: i32,
 }
 
-impl Rule {
+impl LabelRule {
     /// The rule for labels from the bottom.
     pub(crate) fn new(width: Option<f64>, precision: f64) -> Self {
         Self { width, precision, orientation: 1 }
@@ -109,7 +109,7 @@ impl Step {
 #[derive(Clone, Debug)]
 pub(crate) struct Labels<'a> {
     pub(crate) component: &'a Component,
-    pub(crate) rule: Rule,
+    pub(crate) rule: LabelRule,
     pub(crate) periods: Periods,
     pub(crate) widened: Option<Arc<Widened>>,
     values: Vec<f64>,
@@ -137,7 +137,7 @@ impl<'a> Labels<'a> {
     /// Labels that are infinite but for the seeds.
     pub(crate) fn new(
         component: &'a Component,
-        rule: Rule,
+        rule: LabelRule,
         seeds: impl IntoIterator<Item = (NodeId, f64)>,
     ) -> Self {
         let count = component.nodes.len();
@@ -334,7 +334,7 @@ mod tests {
         let (component, steps) = past_a_block();
         let [bottom, top] = component.bottom_and_top().unwrap();
         for (width, expected) in [(None, 5.1), (Some(1.0), 4.0)] {
-            let mut labels = Labels::new(&component, Rule::new(width, 0.0), [(bottom, 0.0)]);
+            let mut labels = Labels::new(&component, LabelRule::new(width, 0.0), [(bottom, 0.0)]);
             assert!(steps.iter().all(|&step| labels.relax(step).is_some()));
             assert_eq!((labels.value(top), labels.relax(steps[1])), (expected, None));
             assert_eq!(labels.gates_to(top), steps.map(|step| vec![step]));
@@ -343,16 +343,17 @@ mod tests {
 
     #[test]
     fn a_gap_holds_a_lane_that_it_misses_by_a_millionth() {
-        let rule = Rule::new(Some(2.0), 0.0);
+        let rule = LabelRule::new(Some(2.0), 0.0);
         assert_eq!([5.999_999, 5.999_99, -0.5].map(|length| rule.round(length)), [6.0, 4.0, -2.0]);
-        assert_eq!(Rule::new(Some(2.0), 1e-4).round(5.999_99), 6.0);
+        assert_eq!(LabelRule::new(Some(2.0), 1e-4).round(5.999_99), 6.0);
     }
 
     #[test]
     fn a_fixed_label_stays_and_its_violation_is_kept() {
         let (component, steps) = past_a_block();
         let [bottom, block] = steps[0].nodes(&component);
-        let labels = Labels::new(&component, Rule::new(None, 0.0), [(bottom, 0.0), (block, 3.0)]);
+        let labels =
+            Labels::new(&component, LabelRule::new(None, 0.0), [(bottom, 0.0), (block, 3.0)]);
         for (margin, kept) in [(0.4, 1), (0.6, 0)] {
             let mut labels = labels.clone().with_fixed(|_| true).recording(margin);
             assert_eq!((labels.relax(steps[0]), labels.value(block)), (None, 3.0));

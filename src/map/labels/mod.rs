@@ -18,7 +18,7 @@ mod widened;
 
 pub(crate) use constraints::Bound;
 pub(crate) use demands::{BindingCut, DemandPart, Demands, Terms, equate};
-pub(crate) use distance_labels::{BoundaryPoint, Labels, Rule, Step};
+pub(crate) use distance_labels::{BoundaryPoint, LabelRule, Labels, Step};
 pub(crate) use door_flow::door_flows;
 pub(crate) use known_gates::KnownGates;
 pub(crate) use program::{Cost, Program, optimum};

@@ -25,7 +25,7 @@ use std::collections::BTreeMap;
 use microlp::{ComparisonOp, OptimizationDirection, Problem, SolveOptions, Variable};
 
 use super::constraints::{Bound, Constraints, Cycle};
-use super::{KnownGates, Labels, Propagate, Rule, Step};
+use super::{KnownGates, LabelRule, Labels, Propagate, Step};
 use crate::geometry::tolerance;
 use crate::scene::{Component, NodeId, Periods, Role};
 use crate::{Error, Result, progress};
@@ -99,7 +99,7 @@ impl<'a> Program<'a> {
     pub(super) fn new(
         component: &'a Component,
         engine: &mut (impl Propagate + ?Sized),
-        rule: Rule,
+        rule: LabelRule,
         known: &KnownGates,
     ) -> Result<Self> {
         let root = root(component);

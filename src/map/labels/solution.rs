@@ -1,6 +1,6 @@
 //! What solving a component gives.
 
-use super::{Labels, Program, Rule, Step};
+use super::{LabelRule, Labels, Program, Step};
 use crate::geometry::Point;
 
 /// One gate of a cut: from a site to a site, or in a loop, and bent only at door vertices.
@@ -28,7 +28,7 @@ pub(crate) struct Solution<'a> {
 }
 
 /// The gates of a cut, from their steps in the direction of rising labels.
-pub(super) fn cut_gates(rule: Rule, gates: &[Vec<Step>]) -> Vec<CutGate> {
+pub(super) fn cut_gates(rule: LabelRule, gates: &[Vec<Step>]) -> Vec<CutGate> {
     let mut gates: Vec<CutGate> = gates
         .iter()
         .map(|steps| CutGate {

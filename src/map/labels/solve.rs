@@ -2,7 +2,7 @@
 
 use super::program::{Optimum, Program, unsettled};
 use super::solution::{Solution, cut_gates};
-use super::{KnownGates, Labels, Propagate, Rule, Step, min_cut};
+use super::{KnownGates, LabelRule, Labels, Propagate, Step, min_cut};
 use crate::Choice::{HigherResolution, StartAll};
 use crate::scene::{Component, NodeId, Role};
 use crate::{Error, Result};
@@ -71,9 +71,9 @@ impl KnownGates {
         width: Option<f64>,
         start: Start,
     ) -> Result<Solution<'a>> {
-        let rule = Rule {
+        let rule = LabelRule {
             orientation: if start == Start::Top { -1 } else { 1 },
-            ..Rule::new(width, engine.precision())
+            ..LabelRule::new(width, engine.precision())
         };
         if start == Start::All && !component.cuts.is_empty() {
             return Err(Error::Unsupported(format!(
@@ -114,7 +114,7 @@ impl KnownGates {
 fn between_two_walls<'a>(
     component: &'a Component,
     engine: &mut (impl Propagate + ?Sized),
-    rule: Rule,
+    rule: LabelRule,
     [bottom, top]: [NodeId; 2],
 ) -> Result<Solution<'a>> {
     let (first, last) = if rule.orientation > 0 { (bottom, top) } else { (top, bottom) };
@@ -153,7 +153,7 @@ fn cut_of(
     if let Some(gates) = tight.clone().filter(|gates| capacity(gates) < flow + width / 2.0) {
         return Ok(gates);
     }
-    let mut unrounded = Program::new(component, engine, Rule { width: None, ..rule }, known)?;
+    let mut unrounded = Program::new(component, engine, LabelRule { width: None, ..rule }, known)?;
     let flows = unrounded.solve(engine)?.flows;
     let shortest = min_cut::cheapest(&unrounded, &min_cut::tight_arcs(&unrounded, &flows));
     shortest.iter().flatten().for_each(|gate| _ = program.constraints.add_gate(gate.clone()));

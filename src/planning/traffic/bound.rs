@@ -1,7 +1,12 @@
 //! An upper bound on the least share, from cuts that streams must pass.
 //!
-//! A lane carries at most one disc in `2r / v`. So the streams that a cut of `K` whole lanes parts
-//! from their sinks carry at most `K v / 2r` together, in whichever direction they pass it.
+//! At the radius `r` and the speed `v`, a lane carries at most one disc in `2r / v`. So the streams that a cut of `K`
+//! whole lanes parts from their sinks carry at most `K v / 2r` together, in whichever direction they pass it. With
+//! their demands `d_s` in full lanes,
+//!
+//! ```text
+//! least share <= min(1, min over cuts of K / Σ d_s)
+//! ```
 //!
 //! That holds for lanes a width apart. Discs on lanes nearer than that can alternate, as in a hexagonal
 //! packing, and so use the part of a lane that a gap has to spare. A cut that the timetable is seen to

@@ -5,7 +5,7 @@ use crate::{Door, DoorShape, Error, Plan, Result};
 /// The name of the stream between a plan's own doors, where those name none.
 const DEFAULT_NAME: &str = "main";
 
-/// The most streams in one timetable.
+/// The most streams in one timetable: a round cap on the time.
 pub(super) const MOST_STREAMS: usize = 64;
 
 /// Discs that go from some sources to some sinks. Streams may share doors, in either role.

@@ -18,7 +18,7 @@ use super::sheet::{Reading, Sheet};
 use super::{Pixels, median};
 use crate::Result;
 use crate::geometry::{Point, Rect, Segment};
-use crate::map::labels::{Labels, Propagate, Rule, Solution};
+use crate::map::labels::{LabelRule, Labels, Propagate, Solution};
 use crate::reference::{Field, Reference};
 use crate::scene::{Component, Corner, CornerId, DoorRun, NodeId, Periods, Role, Winding};
 use crate::verify::{Fault, FaultKind};
@@ -90,7 +90,7 @@ impl<'a> OwnLabels<'a> {
 
 impl<'a> FittedLabels<'a, '_> {
     /// Labels with the chosen nodes as seeds. Those of sites are never lowered.
-    fn seeded(&self, rule: Rule, is_chosen: impl Fn(NodeId) -> bool) -> Labels<'a> {
+    fn seeded(&self, rule: LabelRule, is_chosen: impl Fn(NodeId) -> bool) -> Labels<'a> {
         let seeds = self.labels.iter().map(|(&node, &it)| (node, it)).filter(|it| is_chosen(it.0));
         Labels::new(self.component, rule, seeds)
             .with_periods(self.sheet.periods.clone())
@@ -153,7 +153,8 @@ impl<'a> FittedLabels<'a, '_> {
     /// Moves each label by the median error of the pixels that it gives their value, or further up if its
     /// cones are too low at some. Returns the largest move.
     fn improve(&mut self, reference: &mut Reference<'a>) -> Result<f64> {
-        let (component, mut labels) = (self.component, self.seeded(Rule::new(None, 0.0), |_| true));
+        let (component, mut labels) =
+            (self.component, self.seeded(LabelRule::new(None, 0.0), |_| true));
         let field = reference.field(&mut labels)?;
         let seed_of = |node: NodeId| {
             let before = |&node: &NodeId| Some(labels.step(node)?.nodes(component)[0]);
@@ -193,11 +194,15 @@ impl<'a> FittedLabels<'a, '_> {
     }
 
     /// Condition 2: the gate, or the loop round door vertices, that the labels overfill most.
-    fn overfull_gate(&self, reference: &mut Reference<'a>, rule: Rule) -> Result<Option<Fault>> {
+    fn overfull_gate(
+        &self,
+        reference: &mut Reference<'a>,
+        rule: LabelRule,
+    ) -> Result<Option<Fault>> {
         // Whole labels are exact. Others are each as far off as a distance may be.
         let slack = if rule.width.is_some() { 0.0 } else { 2.0 * self.error };
         let first = self.labels.keys().find(|&&it| self.is_site(it)).or(self.labels.keys().next());
-        let rule = Rule { precision: slack, ..rule };
+        let rule = LabelRule { precision: slack, ..rule };
         let labels = self.seeded(rule, |node| self.is_site(node) || Some(&node) == first);
         let mut labels = labels.recording(rule.width.map_or(slack, |width| width / 2.0));
         reference.propagate(&mut labels, None)?;
@@ -259,7 +264,7 @@ fn readings<'a>(
         (&component.cuts, component.node_ids().filter(|&it| component.nodes[it].is_site));
     let nearest = reference.field(&mut Labels::new(
         component,
-        Rule::new(None, 0.0),
+        LabelRule::new(None, 0.0),
         sites.map(|it| (it, 0.0)),
     ))?;
     let read = |&pixel: &usize| {

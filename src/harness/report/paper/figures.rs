@@ -9,7 +9,7 @@ use crate::gl::{Context, Paper, critical_points};
 use crate::harness::example;
 use crate::harness::report::{LaneSummary, plot};
 use crate::map::Grid;
-use crate::map::labels::{Labels, Rule};
+use crate::map::labels::{LabelRule, Labels};
 use crate::picture::{Pen, Picture};
 use crate::{
     Contraction, Engine, Example, LabelReading, Lanes, MapKind, Method, Options, Point,
@@ -126,7 +126,7 @@ impl Figures<'_> {
 
         let context = Context::open(&self.options.pipeline)?;
         let [bottom, _] = component.bottom_and_top().expect("this scene has a bottom and a top");
-        let mut labels = Labels::new(component, Rule::new(None, 0.0), [(bottom, 0.0)]);
+        let mut labels = Labels::new(component, LabelRule::new(None, 0.0), [(bottom, 0.0)]);
         let rasters = Paper::new(
             &context,
             component,

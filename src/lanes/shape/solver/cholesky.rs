@@ -109,7 +109,7 @@ fn eliminate(neighbours: &mut [Vec<u32>]) -> Vec<usize> {
         list.sort_unstable();
         list.dedup();
     }
-    let mut due: BinaryHeap<_> = neighbours
+    let mut pending: BinaryHeap<_> = neighbours
         .iter()
         .enumerate()
         .map(|(unknown, list)| Reverse((list.len(), unknown)))
@@ -117,7 +117,7 @@ fn eliminate(neighbours: &mut [Vec<u32>]) -> Vec<usize> {
     let (mut sequence, mut is_done) = (Vec::new(), vec![false; neighbours.len()]);
     // For each unknown, the last list that it was seen in.
     let (mut seen_in, mut lists) = (vec![0_usize; neighbours.len()], 0);
-    while let Some(Reverse((degree, unknown))) = due.pop() {
+    while let Some(Reverse((degree, unknown))) = pending.pop() {
         if is_done[unknown] || degree != neighbours[unknown].len() {
             continue;
         }
@@ -130,7 +130,7 @@ fn eliminate(neighbours: &mut [Vec<u32>]) -> Vec<usize> {
             list.iter().for_each(|&other| seen_in[other as usize] = lists);
             list.extend(clique.iter().filter(|&&it| it != member && seen_in[it as usize] != lists));
             if list.len() != before {
-                due.push(Reverse((list.len(), member as usize)));
+                pending.push(Reverse((list.len(), member as usize)));
             }
         }
         (neighbours[unknown], is_done[unknown]) = (clique, true);

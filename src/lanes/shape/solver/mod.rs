@@ -120,6 +120,7 @@ impl QuadraticProgram {
             if gap <= accuracy * scale && residual <= accuracy {
                 return Some(search.matrix.order.iter().map(|&index| search.x[index]).collect());
             }
+            // The gap that a step aims at stops below the one that is accepted, so that the search ends.
             residual *= 1.0 - search.step(gap, accuracy * scale / 4.0);
         }
         None
@@ -217,6 +218,7 @@ impl InteriorPoint {
         matrix.order.iter().zip(&program.costs).for_each(|(&index, &cost)| costs[index] = cost);
         let rows = program.constraints.iter().map(|&Constraint { ref form, value, price }| {
             let product = FIRST_PRODUCT * scale;
+            // The start is interior: any positive slack will do, and any multiplier below the price.
             let slack = value.max(scale / 4.0);
             let multiplier = (product / slack).min(price / 2.0);
             ConstraintState {

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::chain::Link;
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 use crate::lanes::shape::Shape;
-use crate::lanes::shape::boundary::Boundary;
+use crate::lanes::shape::boundary::WallsAndDoors;
 use crate::lanes::shape::obstacles::{ObstaclePiece, Obstacles};
 use crate::scene::Role;
 
@@ -62,7 +62,7 @@ impl Concession<'_> {
 /// The floor as one lane sees it.
 #[derive(Clone)]
 pub(super) struct Surroundings<'a> {
-    pub(super) boundary: &'a Boundary<'a>,
+    pub(super) boundary: &'a WallsAndDoors<'a>,
     pub(super) obstacles: &'a Obstacles,
     pub(super) shape: Shape,
     /// The clearance that all lanes have everywhere.

@@ -1,8 +1,9 @@
 //! Redraws lanes with few corners and no short edges.
 //!
 //! One lane at a time, with the others held still, `links` finds straight stretches that are clear
-//! and `chain` joins the fewest of them. A lane that leaves a bend in straight lines makes room for
-//! the lane inside it, so this goes on until no lane changes.
+//! and `chain` joins those that minimise `length + C · (edges + SHORT_EDGE · short edges)`, where `C` is
+//! [`CORNER`] clearances. A lane that leaves a bend in straight lines makes room for the lane inside it, so this
+//! goes on until no lane changes.
 //!
 //! Invariant: a new edge keeps its distance from every wall and lane in a straight line, which is
 //! never more than the distance round a door. So lanes that were valid stay valid.
@@ -13,7 +14,7 @@ mod links;
 use self::chain::{EdgeCosts, cheapest};
 use self::links::{Concession, Surroundings};
 use super::Shape;
-use super::boundary::Boundary;
+use super::boundary::WallsAndDoors;
 use super::obstacles::Obstacles;
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::progress;
@@ -36,11 +37,12 @@ const CONCESSIONS: [(f64, f64); 3] = [(0.3, 4.0), (1.0, 4.0), (1.0, 12.0)];
 
 /// The lanes have a clearance of `sure` everywhere, which they give up only for short edges.
 pub(crate) fn straighten(
-    boundary: &Boundary<'_>,
+    boundary: &WallsAndDoors<'_>,
     lanes: &[Polyline],
     shape: Shape,
     sure: f64,
 ) -> Vec<Polyline> {
+    // The length of the indexed pieces bears only on speed, and was set by trial.
     let piece = if shape.margin > 0.0 { 2.0 } else { 8.0 } * shape.clearance();
     let mut straightener = Straightener {
         boundary,
@@ -63,7 +65,7 @@ pub(crate) fn short_edges(lane: &[Point], min_edge: f64) -> impl Iterator<Item =
 }
 
 struct Straightener<'a> {
-    boundary: &'a Boundary<'a>,
+    boundary: &'a WallsAndDoors<'a>,
     obstacles: Obstacles,
     shape: Shape,
     sure: f64,
@@ -124,6 +126,7 @@ impl Straightener<'_> {
     }
 
     fn neighbours(&self, lane: usize, points: &[Point]) -> impl Iterator<Item = usize> {
+        // Lanes touch at two clearances. Within one more, a change to one may make room for the other.
         let reach = 3.0 * self.shape.clearance();
         polyline::segments(points).flat_map(move |edge| {
             let near = self.obstacles.near(lane, edge, reach);
@@ -190,7 +193,7 @@ mod tests {
             [&scene.components[0]],
             Shape { radius: 0.5, margin: 0.0, turn_radius: 0.0, min_edge: 1.0 },
         );
-        let straight = straighten(&Boundary::new(&scene, &components), &lanes, shape, 0.5);
+        let straight = straighten(&WallsAndDoors::new(&scene, &components), &lanes, shape, 0.5);
         for (lane, length) in straight.iter().zip([21.0, 23.0]) {
             assert_eq!(lane.len(), 3);
             assert_near(polyline::length(lane), length, 0.01);

@@ -16,7 +16,8 @@ use crate::{Error, Point, Result};
 /// The most pairs of discs, and of legs, that are compared. It is some tens of seconds of work.
 const MOST_COMPARISONS: f64 = 2e9;
 
-/// A pair of legs costs as much as this many pairs of discs.
+/// A pair of legs costs as much as this many pairs of discs: a rough estimate, which bears only on when the check
+/// is refused.
 const LEG_COST: f64 = 20.0;
 
 /// A lane in the local frame, with its departures in order and within `0..=period`.

@@ -4,7 +4,7 @@
 //! length and each lane that it touches,
 //!
 //! ```text
-//! rate · (GRAZE + (1 - GRAZE) · depth),    depth = mean of sqrt(max(0, 1 - (d / w)²))
+//! rate · (LEAST_SHARE + (1 - LEAST_SHARE) · depth),    depth = mean of sqrt(max(0, 1 - (d / w)²))
 //! ```
 //!
 //! where `d` is the distance to that lane. On parallel lanes the lags up to `w · depth` collide.
@@ -31,7 +31,7 @@ pub(super) const OWN_STREAM: [f64; 4] = [0.012, 0.03, 0.2, 0.2];
 
 /// The share of its cost that a contact has however slight it is. Set by trial: at 0 a slight contact is almost
 /// free, though its lanes still conflict, and at 1 it gains nothing to move partly clear.
-const GRAZE: f64 = 0.4;
+const LEAST_SHARE: f64 = 0.4;
 
 /// The places along a step at which the depth is measured. They are the midpoint rule on thirds.
 const SAMPLES: [f64; 3] = [1.0 / 6.0, 0.5, 5.0 / 6.0];
@@ -51,7 +51,7 @@ pub(super) struct MovingLane<'a> {
 #[derive(Clone, Copy)]
 enum Relation {
     SameStream,
-    SameRoute,
+    SameGroup,
     Other,
 }
 
@@ -70,7 +70,7 @@ impl Neighbours {
         for (stream, others) in moving.streams.iter().enumerate().filter(|_| !moving.keeps_right) {
             let relation = match moving.group.member(stream) {
                 _ if stream == moving.stream => Relation::SameStream,
-                Some(_) => Relation::SameRoute,
+                Some(_) => Relation::SameGroup,
                 None => Relation::Other,
             };
             for (lane, other) in others.iter().enumerate() {
@@ -95,10 +95,11 @@ impl Neighbours {
             let between_streams = if cosine < 0.0 { OPPOSED } else { ALONGSIDE };
             let rate = match relation {
                 Relation::SameStream => OWN_STREAM[self.round],
-                Relation::SameRoute => between_streams,
+                Relation::SameGroup => between_streams,
                 Relation::Other => between_streams * cosine * cosine,
             };
-            cost += rate * (GRAZE + (1.0 - GRAZE) * self.depth(step, &segments[first..]));
+            cost +=
+                rate * (LEAST_SHARE + (1.0 - LEAST_SHARE) * self.depth(step, &segments[first..]));
         }
         cost
     }

@@ -4,11 +4,11 @@ use crate::geometry::tolerance::SHARE_TIE;
 use crate::geometry::{Point, polyline};
 use crate::planning::traffic::floor::SharedFloor;
 use crate::planning::traffic::lags::IndexedLine;
-use crate::planning::traffic::schedule::{Effort, Goal, schedule};
+use crate::planning::traffic::schedule::{Goal, ScheduleEffort, schedule};
 use crate::planning::traffic::stream::Stream;
 use crate::{Error, Lanes, Options, Result, Scene};
 
-/// The most lanes of all streams together. The scheduler looks at every pair.
+/// The most lanes of all streams together. The scheduler looks at every pair, so this is a round cap on its time.
 const MOST_LANES: usize = 1500;
 
 /// Lanes between the same doors, from right to left, in the local frame.
@@ -80,7 +80,9 @@ impl StreamGroup {
         goal: &Goal,
     ) -> f64 {
         let lanes = bundle(floor, &self.alone).into_iter().map(IndexedLine::new).collect();
-        schedule(&[lanes], &Goal { demands: vec![1.0], ..goal.clone() }, Effort::Full).score.flow
+        schedule(&[lanes], &Goal { demands: vec![1.0], ..goal.clone() }, ScheduleEffort::Full)
+            .score
+            .flow
     }
 
     /// The sum of its streams' weights, times the lanes that it has alone.

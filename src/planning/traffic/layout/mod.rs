@@ -20,7 +20,7 @@ use sidestep::RouteBoundary;
 use super::bound::Bottleneck;
 use super::floor::SharedFloor;
 use super::lags::IndexedLine;
-use super::schedule::{Effort, Goal, Schedule, schedule};
+use super::schedule::{Goal, Schedule, ScheduleEffort, schedule};
 use crate::{Options, progress};
 
 /// Of the pairs of groups that meet, this many are rerouted: those that run together furthest. A cap on time: each
@@ -79,11 +79,11 @@ impl Planner<'_> {
         progress::step("timing the departures", 0, 0);
         let first = layouts.remove(0);
         let best = layouts.into_iter().fold(first, Layout::or_better);
-        let searched = self.scheduled(best.streams.clone(), Effort::Full);
+        let searched = self.scheduled(best.streams.clone(), ScheduleEffort::Full);
         (best.or_better(searched), bottlenecks)
     }
 
-    fn scheduled(&self, streams: Vec<Vec<IndexedLine>>, effort: Effort) -> Layout {
+    fn scheduled(&self, streams: Vec<Vec<IndexedLine>>, effort: ScheduleEffort) -> Layout {
         Layout { schedule: schedule(&streams, self.goal, effort), streams }
     }
 
@@ -95,7 +95,7 @@ impl Planner<'_> {
                 streams[stream].push(lane);
             }
         }
-        self.scheduled(streams, Effort::Estimate)
+        self.scheduled(streams, ScheduleEffort::Estimate)
     }
 
     /// The pairs of groups that meet, with their [`contact::alignment`], the largest first.
@@ -159,7 +159,7 @@ impl Planner<'_> {
                 }
             }
         }
-        has_moved.then(|| self.scheduled(split, Effort::Estimate))
+        has_moved.then(|| self.scheduled(split, ScheduleEffort::Estimate))
     }
 
     /// The best layout of those after each round of steps aside, if any lane moves.
@@ -168,7 +168,7 @@ impl Planner<'_> {
         for round in 0..SIDESTEP_ROUNDS {
             progress::step("moving lanes apart", round, SIDESTEP_ROUNDS);
             if self.sidestep_all(boundaries, &mut streams, round) {
-                layouts.push(self.scheduled(streams.clone(), Effort::Estimate));
+                layouts.push(self.scheduled(streams.clone(), ScheduleEffort::Estimate));
             } else if round == 0 {
                 break;
             }

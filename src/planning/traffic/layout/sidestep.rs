@@ -11,6 +11,8 @@
 //! Σ_steps ((contact + LENGTH) · length + OFFSET · |offset at its end|) + Σ_stations BEND · turn⁴
 //! ```
 //!
+//! For a lane that keeps right, `OFF_RIGHT · |offset - RIGHT|` replaces the term in `OFFSET`.
+//!
 //! A turn depends on two steps, so the states of the search are steps. The weights were set by trial. They only
 //! propose lanes, which are kept if the schedule gains.
 

@@ -42,7 +42,7 @@ pub(super) struct Goal {
 
 /// How long to search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Effort {
+pub(super) enum ScheduleEffort {
     /// Enough to tell good lanes from bad.
     Estimate,
     Full,
@@ -77,7 +77,11 @@ impl Score {
 }
 
 /// The best schedule found for the lanes of each stream.
-pub(super) fn schedule(streams: &[Vec<IndexedLine>], goal: &Goal, effort: Effort) -> Schedule {
+pub(super) fn schedule(
+    streams: &[Vec<IndexedLine>],
+    goal: &Goal,
+    effort: ScheduleEffort,
+) -> Schedule {
     let numbered = streams.iter().enumerate();
     let lanes: Vec<_> =
         numbered.flat_map(|(stream, lanes)| lanes.iter().map(move |lane| (stream, lane))).collect();
@@ -105,7 +109,7 @@ mod tests {
     fn least_share(streams: &[Vec<IndexedLine>], longest_period: f64) -> f64 {
         let demands = streams.iter().map(|lanes| lanes.len() as f64).collect();
         let goal = Goal { width: 1.0, longest_period, demands, seed: 0 };
-        schedule(streams, &goal, Effort::Full).score.least_share
+        schedule(streams, &goal, ScheduleEffort::Full).score.least_share
     }
 
     #[test]

@@ -13,7 +13,7 @@ use rand_chacha::ChaCha8Rng;
 use super::conflicts::Conflicts;
 use super::departures::{Departures, staggering_order};
 use super::platoons::Platoons;
-use super::{Effort, Goal, Schedule, Score};
+use super::{Goal, Schedule, ScheduleEffort, Score};
 
 /// The shares of its lane's capacity that a platoon starts with: a little under what it gets when
 /// it takes turns with one, two or more others, and all of it, for lanes that exclude each other.
@@ -65,13 +65,13 @@ impl<'a> ScheduleSearch<'a> {
         }
     }
 
-    pub(super) fn run(mut self, effort: Effort) -> Schedule {
-        let saving = if effort == Effort::Full { 1 } else { ESTIMATE_SAVING };
+    pub(super) fn run(mut self, effort: ScheduleEffort) -> Schedule {
+        let saving = if effort == ScheduleEffort::Full { 1 } else { ESTIMATE_SAVING };
         self.build_for(&[self.longest_period], STAGE_WORK / saving);
         if self.conflicts.lanes.iter().all(|lane| lane.exclusive.is_empty()) {
             return self.best;
         }
-        if effort == Effort::Full {
+        if effort == ScheduleEffort::Full {
             self.build_for(&self.shorter_periods(), STAGE_WORK);
         }
         self.improve(STAGE_WORK / saving, PATIENCE / saving);

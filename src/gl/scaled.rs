@@ -12,7 +12,7 @@ use crate::scene::Component;
 pub(super) const UNREACHED: f32 = 1e30;
 
 #[derive(Clone, Copy)]
-pub(super) struct Stage<'a> {
+pub(super) struct ScaledComponent<'a> {
     pub(super) context: &'a Context,
     pub(super) component: &'a Component,
     /// The pixels of the scene's maps.
@@ -22,7 +22,7 @@ pub(super) struct Stage<'a> {
     pub(super) unit: f64,
 }
 
-impl<'a> Stage<'a> {
+impl<'a> ScaledComponent<'a> {
     pub(super) fn new(context: &'a Context, component: &'a Component, grid: Grid) -> Self {
         let unit = component.bounds.diagonal() / 2.0;
         Self { context, component, grid, centre: component.bounds.centre(), unit }
@@ -87,22 +87,22 @@ mod tests {
 
     #[test]
     fn the_diagonal_becomes_two_and_points_come_back() {
-        on_stage(|stage| {
-            let [x, y] = stage.point(Point::new(8.0, 4.0));
+        on_stage(|scaled| {
+            let [x, y] = scaled.point(Point::new(8.0, 4.0));
             assert_near(f64::from(x.hypot(y)), 1.0, 1e-6);
             assert_near(
-                stage.point_back(x, y).distance(Point::new(8.0, 4.0)),
+                scaled.point_back(x, y).distance(Point::new(8.0, 4.0)),
                 0.0,
-                stage.precision(),
+                scaled.precision(),
             );
-            assert_eq!(stage.length(f64::INFINITY), UNREACHED);
+            assert_eq!(scaled.length(f64::INFINITY), UNREACHED);
         });
     }
 
     #[test]
     fn tiles_at_the_far_sides_are_cut_short() {
-        on_stage(|stage| {
-            let tiles = stage.tiles(6);
+        on_stage(|scaled| {
+            let tiles = scaled.tiles(6);
             let sizes = Vec::from_iter(tiles.iter().map(|it| (it.width, it.height)));
             assert_eq!(sizes, [(6, 6), (6, 6), (4, 6), (6, 2), (6, 2), (4, 2)]);
             assert_eq!(tiles[5].origin, Point::new(6.25, 3.25));

@@ -13,14 +13,14 @@ use crate::Choice::OtherDriver;
 use crate::Error;
 
 /// A count of the triangles drawn since the last result was read.
-pub(super) struct Receipt {
+pub(super) struct DrawCount {
     /// None before OpenGL ES 3.2, which cannot count, and on Mesa's softpipe, which always counts 0.
     query: Option<glow::Query>,
     /// How many were sent, while the driver is counting.
     sent: Cell<Option<u64>>,
 }
 
-impl Receipt {
+impl DrawCount {
     pub(super) fn new(gl: &glow::Context) -> Self {
         let version = gl.version();
         let is_softpipe = unsafe { gl.get_parameter_string(glow::RENDERER) }.contains("softpipe");
@@ -70,8 +70,8 @@ mod tests {
     #[test]
     fn triangles_that_were_never_drawn_are_missed_once() {
         let context = context();
-        let (receipt, gl) = (&context.receipt, context.gl());
-        receipt.expect(&gl, 1);
-        assert_eq!([(); 2].map(|()| receipt.is_complete(&gl)), [!receipt.can_count(), true]);
+        let (draw_count, gl) = (&context.draw_count, context.gl());
+        draw_count.expect(&gl, 1);
+        assert_eq!([(); 2].map(|()| draw_count.is_complete(&gl)), [!draw_count.can_count(), true]);
     }
 }
