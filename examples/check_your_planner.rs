@@ -24,6 +24,8 @@ fn main() -> flowlanes::Result<()> {
     assert!(lanes.ok, "{}", lanes.faults[0]);
     let ours = scene.compare_lanes(&lanes, 0.5)?;
     println!("{} valid lanes; {} more would fit", lanes.count, ours.more_would_fit);
+    let shorter = scene.improve_lanes(&your_lanes(), 0.5, &Options::default())?;
+    println!("on their own routes, they can be {:.1} long in all", shorter.total_length);
 
     let map = scene.verify_map(&your_map()?, MapKind::Path, &Options::default(), Some(1e-9))?;
     assert!(map.ok, "{}", map.faults[0]);

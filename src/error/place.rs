@@ -19,6 +19,7 @@ use crate::Point;
 #[non_exhaustive]
 pub struct Place {
     /// The file, if its name has an extension. Of a file that another refers to, it is the one with the fault.
+    /// Once a plan has been read, errors give its name with no folder.
     pub file: Option<PathBuf>,
     /// The line of that file, counted from one.
     pub line: Option<usize>,

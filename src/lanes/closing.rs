@@ -11,12 +11,13 @@
 
 use std::borrow::Cow;
 
+use super::lanes_in;
 use crate::Result;
 use crate::geometry::{Point, polyline, tolerance};
 use crate::map::labels::{CutGate, KnownGates, Propagate, Start};
 use crate::scene::{Closure, Component};
 
-/// At most so many placings are solved. One point on the bottleneck needs two or three.
+/// At most so many placings are branched on. One point on the bottleneck needs two or three.
 const MOST_PLACINGS: usize = 32;
 
 /// The rounded labels' flow in lanes, their bottleneck, and the precision of the engine that found them.
@@ -35,7 +36,7 @@ impl RoundedCut {
     ) -> Result<Self> {
         let solution = known.min_cut(component, engine, Some(width), Start::Bottom)?;
         Ok(Self {
-            lanes: (solution.flow / width).round() as usize,
+            lanes: lanes_in(solution.flow, width),
             gates: solution.gates,
             precision: engine.precision(),
         })

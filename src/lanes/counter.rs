@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::closing::{self, RoundedCut};
+use super::lanes_in;
 use super::most::Router;
 use super::routes::Triangulation;
 use crate::map::labels::{CutGate, KnownGates};
@@ -73,7 +74,7 @@ impl<'a> Counter<'a> {
             }
             let engine = &mut Reference::new(&usable);
             let mut rounded = self.known.solve(&usable, engine, Some(width), Start::Bottom)?;
-            let room = (rounded.flow / width).round() as usize;
+            let room = lanes_in(rounded.flow, width);
             // Between two runs of doors no two lanes are opposed, and the labels tell all.
             let (count, bound) = if usable.has_many_runs() {
                 let triangulation = &Triangulation::new(&usable, width, room);

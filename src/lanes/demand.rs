@@ -4,6 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::lanes_in;
 use crate::Result;
 use crate::map::labels::{Start, solve};
 use crate::reference::Reference;
@@ -65,7 +66,7 @@ pub(crate) fn most_served(
         None => solution.flows,
     };
     let lanes = |(run, flow): (usize, f64)| {
-        std::iter::repeat_n(split.door_of(run), count.min((flow / width).round() as usize))
+        std::iter::repeat_n(split.door_of(run), count.min(lanes_in(flow, width)))
     };
     Ok(Some(served(flows.into_iter().enumerate().flat_map(lanes), each)))
 }

@@ -4,14 +4,13 @@ use std::borrow::Cow;
 
 use super::closing::{self, RoundedCut};
 use super::most::Router;
-use super::routes::Triangulation;
+use super::routes::{Triangulation, Way, door_gap};
 use super::shortening::Shortener;
-use super::{LaneSpec, MethodInput, demand, exact, paper, without_faults};
+use super::{LaneSpec, MethodInput, demand, exact, lanes_in, paper, without_faults};
 use crate::engine::Backend;
 use crate::geometry::{Point, Polyline, polyline};
 use crate::map::Mapper;
 use crate::map::labels::{CutGate, KnownGates, Solution, solve};
-use crate::reference::path;
 use crate::scene::Closure;
 use crate::scene::{Closed, Component, DoorId, Solids};
 use crate::verify::{Checker, Floor};
@@ -71,7 +70,7 @@ impl Proof {
             capacity: unrounded.flow,
             cut: unrounded.gates,
             bottleneck: rounded.gates.clone(),
-            room: (rounded.flow / width).round() as usize,
+            room: lanes_in(rounded.flow, width),
         }
     }
 
@@ -171,7 +170,7 @@ impl<'a> Finder<'a> {
         let (closure, width) = (self.solids.close(component, spec.radius), 2.0 * spec.radius);
         let room = |it: &Component| RoundedCut::new(&self.known, it, &mut *self.mapper(it)?, width);
         let wanted = if self.shorten == Shorten::Best && !spec.is_draft { MOST_TIES } else { 1 };
-        let on_placing = |usable: Cow<'a, Component>| {
+        let on_placing = |(number, usable): (usize, Cow<'a, Component>)| {
             let mut part = Part {
                 component,
                 proof: Proof::default(),
@@ -184,17 +183,25 @@ impl<'a> Finder<'a> {
                 collision: None,
             };
             if usable.flows() {
-                self.fill(&mut part, &usable, spec)?;
+                // Only the first placing announces its work. The others have closed doors, and so need no proof.
+                let has_proof = spec.has_proof && number == 0;
+                self.fill(&mut part, &usable, LaneSpec { has_proof, ..spec })?;
             }
             Ok(Part { usable, ..part })
         };
         let needs_proof = spec.has_proof && !closure.closed.is_empty();
         let proof = needs_proof.then(|| self.proof(component, spec.radius)).transpose()?;
         let placings = closing::best_placings(&closure, width, wanted, room)?.usable;
-        let parts: Vec<Part<'a>> = placings.into_iter().map(on_placing).collect::<Result<_>>()?;
+        let parts: Vec<Part<'a>> =
+            placings.into_iter().enumerate().map(on_placing).collect::<Result<_>>()?;
         let merit = |part: &Part<'_>| (part.lines.len(), self.served(&part.lines));
-        let length =
-            |part: &Part<'_>| part.lines.iter().map(|it| polyline::length(it)).sum::<f64>();
+        let length = |part: &Part<'_>| polyline::total_length(&part.lines);
+        // A bound must hold for every placing.
+        let (bound, crossing) = parts
+            .iter()
+            .map(|it| (it.bound, it.crossing))
+            .max_by_key(|it| it.0)
+            .unwrap_or_default();
         let best = parts
             .into_iter()
             .min_by(|a, b| merit(b).cmp(&merit(a)).then(length(a).total_cmp(&length(b))));
@@ -202,7 +209,7 @@ impl<'a> Finder<'a> {
         if let Some(given) = self.given {
             (best.usable, best.lines) = self.shortened(&closure, given, spec)?;
         }
-        Ok(Part { proof: proof.unwrap_or(best.proof), ..best })
+        Ok(Part { proof: proof.unwrap_or(best.proof), bound, crossing, ..best })
     }
 
     /// Those of some lanes that lie in a component, shortened; and the component, closed so that they fit.
@@ -212,8 +219,12 @@ impl<'a> Finder<'a> {
         lines: &[Polyline],
         spec: LaneSpec,
     ) -> Result<(Cow<'a, Component>, Vec<Polyline>)> {
-        let middle = |line: &Polyline| polyline::point_at(line, polyline::length(line) / 2.0);
-        let is_own = |line: &&Polyline| !path::locate(closure.component, middle(line)).is_empty();
+        let components = self.scene.flowing_components()?;
+        let is_own = |line: &&Polyline| {
+            let gap = |it: &Component| gap_to_source(it, line);
+            let nearest = components.iter().min_by(|a, b| gap(a).total_cmp(&gap(b)));
+            nearest.is_some_and(|&it| std::ptr::eq(it, closure.component))
+        };
         let own = Vec::from_iter(lines.iter().filter(is_own).cloned());
         let ends = Vec::from_iter(own.iter().flat_map(|line| [line[0], line[line.len() - 1]]));
         let (usable, count) = (closure.clear_of(&ends, spec.radius).applied(), own.len());
@@ -222,6 +233,13 @@ impl<'a> Finder<'a> {
         }
         let lines = {
             let triangulation = &Triangulation::new(&usable, 2.0 * spec.radius, count);
+            if let Some(lane) = own.iter().find(|it| Way::of_lane(triangulation, it).is_none()) {
+                return Err(Error::input(format!(
+                    "{}: the lane from {} goes on through a door; end it at the first door that it meets",
+                    self.scene.name(),
+                    self.scene.frame.to_file(lane[0])
+                )));
+            }
             let (question, checker) =
                 ((self.scene, self.options, self.shorten), self.checker(spec.radius)?);
             Shortener::new(question, triangulation, spec, checker, 0.0).shortened(
@@ -286,7 +304,7 @@ impl<'a> Finder<'a> {
         let checker = self.checker(spec.radius)?;
         let input =
             MethodInput { radius: spec.radius, start: options.start, checker, count: spec.count };
-        part.room = input.lanes_in(rounded.flow);
+        part.room = lanes_in(rounded.flow, width);
         part.bound = part.room;
         let count = spec.count.map_or(part.room, |count| count.min(part.room));
         if spec.has_proof {
@@ -357,7 +375,7 @@ impl<'a> Finder<'a> {
                 let lines = exact::level_lines(
                     mapper,
                     &rounded.labels,
-                    input.lanes_in(rounded.flow),
+                    lanes_in(rounded.flow, input.width()),
                     input,
                 )?;
                 let faults = input.checker.faults(&lines);
@@ -382,4 +400,10 @@ impl<'a> Finder<'a> {
             }
         })
     }
+}
+
+/// How far a lane's start is from a component's sources.
+fn gap_to_source(component: &Component, line: &[Point]) -> f64 {
+    let gap = |door| door_gap(component, component.edge(door), line[0], line[1]);
+    component.door_edges(Role::Source).map(gap).fold(f64::INFINITY, f64::min)
 }

@@ -67,6 +67,11 @@ impl LaneSpec {
     }
 }
 
+/// How many lanes of that width a rounded flow or capacity stands for.
+pub(crate) fn lanes_in(flow: f64, width: f64) -> usize {
+    (flow / width).round() as usize
+}
+
 /// What every method is asked for.
 #[derive(Clone, Copy)]
 pub(crate) struct MethodInput<'a> {
@@ -80,11 +85,6 @@ pub(crate) struct MethodInput<'a> {
 impl MethodInput<'_> {
     fn width(&self) -> f64 {
         2.0 * self.radius
-    }
-
-    /// How many lanes a rounded flow or capacity stands for.
-    pub(crate) fn lanes_in(&self, flow: f64) -> usize {
-        (flow / self.width()).round() as usize
     }
 
     /// The doors that level sets leave with lower values on their right.

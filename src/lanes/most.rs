@@ -53,7 +53,7 @@ impl<'r, E: Propagate + ?Sized> Router<'r, E> {
         solution: &mut Solution<'a>,
         wanted: usize,
     ) -> Result<Most<'a>> {
-        let room = (solution.flow / self.width).round() as usize;
+        let room = super::lanes_in(solution.flow, self.width);
         let (mut bound, mut crossing) = (room, None);
         for count in (0..=room.min(wanted)).rev() {
             let labels = match &mut solution.program {

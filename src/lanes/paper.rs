@@ -3,9 +3,9 @@
 //!
 //! Neither is helped by the exact method. A flow line that fails the checker is simply lost.
 
-use super::MethodInput;
 use super::flow_map::FlowMap;
 use super::packing::most_flow_lines;
+use super::{MethodInput, lanes_in};
 use crate::Choice::ExactMethod;
 use crate::Seeding;
 use crate::engine::Backend;
@@ -85,9 +85,8 @@ impl FlowMap<'_> {
             if self.input.start == Start::Top {
                 points.reverse();
             }
-            let count = self
-                .input
-                .lanes_in(LabelRule::new(Some(width), self.precision).round(gate.capacity));
+            let count =
+                lanes_in(LabelRule::new(Some(width), self.precision).round(gate.capacity), width);
             let marks = (0..count).map(|lane| (lane as f64 + 0.5) * width);
             seeds.push(marks.map(|mark| polyline::point_at(&points, mark)).collect::<Vec<_>>());
         }

@@ -32,10 +32,8 @@ impl<'a> Shortener<'a> {
         checker: Checker<'a>,
         precision: f64,
     ) -> Self {
-        let tightener = Tightener::new(triangulation, fitted_width(2.0 * spec.radius, precision));
-        let preferred = spec.preferred_radius / spec.radius * tightener.width;
-        let tightener =
-            tightener.with_preferred_width(preferred).with_each(options.each.unwrap_or(0));
+        let width = fitted_width(2.0 * spec.radius, precision);
+        let tightener = tightener(triangulation, width, spec, options.each.unwrap_or(0));
         Self { tightener, scene, shorten, seed: options.seed, spec, checker }
     }
 
@@ -135,7 +133,7 @@ impl<'a> Shortener<'a> {
             let widths = gates.iter().map(|gate| polyline::length(&gate.points) / gate.lanes);
             width = fitted_width(widths.reduce(f64::min).unwrap_or(0.0), 0.0).max(least);
         }
-        Ok((Tightener::new(triangulation, width), sketch.routes()))
+        Ok((tightener(triangulation, width, self.spec, self.tightener.each), sketch.routes()))
     }
 
     fn checked(&self, lines: Vec<Polyline>) -> Result<Vec<Polyline>> {
@@ -167,4 +165,15 @@ impl<'a> Shortener<'a> {
             self.scene.name()
         ))
     }
+}
+
+/// A tightener for about the width of `spec`, with the tolls of its preferred radius and `each` lanes for every door.
+fn tightener<'a>(
+    triangulation: &'a Triangulation<'a>,
+    width: f64,
+    spec: LaneSpec,
+    each: usize,
+) -> Tightener<'a> {
+    let preferred = spec.preferred_radius / spec.radius * width;
+    Tightener::new(triangulation, width).with_preferred_width(preferred).with_each(each)
 }

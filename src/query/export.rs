@@ -6,6 +6,22 @@ use crate::formats::geojson::{collection, crs_member, feature, line_geometry};
 use crate::formats::{csv_table, inert, lif_file, nav2_lanes, rmf_file, rmf_text};
 use crate::{Graph, GraphFile, GraphOptions, Lane, Lanes, Point, Result, Scene};
 
+impl Scene {
+    /// The Nav2 route graph of some lanes. `tolerance` is as in [`Scene::verify_lanes`].
+    pub(crate) fn nav2_graph(
+        &self,
+        lanes: &[Vec<Point>],
+        radius: f64,
+        tolerance: f64,
+        options: &GraphOptions,
+    ) -> Result<GraphFile> {
+        let first_fault = |lanes: &[Vec<Point>]| {
+            Ok(self.verify_lanes(lanes, radius, tolerance)?.faults.first().map(ToString::to_string))
+        };
+        nav2_lanes(self, lanes, radius, first_fault, options)
+    }
+}
+
 impl Lanes {
     /// The lanes and the gates of the bottleneck as GeoJSON line strings, told apart by their `role`.
     ///
@@ -98,7 +114,7 @@ impl Lanes {
     /// need more ids than Nav2 has, or if the lanes fail the checker once they are rounded to `f32`,
     /// as Nav2 reads them.
     pub fn to_nav2_with(&self, scene: &Scene, options: &GraphOptions) -> Result<GraphFile> {
-        nav2_lanes(scene, &self.lines(), self.radius, self.tolerance, options)
+        scene.nav2_graph(&self.lines(), self.radius, self.tolerance, options)
     }
 
     /// An Open-RMF navigation graph with the level `L1`, in whatever units the plan has.

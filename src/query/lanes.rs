@@ -55,8 +55,8 @@ impl Scene {
         self.answer_with_lanes(radius, options, None)
     }
 
-    /// Shortens and shapes another program's lanes, each on its own route. They come back in order along the
-    /// sources, with the bounds that hold for the scene.
+    /// Shortens and shapes another program's lanes, each on its own route. They may come back in another
+    /// order, and come with the bounds that hold for the scene.
     ///
     /// The options give the margin, the turning radius, the least edge, and a shortening: `Taut` unless another is
     /// chosen. A lane is lost only if it cannot keep the turning radius.
@@ -75,8 +75,8 @@ impl Scene {
     ///
     /// # Errors
     ///
-    /// [`Error::Input`] if the lanes fail [`verify_lanes`](Self::verify_lanes); [`Error::Unsupported`] for options
-    /// that choose lanes or routes; and as for [`lanes_with`](Self::lanes_with).
+    /// [`Error::Input`] if the lanes fail [`verify_lanes`](Self::verify_lanes), or go on through a door;
+    /// [`Error::Unsupported`] for options that choose lanes or routes; and as for [`lanes_with`](Self::lanes_with).
     pub fn improve_lanes(
         &self,
         lanes: &[Vec<Point>],
@@ -179,7 +179,9 @@ impl Scene {
         // Lanes that are given stand for as many that were asked for.
         let asked = &Options { count: given.map(<[_]>::len).or(options.count), ..options.clone() };
         lanes.remarks.extend(self.lane_remarks(&lanes, &parts, lost.len(), asked));
-        lanes.remarks.extend(self.remark_on_doors(&lanes, &parts, options)?);
+        if given.is_none() {
+            lanes.remarks.extend(self.remark_on_doors(&lanes, &parts, options)?);
+        }
         lanes.remarks.iter_mut().for_each(|remark| remark.at = self.frame.to_file(remark.at));
         lanes.notes = lanes.remarks.iter().map(|remark| remark.text.clone()).collect();
         Ok(lanes)

@@ -11,6 +11,7 @@ use std::cell::Cell;
 
 use crate::geometry::{polyline, tolerance};
 use crate::lanes::Counter;
+use crate::lanes::lanes_in;
 use crate::map::labels::CutGate;
 use crate::{Engine, Error, Result, Scene, limits, progress};
 
@@ -122,7 +123,7 @@ impl Scene {
             )));
         }
         let (flow, gates) = counter.bottleneck(Some(width))?;
-        Ok(if (flow / width).round() as usize >= count {
+        Ok(if lanes_in(flow, width) >= count {
             Trial::Fits
         } else {
             Trial::AtMost(width_for(&lengths(&gates), count).min(width))

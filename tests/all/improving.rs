@@ -78,3 +78,21 @@ fn level_sets_of_random_scenes_get_no_longer() {
         );
     }
 }
+
+#[test]
+fn a_lane_that_grazes_a_zone_half_way_is_kept() {
+    let mut plan = room(20.0, 8.0);
+    plan.sinks.push(Door::zone(rect(9.0, 2.0, 11.0, 4.0)));
+    let theirs = [line(&[[0.0, 6.0], [9.0, 4.0], [10.0, 3.9999], [11.0, 4.0], [20.0, 6.0]])];
+    let ours = Scene::new(&plan).unwrap().improve_lanes(&theirs, 0.5, &Options::default()).unwrap();
+    assert_eq!(ours.count, 1);
+}
+
+#[test]
+fn a_lane_that_goes_on_through_a_door_line_is_bad_input() {
+    let mut plan = room(20.0, 8.0);
+    plan.sinks.push(Door::line(line(&[[10.0, 2.0], [10.0, 6.0]])));
+    let theirs = [line(&[[0.0, 4.0], [20.0, 4.0]])];
+    let refusal = Scene::new(&plan).unwrap().improve_lanes(&theirs, 0.5, &Options::default());
+    assert!(matches!(refusal, Err(Error::Input(_))), "{refusal:?}");
+}

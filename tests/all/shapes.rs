@@ -1,6 +1,6 @@
 //! Lanes with a margin, a turning radius and a least edge.
 
-use flowlanes::{Door, Lanes, Options, Plan, Point, RemarkKind, Scene, Side};
+use flowlanes::{Door, Lanes, Options, Plan, Point, RemarkKind, Scene, Side, Start};
 
 use crate::support::{
     Desk, assert_near, fixture, has_remark, line, options, points, rect, room, root,
@@ -82,6 +82,21 @@ fn a_lane_takes_a_short_detour_to_a_gap_with_room() {
     let lanes =
         shaped(&Scene::new(&plan.with_source(source).with_sink(sink)).unwrap(), [0.25, 0.0, 0.0]);
     assert_eq!(lanes.lanes.iter().filter(|lane| height_at(&lane.points, 15.0) > 4.749).count(), 1);
+}
+
+#[test]
+fn a_margin_avoids_a_tight_gap_from_whichever_wall_the_labels_start() {
+    // The gap under the block is 1.2 wide, and a lane with its margin is 1.5.
+    let plan = Plan::default()
+        .with_domain(rect(0.0, 0.0, 30.0, 8.0))
+        .with_obstacle(rect(13.0, 1.2, 17.0, 2.0));
+    let [source, sink] = [0.0, 30.0].map(|x| Door::line([[x, 0.0], [x, 1.6]]));
+    let scene = Scene::new(&plan.with_source(source).with_sink(sink)).unwrap();
+    for start in [Start::Bottom, Start::Top, Start::All] {
+        let options = Options::default().with_margin(0.25).with_start(start);
+        let lanes = scene.lanes_with(0.5, &options).unwrap();
+        assert!(height_at(&lanes.lanes[0].points, 15.0) > 2.749, "{start:?}");
+    }
 }
 
 #[test]

@@ -17,13 +17,13 @@ use crate::{
 /// Nav2 keeps the ids of nodes and edges in 16 bits.
 const MOST_IDS: usize = 1 << 16;
 
-/// The route graph of lanes in the scene's own coordinates, which may cross each other. `tolerance`
-/// is as in [`Scene::verify_lanes`].
+/// The route graph of lanes in the scene's own coordinates, which may cross each other. `first_fault` is
+/// the checker, which judges them as Nav2 will read them.
 pub(crate) fn nav2_lanes(
     scene: &Scene,
     lanes: &[Vec<Point>],
     radius: f64,
-    tolerance: f64,
+    first_fault: impl Fn(&[Vec<Point>]) -> Result<Option<String>>,
     options: &GraphOptions,
 ) -> Result<GraphFile> {
     require_metres(scene, "Nav2")?;
@@ -40,7 +40,7 @@ pub(crate) fn nav2_lanes(
         )));
     };
     let spaced = spaced(lanes, radius, spare);
-    check_rounding(scene, &spaced.lanes, radius, tolerance)?;
+    check_rounding(&spaced.lanes, radius, first_fault)?;
     let (graph, server) = (Graph::of_lanes(&spaced.lanes), RouteServer::new(scene, radius));
     let local = graph.mapped(|p| scene.frame.to_local(as_read(p)));
     let remarks = remark_on_snapping(&spaced).into_iter().chain(graph.remark_on_chains());
@@ -86,14 +86,17 @@ fn spoilt_by_rounding(what: &str, fault: impl std::fmt::Display) -> Error {
 
 /// Fails if rounding to `f32` spoils the lanes. Those that cross by design cannot be put to the
 /// checker, so they must move by less than the share of the radius that any lane may be off.
-fn check_rounding(scene: &Scene, lanes: &[Vec<Point>], radius: f64, tolerance: f64) -> Result<()> {
+fn check_rounding(
+    lanes: &[Vec<Point>],
+    radius: f64,
+    first_fault: impl Fn(&[Vec<Point>]) -> Result<Option<String>>,
+) -> Result<()> {
     let rounded: Vec<Vec<Point>> =
         lanes.iter().map(|lane| lane.iter().copied().map(as_read).collect()).collect();
-    let verdict = scene.verify_lanes(&rounded, radius, tolerance)?;
-    let Some(fault) = verdict.faults.first() else { return Ok(()) };
+    let Some(fault) = first_fault(&rounded)? else { return Ok(()) };
     let allowed = (1.0 - tolerance::CLEARANCE) * radius;
     let barely_move = lanes.iter().flatten().all(|&p| as_read(p).distance(p) < allowed);
-    if barely_move && !scene.verify_lanes(lanes, radius, tolerance)?.ok {
+    if barely_move && first_fault(lanes)?.is_some() {
         return Ok(());
     }
     Err(spoilt_by_rounding("these lanes", fault))
@@ -153,7 +156,7 @@ mod tests {
         let dense =
             (0..=32_766).map(|i| Point::new(4096.0 * f64::from(i) / 32_766.0, 0.5)).collect();
         let lanes = [dense, vec![Point::new(0.0, 1.5), Point::new(4096.0, 1.5)]];
-        let graph = nav2_lanes(&scene, &lanes, 0.5, 0.0, &GraphOptions::default())?;
+        let graph = scene.nav2_graph(&lanes, 0.5, 0.0, &GraphOptions::default())?;
         assert_eq!(graph.text.matches("\"id\"").count(), MOST_IDS);
         assert!(graph.notes[0].contains("65536 ids"));
         Ok(())

@@ -184,7 +184,7 @@ impl Fitter<'_, '_> {
     ) -> Result<Option<CornerId>, Vec<Overfull>> {
         let other = self.cover.origin(side);
         let (lanes, mut holds) =
-            (self.cover.level(other), to.distance(self.cover.lifts[lift].at) / self.width);
+            (self.cover.widths_left(other), to.distance(self.cover.lifts[lift].at) / self.width);
         if lanes <= holds + tolerance::PUSH {
             return Ok(None);
         }

@@ -38,5 +38,5 @@ pub(super) use repair::{Preference, Sites, Unrepaired, repair};
 pub(super) use sketch::{Sketch, Strand};
 pub(super) use tolls::{Tolls, lanes_across};
 pub(super) use triangulation::{Obstacle, Triangulation, Vertex};
-pub(super) use way::{End, Way};
+pub(super) use way::{End, Way, door_gap};
 pub(super) use work::Work;

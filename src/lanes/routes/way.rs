@@ -2,7 +2,7 @@
 
 use super::Triangulation;
 use crate::geometry::{Point, Segment, orientation, tolerance};
-use crate::scene::{CornerId, HalfEdge, Mesh, Role};
+use crate::scene::{Component, CornerId, HalfEdge, Mesh, Role};
 
 /// A way from one triangle to another that never crosses an edge and comes straight back.
 ///
@@ -150,14 +150,19 @@ fn door_at(
     end: Point,
     next: Point,
 ) -> Option<HalfEdge> {
-    // An edge that the lane faces goes before one that is a hair nearer: the other face of a door
-    // line, or the edge round a corner that the lane just clears.
-    let hair = 2.0 * tolerance::LEVEL_SHIFT * triangulation.component.bounds.diagonal();
     let gap = |&edge: &HalfEdge| {
-        let door = triangulation.mesh.segment(edge);
-        door.distance(end) + if orientation(door.a, door.b, next) > 0.0 { 0.0 } else { hair }
+        door_gap(triangulation.component, triangulation.mesh.segment(edge), end, next)
     };
     triangulation.doors(role).min_by(|a, b| gap(a).total_cmp(&gap(b)))
+}
+
+/// The distance from a door edge to the end of a lane that goes on to `next`.
+///
+/// An edge that the lane faces counts as nearer than one that is nearer only by rounding: the other face of a door
+/// line, or the edge round a corner that the lane just clears.
+pub(crate) fn door_gap(component: &Component, door: Segment, end: Point, next: Point) -> f64 {
+    let rounding = 2.0 * tolerance::LEVEL_SHIFT * component.bounds.diagonal();
+    door.distance(end) + if orientation(door.a, door.b, next) > 0.0 { 0.0 } else { rounding }
 }
 
 /// The number of the side by which a segment leaves a triangle, unless it ends within `slack` of it.

@@ -2,7 +2,7 @@
 //!
 //! A move raises or lowers one obstacle by a level, which takes it across the nearest lane on that
 //! side. The repair then moves the sites that it crowds. The move is kept if the lanes cost less, and pay
-//! no more tolls: it must not take them back into a gap that a margin has made them avoid.
+//! no more tolls in all, which keeps them out of the gaps that a margin has made them avoid.
 
 use std::hash::BuildHasher;
 
@@ -63,7 +63,7 @@ impl<'t, 'a> Descent<'t, 'a> {
                 self.lanes.clone()
             })
         });
-        found.min_by(|a, b| tightener.cost(a).total_cmp(&tightener.cost(b)))
+        tightener.cheapest(found)
     }
 
     /// Makes moves that shorten the lanes until none does, or the budget is spent. The moves of the

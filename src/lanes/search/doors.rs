@@ -198,10 +198,7 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
             && self.program.as_mut().map_or(Ok(true), |it| it.carries(self.engine, &lanes))?
         {
             let starts = [Preference::Higher, Preference::Lower].map(|it| self.start(&sketch, it));
-            start = starts
-                .into_iter()
-                .flatten()
-                .min_by(|a, b| self.tightener.cost(a).total_cmp(&self.tightener.cost(b)));
+            start = self.tightener.cheapest(starts.into_iter().flatten());
         }
         self.known.insert(lanes.clone());
         let taut_cost = start.as_deref().map_or(f64::INFINITY, |it| self.tightener.cost(it));

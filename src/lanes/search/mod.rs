@@ -91,9 +91,7 @@ impl RouteSearch<'_, '_> {
                 self.improved(starts.into_iter().chain(given).collect())
             }
         };
-        let best = found
-            .into_iter()
-            .min_by(|a, b| self.tightener.cost(a).total_cmp(&self.tightener.cost(b)));
+        let best = self.tightener.cheapest(found);
         Ok(best
             .map(|lanes| self.tightener.with_best_ends(self.serving(lanes), &mut Work::default())))
     }

@@ -153,6 +153,14 @@ impl<'a> Tightener<'a> {
         total_length(lanes) + self.penalty() * lacking as f64
     }
 
+    /// The set of lanes with the least [`cost`](Self::cost).
+    pub(super) fn cheapest(
+        &self,
+        sets: impl IntoIterator<Item = Vec<TautLane>>,
+    ) -> Option<Vec<TautLane>> {
+        sets.into_iter().min_by(|a, b| self.cost(a).total_cmp(&self.cost(b)))
+    }
+
     /// Whether a lane can end on more than one rim, at its source or its sink.
     pub(super) fn has_choice_of_doors(&self) -> bool {
         self.rims.len() > 2

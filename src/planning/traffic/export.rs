@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::{TimedLane, Traffic};
 use crate::formats::geojson::{collection, crs_member, feature, geometry, line_geometry};
-use crate::formats::{inert, lif_file, nav2_lanes, rmf_file};
+use crate::formats::{inert, lif_file, rmf_file};
 use crate::{Door, DoorShape, Graph, GraphFile, GraphOptions, Point, Result};
 
 impl Traffic {
@@ -68,7 +68,7 @@ impl Traffic {
     ///
     /// As for [`Lanes::to_nav2`](crate::Lanes::to_nav2).
     pub fn to_nav2(&self, options: &GraphOptions) -> Result<GraphFile> {
-        nav2_lanes(&self.streams[0].scene, &self.polylines(), self.radius, 0.0, options)
+        self.streams[0].scene.nav2_graph(&self.polylines(), self.radius, 0.0, options)
     }
 
     /// An Open-RMF navigation graph of the same chains as [`to_nav2`](Self::to_nav2).
