@@ -110,9 +110,9 @@ impl Lanes {
     ///
     /// # Errors
     ///
-    /// [`Error::Unsupported`](crate::Error::Unsupported) if there is no lane, if the plan is not in metres, if the bends alone
-    /// need more ids than Nav2 has, or if the lanes fail the checker once they are rounded to `f32`,
-    /// as Nav2 reads them.
+    /// [`Error::Unsupported`](crate::Error::Unsupported) if there is no lane, if the plan is not in metres, if the
+    /// bends alone need more ids than Nav2 has, or if the lanes fail the checker once they are rounded to `f32`, as
+    /// Nav2 reads them.
     pub fn to_nav2_with(&self, scene: &Scene, options: &GraphOptions) -> Result<GraphFile> {
         scene.nav2_graph(&self.lines(), self.radius, self.tolerance, options)
     }

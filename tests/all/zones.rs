@@ -110,7 +110,8 @@ fn a_lane_may_pass_itself() {
 fn scenes_that_are_hard_among_zones_pass_the_sweep() {
     // A trial route that winds for ever; a closed point next to a closed stretch; clearance round a disc;
     // a closed point that must leave the middle of its stretch; an obstacle inside the disc of a corner that does not see it;
-    // flow lines that are too close only round a corner of a zone; a rim whose ends cannot slide beside one whose can.
+    // flow lines that are too close only round a corner of a zone; a rim whose ends cannot slide beside one whose can,
+    // in a scene that also needs an ejection chain.
     for seed in [610, 796, 10595, 1958, 30049, 3649, 4659, 3704, 3987, 4966] {
         let found = flowlanes::sweep(seed..seed + 1, &[Engine::Cpu], &Options::default()).unwrap();
         assert!(found.ok, "{:#?}", found.failures);

@@ -90,8 +90,8 @@ impl Suite {
     ///
     /// # Errors
     ///
-    /// [`Error::Input`](crate::Error::Input) if a given plan makes no scene or lacks a door, or if the choices leave no case; and
-    /// any error of the solver's.
+    /// [`Error::Input`](crate::Error::Input) if a given plan makes no scene or lacks a door, or if the choices leave no
+    /// case; and any error of the solver's.
     pub fn run(&self, solver: &mut impl Solver) -> Result<Results> {
         let questions = self.questions()?;
         let cases = questions.iter().enumerate().map(|(done, question)| {

@@ -17,33 +17,62 @@ const PARTS: f64 = 1e9;
 /// and a pull of all lanes.
 const NEAREST: usize = 3;
 
+/// So many of the most promising ejection chains are tried for each role. Set by trial: a saving leaves out the
+/// obstacles, so the first few chains are often those of lanes with a long way round.
+const CHAINS: usize = 32;
+
+/// A lane's route to another door.
+struct Diversion {
+    lane: usize,
+    route: Way,
+    /// The most that it can save: the lane's length, less the distance between the new route's door edges.
+    saving: f64,
+}
+
 impl Descent<'_, '_> {
     /// Takes one lane to a door that is nearer than its own, if that shortens the lanes. Tells whether it did.
+    ///
+    /// A full door takes a lane only if another leaves it, so such pairs (ejection chains) are tried next.
     pub(super) fn take_nearer_door(&mut self) -> bool {
-        let mesh = &self.tightener.triangulation.mesh;
         let limit = self.cost() - tolerance::SLIDE * self.tightener.width;
-        for is_backwards in [false, true] {
+        let rim_of = &self.tightener.rim_of;
+        let rim = |it: &Way| rim_of[&it.to];
+        [false, true].into_iter().any(|is_backwards| {
             let routes = self.routes(is_backwards);
-            for (lane, route) in routes.iter().enumerate() {
-                self.work += mesh.triangle_count();
-                let (tightener, rim) = (self.tightener, |it: &Way| self.tightener.rim_of[&it.to]);
-                let nearest = self.nearest_doors.entry(route.from);
-                let nearest = nearest
-                    .or_insert_with(|| to_rims(tightener, route, 0).take(NEAREST + 1).collect());
-                let others = nearest.iter().filter(|it| rim(it) != rim(route)).take(NEAREST);
-                for other in Vec::from_iter(others.cloned()) {
-                    let gap = mesh.segment(other.from).bridge(mesh.segment(other.to)).length();
-                    if gap < self.lanes[lane].length && !self.is_spent() {
-                        let mut routes = routes.clone();
-                        routes[lane] = other;
-                        if self.adopt_routes(&routes, is_backwards, limit) {
-                            return true;
-                        }
-                    }
-                }
+            let all = self.to_nearest_doors(&routes);
+            let nearer = || all.iter().filter(|it| it.saving > 0.0);
+            let mut helps = |change: &[&Diversion]| {
+                let mut routes = routes.clone();
+                change.iter().for_each(|it| routes[it.lane].clone_from(&it.route));
+                !self.is_spent() && self.adopt_routes(&routes, is_backwards, limit)
+            };
+            nearer().any(|it| helps(&[it])) || {
+                let mut chains: Vec<_> = nearer()
+                    .flat_map(|first| all.iter().map(move |second| [first, second]))
+                    .filter(|it| saving(it) > 0.0 && rim(&it[0].route) == rim(&routes[it[1].lane]))
+                    .collect();
+                chains.sort_by(|a, b| saving(b).total_cmp(&saving(a)));
+                chains.iter().take(CHAINS).any(|it| helps(it))
+            }
+        })
+    }
+
+    /// For each of the lanes' routes, those from its start to the nearest other doors.
+    fn to_nearest_doors(&mut self, routes: &[Way]) -> Vec<Diversion> {
+        let (tightener, mesh) = (self.tightener, &self.tightener.triangulation.mesh);
+        let rim = |it: &Way| tightener.rim_of[&it.to];
+        let mut found = Vec::new();
+        for (lane, own) in routes.iter().enumerate() {
+            self.work += mesh.triangle_count();
+            let nearest = self.nearest_doors.entry(own.from);
+            let nearest =
+                nearest.or_insert_with(|| to_rims(tightener, own, 0).take(NEAREST + 1).collect());
+            for route in nearest.iter().filter(|it| rim(it) != rim(own)).take(NEAREST).cloned() {
+                let gap = mesh.segment(route.from).bridge(mesh.segment(route.to)).length();
+                found.push(Diversion { lane, route, saving: self.lanes[lane].length - gap });
             }
         }
-        false
+        found
     }
 
     /// The lanes' routes, from their sources or from their sinks.
@@ -66,6 +95,10 @@ impl Descent<'_, '_> {
             route.clone()
         }
     }
+}
+
+fn saving(change: &[&Diversion]) -> f64 {
+    change.iter().map(|it| it.saving).sum()
 }
 
 /// Routes that keep so many crossings of another, and go on to each other rim of the role

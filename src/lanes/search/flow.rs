@@ -6,9 +6,9 @@
 //! Σ_lanes (Σ distances from slot to slot + Σ tolls) + penalty · Σ_doors max(0, lanes - each)
 //! ```
 //!
-//! A *toll* is an added cost for crossing an edge that is crowded, which makes the flow leave room (`routes::tolls`). The last term is
-//! there only if every door is to have `each` lanes. The number of ends is fixed, so it differs by a constant from
-//! the penalty for the lanes that doors lack.
+//! A *toll* is an added cost for crossing an edge that is crowded, which makes the flow leave room (`routes::tolls`).
+//! The last term is there only if every door is to have `each` lanes. The number of ends is fixed, so it differs by a
+//! constant from the penalty for the lanes that doors lack.
 //!
 //! The flow knows no other gates than edges and doors, so its routes may overfill those.
 

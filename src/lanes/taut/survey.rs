@@ -1,9 +1,10 @@
 //! Finds the disc that a link or an arc of a path cuts deepest.
 //!
 //! A *link* is a tangent, and link `i` ends on disc `i`. A *lift* is a vertex of the floor's universal cover. Its
-//! `widths_left` is its signed distance from this lane in widths, and its *hand* is the sign of that: 1 on the left. Its disc has the
-//! radius `R = growth · |widths_left| · width`, where `pull` raises `growth` from 0 to 1. `Puller::radius` makes that slightly
-//! less, so that an exact fit stays open, and at a convex door vertex `R = 0`. A disc at `p` is cut by `R - room`:
+//! `widths_left` is its signed distance from this lane in widths, and its *hand* is the sign of that: 1 on the left.
+//! Its disc has the radius `R = growth · |widths_left| · width`, where `pull` raises `growth` from 0 to 1.
+//! `Puller::radius` makes that slightly less, so that an exact fit stays open, and at a convex door vertex `R = 0`. A
+//! disc at `p` is cut by `R - room`:
 //!
 //! ```text
 //! room = hand · u × (p - a)    for a link from a with the heading u
@@ -224,8 +225,8 @@ impl Puller<'_> {
         Some(cut).filter(|cut| !cut.discs.is_empty())
     }
 
-    /// Like [`involute`](Self::involute), for a wall that stands further off, between a disc's centre and the link: the disc of
-    /// the corner past which the centre sees.
+    /// Like [`involute`](Self::involute), for a wall that stands further off, between a disc's centre and the link: the
+    /// disc of the corner past which the centre sees.
     fn silhouette(&mut self, disc: &Disc, wall: CoverEdge, onwards: f64) -> Option<Disc> {
         let turn = disc.hand * onwards;
         let mut lift = self.lifts_of(wall)[usize::from(turn < 0.0)];

@@ -18,8 +18,9 @@ impl Plan {
     ///
     /// # Errors
     ///
-    /// As for [`Scene::new`](crate::Scene::new) and [`Scene::cut`](crate::Scene::cut); [`Error::Input`](crate::Error::Input) for a room
-    /// that the plan does not have or that is off its floor, or for a number that makes no sense.
+    /// As for [`Scene::new`](crate::Scene::new) and [`Scene::cut`](crate::Scene::cut);
+    /// [`Error::Input`](crate::Error::Input) for a room that the plan does not have or that is off its floor, or for a
+    /// number that makes no sense.
     pub fn egress(&self, options: &EgressOptions) -> Result<Egress> {
         let doors = Doors::new(self);
         options.check(&doors).map_err(|error| error.within(&self.name))?;

@@ -15,9 +15,9 @@ use serde_json::Value;
 
 use crate::support::{Desk, assert_near, files_in, root};
 
-/// The entries of a table, for every release.
-fn recorded(name: &str) -> impl Iterator<Item = (String, Value)> {
-    files_in("fixtures/released").into_iter().flat_map(move |release| {
+/// A table of each release.
+fn recorded(name: &str) -> impl Iterator<Item = serde_json::Map<String, Value>> {
+    files_in("fixtures/released").into_iter().map(move |release| {
         let text = std::fs::read_to_string(release.join(name)).unwrap();
         let table: serde_json::Map<_, _> = serde_json::from_str(&text).unwrap();
         assert!(!table.is_empty());
@@ -32,7 +32,7 @@ fn texts(list: &Value) -> impl Iterator<Item = &str> {
 #[test]
 fn every_flag_and_value_is_still_offered() {
     let desk = Desk::new();
-    for (command, flags) in recorded("flags.json") {
+    for (command, flags) in recorded("flags.json").flatten() {
         let help = String::from_utf8(desk.run(&format!("{command} --help"), 0).stdout).unwrap();
         let words: Vec<&str> = help.split([' ', ',', ':', ']', '\n']).collect();
         for flag in texts(&flags) {
@@ -43,8 +43,12 @@ fn every_flag_and_value_is_still_offered() {
 
 #[test]
 fn every_json_key_keeps_its_type() {
-    let desk = Desk::new();
-    for (command, expected) in recorded("answers.json") {
+    // Some commands read what earlier ones of their release wrote.
+    recorded("answers.json").for_each(|answers| assert_answers(&Desk::new(), answers));
+}
+
+fn assert_answers(desk: &Desk, answers: serde_json::Map<String, Value>) {
+    for (command, expected) in answers {
         let answer = desk.json(&command, expected["code"].as_i64().unwrap() as i32);
         for (pointer, kind) in texts(&expected["keys"]).map(|key| key.rsplit_once(' ').unwrap()) {
             let found = match answer.pointer(pointer) {
