@@ -49,7 +49,14 @@ fn every_json_key_keeps_its_type() {
 
 fn assert_answers(desk: &Desk, answers: serde_json::Map<String, Value>) {
     for (command, expected) in answers {
-        let answer = desk.json(&command, expected["code"].as_i64().unwrap() as i32);
+        let code = expected["code"].as_i64().unwrap() as i32;
+        let mut answer = desk.json(&command, code);
+        // This list is empty without `--full`, as the changelog's upgrade steps say.
+        let list = "/scenes/0/buffer_errors";
+        if let Some(Value::Array(samples)) = answer.pointer_mut(list) {
+            let full = desk.json(&format!("{command} --full"), code);
+            samples.clone_from(full.pointer(list).unwrap().as_array().unwrap());
+        }
         for (pointer, kind) in texts(&expected["keys"]).map(|key| key.rsplit_once(' ').unwrap()) {
             let found = match answer.pointer(pointer) {
                 Some(Value::Null) => "null",
