@@ -39,7 +39,7 @@ impl Descent<'_, '_> {
         let rim = |it: &Way| rim_of[&it.to];
         [false, true].into_iter().any(|is_backwards| {
             let routes = self.routes(is_backwards);
-            let all = self.to_nearest_doors(&routes);
+            let all = self.nearest_diversions(&routes);
             let nearer = || all.iter().filter(|it| it.saving > 0.0);
             let mut helps = |change: &[&Diversion]| {
                 let mut routes = routes.clone();
@@ -58,7 +58,7 @@ impl Descent<'_, '_> {
     }
 
     /// For each of the lanes' routes, those from its start to the nearest other doors.
-    fn to_nearest_doors(&mut self, routes: &[Way]) -> Vec<Diversion> {
+    fn nearest_diversions(&mut self, routes: &[Way]) -> Vec<Diversion> {
         let (tightener, mesh) = (self.tightener, &self.tightener.triangulation.mesh);
         let rim = |it: &Way| tightener.rim_of[&it.to];
         let mut found = Vec::new();
