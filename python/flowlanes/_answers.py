@@ -249,7 +249,17 @@ class Traffic(Answer):
     """Lanes and periodic departures for several streams. Its geometry is all their lanes."""
 
     _parts = {"streams": StreamFlow, "crossings": Crossing, "bottleneck": SharedCut}
-    _endings = (".nav2.geojson", ".rmf.yaml", ".lif.json", ".geojson", ".json", ".csv", ".svg", ".png", ".gif")
+    _endings = (
+        ".nav2.geojson",
+        ".rmf.yaml",
+        ".lif.json",
+        ".geojson",
+        ".json",
+        ".csv",
+        ".svg",
+        ".png",
+        ".gif",
+    )
     radius: float
     speed: float
     period: float
