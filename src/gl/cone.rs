@@ -27,8 +27,7 @@ pub(super) fn describe<'u>(
 }
 
 /// The box round the sector `{p : (p - c) · w ≤ 0}` of a corner `c`, where `w` is the direction of each
-/// wall that leaves it. At any other `p` that wall is nearer than the corner, and in a flow map it has
-/// the same label.
+/// wall that leaves it. At any other `p` that wall is nearer than the corner.
 fn beyond_walls(component: &Component, corner: CornerId) -> Rect {
     let previous = component.corners[corner].previous;
     let walls =
@@ -63,12 +62,13 @@ impl<'a> Cones<'a> {
         Ok(Self { scaled, buffer: buffer.transpose()?, shadows: Shadows::default(), index })
     }
 
-    /// Draws the clipped cone of a generator's start, in a flow map only where it can be lowest.
+    /// Draws the clipped cone of a generator's start. If the walls that leave it have cones with a label that is
+    /// no higher, it can be lowest only beyond them, and is drawn only there.
     pub(super) fn draw_point(
         &mut self,
         generator: &Generator,
         label: f64,
-        is_flow: bool,
+        has_walls_as_low: bool,
         edges: &Texture<'_>,
     ) -> Result<()> {
         let (component, apex) =
@@ -81,7 +81,7 @@ impl<'a> Cones<'a> {
         });
         let mut uniforms = describe(self.scaled, apex, [0.0, 1.0], label);
         uniforms.push(("u_neighbours", Uniform::Vec4(self.scaled.segment(neighbours))));
-        let corner = generator.corner.filter(|_| is_flow);
+        let corner = generator.corner.filter(|_| has_walls_as_low);
         let extent = corner.map_or(component.bounds, |it| beyond_walls(component, it));
         self.draw(uniforms, extent.grown(self.scaled.grid.step), edges)
     }

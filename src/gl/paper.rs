@@ -64,6 +64,9 @@ struct Spm<'a> {
     probes: Probes<'a>,
     /// The distance at which each generator's point cone was last drawn.
     apexes: Vec<f64>,
+    /// The label with which each generator was last a source. In a flow map, the walls beside it have that too.
+    source_labels: Vec<f64>,
+    precision: f64,
     is_flow: bool,
 }
 
@@ -101,6 +104,8 @@ impl<'a> Spm<'a> {
             edges: Rc::clone(edges),
             waiting: BTreeMap::new(),
             apexes: vec![f64::INFINITY; generators.len()],
+            source_labels: vec![f64::INFINITY; generators.len()],
+            precision: scaled.precision(),
             generators,
             probes,
             is_flow,
@@ -118,6 +123,7 @@ impl<'a> Spm<'a> {
         let mut is_source = vec![false; self.generators.len()];
         for &(index, label) in sources {
             is_source[index] = true;
+            self.source_labels[index] = label;
             self.probes.probes[index].distance = self.probes.probes[index].distance.min(label);
         }
         let mut with_edges = sources.to_vec();
@@ -178,7 +184,7 @@ impl<'a> Spm<'a> {
                 ConeShape::Point => self.cones.draw_point(
                     &self.probes.probes[index].place,
                     label,
-                    self.is_flow,
+                    self.is_flow && self.source_labels[index] <= label + self.precision,
                     &self.edges,
                 ),
             }?;
@@ -391,6 +397,23 @@ mod tests {
             assert_near(solution.flow, 3.0, ERROR);
             engine.paint_flow(&mut solution.labels, &mut raster).unwrap();
             assert_map(&raster, flow_map);
+        });
+    }
+
+    #[test]
+    fn the_first_iteration_gives_the_paths_round_the_block_from_the_bottom_wall() {
+        on_stage(|scaled| {
+            let [bottom, _] = scaled.component.bottom_and_top().unwrap();
+            let rule = LabelRule::new(None, 0.0);
+            let mut labels = Labels::new(scaled.component, rule, [(bottom, 0.0)]);
+            let mut engine =
+                Paper::new(scaled.context, scaled.component, scaled.grid, LabelReading::Probe)
+                    .unwrap();
+            assert_map(&engine.iterations(&mut labels).unwrap()[0], |p| {
+                let into_shadow = 1.0 - (p.x - 4.0).abs();
+                let is_behind = into_shadow > 0.0 && p.y > 2.0;
+                if is_behind { 2.0 + into_shadow.hypot(p.y - 2.0) } else { p.y }
+            });
         });
     }
 }
