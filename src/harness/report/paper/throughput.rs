@@ -1,5 +1,7 @@
 //! How many discs lanes deliver beside a crowd on shortest paths, on every built-in scene.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rayon::prelude::*;
 
 use super::Document;
@@ -24,10 +26,13 @@ pub(super) struct Throughput(Vec<(String, Vec<Gains>)>);
 
 impl Throughput {
     pub(super) fn measure(examples: &[Example], options: &Options) -> Result<Self> {
-        let scenes = examples.par_iter().enumerate().map(|(index, example)| {
-            progress::step("simulating", index, examples.len());
+        let done = AtomicUsize::new(0);
+        let scenes = examples.par_iter().map(|example| {
             let seeds = (0..SEEDS).map(|seed| gains(example, &Options { seed, ..options.clone() }));
-            Ok((example.scene.name().to_owned(), seeds.collect::<Result<_>>()?))
+            let seeds = progress::quietly(|| seeds.collect::<Result<_>>())?;
+            let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+            progress::step("simulating the scenes", done, examples.len());
+            Ok((example.scene.name().to_owned(), seeds))
         });
         scenes.collect::<Result<_>>().map(Self)
     }
