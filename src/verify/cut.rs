@@ -151,4 +151,10 @@ mod tests {
             [FaultKind::NoAnswer]
         );
     }
+
+    #[test]
+    fn a_gate_carries_its_whole_lanes_and_an_exact_fit_counts() {
+        let carried = |width| super::carried(&line(BELOW), Some(width));
+        assert_eq!([0.75, 1.25, 3.0].map(carried), [2.25, 2.5, 0.0]);
+    }
 }

@@ -109,3 +109,17 @@ impl fmt::Display for Fault {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wrong_value_is_told_beside_the_right_one() {
+        let fault = Fault::of_values(FaultKind::WrongCapacity, Point::new(1.0, 2.0), 5.5, 4.0);
+        assert_eq!(
+            fault.to_string(),
+            "wrong-capacity at (1, 2), by 1.500000: 4.000000 where 5.500000 is expected"
+        );
+    }
+}

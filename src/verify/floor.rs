@@ -308,4 +308,18 @@ mod tests {
         );
         assert!(!are_apart(first, [[0.0, 9.0], [6.0, -4.0]].map(Point::from), 0.1));
     }
+
+    #[test]
+    fn a_point_on_a_door_with_two_faces_moves_to_the_side_of_the_hint() {
+        let door = crate::Door::line(line(&[[5.0, 0.0], [5.0, 6.0]]));
+        let floor = Floor::new(&Scene::new(&room(10.0, 6.0).with_source(door)).unwrap());
+        for (x, sign) in [(4.0, -1.0), (6.0, 1.0)] {
+            let moved = floor.off_doors(Point::new(5.0, 3.0), Point::new(x, 3.0), 0.1);
+            assert_near(
+                moved.distance(Point::new(5.0 + sign * JUST_INSIDE * 0.1, 3.0)),
+                0.0,
+                1e-12,
+            );
+        }
+    }
 }

@@ -438,3 +438,34 @@ fn tie_break(component: &Component, orientation: i32) -> Vec<f64> {
         f64::from(orientation) * TIE_BREAK / weights.iter().map(|weight| weight.abs()).sum::<f64>();
     weights.into_iter().map(|weight| weight * scale).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Door;
+    use crate::reference::Reference;
+    use crate::testing::{assert_near, component, rect, room};
+
+    #[test]
+    fn a_cost_is_its_constant_plus_each_rate_times_its_lanes() {
+        assert_eq!(Cost { constant: 1.0, rates: vec![2.0, -0.5] }.of(&[3, 4]), 5.0);
+    }
+
+    #[test]
+    fn a_room_four_wide_carries_eight_lanes_of_half_a_unit_and_not_nine() {
+        let room = component(&room(8.0, 4.0));
+        let (mut engine, rule) = (Reference::new(&room), LabelRule::new(Some(0.5), 0.0));
+        let mut program = Program::new(&room, &mut engine, rule, &Default::default()).unwrap();
+        assert!(program.carries(&mut engine, &[8, 8]).unwrap());
+        assert!(!program.carries(&mut engine, &[9, 9]).unwrap());
+        assert!(program.may_carry(&[8, 8]) && !program.may_carry(&[9, 9]));
+    }
+
+    #[test]
+    fn the_weights_that_break_ties_are_small_and_turn_with_the_orientation() {
+        let floor = component(&room(8.0, 4.0).with_source(Door::zone(rect(3.0, 1.0, 4.0, 2.0))));
+        let [forwards, backwards] = [1, -1].map(|orientation| tie_break(&floor, orientation));
+        assert_near(forwards.iter().map(|it| it.abs()).sum(), TIE_BREAK, 1e-15);
+        assert_eq!(backwards, Vec::from_iter(forwards.iter().map(|it| -it)));
+    }
+}

@@ -250,4 +250,12 @@ mod tests {
         assert_near(solved(&pair(1.0), None)[0], 14.6, 1e-9);
         assert_eq!(solved(&pair(5.0), Some(1.0)), [16.0; 2]);
     }
+
+    #[test]
+    fn the_seeds_of_walls_start_at_zero() {
+        let room = component(&crate::testing::room(8.0, 4.0));
+        let [bottom, top] = room.bottom_and_top().unwrap();
+        let labels = Labels::new(&room, LabelRule::new(None, 0.0), [(bottom, -3.0), (top, 1.0)]);
+        assert_eq!([bottom, top].map(|wall| wall_seeds(&labels).value(wall)), [0.0, 4.0]);
+    }
 }

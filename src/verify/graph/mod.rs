@@ -221,4 +221,14 @@ mod tests {
             assert_near(fault.map_or(-1.0, |it| it.size), size.unwrap_or(-1.0), 1e-12);
         }
     }
+
+    #[test]
+    fn a_corner_is_a_fault_only_with_a_turning_radius() {
+        let floor = Floor::new(&Scene::new(&room(20.0, 8.0)).unwrap());
+        let mut graph = Graph::of_lanes(&[line(&[[2.0, 2.0], [6.0, 2.0], [6.0, 6.0]])]);
+        graph.edges = graph.edges.iter().flat_map(|&it| [it, it.reversed()]).collect();
+        assert_eq!(audit(&floor, &graph, [0.5, 0.0], 0.0), (vec![], 1));
+        let [fault] = audit(&floor, &graph, [0.5, 1.0], 0.0).0.try_into().unwrap();
+        assert!(fault.to_string().starts_with("turns-too-tightly at (6, 2), by "), "{fault}");
+    }
 }

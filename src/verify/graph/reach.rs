@@ -95,4 +95,11 @@ mod tests {
         assert_eq!(separate_lanes(&graph(6, &[[0, 2], [1, 3], [2, 4], [3, 5]]), doors), 2);
         assert_eq!(separate_lanes(&graph(6, &[[0, 2], [1, 2], [2, 4], [2, 5]]), doors), 1);
     }
+
+    #[test]
+    fn a_long_route_is_a_lane_unless_an_edge_of_it_is_turned() {
+        let doors = |edge: Edge| [edge.from == 0, edge.to == 4];
+        assert_eq!(separate_lanes(&graph(5, &[[0, 1], [1, 2], [2, 3], [3, 4]]), doors), 1);
+        assert_eq!(separate_lanes(&graph(5, &[[0, 1], [1, 2], [3, 2], [3, 4]]), doors), 0);
+    }
 }

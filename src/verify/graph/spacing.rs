@@ -151,14 +151,18 @@ impl<'a> Spacing<'a> {
 #[cfg(test)]
 mod tests {
     use crate::testing::{line, rect};
-    use crate::{Graph, GraphFaultKind, Plan, Scene};
+    use crate::{Graph, GraphFault, GraphFaultKind, Plan, Scene};
 
-    /// The kinds of fault between the edges of some chains, for a radius of 0.5.
-    fn kinds(chains: &[&[[f64; 2]]]) -> Vec<GraphFaultKind> {
+    /// The faults between the edges of some chains, for a radius of 0.5.
+    fn faults(chains: &[&[[f64; 2]]]) -> Vec<GraphFault> {
         let scene = Scene::new(&Plan::default().with_domain(rect(-9.0, -9.0, 29.0, 29.0))).unwrap();
         let graph = Graph::of_lanes(&Vec::from_iter(chains.iter().map(|it| line(it))));
         let faults = scene.verify_graph(&graph, 0.5).unwrap().faults.into_iter();
-        faults.filter(|it| it.other_edge.is_some()).map(|it| it.kind).collect()
+        faults.filter(|it| it.other_edge.is_some()).collect()
+    }
+
+    fn kinds(chains: &[&[[f64; 2]]]) -> Vec<GraphFaultKind> {
+        faults(chains).iter().map(|it| it.kind).collect()
     }
 
     #[test]
@@ -177,5 +181,21 @@ mod tests {
             kinds(&[&[[0.0, 0.0], [9.0, 0.0]], &[[0.0, -0.1], [9.0, 4.0]]]),
             [GraphFaultKind::CrossingWithoutNode]
         );
+    }
+
+    #[test]
+    fn crowding_is_found_just_outside_a_stations_zone() {
+        let found = faults(&[&[[0.0, 0.0], [16.0, 0.0]], &[[0.0, 0.5], [16.0, 2.1]]]);
+        let zone = super::super::JUNCTION_RADII * 0.5;
+        assert!(found.len() == 1 && (found[0].at.x - zone).abs() < 0.125, "{found:?}");
+    }
+
+    #[test]
+    fn the_mouth_of_a_notch_is_crowded_once_the_way_round_is_over_four_radii() {
+        let notch = |depth: f64| {
+            kinds(&[&[[0.0, -8.0], [0.0, 0.0], [depth, 0.0], [depth, 0.9], [0.0, 0.9], [0.0, 9.0]]])
+        };
+        assert_eq!(notch(0.3), []);
+        assert!(notch(0.7).contains(&GraphFaultKind::TooCloseToEdge));
     }
 }

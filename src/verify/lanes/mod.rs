@@ -298,3 +298,51 @@ impl<'a> Checker<'a> {
         !self.floor.passes_door(p, q)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Scene;
+    use crate::testing::{line, room};
+
+    fn floor() -> Floor {
+        Floor::new(&Scene::new(&room(10.0, 6.0)).unwrap())
+    }
+
+    fn level(from: f64, to: f64, y: f64) -> Vec<Point> {
+        line(&[[from, y], [to, y]])
+    }
+
+    fn faults(lanes: &[Vec<Point>]) -> Vec<(FaultKind, f64)> {
+        let faults = Checker::new(&floor(), 0.5, 0.0).faults(lanes);
+        faults.iter().map(|fault| (fault.kind, fault.size)).collect()
+    }
+
+    #[test]
+    fn a_lane_must_run_from_a_source_to_a_sink() {
+        assert_eq!(faults(&[level(0.0, 10.0, 3.0)]), []);
+        assert_eq!(faults(&[level(10.0, 0.0, 3.0)]), [(FaultKind::Backwards, 0.0)]);
+        assert_eq!(
+            faults(&[level(1.0, 8.0, 3.0)]),
+            [(FaultKind::MissesSource, 1.0), (FaultKind::MissesSink, 2.0)]
+        );
+    }
+
+    #[test]
+    fn lanes_lack_what_is_missing_to_a_wall_and_to_each_other() {
+        let at = |heights: [f64; 2]| faults(&heights.map(|y| level(0.0, 10.0, y)));
+        assert_eq!(at([0.5, 1.5]), []);
+        assert_eq!(at([0.25, 1.5]), [(FaultKind::TooCloseToWall, 0.25)]);
+        assert_eq!(at([0.5, 1.25]), [(FaultKind::TooCloseToLane, 0.25)]);
+    }
+
+    #[test]
+    fn a_lane_is_admitted_only_if_it_joins_the_doors_clear_of_those_before_it() {
+        let (floor, mut placed) = (floor(), LaneIndex::default());
+        let checker = Checker::new(&floor, 0.5, 0.0);
+        let lanes = [(9.0, 3.0), (10.0, 3.0), (10.0, 3.5), (10.0, 4.0)];
+        let admitted = lanes.map(|(to, y)| checker.admit(&level(0.0, to, y), &mut placed));
+        assert_eq!(admitted, [false, true, false, true]);
+        assert!(!checker.admit(&[], &mut placed));
+    }
+}

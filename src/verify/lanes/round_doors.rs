@@ -120,3 +120,27 @@ fn grazes(corner: &DoorCorner, p: Point) -> bool {
     let [u, v] = corner.neighbours.map(|q| (p - corner.at).unit().cross((q - corner.at).unit()));
     u * v >= -tolerance::SNAP
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{line, rect, room};
+    use crate::verify::Floor;
+    use crate::{Door, Scene};
+
+    #[test]
+    fn lanes_on_two_sides_of_a_zone_are_as_far_apart_as_the_way_round_its_corner() {
+        let plan = room(10.0, 8.0).with_source(Door::zone(rect(4.0, 2.0, 6.0, 4.0)));
+        let floor = Floor::new(&Scene::new(&plan).unwrap());
+        let checker = Checker::new(&floor, 0.5, 0.0);
+        let faults = |gap: f64| {
+            let up = line(&[[6.0 - gap, 4.0], [6.0 - gap, 6.0]]);
+            let right = line(&[[6.0, 4.0 - gap], [10.0, 4.0 - gap]]);
+            let placed = checker.index(vec![(0, &up), (1, &right)]);
+            checker.faults_round_doors(&placed, &LaneIndex::default())
+        };
+        assert_eq!(faults(0.5), []);
+        let lacking = Fault::new(FaultKind::TooCloseToLane, Point::new(6.0, 4.0), 0.25);
+        assert_eq!(faults(0.375), [Fault { lanes: vec![0, 1], ..lacking }]);
+    }
+}

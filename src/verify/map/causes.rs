@@ -471,4 +471,35 @@ mod tests {
         );
         assert!(rect(3.0, 2.0, 6.0, 4.0).contains(first.at.unwrap()));
     }
+
+    #[test]
+    fn a_small_shift_is_found_under_a_flip() {
+        let spoilt = |map: &Map, it: usize| {
+            let it = (47 - it / 64) * 64 + it % 64;
+            let away = (map.centre(it) - map.parent[it]).unit();
+            reached(map.distance[it], |it| it + away.dot(Point::new(0.3, -0.35)) * SIDE)
+        };
+        let diagnosis = verdict(MapKind::Flow, spoilt).diagnosis;
+        assert_eq!(Vec::from_iter(diagnosis.iter().map(|it| it.kind)), [FlippedRows, Shifted]);
+        assert!(diagnosis[1].text.contains("(0.3, -0.35)"), "{diagnosis:?}");
+    }
+
+    #[test]
+    fn wild_pixels_are_counted_as_too_high_or_too_low() {
+        let errors = [(10, 1.0), (30, 1.0), (50, -0.5)].map(|(column, by)| (3 * 64 + column, by));
+        let errors = BTreeMap::from(errors);
+        let wild = |map: &Map, it: usize| map.distance[it] + errors.get(&it).unwrap_or(&0.0);
+        let text = &verdict(MapKind::Flow, wild).diagnosis[0].text;
+        assert!(text.contains("2 pixel(s) are too high and 1 too low, by 1.0000"), "{text}");
+    }
+
+    #[test]
+    fn no_label_is_blamed_where_none_is_right() {
+        let raised = |map: &Map, it: usize| {
+            let sign = if map.parent[it].y > 0.0 { -1.0 } else { 1.0 };
+            reached(map.distance[it], |it| it + sign)
+        };
+        let diagnosis = verdict(MapKind::Flow, raised).diagnosis;
+        assert_ne!(diagnosis[0].kind, WrongLabel, "{diagnosis:?}");
+    }
 }

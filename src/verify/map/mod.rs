@@ -315,7 +315,7 @@ impl<'a> MapJudge<'a> {
 mod tests {
     use super::*;
     use crate::Options;
-    use crate::testing::room;
+    use crate::testing::{rect, room};
 
     /// The faults of an empty room's map with pixels of side 1, after a change to the pixel at (2.5, 1.5).
     fn faults(change: impl FnOnce(&mut Map, usize)) -> Vec<(FaultKind, Point)> {
@@ -358,5 +358,18 @@ mod tests {
         assert_eq!(faults(|map, i| map.parent[i].y = 1.25), [(FaultKind::WrongParent, AT)]);
         let above = |map: &mut Map, i: usize| (map.parent[i].y, map.flow[i]) = (4.0, -map.flow[i]);
         assert_eq!(faults(above), [(FaultKind::WrongParent, AT)]);
+    }
+
+    #[test]
+    fn a_centre_on_a_wall_may_be_outside_or_off_by_three_sixteenths_more() {
+        // The block's label is 1, and the centre at `AT` is on its left wall.
+        let scene = Scene::new(&room(8.0, 4.0).with_obstacle(rect(2.5, 1.0, 4.0, 2.0))).unwrap();
+        let options = Options { resolution: 8, ..Options::default() };
+        let mut map = scene.map(MapKind::Flow, &options).unwrap();
+        let wrong = [-1.0, 1.68, 1.7].map(|distance| {
+            map.distance[10] = distance;
+            scene.verify_map(&map, MapKind::Flow, &options, None).unwrap().pixels.wrong
+        });
+        assert_eq!(wrong, [0, 0, 1]);
     }
 }

@@ -310,7 +310,7 @@ fn jumps_of_cuts(component: &Component, periods: &[f64], [from, to]: [Point; 2])
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{assert_near, rect};
+    use crate::testing::{assert_near, component, rect};
     use crate::verify::Floor;
     use crate::{Door, Map, Plan, Scene, Side};
 
@@ -331,5 +331,19 @@ mod tests {
         // The first column is at x = -3.95, and rows 39 and 40 are on either side of y = 0.
         assert_near(value(39 * 80) - value(40 * 80), 0.1 / 3.95, 1e-3);
         assert!(sheet.loose.is_empty());
+    }
+
+    #[test]
+    fn two_periods_are_solved_from_borders_that_cross_both_cuts() {
+        let plan = Plan::default().with_domain(rect(0.0, 0.0, 12.0, 6.0)).with_sink(Side::Right);
+        let zone = |x: f64| Door::zone(rect(x, 2.0, x + 1.0, 3.0));
+        let floor = component(&plan.with_source(zone(2.0)).with_source(zone(6.0)));
+        // Round a loop, the jump is `-Σ w p`, here with the periods `p = (3, 5)`.
+        let borders = [([1, 1], -8.0), ([1, -1], 2.0)].map(|(turns, jump)| {
+            let mut winding = Winding::default();
+            winding.add(turns.into_iter().enumerate());
+            Border { regions: [0, 0], winding, jump, length: 1, is_rough: false, pair: None }
+        });
+        assert_eq!(periods(&floor, &borders, &spanning_tree(0, &[], |it| it.jump)), [3.0, 5.0]);
     }
 }
