@@ -218,6 +218,7 @@ mod tests {
         for (y, size) in [(5.3, Some(0.2)), (3.0, Some(0.5)), (5.5, None)] {
             let graph = Graph::of_lanes(&[line(&[[8.0, y], [12.0, y]])]);
             let fault = wall_fault(&floor, &graph, graph.edges[0], 0.5, 0.4995);
+            assert!(fault.iter().all(|it| it.edge == ids(&graph, graph.edges[0])));
             assert_near(fault.map_or(-1.0, |it| it.size), size.unwrap_or(-1.0), 1e-12);
         }
     }

@@ -188,6 +188,7 @@ mod tests {
         let found = faults(&[&[[0.0, 0.0], [16.0, 0.0]], &[[0.0, 0.5], [16.0, 2.1]]]);
         let zone = super::super::JUNCTION_RADII * 0.5;
         assert!(found.len() == 1 && (found[0].at.x - zone).abs() < 0.125, "{found:?}");
+        assert!(found[0].to_string().starts_with("edges 0 to 1 and 2 to 3: "), "{}", found[0]);
     }
 
     #[test]

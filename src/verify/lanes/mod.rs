@@ -301,6 +301,7 @@ impl<'a> Checker<'a> {
 
 #[cfg(test)]
 mod tests {
+    use super::FaultKind::*;
     use super::*;
     use crate::Scene;
     use crate::testing::{line, room};
@@ -313,27 +314,37 @@ mod tests {
         line(&[[from, y], [to, y]])
     }
 
-    fn faults(lanes: &[Vec<Point>]) -> Vec<(FaultKind, f64)> {
-        let faults = Checker::new(&floor(), 0.5, 0.0).faults(lanes);
-        faults.iter().map(|fault| (fault.kind, fault.size)).collect()
+    /// The kind, the lanes and the size of each fault, at a radius of 0.5 and a turning radius of 1.
+    fn faults(lanes: &[Vec<Point>]) -> Vec<(FaultKind, Vec<usize>, f64)> {
+        let faults = Checker::new(&floor(), 0.5, 0.0).with_turn_radius(1.0).faults(lanes);
+        faults.into_iter().map(|fault| (fault.kind, fault.lanes, fault.size)).collect()
     }
 
     #[test]
     fn a_lane_must_run_from_a_source_to_a_sink() {
         assert_eq!(faults(&[level(0.0, 10.0, 3.0)]), []);
-        assert_eq!(faults(&[level(10.0, 0.0, 3.0)]), [(FaultKind::Backwards, 0.0)]);
+        assert_eq!(faults(&[level(10.0, 0.0, 3.0)]), [(Backwards, vec![0], 0.0)]);
         assert_eq!(
             faults(&[level(1.0, 8.0, 3.0)]),
-            [(FaultKind::MissesSource, 1.0), (FaultKind::MissesSink, 2.0)]
+            [(MissesSource, vec![0], 1.0), (MissesSink, vec![0], 2.0)]
         );
+        assert!(faults(&[level(0.0, 12.0, 3.0)]).contains(&(LeavesFreeSpace, vec![0], 0.0)));
+        assert_eq!(faults(&[level(0.0, 10.0, 3.0), vec![]]), [(NotALine, vec![1], 0.0)]);
     }
 
     #[test]
     fn lanes_lack_what_is_missing_to_a_wall_and_to_each_other() {
         let at = |heights: [f64; 2]| faults(&heights.map(|y| level(0.0, 10.0, y)));
         assert_eq!(at([0.5, 1.5]), []);
-        assert_eq!(at([0.25, 1.5]), [(FaultKind::TooCloseToWall, 0.25)]);
-        assert_eq!(at([0.5, 1.25]), [(FaultKind::TooCloseToLane, 0.25)]);
+        assert_eq!(at([1.5, 0.25]), [(TooCloseToWall, vec![1], 0.25)]);
+        assert_eq!(at([0.5, 1.25]), [(TooCloseToLane, vec![0, 1], 0.25)]);
+    }
+
+    #[test]
+    fn a_sharp_corner_turns_too_tightly() {
+        let bent = line(&[[0.0, 2.0], [5.0, 5.0], [10.0, 2.0]]);
+        let [(kind, lanes, _)] = faults(&[level(0.0, 10.0, 0.5), bent]).try_into().unwrap();
+        assert_eq!((kind, lanes), (TurnsTooTightly, vec![1]));
     }
 
     #[test]

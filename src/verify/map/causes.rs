@@ -469,7 +469,7 @@ mod tests {
             first.kind == WrongLabel && first.text.ends_with("3.0000, not 2.0000"),
             "{first:?}"
         );
-        assert!(rect(3.0, 2.0, 6.0, 4.0).contains(first.at.unwrap()));
+        assert!(rect(3.0, 2.0, 6.0, 4.0).contains(first.at.unwrap()) && first.site.is_some());
     }
 
     #[test]
@@ -489,7 +489,8 @@ mod tests {
         let errors = [(10, 1.0), (30, 1.0), (50, -0.5)].map(|(column, by)| (3 * 64 + column, by));
         let errors = BTreeMap::from(errors);
         let wild = |map: &Map, it: usize| map.distance[it] + errors.get(&it).unwrap_or(&0.0);
-        let text = &verdict(MapKind::Flow, wild).diagnosis[0].text;
+        let Diagnosis { text, at, .. } = &verdict(MapKind::Flow, wild).diagnosis[0];
+        assert_eq!(at.map(|it| it.y), Some(3.5 * SIDE));
         assert!(text.contains("2 pixel(s) are too high and 1 too low, by 1.0000"), "{text}");
     }
 
@@ -501,5 +502,15 @@ mod tests {
         };
         let diagnosis = verdict(MapKind::Flow, raised).diagnosis;
         assert_ne!(diagnosis[0].kind, WrongLabel, "{diagnosis:?}");
+    }
+
+    #[test]
+    fn a_map_whose_axes_have_changed_places_is_transposed() {
+        let options = Options { resolution: 64, ..Options::default() };
+        let map = scene().map(MapKind::Flow, &options).unwrap();
+        let distance = (0..64 * 48).map(|it| map.distance[it % 48 * 64 + it / 48]).collect();
+        let swapped = Map::from_distances(map.y, map.x, distance).unwrap();
+        let verdict = scene().verify_map(&swapped, MapKind::Flow, &options, None).unwrap();
+        assert_eq!(verdict.diagnosis[0].text, "x and y have changed places");
     }
 }

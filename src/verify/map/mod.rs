@@ -372,4 +372,14 @@ mod tests {
         });
         assert_eq!(wrong, [0, 0, 1]);
     }
+
+    #[test]
+    fn a_wrong_distance_is_told_beside_the_right_one() {
+        let scene = Scene::new(&room(8.0, 4.0)).unwrap();
+        let options = Options { resolution: 8, ..Options::default() };
+        let mut map = scene.map(MapKind::Flow, &options).unwrap();
+        map.distance[10] = 3.5;
+        let fault = &scene.verify_map(&map, MapKind::Flow, &options, None).unwrap().faults[0];
+        assert_eq!((fault.expected, fault.actual, fault.pixels), (Some(1.5), Some(3.5), Some(1)));
+    }
 }
