@@ -32,7 +32,7 @@ pub enum Seeding {
     Source,
     /// Evenly along the gates of the min cut (section 5.1).
     MinCut,
-    /// Wherever that gives the most valid lanes. No scan finds more, and no resolution enters.
+    /// Wherever that gives the most valid lanes that are a radius from the ends of the min cut's gates. No resolution enters.
     Exact,
 }
 
