@@ -9,11 +9,13 @@ use super::device::{Context, Texture};
 use super::generator;
 use super::scaled::ScaledComponent;
 use super::tree::Tree;
-use crate::Pipeline;
+use super::tuned::Tuned;
 use crate::geometry::{Point, Rect};
+use crate::map::labels::{Labels, solve};
 use crate::map::{Grid, Raster};
 use crate::scene::{Component, CornerId};
 use crate::testing::{assert_near, component, rect, room};
+use crate::{Pipeline, Start};
 
 /// What `f32` may be off by on this floor.
 pub(super) const ERROR: f64 = 1e-4;
@@ -52,6 +54,12 @@ pub(super) fn labelled(scaled: ScaledComponent<'_>) -> (Tree<'_>, Vec<f64>) {
     let labels = Vec::from_iter(scaled.component.corners.iter().map(|it| flow_map(it.at)));
     tree.set_labels(|it| labels[it]);
     (tree, labels)
+}
+
+/// The labels of the flow map, as the tuned engine finds them.
+pub(super) fn flow_labels(scaled: ScaledComponent<'_>) -> Labels<'_> {
+    let mut engine = Tuned::new(scaled.context, scaled.component, scaled.grid).unwrap();
+    solve(scaled.component, &mut engine, None, Start::Bottom).unwrap().labels
 }
 
 pub(super) fn flow_map(p: Point) -> f64 {

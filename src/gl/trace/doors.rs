@@ -148,20 +148,14 @@ fn split_stretches(sampler: &Sampler<'_>, stretches: &[DoorStretch]) -> Result<V
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Start;
-    use crate::gl::testing::{ERROR, labelled, on_stage};
-    use crate::map::labels::solve;
-    use crate::reference::Reference;
+    use crate::gl::testing::{ERROR, flow_labels, labelled, on_stage};
     use crate::testing::assert_near;
 
     #[test]
     fn a_level_starts_once_on_a_door_that_rises_through_it() {
         on_stage(|scaled| {
             let (tree, _) = labelled(scaled);
-            let solution =
-                solve(scaled.component, &mut Reference::new(scaled.component), None, Start::Bottom)
-                    .unwrap();
-            let sampler = Sampler::new(&tree, &solution.labels);
+            let sampler = Sampler::new(&tree, &flow_labels(scaled));
             let profile = DoorProfile::new(&sampler, Role::Source, 0.3).unwrap();
             let starts =
                 |level| Vec::from_iter(profile.starts(level, &sampler.periods).map(|it| it.1));

@@ -219,20 +219,14 @@ impl LevelSets for Sampler<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Start;
-    use crate::gl::testing::{flow_map, labelled, on_stage};
-    use crate::map::labels::solve;
-    use crate::reference::Reference;
+    use crate::gl::testing::{flow_labels, flow_map, labelled, on_stage};
     use crate::testing::assert_near;
 
     #[test]
     fn a_level_set_goes_over_the_block_on_two_arcs() {
         on_stage(|scaled| {
             let (tree, _) = labelled(scaled);
-            let solution =
-                solve(scaled.component, &mut Reference::new(scaled.component), None, Start::Bottom)
-                    .unwrap();
-            let sampler = Sampler::new(&tree, &solution.labels);
+            let sampler = Sampler::new(&tree, &flow_labels(scaled));
             let [line] = &sampler.flow_lines(&[1.5], Role::Source, 0.5).unwrap()[0][..] else {
                 panic!("not one line")
             };
