@@ -14,7 +14,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::{Component, CornerId, DoorId, Scene};
+use super::door_chain::DoorChain;
+use super::{Component, DoorId, Scene};
 use crate::geometry::{Bvh, Point, Segment, orientation, tolerance};
 
 /// A stretch of a door where no lane can end, because of a solid behind it.
@@ -49,13 +50,6 @@ pub(crate) struct Solids<'a> {
     scene: &'a Scene,
     walls: Vec<Segment>,
     index: Bvh,
-}
-
-/// Door edges that follow each other, with the length along them at the start of each and at the end.
-struct DoorChain {
-    edges: Vec<CornerId>,
-    marks: Vec<f64>,
-    is_ring: bool,
 }
 
 impl<'a> Solids<'a> {
@@ -272,149 +266,6 @@ fn split(wall: Segment, door: Segment, snap: f64) -> [Option<Segment>; 2] {
         (false, false) => [None, Some(wall)],
         (true, false) => [Some(Segment::new(wall.a, on_line)), Some(Segment::new(on_line, wall.b))],
         (false, true) => [Some(Segment::new(on_line, wall.b)), Some(Segment::new(wall.a, on_line))],
-    }
-}
-
-impl DoorChain {
-    fn all(component: &Component) -> Vec<Self> {
-        let rim = |first: CornerId| {
-            let next = |&edge: &CornerId| {
-                Some(component.corners[edge].next)
-                    .filter(|&it| it != first && !component.is_on_site(it))
-            };
-            let edges: Vec<CornerId> = std::iter::successors(Some(first), next).collect();
-            let mut marks = vec![0.0];
-            edges
-                .iter()
-                .for_each(|&it| marks.push(marks[marks.len() - 1] + component.edge(it).length()));
-            Self { edges, marks, is_ring: !component.is_on_site(first) }
-        };
-        let open = component
-            .corner_ids()
-            .filter(|&it| component.role(it).is_some() && component.is_on_site(it));
-        let rings = (0..component.rings.len()).map(|ring| component.ring(ring));
-        let closed = rings.filter(|ring| !ring.clone().any(|it| component.is_on_site(it)));
-        open.chain(closed.filter_map(|mut ring| ring.next())).map(rim).collect()
-    }
-
-    fn length(&self) -> f64 {
-        self.marks[self.edges.len()]
-    }
-
-    /// The unions of stretches that meet. Round a ring they are given for several turns, and one that
-    /// goes right round starts at zero.
-    fn merged(&self, parts: Vec<Range<f64>>) -> Vec<Range<f64>> {
-        let (length, turns) = (self.length(), if self.is_ring { -1..=1 } else { 0..=0 });
-        let shifted = |turn: i32| {
-            let by = f64::from(turn) * length;
-            parts.iter().map(move |part| part.start + by..part.end + by)
-        };
-        let mut parts: Vec<_> = turns.flat_map(shifted).collect();
-        parts.sort_by(|a, b| a.start.total_cmp(&b.start));
-        parts.dedup_by(|next, last| {
-            let meets = next.start <= last.end + tolerance::SNAP * length;
-            if meets {
-                last.end = last.end.max(next.end);
-            }
-            meets
-        });
-        if let [whole] = &mut parts[..]
-            && self.is_ring
-        {
-            *whole = 0.0..3.0 * length;
-        }
-        parts
-    }
-
-    /// A stretch that reaches an end of the rim goes on along the wall there, since the solids do.
-    fn continued(&self, stretch: &Range<f64>, radius: f64) -> Range<f64> {
-        let by = |gap: f64| {
-            if !self.is_ring && gap <= tolerance::SNAP * self.length() { 2.0 * radius } else { 0.0 }
-        };
-        stretch.start - by(stretch.start)..stretch.end + by(self.length() - stretch.end)
-    }
-
-    /// The edge at a length along the rim, and the share of it that comes before.
-    fn place(&self, mark: f64) -> (CornerId, f64) {
-        let mark = if self.is_ring { mark.rem_euclid(self.length()) } else { mark };
-        let edge = self.marks.partition_point(|&it| it <= mark).clamp(1, self.edges.len()) - 1;
-        (self.edges[edge], (mark - self.marks[edge]) / (self.marks[edge + 1] - self.marks[edge]))
-    }
-
-    fn point(&self, component: &Component, mark: f64) -> Point {
-        let (edge, share) = self.place(mark);
-        component.edge(edge).at(share)
-    }
-
-    /// The length along the rim to a point, if that is within `reach` of it.
-    fn mark_of(&self, component: &Component, p: Point, reach: f64) -> Option<f64> {
-        let edges = self.edges.iter().map(|&it| component.edge(it)).zip(&self.marks);
-        let (edge, mark) = edges.min_by(|a, b| a.0.distance(p).total_cmp(&b.0.distance(p)))?;
-        (edge.distance(p) <= reach).then(|| mark + edge.nearest(p).distance(edge.a))
-    }
-
-    /// The shares of edges that a stretch takes up.
-    fn pieces(&self, stretch: Range<f64>) -> Vec<(CornerId, Range<f64>)> {
-        let turns = if self.is_ring { -1..=2 } else { 0..=0 };
-        let piece = |turn: i32, edge: usize| {
-            let [start, end] =
-                [edge, edge + 1].map(|it| self.marks[it] + f64::from(turn) * self.length());
-            let [first, last] = [stretch.start, stretch.end].map(|it| (it - start) / (end - start));
-            (first < 1.0 && last >= 0.0).then(|| (self.edges[edge], first.max(0.0)..last.min(1.0)))
-        };
-        turns
-            .flat_map(|turn| (0..self.edges.len()).filter_map(move |edge| piece(turn, edge)))
-            .collect()
-    }
-}
-
-impl Component {
-    /// The component in which these shares of door edges are walls. One of no length becomes a site
-    /// that is a point. A place within `snap` of a corner is moved there.
-    fn with_walls(&self, mut walls: Vec<(CornerId, Range<f64>)>, snap: f64) -> Self {
-        walls.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.start.total_cmp(&b.1.start)));
-        let (mut mesh, mut is_site) = (self.mesh.clone(), vec![false; self.corners.len()]);
-        let mut doors: Vec<_> = self.corners.iter().map(|corner| corner.door).collect();
-        for of_edge in walls.chunk_by(|a, b| a.0 == b.0) {
-            let edge = of_edge[0].0;
-            let (line, end, mut last) = (self.edge(edge), self.corners[edge].next, edge);
-            for (_, shares) in of_edge {
-                let [first, second] = [shares.start, shares.end].map(|share| {
-                    let at = line.at(share);
-                    if at.distance(line.b) <= snap {
-                        return end;
-                    }
-                    if (at - mesh.points[last]).dot(line.vector().unit()) > snap {
-                        last = mesh.split_boundary(last, at);
-                        doors.push(self.corners[edge].door);
-                        is_site.push(false);
-                    }
-                    last
-                });
-                is_site[first] = true;
-                doors[first] = doors[first].filter(|_| first == second);
-            }
-        }
-
-        let ring = |ring: &Range<usize>| {
-            let first = CornerId::new(ring.start);
-            let next =
-                |&it: &CornerId| Some(mesh.target(mesh.leaving(it))).filter(|&it| it != first);
-            std::iter::successors(Some(first), next).collect::<Vec<_>>()
-        };
-        let rings: Vec<Vec<CornerId>> = self.rings.iter().map(ring).collect();
-        let mut numbers = vec![CornerId::new(0); doors.len()];
-        rings
-            .iter()
-            .flatten()
-            .enumerate()
-            .for_each(|(new, &old)| numbers[old] = CornerId::new(new));
-        let corner = |&old: &CornerId| (mesh.points[old], doors[old]);
-        let mut closed = Self::of_rings(rings.iter().map(|ring| ring.iter().map(corner)));
-        for (&number, _) in numbers.iter().zip(is_site).filter(|&(_, is_site)| is_site) {
-            closed.nodes[closed.corners[number].node].is_site = true;
-        }
-        Self { mesh: mesh.renumbered(&numbers), ..closed }
     }
 }
 

@@ -16,6 +16,8 @@ mod component;
 mod components;
 mod crs;
 mod delaunay;
+mod door_chain;
+mod door_walls;
 mod faces;
 mod fleet;
 mod frame;
