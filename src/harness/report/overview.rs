@@ -87,6 +87,7 @@ pub(super) fn counts(scenes: &[SceneReport]) -> String {
         mesh.x_label_formatter(&whole).y_label_formatter(&label).label_style(FONT);
         mesh.x_desc(Measure::Count.label()).draw()?;
         series.iter().try_for_each(|series| draw_marks(&mut chart, series))?;
-        legend(&mut chart, SeriesLabelPosition::UpperRight)
+        // It is wider than the plot, and on the right its texts would start on their marks.
+        legend(&mut chart, SeriesLabelPosition::UpperLeft)
     })
 }
