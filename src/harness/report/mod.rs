@@ -32,7 +32,7 @@ struct Counted {
     mark: Mark,
 }
 
-/// The insensitive method with the seeding that no scan can beat.
+/// The insensitive method with exact seeding.
 const PACKED: Counted = Counted {
     key: "insensitive-exact",
     label: "insensitive, exact seeding",

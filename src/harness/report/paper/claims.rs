@@ -163,7 +163,7 @@ fn on_counts(census: &Census) -> [Row; 4] {
             "A map that ignores clearance can miss lanes (4.3)",
             verdict(census.reached(PACKED) < total),
             format!(
-                "{} with exact seeding, which no scan beats, and on {} with the paper's scan",
+                "{} with exact seeding, and on {} with the paper's scan",
                 reached(PACKED),
                 census.reached(SCAN)
             ),
