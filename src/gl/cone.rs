@@ -146,7 +146,7 @@ impl<'a> Cones<'a> {
 mod tests {
     use super::*;
     use crate::gl::generator;
-    use crate::gl::testing::{ERROR, corner_at, edges, floor, on_stage};
+    use crate::gl::testing::{ERROR, corner_at, floor, on_stage};
     use crate::testing::assert_near;
 
     #[test]
@@ -163,7 +163,7 @@ mod tests {
             let apex = Point::new(4.0, 0.5);
             let generator = generator::of_paths(scaled.component, &[apex]).0.pop().unwrap();
             for label in [2.0, 1.0, 3.0] {
-                cones.draw_point(&generator, label, false, &edges(scaled)).unwrap();
+                cones.draw_point(&generator, label, false, &scaled.edges().unwrap()).unwrap();
             }
             cones.copy_out(&Decoding::paths(), &mut raster).unwrap();
             let at = |x, y| raster.distance[scaled.grid.index_at(Point::new(x, y)).unwrap()];

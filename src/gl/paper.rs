@@ -215,13 +215,7 @@ impl<'a> Paper<'a> {
             ));
         }
         let scaled = ScaledComponent::new(context, component, grid);
-        let edges = context.table(
-            &component
-                .corner_ids()
-                .map(|edge| scaled.segment(component.edge(edge)))
-                .collect::<Vec<_>>(),
-        )?;
-        Ok(Self { scaled, edges: Rc::new(edges), reading, gate_ends: None, drawn: None })
+        Ok(Self { scaled, edges: Rc::new(scaled.edges()?), reading, gate_ends: None, drawn: None })
     }
 
     /// Roughly how long one flow map takes without a GPU. Each of `n` corners has its cones rasterised over

@@ -119,7 +119,7 @@ mod tests {
     use super::*;
     use crate::Point;
     use crate::gl::generator;
-    use crate::gl::testing::{ERROR, corner_at, edges, on_stage};
+    use crate::gl::testing::{ERROR, corner_at, on_stage};
     use crate::testing::assert_near;
 
     #[test]
@@ -132,7 +132,9 @@ mod tests {
                 Probes::new(scaled, places.into_iter(), true, LabelReading::Probe).unwrap();
             let bottom = &sites[corner_at(floor, 0.0, 0.0).index()];
             for label in [2.0, 5.0] {
-                probes.read(bottom, label, &edges(scaled), &Cones::new(scaled).unwrap()).unwrap();
+                probes
+                    .read(bottom, label, &scaled.edges().unwrap(), &Cones::new(scaled).unwrap())
+                    .unwrap();
             }
             let Probe { distance, step, .. } = probes.probes[0];
             assert_near(distance, 3.0, ERROR);

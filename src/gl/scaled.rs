@@ -3,7 +3,8 @@
 //! A point `p` becomes `(p - centre) / unit`, where `unit` is half the diagonal. Every coordinate is then
 //! in `-1..=1`, so one absolute tolerance serves all floors.
 
-use super::device::{Context, Texel, Uniform, Uniforms};
+use super::device::{Context, Texel, Texture, Uniform, Uniforms};
+use crate::Result;
 use crate::geometry::{Point, Segment, tolerance};
 use crate::map::Grid;
 use crate::scene::Component;
@@ -52,6 +53,12 @@ impl<'a> ScaledComponent<'a> {
 
     pub(super) fn length_back(self, length: f32) -> f64 {
         f64::from(length) * self.unit
+    }
+
+    /// The table `u_edges`: the edge that leaves each corner.
+    pub(super) fn edges(self) -> Result<Texture<'a>> {
+        let edges = self.component.corner_ids().map(|it| self.segment(self.component.edge(it)));
+        self.context.table(&Vec::from_iter(edges))
     }
 
     /// The uniforms of `frame.glsl` for a buffer with these pixels.

@@ -51,12 +51,12 @@ mod tests {
     use crate::Point;
     use crate::geometry::Segment;
     use crate::gl::cone::describe;
-    use crate::gl::testing::{edges, on_stage};
+    use crate::gl::testing::on_stage;
 
     #[test]
     fn marks_start_again_after_the_last_and_none_is_zero() {
         on_stage(|scaled| {
-            let (target, edges) = (scaled.context.target(16, 8).unwrap(), edges(scaled));
+            let (target, edges) = (scaled.context.target(16, 8).unwrap(), scaled.edges().unwrap());
             let (mut shadows, apex) = (Shadows { mark: u8::MAX - 1 }, Point::new(1.0, 1.0));
             let uniforms = [
                 describe(scaled, Segment::new(apex, apex), [0.0, 1.0], 0.0),

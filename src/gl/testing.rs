@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::device::{Context, Texture};
+use super::device::Context;
 use super::generator;
 use super::scaled::ScaledComponent;
 use super::tree::Tree;
@@ -40,12 +40,6 @@ pub(super) fn on_stage(test: impl FnOnce(ScaledComponent<'_>)) {
 
 pub(super) fn corner_at(component: &Component, x: f64, y: f64) -> CornerId {
     component.corner_ids().find(|&it| component.corners[it].at == Point::new(x, y)).unwrap()
-}
-
-/// The table `u_edges`.
-pub(super) fn edges(scaled: ScaledComponent<'_>) -> Texture<'_> {
-    let edges = scaled.component.corner_ids().map(|it| scaled.segment(scaled.component.edge(it)));
-    scaled.context.table(&Vec::from_iter(edges)).unwrap()
 }
 
 /// The tree of the flow map, and the labels that it has been given.
