@@ -1,9 +1,9 @@
 //! The two OpenGL engines. Every distance that they use comes out of a shader in `glsl/`.
 //!
 //! `egl` and `platform` find a driver, and `device` wraps the few GL calls that are needed; these hold
-//! all the crate's unsafe code. The passes `floor` and `flow` serve both engines. `paper` drives the
-//! passes `shadow`, `cone` and `probe`. `tuned` drives `relax` and `trace`, which search the
-//! hierarchies of `tree`, and `gather`, which searches lists that `ceilings` and `cull` make short.
+//! all the crate's unsafe code. The passes `floor` and `flow` serve both engines. `paper` iterates
+//! `spm`, which drives `shadow`, `cone` and `probe`. `tuned` drives `relax` and `trace`, which search
+//! the hierarchies of `tree`, and `gather`, which searches lists that `ceilings` and `cull` make short.
 
 mod ceilings;
 mod cone;
@@ -24,6 +24,7 @@ mod probe;
 mod relax;
 mod scaled;
 mod shadow;
+mod spm;
 mod tasks;
 #[cfg(test)]
 mod testing;

@@ -1,4 +1,4 @@
-//! The paper's engine: the SPM of Appendix A, and the iteration of section 4.2 that makes SPM0 of it.
+//! The paper's engine: the iteration of section 4.2, which makes SPM0 of the map in `spm`.
 //!
 //! With `d` the length of the shortest path in the floor, iteration `k` computes
 //!
@@ -11,18 +11,17 @@
 //! gates, since two sites are nearest at one of those. The buffer keeps its minimum, so only the sites
 //! whose labels fell are drawn again.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::cone::Cones;
 use super::device::{Context, Texture};
 use super::flow::Decoding;
-use super::generator::{self, Generator};
-use super::probe::{Probe, Probes};
+use super::generator;
+use super::probe::Probe;
 use super::scaled::ScaledComponent;
+use super::spm::Spm;
 use crate::Choice::{CpuEngine, GlEngine};
 use crate::gates::all_gates;
-use crate::geometry::{Point, Segment};
+use crate::geometry::Point;
 use crate::map::labels::{BoundaryPoint, LabelRule, Labels, Propagate};
 use crate::map::{Contours, Grid, LevelSets, Mapper, Raster};
 use crate::scene::{Component, NodeId};
@@ -50,147 +49,6 @@ pub(crate) struct Paper<'a> {
     gate_ends: Option<Vec<BoundaryPoint>>,
     /// The last flow map, with the rule and the labels that it was drawn for.
     drawn: Option<(Spm<'a>, LabelRule, Vec<f64>)>,
-}
-
-/// A shortest path map that is being drawn.
-struct Spm<'a> {
-    cones: Cones<'a>,
-    edges: Rc<Texture<'a>>,
-    /// The labels of the cones that are not yet in the buffer, by shape and generator. A cone hides any
-    /// higher one of its own generator, so only the last before the buffer is read need be rasterised.
-    waiting: BTreeMap<(ConeShape, usize), f64>,
-    generators: Vec<Generator>,
-    /// The first probes are the generators' starts, in the same order.
-    probes: Probes<'a>,
-    /// The distance at which each generator's point cone was last drawn.
-    apexes: Vec<f64>,
-    /// The label with which each generator was last a source. In a flow map, the walls beside it have that too.
-    source_labels: Vec<f64>,
-    precision: f64,
-    is_flow: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum ConeShape {
-    /// The cone of a generator's edge.
-    Elongated,
-    /// That of its start.
-    Point,
-}
-
-impl<'a> Spm<'a> {
-    fn new(
-        &Paper { scaled, ref edges, reading, .. }: &Paper<'a>,
-        generators: Vec<Generator>,
-        gate_ends: &[BoundaryPoint],
-        is_flow: bool,
-    ) -> Result<Self> {
-        let gate_end = |boundary_point: &BoundaryPoint| {
-            let normal = scaled.component.edge(boundary_point.corner).vector().unit().left();
-            Generator {
-                shape: Segment::new(boundary_point.at, boundary_point.at),
-                corner: Some(boundary_point.corner),
-                opening: [normal.x as f32, normal.y as f32, 0.0],
-            }
-        };
-        let probes = Probes::new(
-            scaled,
-            generators.iter().copied().chain(gate_ends.iter().map(gate_end)),
-            is_flow,
-            reading,
-        )?;
-        Ok(Self {
-            cones: Cones::new(scaled)?,
-            edges: Rc::clone(edges),
-            waiting: BTreeMap::new(),
-            apexes: vec![f64::INFINITY; generators.len()],
-            source_labels: vec![f64::INFINITY; generators.len()],
-            precision: scaled.precision(),
-            generators,
-            probes,
-            is_flow,
-        })
-    }
-
-    /// Appendix A: draws the sources, and then each vertex that they bring nearer, nearest first.
-    /// `after_each` is called after every generator.
-    fn grow(
-        &mut self,
-        component: &Component,
-        sources: &[(usize, f64)],
-        mut after_each: impl FnMut(&mut Self) -> Result<()>,
-    ) -> Result<()> {
-        let mut is_source = vec![false; self.generators.len()];
-        for &(index, label) in sources {
-            is_source[index] = true;
-            self.source_labels[index] = label;
-            self.probes.probes[index].distance = self.probes.probes[index].distance.min(label);
-        }
-        let mut with_edges = sources.to_vec();
-        with_edges.retain(|source| self.generators[source.0].has_edge());
-        for (done, &(index, label)) in with_edges.iter().enumerate() {
-            progress::step("drawing elongated cones", done, with_edges.len());
-            self.add_cone(ConeShape::Elongated, index, label)?;
-            after_each(self)?;
-        }
-        // No shortest path bends at a corner that is not reflex, so its cone would change nothing.
-        let bends = |index: usize| {
-            is_source[index]
-                || self.generators[index].corner.is_none_or(|corner| component.is_reflex(corner))
-        };
-        let mut waiting: Vec<usize> =
-            (0..self.generators.len()).filter(|&index| bends(index)).collect();
-        let count = waiting.len();
-        loop {
-            let distance = |place: usize| self.probes.probes[waiting[place]].distance;
-            let nearer =
-                (0..waiting.len()).filter(|&place| distance(place) < self.apexes[waiting[place]]);
-            let Some(place) = nearer.min_by(|&a, &b| distance(a).total_cmp(&distance(b))) else {
-                return Ok(());
-            };
-            progress::step("drawing cones", count - waiting.len(), count);
-            let index = waiting.swap_remove(place);
-            self.apexes[index] = self.probes.probes[index].distance;
-            self.add_cone(ConeShape::Point, index, self.apexes[index])?;
-            after_each(self)?;
-        }
-    }
-
-    /// Adds a cone to the map, and reads it at every probe.
-    fn add_cone(&mut self, shape: ConeShape, index: usize, label: f64) -> Result<()> {
-        let lowest = self.waiting.entry((shape, index)).or_insert(label);
-        *lowest = lowest.min(label);
-        if self.probes.reading == LabelReading::Buffer {
-            self.buffer()?;
-        }
-        let generator = match shape {
-            ConeShape::Elongated => self.generators[index],
-            ConeShape::Point => self.probes.probes[index].place,
-        };
-        self.probes.read(&generator, label, &self.edges, &self.cones)
-    }
-
-    /// The buffer, with every cone in it.
-    fn buffer(&mut self) -> Result<&Cones<'a>> {
-        let count = self.waiting.len();
-        for (done, ((shape, index), label)) in
-            std::mem::take(&mut self.waiting).into_iter().enumerate()
-        {
-            progress::step("rasterising cones", done, count);
-            match shape {
-                ConeShape::Elongated => {
-                    self.cones.draw_edge(&self.generators[index], label, &self.edges)
-                }
-                ConeShape::Point => self.cones.draw_point(
-                    &self.probes.probes[index].place,
-                    label,
-                    self.is_flow && self.source_labels[index] <= label + self.precision,
-                    &self.edges,
-                ),
-            }?;
-        }
-        Ok(&self.cones)
-    }
 }
 
 impl<'a> Paper<'a> {
@@ -258,7 +116,14 @@ impl<'a> Paper<'a> {
             ends.filter(|end| end.at != component.corners[end.corner].at).collect()
         });
         let gate_ends = self.gate_ends.as_deref().unwrap_or_default();
-        let mut spm = Spm::new(self, generator::of_sites(component), gate_ends, true)?;
+        let mut spm = Spm::new(
+            scaled,
+            &self.edges,
+            self.reading,
+            generator::of_sites(component),
+            gate_ends,
+            true,
+        )?;
 
         // For each node, the label that it was last drawn with, and the least that has been read.
         let (mut drawn, mut least) = (vec![f64::INFINITY; component.nodes.len()], values(labels));
@@ -305,7 +170,7 @@ impl<'a> Paper<'a> {
         let (generators, labels) = generator::of_paths(self.scaled.component, targets);
         let sources: Vec<(usize, f64)> =
             labels.into_iter().enumerate().filter(|(_, label)| label.is_finite()).collect();
-        let mut spm = Spm::new(self, generators, &[], false)?;
+        let mut spm = Spm::new(self.scaled, &self.edges, self.reading, generators, &[], false)?;
         spm.grow(self.scaled.component, &sources, after_each).map(|()| spm)
     }
 }
