@@ -88,7 +88,7 @@ pub(super) fn best_placings<'c>(
             (most, best) = (found.lanes, Vec::new());
         }
         if found.lanes == most && most > first.lanes && best.len() < wanted {
-            let further = placing.moved_on();
+            let further = placing.moved_on(closure);
             let has_room = room_of(&further)?.is_some_and(|it| it.lanes == most);
             let placing = if has_room { further } else { placing };
             best.extend(best.iter().all(|it| !it.is_like(&placing)).then_some(placing));

@@ -1,6 +1,7 @@
 //! Leads the steps from a scene to its shortened lanes, in the local frame.
 
 use std::borrow::Cow;
+use std::slice;
 
 use super::closing::{self, RoundedCut};
 use super::most::Router;
@@ -169,7 +170,9 @@ impl<'a> Finder<'a> {
     fn part(&self, component: &'a Component, spec: LaneSpec) -> Result<Part<'a>> {
         let (closure, width) = (self.solids.close(component, spec.radius), 2.0 * spec.radius);
         let room = |it: &Component| RoundedCut::new(&self.known, it, &mut *self.mapper(it)?, width);
-        let wanted = if self.shorten == Shorten::Best && !spec.is_draft { MOST_TIES } else { 1 };
+        // The placings have room for equally many lanes, but the paper's methods may find more on one than on another.
+        let compares = self.shorten == Shorten::Best || self.options.method != Method::Exact;
+        let wanted = if compares && !spec.is_draft { MOST_TIES } else { 1 };
         let on_placing = |(number, usable): (usize, Cow<'a, Component>)| {
             let mut part = Part {
                 component,
@@ -212,6 +215,17 @@ impl<'a> Finder<'a> {
         Ok(Part { proof: proof.unwrap_or(best.proof), bound, crossing, ..best })
     }
 
+    /// `precision` is how far the lengths may be off that the engine has found room by.
+    fn shortener<'t>(
+        &'t self,
+        triangulation: &'t Triangulation<'t>,
+        spec: LaneSpec,
+        precision: f64,
+    ) -> Result<Shortener<'t>> {
+        let question = (self.scene, self.options, self.shorten);
+        Ok(Shortener::new(question, triangulation, spec, self.checker(spec.radius)?, precision))
+    }
+
     /// Those of some lanes that lie in a component, shortened; and the component, closed so that they fit.
     fn shortened(
         &self,
@@ -240,9 +254,7 @@ impl<'a> Finder<'a> {
                     self.scene.frame.to_file(lane[0])
                 )));
             }
-            let (question, checker) =
-                ((self.scene, self.options, self.shorten), self.checker(spec.radius)?);
-            Shortener::new(question, triangulation, spec, checker, 0.0).shortened(
+            self.shortener(triangulation, spec, 0.0)?.shortened(
                 own,
                 count,
                 &mut *self.mapper(&usable)?,
@@ -302,8 +314,6 @@ impl<'a> Finder<'a> {
             part.proof = Proof::new(cut, &rounded, width);
         }
         let checker = self.checker(spec.radius)?;
-        let input =
-            MethodInput { radius: spec.radius, start: options.start, checker, count: spec.count };
         part.room = lanes_in(rounded.flow, width);
         part.bound = part.room;
         let count = spec.count.map_or(part.room, |count| count.min(part.room));
@@ -320,13 +330,7 @@ impl<'a> Finder<'a> {
             );
         }
         let triangulation = &Triangulation::new(usable, width, count);
-        let shortener = Shortener::new(
-            (self.scene, options, self.shorten),
-            triangulation,
-            spec,
-            checker,
-            mapper.precision(),
-        );
+        let shortener = self.shortener(triangulation, spec, mapper.precision())?;
 
         // Labels that are read from pixels, or that all start at zero, promise no room.
         let is_exact = options.method == Method::Exact
@@ -349,7 +353,16 @@ impl<'a> Finder<'a> {
         }
 
         progress::step("tracing lanes", 0, 0);
-        let (lines, fault) = self.level_sets(usable, mapper, &rounded, input)?;
+        let input =
+            MethodInput { radius: spec.radius, start: options.start, checker, count: spec.count };
+        let (lines, fault) = if options.method == Method::Exact || part.closed.is_empty() {
+            self.level_sets(usable, mapper, &rounded, input)?
+        } else {
+            // The paper's methods keep whatever passes their checker, so it must know what closes the doors.
+            let floor = Floor::inside(self.scene, slice::from_ref(usable));
+            let closed = MethodInput { checker: checker.on(&floor), ..input };
+            (input.valid(self.level_sets(usable, mapper, &rounded, closed)?.0), None)
+        };
         let lines = exact::shortest(lines, if is_exact { part.bound } else { usize::MAX });
         let count = spec.count.unwrap_or(usize::MAX);
         part.collision = fault.filter(|_| lines.len() < routes.len().min(count));

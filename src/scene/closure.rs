@@ -4,7 +4,11 @@
 //! radius `r` in a straight line from every solid, also from one under or behind a zone. Let
 //! `a..b` be a longest stretch of a rim that is within `r` of such solids. Outside the zone, the
 //! discs of radius `r` round the stretch `a + r..b - r` cover all that theirs do. So that becomes a
-//! wall. If `b - a < 2r`, any one point from `b - r` to `a + r` will do, and `lanes::closing` chooses it.
+//! wall. If `b - a < 2r`, any one point from `b - r` to `a + r` will do: that is its *leeway*. It starts where
+//! its disc closes the least rim that walls in sight do not, and `lanes::closing` may move it.
+//!
+//! A solid at the distance `d < r` from a corner closes the rim for `r - d` beyond that corner, even if it is in sight
+//! from there. Otherwise the discs would just reach the corner, and leave open a part of the solid's in front of it.
 //!
 //! Along the rim this takes away just what it must. In front of the rim it takes a little more: as
 //! much as the solid lies behind.
@@ -43,6 +47,15 @@ struct Wall {
     stretch: Range<f64>,
     /// If it is a point: where else that may be. Otherwise it is empty.
     leeway: Range<f64>,
+    /// The middle of the stretch that it closes. Every lane ends on one side of that, wherever the point is.
+    middle: f64,
+}
+
+/// A longest stretch of a rim that is within the radius of solids behind it.
+struct Blocked {
+    stretch: Range<f64>,
+    /// The longest stretch round it where no lane can end, whether for those or for walls in sight.
+    whole: Range<f64>,
 }
 
 /// The walls of a scene, with those that zones cover.
@@ -71,8 +84,8 @@ impl<'a> Solids<'a> {
             snap: tolerance::LEVEL_SHIFT * radius,
         };
         for rim in DoorChain::all(component).into_iter().map(Rc::new) {
-            for stretch in self.stretches(component, &rim, radius) {
-                let wall = Wall::new(&rim, &rim.continued(&stretch, radius), radius);
+            for Blocked { stretch, whole } in self.stretches(component, &rim, radius) {
+                let wall = Wall::new(&rim, &rim.continued(&stretch, radius), &whole, radius);
                 let marks = [stretch.start, f64::midpoint(stretch.start, stretch.end), stretch.end];
                 if let Some((door, _)) = component.corners[rim.place(marks[1]).0].door
                     && !rim.pieces(wall.stretch.clone()).is_empty()
@@ -90,7 +103,7 @@ impl<'a> Solids<'a> {
 
     /// The longest stretches of a rim that are within the radius of a solid behind it, but for any that
     /// is within the radius of one wall in sight, whose discs cover those of the solid.
-    fn stretches(&self, component: &Component, rim: &DoorChain, radius: f64) -> Vec<Range<f64>> {
+    fn stretches(&self, component: &Component, rim: &DoorChain, radius: f64) -> Vec<Blocked> {
         // A solid at just the radius is an exact fit.
         let (reach, mut behind) = (radius * (1.0 - 2.0 * tolerance::FIT), Vec::new());
         let ends = [-radius..radius, rim.length() - radius..rim.length() + radius];
@@ -116,31 +129,43 @@ impl<'a> Solids<'a> {
                 seen.entry(wall)
                     .or_default()
                     .extend(front.and_then(|part| along(door.within(part, radius)?)));
-                behind.extend(back.and_then(|part| along(door.within(part, reach)?)));
+                behind.extend(back.and_then(|part| {
+                    let Range { start, end } = along(door.within(part, reach)?)?;
+                    let [before, after] =
+                        [door.a, door.b].map(|corner| (reach - part.distance(corner)).max(0.0));
+                    Some(rim.clamped(start - before..end + after))
+                }));
             }
         }
         let seen = seen.into_values().flat_map(|parts| rim.merged(parts)).chain(ends.to_vec());
         let (seen, mut behind) = (Vec::from_iter(seen), rim.merged(behind));
+        let wholes = rim.merged([&seen[..], &behind].concat());
         // On a rim this short, a solid's disc may pass the far end, where no stretch shows it.
         if rim.length() > radius {
             behind
                 .retain(|part| !seen.iter().any(|it| it.start <= part.start && part.end <= it.end));
         }
-        behind
+        let blocked = |stretch: Range<f64>| {
+            let whole = wholes.iter().find(|it| it.contains(&stretch.start));
+            Blocked { whole: whole.unwrap_or(&stretch).clone(), stretch }
+        };
+        behind.into_iter().map(blocked).collect()
     }
 }
 
 impl Wall {
-    /// The wall whose discs cover a stretch. A point starts in the middle of its leeway.
-    fn new(rim: &Rc<DoorChain>, closed: &Range<f64>, radius: f64) -> Self {
+    /// The wall whose discs cover a stretch. A point starts as near to the middle of the `whole` as it may.
+    fn new(rim: &Rc<DoorChain>, closed: &Range<f64>, whole: &Range<f64>, radius: f64) -> Self {
         let (start, end, middle) =
             (closed.start + radius, closed.end - radius, f64::midpoint(closed.start, closed.end));
         let leeway = if rim.is_ring { end..start } else { end.max(0.0)..start.min(rim.length()) };
-        Self {
-            rim: Rc::clone(rim),
-            stretch: if start < end { start..end } else { middle..middle },
-            leeway,
-        }
+        let point = if leeway.is_empty() {
+            middle
+        } else {
+            f64::midpoint(whole.start, whole.end).clamp(leeway.start, leeway.end)
+        };
+        let stretch = if start < end { start..end } else { point..point };
+        Self { rim: Rc::clone(rim), stretch, leeway, middle }
     }
 
     /// How much longer the way to `target` is from a mark than from this point. It bends round the
@@ -184,35 +209,35 @@ impl<'c> Closure<'c> {
         movable.map(|(number, wall)| (number, wall.rim.point(self.component, wall.stretch.start)))
     }
 
-    /// The closure in which each point is a radius along its rim from the ends of some valid lanes, as far as its
-    /// leeway allows. The nearest ends on its two sides are outside the stretch that it closes, and a width apart.
+    /// The closure in which each point that holds back an end of some valid lanes lies half-way between the nearest
+    /// ends on its two sides, as far as its leeway allows. Those are a width apart, so it is then a radius from both.
     pub(crate) fn clear_of(&self, ends: &[Point], radius: f64) -> Self {
-        let mut moved = self.clone();
-        for Wall { rim, stretch, leeway } in
+        let (mut moved, slack) = (self.clone(), (1.0 - tolerance::CLEARANCE) * radius);
+        for Wall { rim, stretch, leeway, middle } in
             moved.walls.iter_mut().filter(|it| !it.leeway.is_empty())
         {
-            let (own, reach) = (stretch.start, (1.0 - tolerance::CLEARANCE) * radius);
-            let marks = ends.iter().filter_map(|&end| rim.mark_of(self.component, end, reach));
+            let marks = ends.iter().filter_map(|&end| rim.mark_of(self.component, end, slack));
             let turns = if rim.is_ring { &[-1.0, 0.0, 1.0][..] } else { &[0.0] };
             let marks = marks.flat_map(|mark| turns.iter().map(move |turn| (mark, turn)));
-            let clear =
-                marks.map(|(mark, turn)| mark + turn * rim.length()).fold(own, |point, end| {
-                    if end < own { point.max(end + radius) } else { point.min(end - radius) }
-                });
-            let clear = clear.clamp(leeway.start, leeway.end);
-            *stretch = clear..clear;
+            let (mut before, mut after) = (f64::MIN, f64::MAX);
+            for end in marks.map(|(mark, turn)| mark + turn * rim.length()) {
+                if end < *middle { before = before.max(end) } else { after = after.min(end) }
+            }
+            if (stretch.start - before).min(after - stretch.start) < radius + slack {
+                let clear = f64::midpoint(before, after).clamp(leeway.start, leeway.end);
+                *stretch = clear..clear;
+            }
         }
         moved
     }
 
-    /// The closure in which each point that has moved has gone on to the end of its leeway.
-    pub(crate) fn moved_on(&self) -> Self {
+    /// The closure in which each point that has moved since an `earlier` one has gone on to the end of its leeway.
+    pub(crate) fn moved_on(&self, earlier: &Self) -> Self {
         let mut moved = self.clone();
-        for Wall { stretch, leeway, .. } in
-            moved.walls.iter_mut().filter(|it| !it.leeway.is_empty())
-        {
-            let ends = [(leeway.start, leeway.end), (leeway.end, leeway.start)];
-            if let Some((_, far)) = ends.into_iter().find(|it| it.0 == stretch.start) {
+        for (Wall { stretch, leeway, .. }, earlier) in moved.walls.iter_mut().zip(&earlier.walls) {
+            if *stretch != earlier.stretch {
+                let far =
+                    if stretch.start > earlier.stretch.start { leeway.end } else { leeway.start };
                 (*stretch, *leeway) = (far..far, far..far);
             }
         }
@@ -292,6 +317,33 @@ mod tests {
         let sites = sites_on_rim([8.3, 2.0, 4.0], 0.5);
         assert_eq!(sites.len(), 2);
         sites.into_iter().zip([2.1, 3.9]).for_each(|(y, expected)| assert_near(y, expected, 1e-5));
+    }
+
+    /// How a speck at `(3.9, 2.3)` closes a zone with a corner at `(4, 2)`, for a radius of 0.5.
+    fn closed_round_corner() -> (Vec<[Point; 3]>, Vec<Point>) {
+        let speck = rect(3.9 - 1e-4, 2.3, 3.9, 2.3 + 1e-4);
+        let plan = Plan::default().with_domain(rect(0.0, 0.0, 10.0, 6.0)).with_source(Side::Left);
+        let plan = plan.with_obstacle(speck).with_sink(Door::zone(rect(4.0, 2.0, 6.0, 4.0)));
+        let scene = Scene::new(&plan).unwrap();
+        let closure = Solids::new(&scene).close(&scene.components[0], 0.5);
+        (
+            closure.closed.iter().map(|it| it.points).collect(),
+            closure.points().map(|it| it.1).collect(),
+        )
+    }
+
+    #[test]
+    fn a_solid_beside_a_corner_closes_the_rim_beyond_it_by_what_its_disc_overlaps() {
+        let [[start, _, end]] = closed_round_corner().0[..] else { panic!("not one stretch") };
+        assert_near(start.distance(Point::new(4.3, 2.0)), 0.0, 1e-5);
+        assert_near(end.distance(Point::new(4.0, 2.5 - 0.1_f64.hypot(0.3))), 0.0, 1e-5);
+    }
+
+    #[test]
+    fn a_point_starts_where_its_disc_closes_no_rim_that_is_open() {
+        // The rim is open from (4.3, 2) on, and that is a radius from here round the corner.
+        let [point] = closed_round_corner().1[..] else { panic!("not one point") };
+        assert_near(point.distance(Point::new(4.0, 2.2)), 0.0, 1e-5);
     }
 
     #[test]

@@ -38,6 +38,11 @@ impl DoorChain {
         self.marks[self.edges.len()]
     }
 
+    /// The part of a stretch that is on the rim. A ring has no end.
+    pub(super) fn clamped(&self, stretch: Range<f64>) -> Range<f64> {
+        if self.is_ring { stretch } else { stretch.start.max(0.0)..stretch.end.min(self.length()) }
+    }
+
     /// The unions of stretches that meet. Round a ring they are given for several turns, and one that
     /// goes right round starts at zero.
     pub(super) fn merged(&self, parts: Vec<Range<f64>>) -> Vec<Range<f64>> {

@@ -9,7 +9,7 @@ use rstar::primitives::GeomWithData;
 use rstar::{AABB, RTree};
 
 use crate::geometry::{Point, tolerance};
-use crate::scene::{DoorId, Role, Scene};
+use crate::scene::{Component, DoorId, Role, Scene};
 
 /// A point is moved off the boundary by this share of a check's slack. A way that it then sees
 /// past a corner is too short by less than the check allows.
@@ -115,7 +115,7 @@ pub(super) fn within([a, b]: [Point; 2], [c, d]: [Point; 2], limit: f64) -> Opti
 
 /// A scene's boundary, in its local frame.
 pub(crate) struct Floor {
-    /// The walls, and as edges of no length the points where a source meets a sink.
+    /// The walls, and as edges of no length the points where a source meets a sink or that close a door.
     pub(super) walls: RTree<Indexed<Edge>>,
     pub(super) doors: RTree<Indexed<Edge>>,
     /// The walls that zones cover.
@@ -130,8 +130,21 @@ pub(crate) struct Floor {
 
 impl Floor {
     pub(crate) fn new(scene: &Scene) -> Self {
+        let covered = scene
+            .covered_walls
+            .iter()
+            .map(|it| indexed(it.a, it.b, Edge { a: it.a, b: it.b, door: None }));
+        Self {
+            covered_walls: RTree::bulk_load(covered.collect()),
+            is_inner: scene.is_inner.clone(),
+            ..Self::inside(scene, &scene.components)
+        }
+    }
+
+    /// The floor of some components, on which every distance is measured round the doors, and none through a zone.
+    pub(crate) fn inside(scene: &Scene, components: &[Component]) -> Self {
         let (mut walls, mut doors, mut door_corners) = (Vec::new(), Vec::new(), Vec::new());
-        for component in &scene.components {
+        for component in components {
             for corner in &component.corners {
                 let (before, at, after) = (
                     &component.corners[corner.previous],
@@ -145,7 +158,7 @@ impl Floor {
                     continue;
                 };
                 let (incoming, outgoing) = ((at - before.at).unit(), (after - at).unit());
-                if first != second {
+                if first != second || component.nodes[corner.node].is_site {
                     walls.push(indexed(at, at, Edge { a: at, b: at, door: None }));
                 } else if incoming.cross(outgoing) < 0.0 {
                     let inward = ((incoming + outgoing).left() + incoming - outgoing).unit();
@@ -153,16 +166,11 @@ impl Floor {
                 }
             }
         }
-        let (walls, doors) = (RTree::bulk_load(walls), RTree::bulk_load(doors));
-        let covered = scene
-            .covered_walls
-            .iter()
-            .map(|it| indexed(it.a, it.b, Edge { a: it.a, b: it.b, door: None }));
         Self {
-            walls,
-            doors,
-            covered_walls: RTree::bulk_load(covered.collect()),
-            is_inner: scene.is_inner.clone(),
+            walls: RTree::bulk_load(walls),
+            doors: RTree::bulk_load(doors),
+            covered_walls: RTree::new(),
+            is_inner: vec![false; scene.doors.len()],
             door_corners,
             left: scene.extent.min.x,
             diagonal: scene.diagonal(),

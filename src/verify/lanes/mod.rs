@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use rstar::RTree;
 
 use self::runs::{Bend, Piece, Run};
-use super::floor::{Edge, Floor, Indexed, JUST_INSIDE, are_apart, meeting, near, within};
+use super::floor::{Edge, Floor, Indexed, JUST_INSIDE, are_apart, foot, meeting, near, within};
 use super::{Fault, FaultKind};
 use crate::geometry::{Point, Rect, tolerance};
 use crate::scene::Role;
@@ -81,6 +81,11 @@ impl<'a> Checker<'a> {
         Self { turn_radius, ..self }
     }
 
+    /// The same checker on another floor of the same size.
+    pub(crate) fn on(self, floor: &'a Floor) -> Self {
+        Self { floor, ..self }
+    }
+
     /// How far from walls a lane must stay.
     pub(crate) fn clearance(&self) -> f64 {
         self.clearance
@@ -134,12 +139,22 @@ impl<'a> Checker<'a> {
                 }
             }
         }
-        if found.is_empty() && placed.0.size() > 0 && !self.floor.door_corners.is_empty() {
+        if found.is_empty() && !self.floor.door_corners.is_empty() {
             let faults = self.faults_round_doors(placed, &self.index(vec![(usize::MAX, lane)]));
-            let own = faults.iter().filter(|it| it.lanes.len() == 2 && it.lanes[1] == usize::MAX);
-            found.extend(own.take(1).map(|fault| Obstruction::Lane(fault.lanes[0])));
+            found.extend(faults.iter().find_map(|fault| match fault.lanes[..] {
+                [other, usize::MAX] => Some(Obstruction::Lane(other)),
+                [usize::MAX] => self.nearest_wall(fault.at).map(Obstruction::Wall),
+                _ => None,
+            }));
         }
         found
+    }
+
+    /// The ends of the wall that is nearest to a point, if one is within the clearance.
+    fn nearest_wall(&self, p: Point) -> Option<[Point; 2]> {
+        let gap = |&[a, b]: &[Point; 2]| foot(a, b, p).distance(p);
+        let walls = near(&self.floor.walls, p, p, self.clearance).map(|wall| [wall.a, wall.b]);
+        walls.min_by(|a, b| gap(a).total_cmp(&gap(b)))
     }
 
     /// Adds the lane to the placed if it has no fault there, and tells whether it did.
