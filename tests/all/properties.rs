@@ -143,14 +143,31 @@ fn rare_scenes_pass_every_check() {
     }
 }
 
-#[test]
-fn scenes_with_deep_local_minima_get_lanes_as_long_in_every_form() {
-    // They need long chains of changes, an end that passes a closing point, the better of two placings of such a point,
-    // and ends that slide far.
-    for seed in [540, 10032, 11799, 12402, 1747, 10889, 11365] {
+fn assert_sweep_passes(seeds: &[u64]) {
+    for &seed in seeds {
         let found =
             flowlanes::sweep(seed..seed + 1, &[flowlanes::Engine::Cpu], &Options::default())
                 .unwrap();
         assert!(found.ok, "{:?}", found.failures);
     }
+}
+
+#[test]
+fn scenes_with_deep_local_minima_get_lanes_as_long_in_every_form() {
+    // They need long chains of changes, an end that passes a closing point, the better of two placings of such a point,
+    // and ends that slide far.
+    assert_sweep_passes(&[540, 10032, 11799, 12402, 1747, 10889, 11365]);
+    // An end that passes an obstacle in front of its rim, a search that goes on until it has settled, and ends that
+    // overshoot as they slide.
+    assert_sweep_passes(&[40163, 15997, 44601]);
+}
+
+#[test]
+fn a_solid_beside_a_zone_costs_no_lane_and_no_detour() {
+    assert_sweep_passes(&[15226, 42361, 43033]);
+}
+
+#[test]
+fn no_scan_beats_exact_seeding_where_doors_are_closed() {
+    assert_sweep_passes(&[15482, 15804, 43685]);
 }

@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::geometry::tolerance;
 use crate::lanes::routes::{End, Obstacle, Preference, Sites, Sketch, Vertex, Way, Work, repair};
 use crate::lanes::taut::{TautLane, Tightener};
-use crate::scene::HalfEdge;
+use crate::scene::{CornerId, HalfEdge};
 
 /// A site that is less than so many widths from an end has no other lane between them, and may be what holds it back.
 const NEAR: f64 = 1.5;
@@ -102,7 +102,7 @@ impl<'t, 'a> Descent<'t, 'a> {
                 }
             }
             for (end, by) in lane.ends().into_iter().zip([-1, 1]) {
-                self.moves_past(end, by).for_each(|it| _ = wraps.entry(it).or_default());
+                self.moves_past(lane, end, by).for_each(|it| _ = wraps.entry(it).or_default());
             }
         }
         let mut moves = Vec::from_iter(wraps);
@@ -113,19 +113,27 @@ impl<'t, 'a> Descent<'t, 'a> {
         moves.into_iter().map(|it| it.0).collect()
     }
 
-    /// The moves that take an end where it cannot slide: past a convex vertex of its edge, or past a site that ends its
-    /// rim nearby. `by` is the change of level that takes it backwards along the door.
-    fn moves_past(&self, End { door, at }: End, by: i32) -> impl Iterator<Item = Move> {
+    /// The moves that take an end where it cannot slide: past a convex vertex of its edge, or past a site nearby, which
+    /// may end its rim or stand in front of it. `by` is the change of level that takes it backwards along the door.
+    fn moves_past(&self, lane: &TautLane, end: End, by: i32) -> impl Iterator<Item = Move> {
         let Tightener { triangulation, rims, rim_of, width, .. } = self.tightener;
-        let (mesh, rim) = (&triangulation.mesh, &rims[rim_of[&door]].edges);
+        let (mesh, rim) = (&triangulation.mesh, &rims[rim_of[&end.door]].edges);
         let ends = |first, last| [(mesh.origin(first), by), (mesh.target(last), -by)].into_iter();
-        let corners = ends(door, door).filter(|it| triangulation.vertices[it.0] == Vertex::Convex);
+        let corners =
+            ends(end.door, end.door).filter(|it| triangulation.vertices[it.0] == Vertex::Convex);
         let near = ends(rim[0], rim[rim.len() - 1])
-            .filter(move |it| mesh.points[it.0].distance(at) < NEAR * width);
+            .chain(self.beside(lane))
+            .filter(move |it| mesh.points[it.0].distance(end.at) < NEAR * width);
         let sites = near.filter_map(|(vertex, by)| Some((triangulation.obstacle_at(vertex)?, by)));
         corners
             .map(|(vertex, by)| (Obstacle::Corner(vertex), by))
             .chain(sites.filter(|it| matches!(it.0, Obstacle::Site(_))))
+    }
+
+    /// The ends of the edges that a lane crosses, each with the change of level that takes it across the lane.
+    pub(super) fn beside(&self, lane: &TautLane) -> impl Iterator<Item = (CornerId, i32)> {
+        let mesh = &self.tightener.triangulation.mesh;
+        lane.route.crossings.iter().flat_map(|&it| [(mesh.origin(it), -1), (mesh.target(it), 1)])
     }
 
     /// Makes a move if the lanes then cost less than `limit`. Tells whether it did.

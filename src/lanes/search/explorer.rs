@@ -34,6 +34,9 @@ const ALIKE: f64 = 0.2;
 /// the second for each rim beyond two.
 const PATIENCE: [usize; 2] = [2, 32];
 
+/// A search has settled when so many in a row have not helped, for each rim beyond two.
+const SETTLED: usize = 8;
+
 /// A perturbation that only repeats an earlier one takes little work, and counts as this share of one.
 const REPEAT: f64 = 0.2;
 
@@ -49,37 +52,47 @@ pub(super) struct Explorer<'t, 'a> {
     /// The best comes first.
     minima: Vec<Minimum>,
     random: ChaCha8Rng,
+    /// How many perturbations in a row have not helped.
+    fruitless: f64,
 }
 
 impl<'t, 'a> Explorer<'t, 'a> {
     pub(super) fn new(descent: Descent<'t, 'a>, lanes: Vec<TautLane>, random: ChaCha8Rng) -> Self {
         let cost = descent.tightener.cost(&lanes);
-        Self { descent, minima: vec![Minimum { lanes, cost, tries: 0 }], random }
+        Self { descent, minima: vec![Minimum { lanes, cost, tries: 0 }], random, fruitless: 0.0 }
     }
 
     pub(super) fn best(&self) -> &[TautLane] {
         &self.minima[0].lanes
     }
 
+    /// Whether its best lanes have withstood enough perturbations for their agreement with another's to count.
+    pub(super) fn is_settled(&self) -> bool {
+        self.fruitless >= (SETTLED * self.extra_rims()) as f64
+    }
+
+    fn extra_rims(&self) -> usize {
+        self.descent.tightener.rims.len().saturating_sub(2)
+    }
+
     /// Perturbs and descends, while that helps and the budget lasts.
     pub(super) fn explore(&mut self) {
         let tightener = self.descent.tightener;
         let patience = PATIENCE[0] * (tightener.triangulation.component.rings.len() - 1)
-            + PATIENCE[1] * tightener.rims.len().saturating_sub(2);
-        let mut fruitless = 0.0;
-        while !self.descent.is_spent() && fruitless < patience as f64 {
+            + PATIENCE[1] * self.extra_rims();
+        while !self.descent.is_spent() && self.fruitless < patience as f64 {
             let (least, pulls) = (self.minima[0].cost, self.descent.pulls);
             self.step();
-            fruitless += if self.descent.pulls > pulls { 1.0 } else { REPEAT };
+            self.fruitless += if self.descent.pulls > pulls { 1.0 } else { REPEAT };
             if self.minima[0].cost < least - tolerance::SLIDE * tightener.width {
-                (self.minima[0].tries, fruitless) = (0, 0.0);
+                (self.minima[0].tries, self.fruitless) = (0, 0.0);
             }
         }
     }
 
     /// Changes the most promising minimum. The first change of the best is to a nearer door, if there is one.
     fn step(&mut self) {
-        let Self { descent, minima, random } = self;
+        let Self { descent, minima, random, .. } = self;
         let Minimum { lanes: best, cost: least, .. } = &minima[0];
         let (least, mean) = (*least, total_length(best) / best.len() as f64);
         let rank = |it: &Minimum| it.cost + RETRY_PENALTY * mean * f64::from(it.tries).sqrt();

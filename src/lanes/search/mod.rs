@@ -39,7 +39,8 @@ const WORK_AMONG_ZONES: usize = 1_200_000;
 const DESCENTS: usize = 2;
 
 /// Where there is a choice of doors, descents whose costs differ by more than this share have not
-/// both found the best. They then get as much work again, for at most so many rounds.
+/// both found the best, and those that have not settled may agree by chance. They then get as much work again, for
+/// at most so many rounds.
 const AGREEMENT: f64 = 0.01;
 const MOST_ROUNDS: usize = 4;
 
@@ -165,7 +166,7 @@ impl RouteSearch<'_, '_> {
                     cost <= self.tightener.cost(it.best()) + AGREEMENT * total_length(it.best())
                 })
             };
-            if explorers.iter().all(agrees) {
+            if explorers.iter().all(|it| agrees(it) && it.is_settled()) {
                 break;
             }
             explorers.iter_mut().for_each(|it| it.descent.budget += self.budget());

@@ -31,10 +31,8 @@ impl Descent<'_, '_> {
 
     /// Moves an obstacle beside a lane across it.
     fn move_obstacle(&mut self, random: &mut impl Rng, limit: f64) -> bool {
-        let (triangulation, mesh) =
-            (self.tightener.triangulation, &self.tightener.triangulation.mesh);
-        let crossings = self.lanes.choose(random).into_iter().flat_map(|it| &it.route.crossings);
-        let beside = crossings.flat_map(|&edge| [(mesh.origin(edge), -1), (mesh.target(edge), 1)]);
+        let triangulation = self.tightener.triangulation;
+        let beside = self.lanes.choose(random).into_iter().flat_map(|it| self.beside(it));
         let moves: BTreeSet<Move> =
             beside.filter_map(|(it, by)| Some((triangulation.obstacle_at(it)?, by))).collect();
         moves.into_iter().choose(random).is_some_and(|chosen| self.attempt(chosen, limit))

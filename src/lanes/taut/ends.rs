@@ -265,9 +265,11 @@ pub(super) enum Push {
 pub(super) struct Slid {
     pub(super) routes: Vec<Way>,
     pub(super) ends: Vec<End>,
-    /// How much shorter the lanes would be if their ends went all the way and their headings stayed.
-    /// A lane is no shorter than its projection on a heading, so they can gain no more.
-    pub(super) gain: f64,
+    /// How much shorter the lanes would be if their headings stayed.
+    pub(super) promised: f64,
+    /// The same if their ends went all the way. A lane is no shorter than its projection on a heading, so they can
+    /// gain no more.
+    pub(super) most_gain: f64,
 }
 
 /// The lanes once their ends have gone that share of the way to their best places.
@@ -281,7 +283,7 @@ pub(super) fn slid(
     let mesh = &triangulation.mesh;
     let (mut routes, mut ends) =
         (Vec::from_iter(lanes.iter().map(|it| it.route.clone())), Vec::new());
-    let mut gain = 0.0;
+    let (mut promised, mut most_gain) = (0.0, 0.0);
     for rim in rims.iter().filter(|rim| rim.edges.len() > 1) {
         let is_source = triangulation.role(rim.edges[0]) == Some(Role::Source);
         let oriented = |route: &Way| if is_source { route.reversed(mesh) } else { route.clone() };
@@ -295,8 +297,10 @@ pub(super) fn slid(
             (0..steps.abs()).for_each(|_| route.slide_end(mesh, steps > 0));
             routes[place.lane] = oriented(&route);
             ends.push(rim.end_at(triangulation, s));
-            gain += rim.turning_between(best, place.s) - place.theta * (place.s - best);
+            let gain = |s: f64| rim.turning_between(s, place.s) - place.theta * (place.s - s);
+            promised += gain(s);
+            most_gain += gain(best);
         }
     }
-    Slid { routes, ends, gain }
+    Slid { routes, ends, promised, most_gain }
 }

@@ -279,6 +279,11 @@ impl<'a> Tightener<'a> {
     }
 
     /// Slides the ends while that promises the least gain for a first slide or a later one.
+    ///
+    /// The rates take the lanes' headings as fixed and know nothing of obstacles, so a whole step may go too far: twice
+    /// as far, if both ends of a short lane correct the same heading. Let a whole step promise `P`, and let the share
+    /// `t` of it gain `q t²` less than it promised. The gain is then about `P (2t - t²) - q t²`, which is greatest at
+    /// `t = P / (P + q)`. That is the next share.
     fn slid(
         &self,
         mut lanes: Vec<TautLane>,
@@ -287,25 +292,25 @@ impl<'a> Tightener<'a> {
         limit: f64,
         work: &mut Work,
     ) -> Vec<TautLane> {
-        // The rates know nothing of obstacles near a rim, so a whole step may go too far.
         let mut share = 1.0;
         for slide in 0..MOST_SLIDES {
-            let Slid { routes, mut ends, gain } =
+            let Slid { routes, mut ends, promised, most_gain } =
                 ends::slid(self.triangulation, (rims, push), &lanes, self.width, share);
-            if share * gain < least_gains[slide.min(1)] || self.cost(&lanes) - gain > limit {
+            if promised < least_gains[slide.min(1)] || self.cost(&lanes) - most_gain > limit {
                 break;
             }
             let stays = |end: &End| rims.iter().all(|rim| !rim.edges.contains(&end.door));
             ends.extend(lanes.iter().flat_map(TautLane::ends).filter(stays));
-            let slid = self.on_routes(&routes, &ends, work).unwrap_or_default();
-            let gain = self.cost(&lanes) - self.cost(&slid);
-            if slid.len() != lanes.len() || gain < -tolerance::SLIDE * self.width {
-                share /= 4.0;
-            } else if gain > tolerance::SLIDE * self.width {
-                lanes = slid;
-            } else {
+            let slid =
+                self.on_routes(&routes, &ends, work).ok().filter(|it| it.len() == lanes.len());
+            let gain = slid.as_deref().map_or(f64::MIN, |it| self.cost(&lanes) - self.cost(it));
+            // Ends that something holds back are put where they were.
+            if gain.abs() < tolerance::SLIDE * promised {
                 break;
             }
+            let shortfall = (promised - gain).max(0.0) / (share * share);
+            share = (most_gain / (most_gain + shortfall)).max(share / 4.0);
+            lanes = slid.filter(|_| gain > 0.0).unwrap_or(lanes);
         }
         lanes
     }
@@ -344,6 +349,16 @@ mod tests {
         for (length, radius) in lengths.into_iter().zip([0.5, 1.5, 2.5]) {
             assert_near(length, 20.0 + radius * FRAC_PI_2, 1e-4);
         }
+    }
+
+    #[test]
+    fn short_lanes_between_two_discs_come_to_rest_symmetrically() {
+        let plan = Plan::default().with_domain(rect(0.0, 0.0, 30.0, 30.0));
+        let plan = plan.with_source(Door::disc([15.0, 18.0], 1.7));
+        let plan = plan.with_sink(Door::disc([15.0, 13.3], 0.57));
+        let lengths = lengths(&plan, &[[16.2, 16.8], [14.0, 14.5], [14.6, 13.7]], 3);
+        assert_near(lengths[0], 4.7 - 1.7 - 0.57, 1e-3);
+        assert_near(lengths[1], lengths[2], 0.05);
     }
 
     #[test]
