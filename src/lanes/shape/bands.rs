@@ -35,6 +35,10 @@ pub(super) const SPLIT: f64 = 2.1;
 /// the door as straight, which is wrong by about this share of the move.
 const SMOOTH_DOOR: f64 = 0.2;
 
+/// An end shortens its edge by at most this share in one move. At 1 it could pass the next node, where the band
+/// runs along the door, and the band would fold.
+const EDGE_SHARE: f64 = 0.8;
+
 /// A point of a band.
 #[derive(Clone, Copy)]
 pub(super) struct BandNode {
@@ -57,6 +61,25 @@ pub(super) struct BandNode {
     pub(super) last_move: Point,
     /// Whether it has come to rest far from any fault, and moves only to mend a new one.
     pub(super) is_held: bool,
+}
+
+impl BandNode {
+    /// A template for [`Bands::new`]. It may not move until it is given some trust.
+    pub(super) fn new(margin: f64, least_edge: f64, bend: f64) -> Self {
+        Self {
+            at: Point::default(),
+            lane: 0,
+            door: None,
+            margin,
+            room: Limit::NONE,
+            is_tight: false,
+            least_edge,
+            bend,
+            trust: 0.0,
+            last_move: Point::default(),
+            is_held: false,
+        }
+    }
 }
 
 /// The nodes of all lanes, lane after lane.
@@ -104,6 +127,11 @@ impl Bands {
         node + usize::from(self.nodes.get(node + 1).is_some_and(|next| next.lane == lane))
     }
 
+    /// The only neighbour of a lane's first or last node.
+    pub(super) fn next_to_end(&self, end: usize) -> usize {
+        self.before(end) + self.after(end) - end
+    }
+
     /// The edge that leaves a node. At the end of a lane it has no length.
     pub(super) fn edge(&self, node: usize) -> Segment {
         Segment::new(self.nodes[node].at, self.nodes[self.after(node)].at)
@@ -144,11 +172,15 @@ impl Bands {
 
     /// The moves along its axis that are open to a node: its stride each way, but into a bend at most
     /// `min(l_0, l_1) / (2 |θ|)`, half the radius of curvature. `θ` is its turn, and `l_0` and `l_1` are its edges.
+    /// An end stays on its door, and shortens its edge by at most [`EDGE_SHARE`].
     pub(super) fn freedom(&self, node: usize, boundary: &WallsAndDoors<'_>) -> Range<f64> {
         let (stride, BandNode { at, door, .. }) = (self.stride(node), self.nodes[node]);
         let [arriving, leaving] = self.legs(node).map(Point::length);
         if let Some(door) = door {
-            let [back, ahead] = [-stride, stride].map(|far| slid(boundary, door, at, far).2);
+            let edge = self.nodes[self.next_to_end(node)].at - at;
+            let along = self.axis(node, boundary).dot(edge.unit());
+            let most = |sign: f64| stride.min(EDGE_SHARE * edge.length() / (sign * along).max(0.0));
+            let [back, ahead] = [-1.0, 1.0].map(|it| slid(boundary, door, at, it * most(it)).2);
             return back..ahead;
         }
         // Neighbours that move into a bend by its radius would meet.
@@ -179,8 +211,7 @@ impl Bands {
     pub(super) fn pass_door_corners(&mut self, boundary: &WallsAndDoors<'_>, snap: f64) {
         for node in 0..self.nodes.len() {
             let BandNode { at, door: Some(door), .. } = self.nodes[node] else { continue };
-            // At an end, one of `before` and `after` is the node itself.
-            let (edge, next) = (&boundary.edges[door], self.before(node) + self.after(node) - node);
+            let (edge, next) = (&boundary.edges[door], self.next_to_end(node));
             for (corner, other) in [(edge.segment.a, edge.previous), (edge.segment.b, edge.next)] {
                 let beyond = &boundary.edges[other];
                 if corner.distance(at) <= snap

@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use super::bands::Bands;
-use super::boundary::{BoundaryEdge, WallsAndDoors};
+use super::boundary::{BoundaryEdge, Geodesic, WallsAndDoors};
 use crate::geometry::{Bvh, Point, Rect, Segment};
 
 /// So many nodes or corners are handed to a thread at a time. A round number that only affects speed: small programs
@@ -105,16 +105,48 @@ impl ContactFinder<'_> {
                 continue;
             }
             let reach = self.reaches[node] + self.reaches[other];
-            if let Some((share, foot)) = self.foot(other, at, reach)
-                && let Some(way) =
-                    self.boundary.way(self.off_door(other, foot), self.off_door(node, at), reach)
-            {
+            if let Some((place, way)) = self.way_to_band(node, other, reach) {
                 found.push(Contact {
-                    place: BandPoint { node: other, share, away: way.outward[0] },
+                    place,
                     other: Other::Lane(BandPoint { node, share: 0.0, away: way.outward[1] }),
                     gap: way.length,
                 });
             }
+        }
+    }
+
+    /// The shortest way to a node from another band, if that is within reach and the node's foot is on this edge of it.
+    /// A way that bends round a door starts at the foot of its first corner, which may be some edges further on.
+    fn way_to_band(&self, node: usize, edge: usize, reach: f64) -> Option<(BandPoint, Geodesic)> {
+        let at = self.bands.nodes[node].at;
+        let (share, foot) = self.foot(edge, at, reach)?;
+        let target = self.off_door(node, at);
+        let way_from = |edge, p, reach| self.boundary.way(self.off_door(edge, p), target, reach);
+        // From the wrong foot, a way that is within reach may seem longer.
+        let (mut place, mut way) = ((edge, share), way_from(edge, foot, 2.0 * reach)?);
+        if way.towards[0] != target {
+            place = self.nearest_from(edge, way.towards[0]);
+            way = way_from(place.0, self.bands.edge(place.0).at(place.1), reach)?;
+        }
+        let place = BandPoint { node: place.0, share: place.1, away: way.outward[0] };
+        (way.length <= reach).then_some((place, way))
+    }
+
+    /// Goes along a band from one of its edges for as long as that comes nearer to a point. Gives the edge that it
+    /// stops on, and the share of it before the nearest place.
+    fn nearest_from(&self, mut node: usize, p: Point) -> (usize, f64) {
+        let gap = |node: usize| self.bands.edge(node).distance(p);
+        let nearer = |node| {
+            [self.bands.before(node), self.bands.after(node)]
+                .into_iter()
+                .find(|&it| gap(it) < gap(node))
+        };
+        while let Some(next) = nearer(node) {
+            node = next;
+        }
+        match self.bands.edge(node).project(p).clamp(0.0, 1.0) {
+            1.0 => (self.bands.after(node), 0.0),
+            share => (node, share),
         }
     }
 
@@ -269,4 +301,28 @@ pub(super) fn linked(
         );
     }
     (0..is_reached.len()).filter(|&node| is_reached[node]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::bands::BandNode;
+    use super::*;
+    use crate::testing::{assert_near, line, rect, room};
+    use crate::{Door, Scene};
+
+    #[test]
+    fn a_node_beyond_a_door_corner_is_held_against_the_place_that_is_nearest_to_that_corner() {
+        let plan = room(20.0, 8.0).with_sink(Door::zone(rect(8.0, 2.0, 12.0, 5.0)));
+        let scene = Scene::new(&plan).unwrap();
+        let components = [&scene.components[0]];
+        let boundary = WallsAndDoors::new(&scene, &components);
+        // The first lane passes the corner (8, 5) at 0.25. Node 5 is 0.65 from there, and node 6 is nearer.
+        let over = line(&[[0.0, 7.0], [7.0, 6.0625], [8.25, 5.125], [8.5 - 1.0 / 12.0, 5.0]]);
+        let beside = line(&[[0.0, 4.0], [7.75, 4.4], [8.0, 4.4]]);
+        let bands = Bands::new(&[over, beside], &boundary, 0.5, BandNode::new(0.0, 0.1, 0.1));
+        let is_of_node = |it: &&Contact| matches!(it.other, Other::Lane(own) if own.node == 5);
+        let gaps = contacts(&bands, &boundary);
+        let gap = gaps.iter().filter(is_of_node).map(|it| it.gap).reduce(f64::min).unwrap();
+        assert_near(gap, 0.9, 1e-9);
+    }
 }

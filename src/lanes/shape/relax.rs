@@ -17,7 +17,6 @@ use super::Shape;
 use super::bands::{BandNode, Bands, SPLIT};
 use super::boundary::WallsAndDoors;
 use super::contacts::{Contact, Other, contacts, linked};
-use super::limit::Limit;
 use super::model::{Model, Turning};
 use super::sharing::{lower_unmet_margins, share_out};
 use crate::geometry::{Point, Polyline, tolerance};
@@ -38,8 +37,9 @@ const NEARLY_AT_REST: f64 = 0.15;
 /// A cap on the rounds of `settle`. Bands that still move by then are closed as they are.
 const FREE_ROUNDS: usize = 30;
 
-/// A cap on the rounds of `close`. The trust falls from its greatest to [`LEAST_TRUST`] in five.
-const CLOSING_ROUNDS: usize = 10;
+/// A cap on the rounds of `close`. The trust falls from its greatest to [`LEAST_TRUST`] in five, and a
+/// bend beside a door's corner may need ten more at that stride.
+const CLOSING_ROUNDS: usize = 16;
 
 /// With more contacts between lanes than this for each node, the bands have folded up. A generous cap: a node
 /// between two lanes has about two.
@@ -106,20 +106,9 @@ impl<'a> Relaxation<'a> {
             turning = Turning { radius, longest_edge: radius, is_required: false };
             (bend, [least_edge, finest]) = (COARSE_BEND, LEAST_EDGES.map(|edge| edge * radius));
         }
-        let model = BandNode {
-            at: Point::default(),
-            lane: 0,
-            door: None,
-            margin: margin.min(kept),
-            room: Limit::NONE,
-            is_tight: false,
-            least_edge,
-            bend,
-            trust: FULL_TRUST,
-            last_move: Point::default(),
-            is_held: false,
-        };
-        let bands = Bands::new(lanes, boundary, radius, model);
+        let template =
+            BandNode { trust: FULL_TRUST, ..BandNode::new(margin.min(kept), least_edge, bend) };
+        let bands = Bands::new(lanes, boundary, radius, template);
         Self { boundary, bands, margin, turning, finest }
     }
 
