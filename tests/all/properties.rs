@@ -171,3 +171,8 @@ fn a_solid_beside_a_zone_costs_no_lane_and_no_detour() {
 fn no_scan_beats_exact_seeding_where_doors_are_closed() {
     assert_sweep_passes(&[15482, 15804, 43685]);
 }
+
+#[test]
+fn a_gate_that_comes_back_to_one_arc_of_a_lane_is_repaired() {
+    assert_sweep_passes(&[1311]);
+}

@@ -140,10 +140,19 @@ impl<'a> Curves<'a> {
             (step, strand) =
                 (step - 1, if earlier.0 == entry(step - 1) { earlier } else { behind });
         }
-        let (edges, change) = if step == first.step {
+        // If the curves meet in one triangle, both leave the edges that they share. Otherwise the first is drawn out
+        // along the way to the second, and crosses each edge between them twice.
+        let between = &way.crossings[first.step..step];
+        let (edges, change) = if between.is_empty() {
             (sketch.shared_edges([first.strand, strand]), -2)
+        } else if [strand, sketch.exit(strand)].contains(&first.strand) {
+            // The way has come back to the very arc that it left. One side of it is then a closed curve, which does
+            // not go out and back along the same edges.
+            let is_return = |&(&out, &back): &(&HalfEdge, &HalfEdge)| mesh.twin(out) == Some(back);
+            let stem = between.iter().zip(between.iter().rev()).take_while(is_return).count();
+            ([between, &between[stem..between.len() - stem]].concat(), 1)
         } else {
-            (way.crossings[first.step..step].to_vec(), 2)
+            (between.to_vec(), 2)
         };
         for side in edges.into_iter().flat_map(|edge| [Some(edge), mesh.twin(edge)]).flatten() {
             sketch.counts[side] = sketch.counts[side].checked_add_signed(change)?;

@@ -9,7 +9,7 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::geometry::tolerance;
-use crate::lanes::routes::{End, Obstacle, Preference, Sites, Sketch, Vertex, Way, Work, repair};
+use crate::lanes::routes::{End, Obstacle, Preference, Sites, Sketch, Vertex, Way, Work};
 use crate::lanes::taut::{TautLane, Tightener};
 use crate::scene::{CornerId, HalfEdge};
 
@@ -163,10 +163,9 @@ impl<'t, 'a> Descent<'t, 'a> {
             tightener.tolls().of(tightener.triangulation, lanes.iter().map(|it| &it.route))
         };
         let sites = Sites::Move(Preference::Smaller, fixed);
-        let lanes = repair(sketch, sites, &ends, tightener.width, work)
-            .ok()
-            .and_then(|fit| tightener.fitted(fit, work).ok())
-            .filter(|lanes| lanes.len() == self.lanes.len() && tolls(lanes) <= tolls(&self.lanes))
+        let lanes = tightener
+            .repaired(sketch, sites, &ends, self.lanes.len(), work)
+            .filter(|lanes| tolls(lanes) <= tolls(&self.lanes))
             .map(|lanes| tightener.with_rough_ends(lanes, limit, work));
         *cost = lanes.as_deref().map_or(f64::INFINITY, |it| tightener.cost(it));
         let Some(lanes) = lanes.filter(|_| *cost < limit) else { return false };

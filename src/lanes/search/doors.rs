@@ -19,7 +19,7 @@ use rustc_hash::FxHashSet;
 use super::RouteSearch;
 use super::flow::{Flow, SlotGraph};
 use crate::Result;
-use crate::lanes::routes::{Preference, Sites, Sketch, Triangulation, Work, repair};
+use crate::lanes::routes::{Preference, Sites, Sketch, Triangulation, Work};
 use crate::lanes::taut::{TautLane, Tightener, total_length};
 use crate::map::labels::{Cost, Program, Propagate};
 
@@ -209,9 +209,8 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
     /// Taut lanes on about the routes of a sketch, if those can be given room.
     fn start(&mut self, sketch: &Sketch<'a>, preference: Preference) -> Option<Vec<TautLane>> {
         let (tightener, work) = (self.tightener, &mut self.work);
-        let fit = repair(sketch.clone(), Sites::Move(preference, None), &[], tightener.width, work)
-            .ok()?;
-        let lanes = tightener.fitted(fit, work).ok().filter(|lanes| lanes.len() == self.count)?;
+        let sites = Sites::Move(preference, None);
+        let lanes = tightener.repaired(sketch.clone(), sites, &[], self.count, work)?;
         Some(tightener.with_rough_ends(lanes, f64::INFINITY, work))
     }
 }

@@ -25,7 +25,7 @@ use self::descent::Descent;
 use self::doors::DoorChoice;
 use self::explorer::Explorer;
 use self::flow::SlotGraph;
-use super::routes::{Coarse, Preference, Sites, Sketch, Triangulation, Work, repair};
+use super::routes::{Coarse, Preference, Sites, Sketch, Triangulation, Work};
 use super::taut::{TautLane, Tightener, total_length};
 use crate::Result;
 use crate::geometry::tolerance;
@@ -128,15 +128,9 @@ impl RouteSearch<'_, '_> {
         Ok(found.iter().find_map(|lanes| {
             let sketch = Sketch::of_routes(&coarse.triangulation, lanes.iter().map(|it| &it.route));
             let sites = Sites::Move(Preference::Smaller, None);
-            let fit =
-                repair(coarse.refined(&sketch, fine), sites, &[], width, &mut Work::default())
-                    .ok()?;
-            let lanes = self
-                .tightener
-                .fitted(fit, &mut Work::default())
-                .ok()
-                .filter(|it| it.len() == self.count)?;
-            Some(self.tightener.with_rough_ends(lanes, f64::INFINITY, &mut Work::default()))
+            let (sketch, work) = (coarse.refined(&sketch, fine), &mut Work::default());
+            let lanes = self.tightener.repaired(sketch, sites, &[], self.count, work)?;
+            Some(self.tightener.with_rough_ends(lanes, f64::INFINITY, work))
         }))
     }
 

@@ -24,7 +24,9 @@ use self::ends::{Push, Slid};
 use self::path::{Disc, TautPath};
 use self::puller::{Puller, Stop};
 use super::demand;
-use super::routes::{End, Fit, Overfull, Sketch, Strand, Tolls, Triangulation, Way, Work, fit};
+use super::routes::{
+    End, Fit, Overfull, Sites, Sketch, Strand, Tolls, Triangulation, Way, Work, fit, repair,
+};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::scene::{CornerId, DoorId, HalfEdge};
 
@@ -197,17 +199,26 @@ impl<'a> Tightener<'a> {
         self.fitted(self.fit(routes, ends, work)?, work)
     }
 
+    /// The taut lanes of a sketch, after a repair in which `sites` may move. `None` unless there are `count`.
+    pub(super) fn repaired(
+        &self,
+        sketch: Sketch<'a>,
+        sites: Sites,
+        ends: &[End],
+        count: usize,
+        work: &mut Work,
+    ) -> Option<Vec<TautLane>> {
+        let fit = repair(sketch, sites, ends, self.width, work).ok()?;
+        self.fitted(fit, work).ok().filter(|lanes| lanes.len() == count)
+    }
+
     fn fit(&self, routes: &[Way], ends: &[End], work: &mut Work) -> Result<Fit<'a>, Failure> {
         fit(Sketch::of_routes(self.triangulation, routes), ends, self.width, work)
             .map_err(Failure::Overfull)
     }
 
     /// The taut lanes of routes that have room. A lane that comes to another door edge ends there.
-    pub(super) fn fitted(
-        &self,
-        mut fit: Fit<'a>,
-        work: &mut Work,
-    ) -> Result<Vec<TautLane>, Failure> {
+    fn fitted(&self, mut fit: Fit<'a>, work: &mut Work) -> Result<Vec<TautLane>, Failure> {
         let mesh = &self.triangulation.mesh;
         // An end that slides along a concave door passes one edge in each round.
         for _ in 0..=self.rims.len() + MOST_SLIDES {
