@@ -160,6 +160,8 @@ fn scenes_with_deep_local_minima_get_lanes_as_long_in_every_form() {
     // An end that passes an obstacle in front of its rim, a search that goes on until it has settled, and ends that
     // overshoot as they slide.
     assert_sweep_passes(&[40163, 15997, 44601]);
+    // Opposed lanes that cross one edge, and must stay as they are while another lane changes its door.
+    assert_sweep_passes(&[3246]);
 }
 
 #[test]

@@ -86,8 +86,8 @@ impl<'a> Sketch<'a> {
             .unwrap_or_else(|| Self::of_rises(triangulation, sketch.rises).routes())
     }
 
-    pub(crate) fn rises(&self) -> &[i32] {
-        &self.rises
+    pub(crate) fn counts(&self) -> &[u32] {
+        &self.counts
     }
 
     pub(crate) fn count(&self, edge: HalfEdge) -> f64 {

@@ -152,7 +152,7 @@ impl<'t, 'a> Descent<'t, 'a> {
         limit: f64,
     ) -> bool {
         let (tightener, work) = (self.tightener, &mut self.work);
-        let cost = self.costs.entry(FxBuildHasher.hash_one(sketch.rises())).or_insert(0.0);
+        let cost = self.costs.entry(FxBuildHasher.hash_one(sketch.counts())).or_insert(0.0);
         *work += tightener.triangulation.mesh.triangle_count();
         if *cost >= limit {
             return false;

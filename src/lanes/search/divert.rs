@@ -80,12 +80,12 @@ impl Descent<'_, '_> {
         self.lanes.iter().map(|lane| self.turned(&lane.route, is_backwards)).collect()
     }
 
-    /// Like [`adopt`](Self::adopt), for routes that may cross. Their rises give curves that do not.
+    /// Like [`adopt`](Self::adopt), for routes that may cross.
     pub(super) fn adopt_routes(&mut self, routes: &[Way], is_backwards: bool, limit: f64) -> bool {
         let triangulation = self.tightener.triangulation;
         let routes = Vec::from_iter(routes.iter().map(|route| self.turned(route, is_backwards)));
-        let rises = Sketch::of_routes(triangulation, &routes).rises().to_vec();
-        self.adopt(Sketch::of_rises(triangulation, rises), None, limit)
+        let routes = Sketch::uncrossed(triangulation, &routes);
+        self.adopt(Sketch::of_routes(triangulation, &routes), None, limit)
     }
 
     fn turned(&self, route: &Way, is_backwards: bool) -> Way {
