@@ -178,3 +178,13 @@ fn no_scan_beats_exact_seeding_where_doors_are_closed() {
 fn a_gate_that_comes_back_to_one_arc_of_a_lane_is_repaired() {
     assert_sweep_passes(&[1311]);
 }
+
+#[test]
+fn a_lane_that_comes_back_past_its_own_start_is_pulled_taut() {
+    assert_sweep_passes(&[6014]);
+}
+
+#[test]
+fn lanes_with_a_small_turning_radius_get_their_margin_beside_an_exact_fit() {
+    assert_sweep_passes(&[7735]);
+}

@@ -52,7 +52,7 @@ const LARGE_FAULT: f64 = 0.03;
 /// span the bend; more make the program larger.
 const FAULT_REACH: f64 = 2.0;
 
-/// `settle` fails when the sum of grave faults has not fallen by a tenth in so many rounds. Fewer lose lanes that
+/// `settle` gives up when the sum of grave faults has not fallen by a tenth in so many rounds. Fewer lose lanes that
 /// could turn; more spend time on those that cannot.
 const PATIENCE: usize = 4;
 
@@ -171,6 +171,10 @@ impl<'a> Relaxation<'a> {
             // The first moves, and the nodes that are added after them, bring faults of their own.
             least_fault =
                 if fault > 0.0 && round > 0 { least_fault.min(fault) } else { f64::INFINITY };
+            // Faults that one full stride can have made are left to shorter strides.
+            if stalled >= PATIENCE && model.faults.iter().all(|&it| it < FULL_TRUST * radius) {
+                break;
+            }
             if stalled >= PATIENCE || self.is_tangled(&contacts) {
                 return Err(model.faults);
             }

@@ -133,7 +133,11 @@ impl<'f> Puller<'f> {
                     own.hand > 0.0,
                 )
             });
-            self.cover.widths_left(lift) - own.hand * returns as f64
+            let (widths, returns) = (own.hand * self.cover.widths_left(lift), returns as f64);
+            // A door vertex that has moved in between two passes of the lane is on the same hand of both, and keeps
+            // its distance from the nearer.
+            let between = widths.min((widths - widths.round()).abs());
+            own.hand * if widths < returns { between } else { widths - returns }
         });
         self.known_widths[lift] = Some(widths_left);
         widths_left
