@@ -66,9 +66,11 @@ impl<'t, 'a> Explorer<'t, 'a> {
         &self.minima[0].lanes
     }
 
-    /// Whether its best lanes have withstood enough perturbations for their agreement with another's to count.
+    /// Whether its best lanes have withstood enough perturbations for their agreement with another's to count. Between two
+    /// runs of doors lanes keep their order, and agreement is enough.
     pub(super) fn is_settled(&self) -> bool {
-        self.fruitless >= (SETTLED * self.extra_rims()) as f64
+        !self.descent.tightener.triangulation.component.has_many_runs()
+            || self.fruitless >= (SETTLED * self.extra_rims()) as f64
     }
 
     fn extra_rims(&self) -> usize {
