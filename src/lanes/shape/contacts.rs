@@ -193,7 +193,7 @@ impl ContactFinder<'_> {
     /// whole edge in one half-plane.
     fn next_to_end(&self, contact: Contact) -> Option<Contact> {
         let BandPoint { node: end, share, away } = contact.place;
-        let node = if self.bands.after(end) == end { self.bands.before(end) } else { end + 1 };
+        let node = self.bands.next_to_end(end);
         let (end, next) = (&self.bands.nodes[end], &self.bands.nodes[node]);
         (share == 0.0 && end.door.is_some()).then(|| Contact {
             place: BandPoint { node, share, away },
