@@ -98,7 +98,7 @@ impl Delaunay {
         let [a, b] = ends.map(|end| FixedVertexHandle::from_index(end.index()));
         match self.cdt.try_add_constraint(a, b)[..] {
             [edge] => Ok(edge.as_undirected()),
-            _ => Err(muddle()),
+            _ => Err(coinciding_edges()),
         }
     }
 
@@ -135,7 +135,7 @@ fn half_edge<V, D, U, F>(edge: DirectedEdgeHandle<'_, V, D, U, F>) -> Option<Hal
     Some(HalfEdge::of_triangle(face.index() - 1)[side])
 }
 
-fn muddle() -> Error {
+fn coinciding_edges() -> Error {
     Error::input("some edges nearly coincide and cannot be told apart; round the coordinates")
 }
 

@@ -1,7 +1,9 @@
 //! Splits segments wherever they meet, so that afterwards they meet only at their ends.
 //!
-//! No vertex of the input moves, except onto another one within the snapping distance. An exact
+//! No vertex of the input moves, except onto another one within `√2` snapping distances. An exact
 //! fit in the file is therefore an exact fit in the scene.
+
+use std::f64::consts::SQRT_2;
 
 use petgraph::unionfind::UnionFind;
 
@@ -90,8 +92,10 @@ impl Round<'_> {
                 touches = true;
             } else if bounds.contains(p) && line.distance(p) <= self.snap {
                 touches = true;
-                match ends.into_iter().find(|&e| input.points[e as usize].distance(p) <= self.snap)
-                {
+                // Further than this from both ends, `p` parts the segment into pieces that are shorter than it. Nearer,
+                // each side of a tiny triangle could be split at its third corner, without end.
+                let is_twin = |&e: &u32| input.points[e as usize].distance(p) <= SQRT_2 * self.snap;
+                match ends.into_iter().find(is_twin) {
                     Some(twin) => self.same.push([end, twin]),
                     None => self.splits.push((other, end)),
                 }
@@ -186,5 +190,13 @@ mod tests {
     fn ends_become_one_only_within_the_snapping_distance() {
         let ends = |gap: f64| noded(&[[0., 0., 1., 0.], [1. + gap, 0., 2., 1.]]).1;
         assert_eq!([ends(5e-7), ends(2e-6)], [3, 4]);
+    }
+
+    #[test]
+    fn a_triangle_whose_corners_all_but_touch_the_opposite_sides_is_noded() {
+        let [a, b, c] = [[0., 0.], [1.1e-6, 0.], [0.55e-6, 0.95e-6]];
+        let sides = [[a, b], [b, c], [c, a]].map(|[p, q]| [p[0], p[1], q[0], q[1]]);
+        let (pieces, ends) = noded(&[&sides[..], &[[0., 0., -1., 0.]]].concat());
+        assert_eq!((pieces, ends), (vec![[0., 0., -1., 0.]], 2));
     }
 }
