@@ -6,7 +6,7 @@
 //!
 //! Invariant: free space only shrinks, so a lane of the contracted floor is one of the true floor.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use geo::ConvexHull;
 
@@ -98,8 +98,8 @@ pub(crate) fn contracted(
         .or_else(|error| if plan.obstacles.is_empty() { Err(error) } else { Ok(None) })
 }
 
-/// The gates of the corridors, and any other that gives a site its label. A longer gate passes an
-/// obstacle and decides nothing, and a spike for it would only narrow its neighbours.
+/// The gates of the corridors, and any other that gives a site its label where no corridor does. The rest pass an
+/// obstacle and decide nothing, and a spike for one would only narrow its neighbours.
 ///
 /// Of equally short gates between two sites, as between parallel walls, the one nearest to a source
 /// is taken. That choice is the same in a mirror image.
@@ -109,19 +109,24 @@ fn deciding_gates(
     sources: &[Segment],
 ) -> Vec<Step> {
     let (component, margin) = (labels.component, graph.outline.margin);
-    let gives_label = |gate: Step| {
+    let gives_label = |gate: &Step| {
         let [from, to] = gate.nodes(component);
         let value = labels.value(from) + gate.length - gate.offset(component, &labels.periods);
         (value - labels.value(to)).abs() <= margin
     };
+    let labelled_by = |&gate: &Step| {
+        [gate, gate.reversed()].into_iter().filter(gives_label).map(|it| it.nodes(component)[1])
+    };
+    let (corridors, mut others): (Vec<Step>, Vec<Step>) = (graph.gates().copied())
+        .chain(gates_in_triangles(component))
+        .partition(|gate| graph.outline.is_corridor(gate));
+    let labelled = BTreeSet::from_iter(corridors.iter().flat_map(labelled_by));
+    others.retain(|gate| labelled_by(gate).any(|node| !labelled.contains(&node)));
+
     let from_source = |gate: &Step| source_distance(sources, gate.from.at.lerp(gate.to.at, 0.5));
     let mut chosen = BTreeMap::new();
-    for gate in graph.gates().copied().chain(gates_in_triangles(component)) {
-        if let Some(pair) = super::outline::pair(component, gate)
-            && (gives_label(gate)
-                || gives_label(gate.reversed())
-                || graph.outline.is_corridor(&gate))
-        {
+    for gate in corridors.into_iter().chain(others) {
+        if let Some(pair) = super::outline::pair(component, gate) {
             let kept: &mut Step = chosen.entry(pair).or_insert(gate);
             let is_as_short = gate.length <= kept.length + margin;
             if gate.length < kept.length - margin
