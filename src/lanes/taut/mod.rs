@@ -265,16 +265,28 @@ impl<'a> Tightener<'a> {
     }
 
     /// The same lanes, once their ends have slid round the rims for as long as that shortens them.
-    pub(super) fn with_best_ends(&self, lanes: Vec<TautLane>, work: &mut Work) -> Vec<TautLane> {
+    pub(super) fn with_best_ends(
+        &self,
+        mut lanes: Vec<TautLane>,
+        work: &mut Work,
+    ) -> Vec<TautLane> {
+        let least_gain = tolerance::SLIDE * self.width;
         let mut slid = |lanes, rims: (&[Rim], Push)| {
-            self.slid(lanes, rims, [tolerance::SLIDE * self.width; 2], f64::INFINITY, work)
+            self.slid(lanes, rims, [least_gain; 2], f64::INFINITY, work)
         };
-        // A rim whose ends an obstacle holds back would hold back all, so each then slides alone. So would
-        // such an end hold back its block.
-        let lanes = slid(lanes, (&self.rims, Push::Neighbours));
-        let alone =
-            self.rims.chunks(1).filter(|_| self.rims.len() > 1).map(|it| (it, Push::Neighbours));
-        alone.chain([(&self.rims[..], Push::Nothing)]).fold(lanes, slid)
+        for _ in 0..MOST_SLIDES {
+            // A rim whose ends an obstacle holds back would hold back all, so each then slides alone.
+            let alone = self.rims.chunks(1).filter(|_| self.rims.len() > 1);
+            let groups = [&self.rims[..]].into_iter().chain(alone);
+            lanes = groups.map(|it| (it, Push::Neighbours)).fold(lanes, &mut slid);
+            // So would such an end hold back its block. Once it has slid alone, the block may be free to go on.
+            let before = self.cost(&lanes);
+            lanes = slid(lanes, (&self.rims, Push::Nothing));
+            if before - self.cost(&lanes) <= least_gain * lanes.len() as f64 {
+                break;
+            }
+        }
+        lanes
     }
 
     /// The same, only well enough to compare routes, and only while the lanes may get below `limit`.

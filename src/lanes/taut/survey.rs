@@ -39,8 +39,16 @@ impl Puller<'_> {
 
     /// Of some lifts, the disc that reaches furthest over the path. `room` gives the distance from
     /// the path to a point on one hand of it, negative if it lies on the other.
-    fn deepest(&mut self, lifts: &[usize], room: impl Fn(Point, f64) -> f64) -> Option<Disc> {
-        let (mut greatest, mut found) = (tolerance::CUT * self.width, None);
+    ///
+    /// A disc reaches over one that the path `touches` by no more than their centres are apart. At the far end of a very
+    /// short wall that is within the tolerance, and yet the path must not turn past it. So there, half of it counts.
+    fn deepest(
+        &mut self,
+        lifts: &[usize],
+        touches: &[Disc],
+        room: impl Fn(Point, f64) -> f64,
+    ) -> Option<Disc> {
+        let (mut greatest, mut found) = (self.slack(), None);
         for &lift in lifts {
             let Lift { at, lanes, depth, hand, .. } = self.cover.lifts[lift];
             // A door vertex may lie `depth` widths from the node that is `lanes` away. If that is less, it keeps its hand,
@@ -49,8 +57,12 @@ impl Puller<'_> {
                 continue;
             }
             let disc = self.disc(lift);
-            if disc.radius - room(at, disc.hand) > greatest {
-                (greatest, found) = (disc.radius - room(at, disc.hand), Some(disc));
+            let cut = disc.radius - room(at, disc.hand);
+            let is_beside = |it: &Disc| it.centre != at && it.centre.distance(at) < 2.0 * cut;
+            if cut > greatest
+                && (cut > tolerance::CUT * self.width || touches.iter().any(is_beside))
+            {
+                (greatest, found) = (cut, Some(disc));
             }
         }
         found
@@ -67,6 +79,7 @@ impl Puller<'_> {
             |disc| SurveyResult::Cut(CutDiscs { discs: vec![disc], angles: vec![angle; 2] });
         let (from, to) =
             (link.checked_sub(1).map(|it| path.discs[it]), path.discs.get(link).copied());
+        let touches = &path.discs[link.saturating_sub(1)..path.discs.len().min(link + 1)];
         let ends = [(link.wrapping_sub(1), 1.0), (link, -1.0)].into_iter();
         if let Some(cut) = ends
             .filter(|end| end.0 < path.discs.len())
@@ -91,7 +104,7 @@ impl Puller<'_> {
             let own = ends[usize::from(disc.hand < 0.0)];
             let is_behind = along(line.b) < -tolerance::CUT * self.width && own != disc.lift;
             if let Some(end) =
-                self.deepest(&ends, room).or_else(|| is_behind.then(|| self.disc(own)))
+                self.deepest(&ends, touches, room).or_else(|| is_behind.then(|| self.disc(own)))
             {
                 return found(end);
             }
@@ -132,17 +145,21 @@ impl Puller<'_> {
             let least = -tolerance::CUT * self.width;
             let room =
                 |p, hand| Some(room(p, hand)).filter(|&it| it > least).unwrap_or(f64::INFINITY);
-            return self.deepest(&seen, room).map_or(SurveyResult::Clear, found);
+            return self.deepest(&seen, touches, room).map_or(SurveyResult::Clear, found);
         }
         // Beyond a vertex of the route that it passes on the wrong side, the link sees another sheet
-        // of the cover, whose discs do not hold the lane.
+        // of the cover, whose discs do not hold the lane. That vertex ends an edge that the link crosses, but may be
+        // hidden from it.
         let is_missed = |&lift: &usize| {
             let Lift { at, hand, .. } = self.cover.lifts[lift];
-            room(at, hand) < 0.0 && self.crossed.as_flattened().contains(&lift)
+            room(at, hand) < 0.0
+                && (0.0..=along(line.b)).contains(&along(at))
+                && self.crossed.as_flattened().contains(&lift)
         };
-        let missed: Vec<usize> = seen.iter().copied().filter(is_missed).collect();
-        self.deepest(&missed, room)
-            .or_else(|| self.deepest(&seen, room))
+        let passed = entries.iter().flat_map(|&entry| self.lifts_of(entry));
+        let missed: Vec<usize> = seen.iter().copied().chain(passed).filter(is_missed).collect();
+        self.deepest(&missed, touches, room)
+            .or_else(|| self.deepest(&seen, touches, room))
             .map_or(SurveyResult::Lost, found)
     }
 
@@ -387,7 +404,7 @@ impl Puller<'_> {
         let room = |p: Point, hand| {
             if hand == disc.hand { disc.radius - p.distance(centre) } else { f64::INFINITY }
         };
-        if let Some(disc_cut) = self.deepest(&seen, room) {
+        if let Some(disc_cut) = self.deepest(&seen, &[disc], room) {
             // The arc is split: its own disc, the new one, and its own again.
             let middle = first.rotated(disc.hand * wrap / 2.0);
             let turn = disc.hand * wrap / 2.0 + middle.angle_to(disc_cut.centre - centre);
