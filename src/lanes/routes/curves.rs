@@ -1,5 +1,7 @@
 //! Which curves of a sketch a gate crosses, and how two opposed ones are joined the other way.
 
+use rustc_hash::FxHashSet;
+
 use super::sketch::Strand;
 use super::{Sketch, Way};
 use crate::scene::HalfEdge;
@@ -94,6 +96,14 @@ impl<'a> Curves<'a> {
             }
         }
         crossings
+    }
+
+    /// The routes that none of some gates' ways cross.
+    pub(super) fn routes_clear_of<'w>(&self, ways: impl Iterator<Item = &'w Way>) -> Vec<Way> {
+        let crossings = ways.flat_map(|way| self.crossings(way, 0));
+        let crossed = FxHashSet::from_iter(crossings.map(|it| self.of(it.strand).0));
+        let clear = self.sketch.entries().filter(|&it| !crossed.contains(&self.of(it).0));
+        clear.filter_map(|it| self.sketch.route_from(it)).collect()
     }
 
     /// How often a gate's way crosses one curve twice in a row. A lane need keep no distance from

@@ -1,7 +1,8 @@
 //! Changes a sketch until its lanes overfill no gate.
 //!
 //! A gate that lanes cross in both directions loses two opposed curves, which changes no level. One
-//! that the levels themselves overfill needs one of its two sites to be moved across a lane.
+//! that the levels themselves overfill needs one of its two sites to be moved across a lane. Lanes that
+//! cross no such gate keep their routes.
 
 use std::collections::HashMap;
 
@@ -65,9 +66,11 @@ pub(crate) fn repair<'a>(
                 && sketch.rise_along(&gate.way).abs() > holds(gate)
         };
         let next = if gates.iter().any(|gate| is_steep(&gate)) {
-            gates
-                .iter()
-                .try_fold(sketch.clone(), |now, gate| moves.move_gate_end(now, gate, holds(gate)))
+            let ways = gates.iter().map(|gate| &gate.way);
+            let kept = |all: &Sketch<'a>| Curves::new(all.clone()).routes_clear_of(ways);
+            sketch.clone().changed_apart_from(kept, |rest| {
+                gates.iter().try_fold(rest, |now, gate| moves.move_gate_end(now, gate, holds(gate)))
+            })
         } else {
             (!gates.is_empty()).then_some(sketch).and_then(|sketch| {
                 gates.iter().try_fold(sketch, |now, gate| {

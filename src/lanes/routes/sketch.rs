@@ -7,6 +7,8 @@
 //! The curves are level sets, with the higher level on their left. Those from a source to a sink
 //! are lanes. The others, such as a closed loop, are kept so that levels stay what they are.
 
+use std::iter::zip;
+
 use super::{Triangulation, Way};
 use crate::geometry::tolerance;
 use crate::map::labels::Labels;
@@ -75,15 +77,50 @@ impl<'a> Sketch<'a> {
         sketch
     }
 
-    /// As many routes that do not cross: where two did, each goes on as the other would have.
+    /// The sketch of curves that may cross each other. Where two do, each goes on as the other would have.
     ///
-    /// Counts know no direction, so where opposed routes cross they may join two sources. The rises
-    /// cannot, but they also undo opposed routes that only pass each other.
+    /// Counts know no direction, so where opposed curves cross they may join two sources. Only then do the rises stand
+    /// in for them, since those also undo opposed curves that merely pass each other.
+    pub(crate) fn of_crossings(
+        triangulation: &'a Triangulation<'a>,
+        counts: Vec<u32>,
+        rises: Vec<i32>,
+    ) -> Self {
+        let has_opposed = zip(&counts, &rises).any(|(&count, rise)| count > rise.unsigned_abs());
+        let sketch = Self { triangulation, counts, rises };
+        if has_opposed && Self::of_routes(triangulation, &sketch.routes()).rises != sketch.rises {
+            return Self::of_rises(triangulation, sketch.rises);
+        }
+        sketch
+    }
+
+    /// As many routes that do not cross.
     pub(crate) fn uncrossed(triangulation: &'a Triangulation<'a>, routes: &[Way]) -> Vec<Way> {
-        let sketch = Self::of_routes(triangulation, routes);
-        Some(sketch.routes())
-            .filter(|by_counts| by_counts.len() == routes.len())
-            .unwrap_or_else(|| Self::of_rises(triangulation, sketch.rises).routes())
+        let Self { counts, rises, .. } = Self::of_routes(triangulation, routes);
+        Self::of_crossings(triangulation, counts, rises).routes()
+    }
+
+    /// Makes a change that goes by rises, in which the `kept` lanes take no part.
+    ///
+    /// Such a change reconnects all opposed curves that cross one edge, however far apart they are. Between two runs of
+    /// doors there are none, and `kept` is not called.
+    pub(crate) fn changed_apart_from(
+        self,
+        kept: impl FnOnce(&Self) -> Vec<Way>,
+        change: impl FnOnce(Self) -> Option<Self>,
+    ) -> Option<Self> {
+        let triangulation = self.triangulation;
+        if !triangulation.component.has_many_runs() {
+            return change(self);
+        }
+        let kept = Self::of_routes(triangulation, &kept(&self));
+        let rest = zip(&self.rises, &kept.rises).map(|(all, kept)| all - kept);
+        let rest = change(Self::of_rises(triangulation, rest.collect()))?;
+        Some(Self::of_crossings(
+            triangulation,
+            zip(rest.counts, kept.counts).map(|(rest, kept)| rest + kept).collect(),
+            zip(rest.rises, kept.rises).map(|(rest, kept)| rest + kept).collect(),
+        ))
     }
 
     pub(crate) fn counts(&self) -> &[u32] {
@@ -121,15 +158,17 @@ impl<'a> Sketch<'a> {
 
     /// The routes of the curves that join a source to a sink.
     pub(crate) fn routes(&self) -> Vec<Way> {
-        let route = |mut strand: Strand| {
-            Way::traced(&self.triangulation.mesh, strand.0, |entry| {
-                let exit = self.exit(strand);
-                strand = self.twin(exit).unwrap_or(exit);
-                exit.0 == entry.previous()
-            })
-        };
-        let is_lane = |route: &Way| self.triangulation.role(route.to) == Some(Role::Sink);
-        self.entries().map(route).filter(is_lane).collect()
+        self.entries().filter_map(|strand| self.route_from(strand)).collect()
+    }
+
+    /// The route of the curve that has this strand on a source, if it is a lane.
+    pub(super) fn route_from(&self, mut strand: Strand) -> Option<Way> {
+        let route = Way::traced(&self.triangulation.mesh, strand.0, |entry| {
+            let exit = self.exit(strand);
+            strand = self.twin(exit).unwrap_or(exit);
+            exit.0 == entry.previous()
+        });
+        (self.triangulation.role(route.to) == Some(Role::Sink)).then_some(route)
     }
 
     /// The sketch in which these vertices are `by` levels higher. Door vertices beside them follow as
@@ -205,6 +244,7 @@ impl<'a> Sketch<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Door;
     use crate::testing::{component, line, rect, room};
 
     #[test]
@@ -217,5 +257,26 @@ mod tests {
         assert_eq!(sketch.routes(), [below.clone(), below.clone()]);
         let block: Vec<CornerId> = component.ring(1).collect();
         assert_eq!(sketch.raised(&block, -1).routes(), [above, below]);
+    }
+
+    #[test]
+    fn an_opposed_lane_that_is_kept_stays_as_it_is_while_a_block_passes_another() {
+        let door = |x: f64, y: f64| Door::line([[x, y], [x, y + 2.0]]);
+        let mut plan = room(20.0, 8.0).with_obstacle(rect(9.0, 2.0, 11.0, 3.0));
+        plan.sources = vec![door(0.0, 1.0), door(20.0, 5.0)];
+        plan.sinks = vec![door(20.0, 1.0), door(0.0, 5.0)];
+        let component = component(&plan);
+        let triangulation = Triangulation::new(&component, 1.0, 2);
+        let route = |points: &[[f64; 2]]| Way::of_lane(&triangulation, &line(points)).unwrap();
+        let [below, above] = [1.0, 4.0].map(|y| route(&[[0.0, 2.0], [10.1, y], [20.0, 2.0]]));
+        let opposed = route(&[[20.0, 6.0], [0.0, 6.1]]);
+        let block: Vec<CornerId> = component.ring(1).collect();
+        let lowered = |kept: Vec<Way>| {
+            let sketch = Sketch::of_routes(&triangulation, [&below, &opposed]);
+            sketch.changed_apart_from(|_| kept, |it| Some(it.raised(&block, -1))).unwrap().routes()
+        };
+        let routes = lowered(vec![opposed.clone()]);
+        assert!(routes.len() == 2 && routes.contains(&above) && routes.contains(&opposed));
+        assert!(!lowered(Vec::new()).contains(&opposed));
     }
 }

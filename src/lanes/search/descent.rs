@@ -5,6 +5,7 @@
 //! no more tolls in all, which keeps them out of the gaps that a margin has made them avoid.
 
 use std::hash::BuildHasher;
+use std::iter::once;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -75,7 +76,9 @@ impl<'t, 'a> Descent<'t, 'a> {
                 self.moves_of(self.lanes.iter()).iter().find(|it| !tried.contains(it))
         {
             let before = self.lanes.clone();
-            if self.attempt(next, self.cost() - tolerance::SLIDE * self.tightener.width) {
+            let limit = self.cost() - tolerance::SLIDE * self.tightener.width;
+            let concerns = |own: &Self, lane: &TautLane| own.moves_of(once(lane)).contains(&next);
+            if self.attempt(next, concerns, limit) {
                 tried = self.still_failing(tried, &before);
             } else {
                 tried.push(next);
@@ -136,11 +139,21 @@ impl<'t, 'a> Descent<'t, 'a> {
         lane.route.crossings.iter().flat_map(|&it| [(mesh.origin(it), -1), (mesh.target(it), 1)])
     }
 
-    /// Makes a move if the lanes then cost less than `limit`. Tells whether it did.
-    pub(super) fn attempt(&mut self, (obstacle, by): Move, limit: f64) -> bool {
+    /// Makes a move across the lanes that it `concerns`, if the lanes then cost less than `limit`. Tells whether it did.
+    pub(super) fn attempt(
+        &mut self,
+        (obstacle, by): Move,
+        concerns: impl Fn(&Self, &TautLane) -> bool,
+        limit: f64,
+    ) -> bool {
         let triangulation = self.tightener.triangulation;
-        let sketch = Sketch::of_routes(triangulation, self.lanes.iter().map(|lane| &lane.route));
-        self.adopt(sketch.raised(&triangulation.obstacle(obstacle), by), Some(obstacle), limit)
+        let others = self.lanes.iter().filter(|lane| !concerns(self, lane));
+        Sketch::of_routes(triangulation, self.lanes.iter().map(|lane| &lane.route))
+            .changed_apart_from(
+                |_| others.map(|lane| lane.route.clone()).collect(),
+                |rest| Some(rest.raised(&triangulation.obstacle(obstacle), by)),
+            )
+            .is_some_and(|sketch| self.adopt(sketch, Some(obstacle), limit))
     }
 
     /// Takes the lanes of a sketch if they cost less than `limit`, after a repair in which the

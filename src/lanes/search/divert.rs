@@ -102,7 +102,7 @@ fn saving(change: &[&Diversion]) -> f64 {
 }
 
 /// Routes that keep so many crossings of another, and go on to each other rim of the role
-/// that it ends at, the nearest first.
+/// that it ends at, the nearest first. They cross no edge that is too short for one lane.
 pub(super) fn diversions<'t>(
     tightener: &'t Tightener<'_>,
     route: &'t Way,
@@ -114,17 +114,23 @@ pub(super) fn diversions<'t>(
 
 /// The same, with one to its own rim.
 fn to_rims<'t>(
-    &Tightener { triangulation, ref rim_of, .. }: &'t Tightener<'_>,
+    &Tightener { triangulation, ref rim_of, width, .. }: &'t Tightener<'_>,
     route: &'t Way,
     kept: usize,
 ) -> impl Iterator<Item = Way> + 't {
     let (mesh, diagonal) = (&triangulation.mesh, triangulation.component.bounds.diagonal());
+    // Across an edge, a lane keeps half a width from each end that is on a site. On a door it may end beyond the edge.
+    let has_room = move |&edge: &HalfEdge| {
+        let sites = [mesh.origin(edge), mesh.target(edge)].map(|it| triangulation.site(it));
+        let least = sites.iter().flatten().count() as f64 * width / 2.0;
+        mesh.twin(edge).is_none() || mesh.segment(edge).length() >= least
+    };
     // A node is a half-edge by which a triangle is entered, or one of the boundary.
     let start = route.crossings[..kept].last().copied().unwrap_or(route.from);
     let onwards = move |&entry: &HalfEdge| {
         let is_entry = entry == start || mesh.twin(entry).is_some();
         let sides = HalfEdge::of_triangle(entry.triangle()).into_iter().filter(move |_| is_entry);
-        sides.map(move |side| {
+        sides.filter(has_room).map(move |side| {
             let [from, to] = [entry, side].map(|it| mesh.segment(it).at(0.5));
             (mesh.twin(side).unwrap_or(side), (from.distance(to) / diagonal * PARTS) as u64)
         })

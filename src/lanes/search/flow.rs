@@ -172,11 +172,16 @@ impl<'a> SlotGraph<'a> {
         self.links.iter_mut().zip(limits).for_each(|(link, &it)| link.2 = it);
         let mut network = ResidualNetwork::new(2 * self.slots.len(), &self.links);
         network.send(count as i32)?;
-        let mut rises = vec![0; mesh.half_edges().len()];
+        let edges = mesh.half_edges().len();
+        let (mut counts, mut rises) = (vec![0; edges], vec![0; edges]);
         for &(edge, link, sign) in &self.crossings {
-            let inflow = sign * network.flow(link);
-            rises[edge] -= inflow;
-            mesh.twin(edge).into_iter().for_each(|twin| rises[twin] += inflow);
+            let flow = network.flow(link);
+            for (side, rise) in
+                [(edge, -sign)].into_iter().chain(mesh.twin(edge).map(|it| (it, sign)))
+            {
+                counts[side] += flow.unsigned_abs();
+                rises[side] += rise * flow;
+            }
         }
         let lanes: Vec<i32> = (0..runs.len()).map(|run| network.flow(run)).collect();
         // By duality, one more lane between two runs costs at least the rise in potential.
@@ -192,7 +197,7 @@ impl<'a> SlotGraph<'a> {
         let constant =
             (paid.sum::<f64>() - self.unavoidable_toll) / self.unit - at_rates.sum::<f64>();
         Some(Flow {
-            sketch: Sketch::of_rises(self.triangulation, rises),
+            sketch: Sketch::of_crossings(self.triangulation, counts, rises),
             lanes,
             cost: Cost { constant, rates },
         })

@@ -53,6 +53,14 @@ pub(super) struct RouteSearch<'t, 'a> {
     pub(super) seed: u64,
 }
 
+/// Lanes from a search on coarse doors, on the true ones.
+enum Refined {
+    /// The best routes have room as they are.
+    Best(Vec<TautLane>),
+    /// They have none: coarse lanes are a little narrower. A repair heeds no lengths, so these are only a start.
+    Repaired(Vec<TautLane>),
+}
+
 impl RouteSearch<'_, '_> {
     /// Taut lanes on about the routes of min-cost flows, the cheapest flow first.
     /// The program, if there is one, tells which doors can carry them.
@@ -86,11 +94,11 @@ impl RouteSearch<'_, '_> {
         engine: &mut (impl Propagate + ?Sized),
     ) -> Result<Option<Vec<TautLane>>> {
         let found = match self.on_coarse_doors(program.as_deref_mut(), engine)? {
-            Some(lanes) => [lanes].into_iter().chain(given).collect(),
-            None => {
-                let starts = self.starts(program, engine)?;
-                self.improved(starts.into_iter().chain(given).collect())
+            Some(Refined::Best(lanes)) => [lanes].into_iter().chain(given).collect(),
+            Some(Refined::Repaired(lanes)) => {
+                self.improved([lanes].into_iter().chain(given).collect())
             }
+            None => self.improved(self.starts(program, engine)?.into_iter().chain(given).collect()),
         };
         let best = self.tightener.cheapest(found);
         Ok(best
@@ -108,13 +116,13 @@ impl RouteSearch<'_, '_> {
         if has_moved { self.improved(vec![descent.lanes]).swap_remove(0) } else { descent.lanes }
     }
 
-    /// Lanes on the best routes for a coarse triangulation that have room on the fine one. `None` if
-    /// no door is curved, or if none has.
+    /// Lanes on the best routes for a coarse triangulation that can be given room on the fine one. `None` if
+    /// no door is curved, or if none can.
     fn on_coarse_doors(
         &self,
         program: Option<&mut Program<'_>>,
         engine: &mut (impl Propagate + ?Sized),
-    ) -> Result<Option<Vec<TautLane>>> {
+    ) -> Result<Option<Refined>> {
         let (fine, width) = (self.tightener.triangulation, self.tightener.width);
         let Some(coarse) = Coarse::new(fine, width) else { return Ok(None) };
         let search = RouteSearch {
@@ -125,13 +133,17 @@ impl RouteSearch<'_, '_> {
         let starts = search.starts(program, engine)?;
         let mut found = [search.improved(starts.clone()), starts].concat();
         found.sort_by(|a, b| search.tightener.cost(a).total_cmp(&search.tightener.cost(b)));
-        Ok(found.iter().find_map(|lanes| {
+        let refined = |lanes: &Vec<TautLane>, sites| {
             let sketch = Sketch::of_routes(&coarse.triangulation, lanes.iter().map(|it| &it.route));
-            let sites = Sites::Move(Preference::Smaller, None);
             let (sketch, work) = (coarse.refined(&sketch, fine), &mut Work::default());
             let lanes = self.tightener.repaired(sketch, sites, &[], self.count, work)?;
             Some(self.tightener.with_rough_ends(lanes, f64::INFINITY, work))
-        }))
+        };
+        let best = found.first().and_then(|it| refined(it, Sites::Stay));
+        let repaired = |it| refined(it, Sites::Move(Preference::Smaller, None));
+        Ok(best
+            .map(Refined::Best)
+            .or_else(|| found.iter().find_map(repaired).map(Refined::Repaired)))
     }
 
     /// What each descent makes of some starts. The first takes the shortest first. The second takes them as they come,

@@ -35,7 +35,10 @@ impl Descent<'_, '_> {
         let beside = self.lanes.choose(random).into_iter().flat_map(|it| self.beside(it));
         let moves: BTreeSet<Move> =
             beside.filter_map(|(it, by)| Some((triangulation.obstacle_at(it)?, by))).collect();
-        moves.into_iter().choose(random).is_some_and(|chosen| self.attempt(chosen, limit))
+        moves.into_iter().choose(random).is_some_and(|(obstacle, by)| {
+            let is_moved = |(it, own)| own == by && triangulation.obstacle_at(it) == Some(obstacle);
+            self.attempt((obstacle, by), |own, lane| own.beside(lane).any(is_moved), limit)
+        })
     }
 
     /// Takes one end of a lane to another door, a long lane's more often: to the nearest in half of the
