@@ -5,16 +5,16 @@ use std::slice;
 
 use super::closing::{self, RoundedCut};
 use super::most::Router;
-use super::routes::{Triangulation, Way, door_gap};
+use super::routes::Triangulation;
 use super::shortening::Shortener;
+use super::small_zones::ends_on_small_zones;
 use super::{LaneSpec, MethodInput, demand, exact, lanes_in, paper, without_faults};
 use crate::engine::Backend;
 use crate::geometry::{Point, Polyline, polyline};
 use crate::map::Mapper;
 use crate::map::labels::{CutGate, KnownGates, Solution, solve};
-use crate::scene::Closure;
 use crate::scene::{Closed, Component, DoorId, Solids};
-use crate::verify::{Checker, Floor};
+use crate::verify::{Checker, Fault, Floor};
 use crate::{
     Engine, Error, FaultKind, LabelReading, Method, Options, Result, Role, Scene, Shorten, Start,
     estimate, limits, progress,
@@ -216,7 +216,7 @@ impl<'a> Finder<'a> {
     }
 
     /// `precision` is how far the lengths may be off that the engine has found room by.
-    fn shortener<'t>(
+    pub(super) fn shortener<'t>(
         &'t self,
         triangulation: &'t Triangulation<'t>,
         spec: LaneSpec,
@@ -226,44 +226,7 @@ impl<'a> Finder<'a> {
         Ok(Shortener::new(question, triangulation, spec, self.checker(spec.radius)?, precision))
     }
 
-    /// Those of some lanes that lie in a component, shortened; and the component, closed so that they fit.
-    fn shortened(
-        &self,
-        closure: &Closure<'a>,
-        lines: &[Polyline],
-        spec: LaneSpec,
-    ) -> Result<(Cow<'a, Component>, Vec<Polyline>)> {
-        let components = self.scene.flowing_components()?;
-        let is_own = |line: &&Polyline| {
-            let gap = |it: &Component| gap_to_source(it, line);
-            let nearest = components.iter().min_by(|a, b| gap(a).total_cmp(&gap(b)));
-            nearest.is_some_and(|&it| std::ptr::eq(it, closure.component))
-        };
-        let own = Vec::from_iter(lines.iter().filter(is_own).cloned());
-        let ends = Vec::from_iter(own.iter().flat_map(|line| [line[0], line[line.len() - 1]]));
-        let (usable, count) = (closure.clear_of(&ends, spec.radius).applied(), own.len());
-        if own.is_empty() {
-            return Ok((usable, own));
-        }
-        let lines = {
-            let triangulation = &Triangulation::new(&usable, 2.0 * spec.radius, count);
-            if let Some(lane) = own.iter().find(|it| Way::of_lane(triangulation, it).is_none()) {
-                return Err(Error::input(format!(
-                    "{}: the lane from {} goes on through a door; end it at the first door that it meets",
-                    self.scene.name(),
-                    self.scene.frame.to_file(lane[0])
-                )));
-            }
-            self.shortener(triangulation, spec, 0.0)?.shortened(
-                own,
-                count,
-                &mut *self.mapper(&usable)?,
-            )?
-        };
-        Ok((usable, lines))
-    }
-
-    fn mapper<'c>(&self, component: &'c Component) -> Result<Box<dyn Mapper + 'c>>
+    pub(super) fn mapper<'c>(&self, component: &'c Component) -> Result<Box<dyn Mapper + 'c>>
     where
         'a: 'c,
     {
@@ -391,7 +354,13 @@ impl<'a> Finder<'a> {
                     lanes_in(rounded.flow, input.width()),
                     input,
                 )?;
-                let faults = input.checker.faults(&lines);
+                let mut faults = input.checker.faults(&lines);
+                // A level set that leaves a small zone has entered it, and so the two are opposed in the loop round it.
+                let small = ends_on_small_zones(component, input.width(), &lines);
+                faults.extend(small.into_iter().map(|(lane, at)| Fault {
+                    lanes: vec![lane],
+                    ..Fault::new(FaultKind::TooCloseToLane, at, 0.0)
+                }));
                 let collision = faults.iter().find(|fault| fault.kind == FaultKind::TooCloseToLane);
                 (without_faults(lines, &faults), collision.map(|fault| fault.at))
             }
@@ -413,10 +382,4 @@ impl<'a> Finder<'a> {
             }
         })
     }
-}
-
-/// How far a lane's start is from a component's sources.
-fn gap_to_source(component: &Component, line: &[Point]) -> f64 {
-    let gap = |door| door_gap(component, component.edge(door), line[0], line[1]);
-    component.door_edges(Role::Source).map(gap).fold(f64::INFINITY, f64::min)
 }

@@ -4,6 +4,8 @@
 //! |---|---|
 //! | `finder` | Leads the steps below for each component, and has the checker judge the result |
 //! | `closing` | Where to close the doors that have a solid behind them |
+//! | `given` | Lanes that the caller has brought, to be shortened |
+//! | `small_zones` | Zones that are too small for a lane |
 //! | `counter` | The number of lanes alone, at many radii |
 //! | `routes` | Routes as data, and the test for whether they have room |
 //! | `most`, `conflict` | Routes for as many lanes as fit, from an engine's labels |
@@ -21,6 +23,7 @@ mod demand;
 mod exact;
 mod finder;
 mod flow_map;
+mod given;
 mod lower_bound;
 mod most;
 mod packing;
@@ -31,6 +34,7 @@ pub(crate) mod shape;
 mod shaping;
 mod shortcut;
 mod shortening;
+mod small_zones;
 mod taut;
 
 pub(crate) use counter::Counter;

@@ -89,6 +89,15 @@ fn a_lane_that_grazes_a_zone_half_way_is_kept() {
 }
 
 #[test]
+fn a_lane_from_a_zone_that_is_too_small_for_one_is_bad_input() {
+    let plan = room(20.0, 8.0).with_source(Door::zone(rect(4.0, 4.0, 4.2, 4.2)));
+    let theirs = [line(&[[4.2, 4.1], [20.0, 4.1]])];
+    let refusal = Scene::new(&plan).unwrap().improve_lanes(&theirs, 0.5, &Options::default());
+    assert!(matches!(refusal, Err(Error::Input(_))), "{refusal:?}");
+    assert!(refusal.unwrap_err().to_string().contains("shorter than a lane is wide"));
+}
+
+#[test]
 fn a_lane_that_goes_on_through_a_door_line_is_bad_input() {
     let mut plan = room(20.0, 8.0).with_obstacle(rect(8.0, 2.5, 12.0, 5.0));
     plan.sinks.push(Door::line(line(&[[10.0, 0.0], [10.0, 2.5]])));
