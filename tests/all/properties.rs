@@ -162,6 +162,52 @@ fn scenes_with_deep_local_minima_get_lanes_as_long_in_every_form() {
     assert_sweep_passes(&[40163, 15997, 44601]);
     // Opposed lanes that cross one edge, and must stay as they are while another lane changes its door.
     assert_sweep_passes(&[3246]);
+    // The same while an obstacle is moved across one of them, and routes that have room only between coarse doors.
+    assert_sweep_passes(&[19828, 53379]);
+    // The nearest way to another door is through a gap that is too narrow.
+    assert_sweep_passes(&[106019]);
+}
+
+#[test]
+fn a_lane_round_a_point_obstacle_is_pulled_taut() {
+    // The thin path touches the point, so the first step of any length jumps over it.
+    assert_sweep_passes(&[50687]);
+    // A point is a very short wall along the x axis. At this angle, the lane turns past its far end.
+    let RandomScene { plan, radius, .. } = RandomScene::new(50687);
+    let along = Point::new(4.82463579371138, 15.255257764391887) / 16.0;
+    let turned = plan.clone().transformed(|p| along * p.x + Point::new(-along.y, along.x) * p.y);
+    let taut = options(|o| o.shorten = Some(Shorten::Taut));
+    let [own, turned] =
+        [plan, turned].map(|it| Scene::new(&it).unwrap().lanes_with(radius, &taut).unwrap());
+    assert_eq!(turned.count, own.count);
+    assert!((turned.total_length - own.total_length).abs() < 1e-3);
+}
+
+#[test]
+fn ends_slide_on_together_once_an_obstacle_has_let_go_of_their_lanes() {
+    assert_sweep_passes(&[101959]);
+}
+
+#[test]
+fn a_cut_is_checked_where_three_edges_all_but_meet() {
+    assert_sweep_passes(&[105808]);
+}
+
+#[test]
+fn a_gate_that_only_ties_with_corridors_is_not_contracted() {
+    assert_sweep_passes(&[100241]);
+}
+
+#[test]
+fn no_lane_ends_on_a_zone_that_is_too_small_for_one() {
+    let RandomScene { plan, radius, .. } = RandomScene::new(118184);
+    let scene = Scene::new(&plan).unwrap();
+    for shorten in [Shorten::None, Shorten::Taut] {
+        let lanes = scene.lanes_with(radius, &options(|o| o.shorten = Some(shorten))).unwrap();
+        assert!(lanes.count == 2 && lanes.proved);
+        let small = Point::new(10.1, 13.3);
+        assert!(lanes.lanes.iter().all(|lane| lane.points[0].distance(small) > radius));
+    }
 }
 
 #[test]
