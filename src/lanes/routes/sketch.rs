@@ -79,8 +79,8 @@ impl<'a> Sketch<'a> {
 
     /// The sketch of curves that may cross each other. Where two do, each goes on as the other would have.
     ///
-    /// Counts know no direction, so where opposed curves cross they may join two sources. Only then do the rises stand
-    /// in for them, since those also undo opposed curves that merely pass each other.
+    /// Counts know no direction, so where opposed curves cross they may join two sources. The lanes then fail
+    /// to give the rises, and only then do those stand in: they also undo opposed curves that merely pass each other.
     pub(crate) fn of_crossings(
         triangulation: &'a Triangulation<'a>,
         counts: Vec<u32>,
