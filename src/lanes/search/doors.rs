@@ -16,8 +16,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::RouteSearch;
 use super::flow::{Flow, SlotGraph};
+use super::{RouteSearch, for_size};
 use crate::Result;
 use crate::lanes::routes::{Preference, Sites, Sketch, Triangulation, Work};
 use crate::lanes::taut::{TautLane, Tightener, total_length};
@@ -26,7 +26,8 @@ use crate::map::labels::{Cost, Program, Propagate};
 /// The most rounds of the decomposition.
 const MOST_ROUNDS: usize = 12;
 
-/// No lane is moved to another door once the first amount of work has gained nothing, or the second is done.
+/// No lane is moved to another door once the first amount of work has gained nothing, or the second is done. Both
+/// are for a small floor.
 const WORK: [usize; 2] = [1_500_000, 8_000_000];
 
 /// Only a gain of more than this share of the cost renews the budget.
@@ -130,7 +131,8 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
         let least = |trials: &[DoorTrial]| {
             trials.iter().map(|it| it.taut_cost).fold(f64::INFINITY, f64::min)
         };
-        let (mut best_cost, mut budget) = (least(&self.trials), WORK[0]);
+        let [renewal, most] = WORK.map(|work| for_size(work, self.tightener.triangulation));
+        let (mut best_cost, mut budget) = (least(&self.trials), renewal);
         while self.work.done < budget
             && let Some(lanes) = (0..CENTRES).find_map(|rank| self.most_promising(rank))
         {
@@ -138,7 +140,7 @@ impl<'t, 'a, 'p, E: Propagate + ?Sized> DoorChoice<'t, 'a, 'p, E> {
             let starts = self.trials.iter().filter_map(|trial| trial.start.as_deref());
             let length = starts.map(total_length).reduce(f64::min).unwrap_or(0.0);
             if least(&self.trials) < best_cost - LEAST_GAIN * length {
-                (best_cost, budget) = (least(&self.trials), WORK[1].min(self.work.done + WORK[0]));
+                (best_cost, budget) = (least(&self.trials), most.min(self.work.done + renewal));
             }
         }
         Ok(())

@@ -35,6 +35,10 @@ use crate::map::labels::{Program, Propagate};
 const WORK: usize = 400_000;
 const WORK_AMONG_ZONES: usize = 1_200_000;
 
+/// Each try looks at all triangles several times. So that a large floor is not left with a handful of tries, the work
+/// among zones grows with the triangles, from the first number of them to the second. The second caps the time.
+const TRIANGLES: [usize; 2] = [1_000, 16_000];
+
 /// So many descents run side by side.
 const DESCENTS: usize = 2;
 
@@ -183,9 +187,15 @@ impl RouteSearch<'_, '_> {
     fn budget(&self) -> usize {
         let component = self.tightener.triangulation.component;
         if component.has_many_runs() || component.has_door_vertices() {
-            WORK_AMONG_ZONES
+            for_size(WORK_AMONG_ZONES, self.tightener.triangulation)
         } else {
             WORK
         }
     }
+}
+
+/// The work for a triangulation, given that for a small one.
+fn for_size(work: usize, triangulation: &Triangulation<'_>) -> usize {
+    let [least, most] = TRIANGLES;
+    work / least * triangulation.mesh.triangle_count().clamp(least, most)
 }
