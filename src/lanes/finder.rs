@@ -311,7 +311,7 @@ impl<'a> Finder<'a> {
             return Ok(());
         }
         if is_exact && is_best {
-            part.lines = shortener.on_routes(&routes, count, rounded.program.as_mut(), mapper)?;
+            part.lines = shortener.on_routes(&routes, count)?;
             return Ok(());
         }
 
@@ -330,8 +330,8 @@ impl<'a> Finder<'a> {
         let count = spec.count.unwrap_or(usize::MAX);
         part.collision = fault.filter(|_| lines.len() < routes.len().min(count));
         part.lines = match part.collision {
-            Some(_) => shortener.on_routes(&routes, count, None, mapper)?,
-            None => shortener.shortened(lines, count, mapper)?,
+            Some(_) => shortener.on_routes(&routes, count)?,
+            None => shortener.shortened(lines, count)?,
         };
         Ok(())
     }

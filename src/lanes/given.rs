@@ -33,7 +33,7 @@ impl<'a> Finder<'a> {
             let triangulation = &Triangulation::new(&usable, 2.0 * spec.radius, count);
             self.check_routes(triangulation, &own, spec)?;
             let shortener = self.shortener(triangulation, spec, 0.0)?;
-            shortener.shortened(own, count, &mut *self.mapper(&usable)?)?
+            shortener.shortened(own, count)?
         };
         Ok((usable, lines))
     }

@@ -79,7 +79,7 @@ impl<'r, E: Propagate + ?Sized> Router<'r, E> {
         program: &mut Program<'a>,
         count: usize,
     ) -> Result<Option<Labels<'a>>> {
-        Ok(program.with_lanes(self.engine, count, &[])?.map(|optimum| optimum.labels))
+        Ok(program.with_lanes(self.engine, count)?.map(|optimum| optimum.labels))
     }
 
     fn branch<'a>(

@@ -8,8 +8,6 @@ use super::shortcut::shortcut;
 use super::taut::{Failure, Tightener};
 use super::{LaneSpec, exact};
 use crate::geometry::{Point, Polyline, polyline, tolerance};
-use crate::map::Mapper;
-use crate::map::labels::Program;
 use crate::verify::Checker;
 use crate::{Error, Options, Result, Scene, Shorten, progress};
 
@@ -39,23 +37,12 @@ impl<'a> Shortener<'a> {
 
     /// Taut lanes on some routes that have room, or for the best shortening on better ones. There are
     /// at most `count`.
-    pub(super) fn on_routes(
-        &self,
-        routes: &[Way],
-        count: usize,
-        program: Option<&mut Program<'_>>,
-        mapper: &mut dyn Mapper,
-    ) -> Result<Vec<Polyline>> {
-        self.taut(&self.tightener, (routes, &[]), count, program, mapper)
+    pub(super) fn on_routes(&self, routes: &[Way], count: usize) -> Result<Vec<Polyline>> {
+        self.taut(&self.tightener, (routes, &[]), count)
     }
 
     /// The shortest `count` of some valid lanes, shortened.
-    pub(super) fn shortened(
-        &self,
-        lines: Vec<Polyline>,
-        count: usize,
-        mapper: &mut dyn Mapper,
-    ) -> Result<Vec<Polyline>> {
+    pub(super) fn shortened(&self, lines: Vec<Polyline>, count: usize) -> Result<Vec<Polyline>> {
         let triangulation = self.tightener.triangulation;
         match self.shorten {
             Shorten::None => Ok(exact::shortest(lines, count)),
@@ -77,7 +64,7 @@ impl<'a> Shortener<'a> {
                 let routes = lines.iter().map(route).collect::<Result<Vec<Way>>>()?;
                 let ends = routes.iter().zip(&lines).flat_map(|(route, line)| route.ends_at(line));
                 let (ends, (tightener, routes)) = (Vec::from_iter(ends), self.narrowed(&routes)?);
-                self.taut(&tightener, (&routes, &ends), count, None, mapper)
+                self.taut(&tightener, (&routes, &ends), count)
             }
         }
     }
@@ -87,23 +74,20 @@ impl<'a> Shortener<'a> {
         tightener: &Tightener<'a>,
         (routes, ends): (&[Way], &[End]),
         count: usize,
-        program: Option<&mut Program<'_>>,
-        mapper: &mut dyn Mapper,
     ) -> Result<Vec<Polyline>> {
         progress::step("shortening and checking lanes", 0, 0);
         let (LaneSpec { radius, preferred_radius, is_draft, .. }, count) =
             (self.spec, count.min(routes.len()));
         let own =
             || tightener.tightest(routes, ends, count).map_err(|failure| self.failure(&failure));
-        let search =
-            RouteSearch { tightener, fine: tightener.triangulation, count, seed: self.seed };
+        let search = RouteSearch { tightener, count, seed: self.seed };
         let lanes = if self.shorten != Shorten::Best || is_draft || count == 0 {
             own()?
         } else if preferred_radius > radius {
-            search.descended(program, mapper)?.map_or_else(own, Ok)?
+            search.descended().map_or_else(own, Ok)?
         } else {
             let own = own();
-            search.shortest(own.as_ref().ok().cloned(), program, mapper)?.map_or(own, Ok)?
+            search.shortest(own.as_ref().ok().cloned()).map_or(own, Ok)?
         };
         // The chords use up most of what the checker allows.
         let spare =

@@ -121,7 +121,8 @@ fn scenes_that_are_hard_among_zones_pass_the_sweep() {
 #[test]
 fn lanes_are_shared_among_doors_that_follow_each_other_in_any_form_of_the_plan() {
     // In 6194, routes that end early at a concave door cross in opposite directions.
-    for seed in [888, 4912, 5066, 6194] {
+    // In 62463 and 64422, gates of the first flow hand a lane back and forth.
+    for seed in [888, 4912, 5066, 6194, 62463, 64422] {
         let flowlanes::RandomScene { plan, radius, .. } = flowlanes::RandomScene::new(seed);
         let mirrored = plan.clone().transformed(|p| Point::new(p.x, -p.y));
         let [own, other] =

@@ -28,6 +28,13 @@ pub(crate) struct Overfull {
     pub(crate) lanes: f64,
 }
 
+impl Overfull {
+    /// How many lanes of a width it has room for.
+    pub(crate) fn holds(&self, width: f64) -> i32 {
+        (polyline::length(&self.points) / width).floor() as i32
+    }
+}
+
 /// Lanes that overfill no gate.
 pub(crate) struct Fit<'a> {
     pub(crate) sketch: Sketch<'a>,

@@ -34,7 +34,7 @@ pub(super) use cover::{Cover, CoverEdge, Lift, RayRange, Rays, Seen, is_screened
 pub(super) use curves::Curves;
 pub(super) use fit::{Fit, Overfull, fit, fitted_width};
 pub(super) use places::Places;
-pub(super) use repair::{Preference, Sites, Unrepaired, repair};
+pub(super) use repair::{Sites, Unrepaired, repair};
 pub(super) use sketch::{Sketch, Strand};
 pub(super) use tolls::{Tolls, lanes_across};
 pub(super) use triangulation::{Obstacle, Triangulation, Vertex};

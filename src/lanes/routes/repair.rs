@@ -8,7 +8,6 @@ use std::collections::HashMap;
 
 use super::fit::{Fit, Overfull, fit};
 use super::{Curves, End, Obstacle, Sketch, Work};
-use crate::geometry::polyline;
 
 /// A gate that is overfilled this often by as many lanes, or whose end is moved back this often, is being refilled
 /// by the change at another. Set by trial: fewer give up on sketches that can be repaired, and more spend time on
@@ -27,17 +26,7 @@ pub(crate) struct Unrepaired(pub(crate) Vec<Overfull>);
 pub(crate) enum Sites {
     Stay,
     /// All may move but the walls of the outer ring, and this obstacle.
-    Move(Preference, Option<Obstacle>),
-}
-
-/// Which end of a gate is moved, if both can be.
-#[derive(Clone, Copy)]
-pub(crate) enum Preference {
-    /// The one with the shorter outline, since lanes then need the shorter detour.
-    Smaller,
-    /// The higher is lowered, as in Bellman-Ford. That ends if the flows are feasible.
-    Higher,
-    Lower,
+    Move(Option<Obstacle>),
 }
 
 /// The sketch's lanes, or others of the same number between the same runs of doors, with room.
@@ -50,7 +39,7 @@ pub(crate) fn repair<'a>(
 ) -> Result<Fit<'a>, Unrepaired> {
     let (triangulation, mesh) = (sketch.triangulation, &sketch.triangulation.mesh);
     let (mut met, mut repeats) = (Vec::new(), HashMap::new());
-    let mut moves = Moves { sites, directions: HashMap::new() };
+    let mut moves = Moves::new(&sketch, sites);
     for _ in 0..MOST_PASSES {
         let routes = sketch.routes();
         let gates = match fit(Sketch::of_routes(triangulation, &routes), ends, width, work) {
@@ -60,22 +49,23 @@ pub(crate) fn repair<'a>(
         let first_new = met.len();
         met.extend(gates);
         let gates = &met[first_new..];
-        let holds = |gate: &Overfull| (polyline::length(&gate.points) / width).floor() as i32;
         let is_steep = |gate: &&Overfull| {
             gate.way.ends(mesh).iter().all(|&end| triangulation.site(end).is_some())
-                && sketch.rise_along(&gate.way).abs() > holds(gate)
+                && sketch.rise_along(&gate.way).abs() > gate.holds(width)
         };
         let next = if gates.iter().any(|gate| is_steep(&gate)) {
             let ways = gates.iter().map(|gate| &gate.way);
             let kept = |all: &Sketch<'a>| Curves::new(all.clone()).routes_clear_of(ways);
             sketch.clone().changed_apart_from(kept, |rest| {
-                gates.iter().try_fold(rest, |now, gate| moves.move_gate_end(now, gate, holds(gate)))
+                gates
+                    .iter()
+                    .try_fold(rest, |now, gate| moves.move_gate_end(now, gate, gate.holds(width)))
             })
         } else {
             (!gates.is_empty()).then_some(sketch).and_then(|sketch| {
                 gates.iter().try_fold(sketch, |now, gate| {
                     let count = now.count_along(&gate.way);
-                    if count <= holds(gate) {
+                    if count <= gate.holds(width) {
                         return Some(now);
                     }
                     let repeat = repeats.entry((gate.way.clone(), count)).or_insert(0);
@@ -97,9 +87,17 @@ struct Moves {
     /// For each obstacle that has moved: 1 if last upwards, and -1 if downwards; and how often it
     /// has turned back.
     directions: HashMap<Obstacle, (i32, usize)>,
+    /// The most curves that moves may put across one edge. With more, each lane has been wound past it twice. The
+    /// excess at one gate then feeds that at the next, and the curves can double with every move.
+    most_curves: u32,
 }
 
 impl Moves {
+    fn new(sketch: &Sketch<'_>, sites: Sites) -> Self {
+        let most_curves = busiest(sketch) + 2 * sketch.entries().count() as u32;
+        Self { sites, directions: HashMap::new(), most_curves }
+    }
+
     /// Moves one end of a gate, so that the levels differ by no more than it holds.
     fn move_gate_end<'a>(
         &mut self,
@@ -112,24 +110,19 @@ impl Moves {
         if excess <= 0 {
             return Some(sketch);
         }
-        let Sites::Move(preference, fixed) = self.sites else { return None };
+        let Sites::Move(fixed) = self.sites else { return None };
         let [from, to] =
             gate.way.ends(&triangulation.mesh).map(|end| triangulation.obstacle_at(end));
         let moves = [(from, rise.signum()), (to, -rise.signum())].into_iter();
         let moves =
             moves.filter_map(|(obstacle, by)| Some((obstacle.filter(|_| obstacle != fixed)?, by)));
-        // An obstacle goes back only if the other end cannot move at all.
+        // An obstacle goes back only if the other end cannot move at all. Else the one with the shorter outline
+        // moves, since lanes then need the shorter detour.
         let cost = |&(obstacle, by): &(Obstacle, i32)| {
             let length =
                 |vertex| triangulation.mesh.segment(triangulation.mesh.leaving(vertex)).length();
-            let order = match preference {
-                Preference::Smaller => {
-                    triangulation.obstacle(obstacle).into_iter().map(length).sum()
-                }
-                Preference::Higher => f64::from(by),
-                Preference::Lower => f64::from(-by),
-            };
-            (self.directions.get(&obstacle).is_some_and(|it| it.0 == -by), order)
+            let outline: f64 = triangulation.obstacle(obstacle).into_iter().map(length).sum();
+            (self.directions.get(&obstacle).is_some_and(|it| it.0 == -by), outline)
         };
         let costs = moves.filter(|_| from != to).map(|it| (cost(&it), it));
         let (_, (obstacle, by)) =
@@ -138,7 +131,13 @@ impl Moves {
         (*last, *turns) = (by, *turns + usize::from(*last != by));
         (*turns <= MOST_REPEATS)
             .then(|| sketch.raised(&triangulation.obstacle(obstacle), by * excess))
+            .filter(|moved| busiest(moved) <= self.most_curves)
     }
+}
+
+/// The greatest number of curves across one edge.
+fn busiest(sketch: &Sketch<'_>) -> u32 {
+    sketch.counts().iter().copied().max().unwrap_or(0)
 }
 
 #[cfg(test)]
@@ -166,10 +165,7 @@ mod tests {
         };
         assert!(repaired(Sites::Stay).is_none());
         let expected = [&above, &above, &below, &below].map(Way::clone);
-        assert_eq!(
-            repaired(Sites::Move(Preference::Smaller, None)).unwrap().sketch.routes(),
-            expected
-        );
+        assert_eq!(repaired(Sites::Move(None)).unwrap().sketch.routes(), expected);
     }
 
     #[test]
@@ -195,5 +191,20 @@ mod tests {
             .routes();
         assert!(routes.contains(&route(&[[0.0, 2.0], [3.0, 4.1], [0.0, 6.0]])));
         assert!(routes.contains(&route(&[[20.0, 6.0], [17.0, 4.1], [20.0, 2.0]])));
+    }
+
+    #[test]
+    fn no_move_winds_curves_round_a_block_by_more_than_twice_the_lanes() {
+        let component = component(&room(20.0, 8.0).with_obstacle(rect(8.0, 2.5, 12.0, 5.0)));
+        let triangulation = Triangulation::new(&component, 1.0, 3);
+        let below = Way::of_lane(&triangulation, &line(&[[0.0, 1.0], [20.0, 1.0]])).unwrap();
+        let sketch = Sketch::of_routes(&triangulation, [&below; 3]);
+        let gates = fit(sketch.clone(), &[], 1.0, &mut Work::default()).err().unwrap();
+        // The block moves by the excess, and as many curves then pass above it.
+        let moves = |excess: i32| {
+            let mut moves = Moves::new(&sketch, Sites::Move(None));
+            moves.move_gate_end(sketch.clone(), &gates[0], 3 - excess).is_some()
+        };
+        assert_eq!([1, 9, 10].map(moves), [true, true, false]);
     }
 }

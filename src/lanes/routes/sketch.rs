@@ -223,7 +223,7 @@ impl<'a> Sketch<'a> {
     }
 
     /// How many curves a gate's way must cross.
-    pub(super) fn count_along(&self, way: &Way) -> i32 {
+    pub(crate) fn count_along(&self, way: &Way) -> i32 {
         self.counts_along(way)[0] as i32
     }
 

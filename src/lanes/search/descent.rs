@@ -10,7 +10,7 @@ use std::iter::once;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::geometry::tolerance;
-use crate::lanes::routes::{End, Obstacle, Preference, Sites, Sketch, Vertex, Way, Work};
+use crate::lanes::routes::{End, Obstacle, Sites, Sketch, Vertex, Way, Work};
 use crate::lanes::taut::{TautLane, Tightener};
 use crate::scene::{CornerId, HalfEdge};
 
@@ -175,9 +175,8 @@ impl<'t, 'a> Descent<'t, 'a> {
         let tolls = |lanes: &[TautLane]| {
             tightener.tolls().of(tightener.triangulation, lanes.iter().map(|it| &it.route))
         };
-        let sites = Sites::Move(Preference::Smaller, fixed);
         let lanes = tightener
-            .repaired(sketch, sites, &ends, self.lanes.len(), work)
+            .repaired(sketch, Sites::Move(fixed), &ends, self.lanes.len(), work)
             .filter(|lanes| tolls(lanes) <= tolls(&self.lanes))
             .map(|lanes| tightener.with_rough_ends(lanes, limit, work));
         *cost = lanes.as_deref().map_or(f64::INFINITY, |it| tightener.cost(it));

@@ -1,6 +1,6 @@
 //! The search for the doors and the routes that make the taut lanes shortest.
 //!
-//! The best routes are NP-hard to find. A min-cost `flow` gives good ones for each choice of `doors`,
+//! The best routes are NP-hard to find. A min-cost `flow` through `slots` gives good ones, with their doors.
 //! `descent` and `divert` improve them, and `explorer` lets them start afresh nearby, by `perturb`. The
 //! budget is counted in triangles looked at and never in time, so a seed always gives the same lanes.
 //!
@@ -10,26 +10,22 @@
 
 mod descent;
 mod divert;
-mod doors;
 mod explorer;
 mod flow;
 mod network;
 mod perturb;
 mod serve;
+mod slots;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use self::descent::Descent;
-use self::doors::DoorChoice;
 use self::explorer::Explorer;
-use self::flow::SlotGraph;
-use super::routes::{Coarse, Preference, Sites, Sketch, Triangulation, Work};
+use super::routes::{Coarse, Sites, Sketch, Work};
 use super::taut::{TautLane, Tightener, total_length};
-use crate::Result;
 use crate::geometry::tolerance;
-use crate::map::labels::{Program, Propagate};
 
 /// The work of one descent, in triangles looked at: between two straight doors, and with any others.
 const WORK: usize = 400_000;
@@ -37,7 +33,7 @@ const WORK_AMONG_ZONES: usize = 1_200_000;
 
 /// Each try looks at all triangles several times. So that a large floor is not left with a handful of tries, the work
 /// among zones grows with the triangles, from the first number of them to the second. The second caps the time.
-const TRIANGLES: [usize; 2] = [1_000, 16_000];
+const TRIANGLES: [usize; 2] = [1_000, 4_000];
 
 /// So many descents run side by side.
 const DESCENTS: usize = 2;
@@ -51,8 +47,6 @@ const MOST_ROUNDS: usize = 4;
 /// One search, for so many lanes in one component.
 pub(super) struct RouteSearch<'t, 'a> {
     pub(super) tightener: &'t Tightener<'a>,
-    /// The triangulation that the engine's labels belong to. The tightener's may be coarser.
-    pub(super) fine: &'t Triangulation<'t>,
     pub(super) count: usize,
     pub(super) seed: u64,
 }
@@ -66,47 +60,30 @@ enum Refined {
 }
 
 impl RouteSearch<'_, '_> {
-    /// Taut lanes on about the routes of min-cost flows, the cheapest flow first.
-    /// The program, if there is one, tells which doors can carry them.
-    fn starts(
-        &self,
-        program: Option<&mut Program<'_>>,
-        engine: &mut (impl Propagate + ?Sized),
-    ) -> Result<Vec<Vec<TautLane>>> {
-        let Some(graph) = SlotGraph::new(self.tightener, self.count) else {
-            return Ok(Vec::new());
-        };
-        DoorChoice::new(self, graph, program, engine).starts()
+    /// Taut lanes on the routes of a min-cost flow, if it finds some that have room.
+    fn start(&self) -> Option<Vec<TautLane>> {
+        let (tightener, work) = (self.tightener, &mut Work::default());
+        let lanes = tightener.fitted(flow::routes(tightener, self.count)?, work).ok()?;
+        (lanes.len() == self.count).then(|| tightener.with_rough_ends(lanes, f64::INFINITY, work))
     }
 
-    /// The lanes of the cheapest flow, after one descent. Shaping moves them on, and hides what a longer search gains.
-    pub(super) fn descended(
-        &self,
-        program: Option<&mut Program<'_>>,
-        engine: &mut (impl Propagate + ?Sized),
-    ) -> Result<Option<Vec<TautLane>>> {
-        let lanes = Descent::new(self.tightener, WORK)
-            .best_of(self.starts(program, engine)?.iter().take(1));
-        Ok(lanes.map(|it| self.tightener.with_best_ends(it, &mut Work::default())))
+    /// The lanes of the flow, after one descent. Shaping moves them on, and hides what a longer search gains.
+    pub(super) fn descended(&self) -> Option<Vec<TautLane>> {
+        let lanes = Descent::new(self.tightener, WORK).best_of(self.start().iter());
+        lanes.map(|it| self.tightener.with_best_ends(it, &mut Work::default()))
     }
 
     /// The shortest lanes that are found, which are no longer than those `given`.
-    pub(super) fn shortest(
-        &self,
-        given: Option<Vec<TautLane>>,
-        mut program: Option<&mut Program<'_>>,
-        engine: &mut (impl Propagate + ?Sized),
-    ) -> Result<Option<Vec<TautLane>>> {
-        let found = match self.on_coarse_doors(program.as_deref_mut(), engine)? {
+    pub(super) fn shortest(&self, given: Option<Vec<TautLane>>) -> Option<Vec<TautLane>> {
+        let found = match self.on_coarse_doors() {
             Some(Refined::Best(lanes)) => [lanes].into_iter().chain(given).collect(),
             Some(Refined::Repaired(lanes)) => {
                 self.improved([lanes].into_iter().chain(given).collect())
             }
-            None => self.improved(self.starts(program, engine)?.into_iter().chain(given).collect()),
+            None => self.improved(self.start().into_iter().chain(given).collect()),
         };
-        let best = self.tightener.cheapest(found);
-        Ok(best
-            .map(|lanes| self.tightener.with_best_ends(self.serving(lanes), &mut Work::default())))
+        let best = self.tightener.cheapest(found)?;
+        Some(self.tightener.with_best_ends(self.serving(best), &mut Work::default()))
     }
 
     /// The lanes, once no more can be taken to doors that lack some.
@@ -122,19 +99,15 @@ impl RouteSearch<'_, '_> {
 
     /// Lanes on the best routes for a coarse triangulation that can be given room on the fine one. `None` if
     /// no door is curved, or if none can.
-    fn on_coarse_doors(
-        &self,
-        program: Option<&mut Program<'_>>,
-        engine: &mut (impl Propagate + ?Sized),
-    ) -> Result<Option<Refined>> {
+    fn on_coarse_doors(&self) -> Option<Refined> {
         let (fine, width) = (self.tightener.triangulation, self.tightener.width);
-        let Some(coarse) = Coarse::new(fine, width) else { return Ok(None) };
+        let coarse = Coarse::new(fine, width)?;
         let search = RouteSearch {
             tightener: &Tightener::new(&coarse.triangulation, coarse.width)
                 .with_each(self.tightener.each),
             ..*self
         };
-        let starts = search.starts(program, engine)?;
+        let starts = Vec::from_iter(search.start());
         let mut found = [search.improved(starts.clone()), starts].concat();
         found.sort_by(|a, b| search.tightener.cost(a).total_cmp(&search.tightener.cost(b)));
         let refined = |lanes: &Vec<TautLane>, sites| {
@@ -144,14 +117,11 @@ impl RouteSearch<'_, '_> {
             Some(self.tightener.with_rough_ends(lanes, f64::INFINITY, work))
         };
         let best = found.first().and_then(|it| refined(it, Sites::Stay));
-        let repaired = |it| refined(it, Sites::Move(Preference::Smaller, None));
-        Ok(best
-            .map(Refined::Best)
-            .or_else(|| found.iter().find_map(repaired).map(Refined::Repaired)))
+        let repaired = |it| refined(it, Sites::Move(None));
+        best.map(Refined::Best).or_else(|| found.iter().find_map(repaired).map(Refined::Repaired))
     }
 
-    /// What each descent makes of some starts. The first takes the shortest first. The second takes them as they come,
-    /// the cheapest flow first, since a repair may have spoilt good routes.
+    /// What each descent makes of some starts. The first takes the shortest first. The second takes them as they come.
     fn improved(&self, starts: Vec<Vec<TautLane>>) -> Vec<Vec<TautLane>> {
         let explorer = |number: usize| {
             let mut own = Vec::from_iter(starts.iter().map(|it| (self.tightener.cost(it), it)));
@@ -187,15 +157,10 @@ impl RouteSearch<'_, '_> {
     fn budget(&self) -> usize {
         let component = self.tightener.triangulation.component;
         if component.has_many_runs() || component.has_door_vertices() {
-            for_size(WORK_AMONG_ZONES, self.tightener.triangulation)
+            let ([least, most], mesh) = (TRIANGLES, &self.tightener.triangulation.mesh);
+            WORK_AMONG_ZONES / least * mesh.triangle_count().clamp(least, most)
         } else {
             WORK
         }
     }
-}
-
-/// The work for a triangulation, given that for a small one.
-fn for_size(work: usize, triangulation: &Triangulation<'_>) -> usize {
-    let [least, most] = TRIANGLES;
-    work / least * triangulation.mesh.triangle_count().clamp(least, most)
 }

@@ -143,7 +143,7 @@ impl<'a> Tightener<'a> {
     }
 
     /// The most that so many lanes could serve, whatever their roles.
-    pub(super) fn most_served(&self, count: usize) -> usize {
+    fn most_served(&self, count: usize) -> usize {
         (self.each * self.door_count).min(2 * count)
     }
 
@@ -218,7 +218,11 @@ impl<'a> Tightener<'a> {
     }
 
     /// The taut lanes of routes that have room. A lane that comes to another door edge ends there.
-    fn fitted(&self, mut fit: Fit<'a>, work: &mut Work) -> Result<Vec<TautLane>, Failure> {
+    pub(super) fn fitted(
+        &self,
+        mut fit: Fit<'a>,
+        work: &mut Work,
+    ) -> Result<Vec<TautLane>, Failure> {
         let mesh = &self.triangulation.mesh;
         // An end that slides along a concave door passes one edge in each round.
         for _ in 0..=self.rims.len() + MOST_SLIDES {

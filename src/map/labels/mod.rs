@@ -21,7 +21,7 @@ pub(crate) use demands::{BindingCut, DemandPart, Demands, Terms, equate};
 pub(crate) use distance_labels::{BoundaryPoint, LabelRule, Labels, Step};
 pub(crate) use door_flow::door_flows;
 pub(crate) use known_gates::KnownGates;
-pub(crate) use program::{Cost, Program, optimum};
+pub(crate) use program::{Program, optimum};
 pub(crate) use solution::{CutGate, Solution};
 pub use solve::Start;
 pub(crate) use solve::solve;

@@ -47,22 +47,6 @@ const MOST_PROGRAMS: usize = 100_000;
 /// reach it is an error, never a worse answer.
 const MOST_NODES: u64 = 20_000;
 
-/// A lower bound on what flows cost: `constant` plus the sum of `rates` times the runs' lanes.
-#[derive(Clone, Debug)]
-pub(crate) struct Cost {
-    pub(crate) constant: f64,
-    pub(crate) rates: Vec<f64>,
-}
-
-impl Cost {
-    pub(crate) fn of(&self, lanes: &[i32]) -> f64 {
-        self.rates
-            .iter()
-            .zip(lanes)
-            .fold(self.constant, |sum, (rate, &it)| sum + rate * f64::from(it))
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Program<'a> {
     pub(super) constraints: Constraints<'a>,
@@ -77,8 +61,7 @@ pub(crate) struct Program<'a> {
 #[derive(Clone, Debug)]
 enum Wanted {
     Most,
-    /// Exactly so many, for which the greatest of these costs is least.
-    Cheapest(usize, Vec<Cost>),
+    Exactly(usize),
     /// At most `count`, with the greatest sum of `min(lanes, each)` over the doors.
     Serving {
         count: usize,
@@ -122,15 +105,13 @@ impl<'a> Program<'a> {
         self.optimum(engine)?.ok_or_else(unsettled)
     }
 
-    /// The flows of exactly so many lanes that cost least, if there are any. The labels must be
-    /// rounded. With no costs, any such flows are taken.
+    /// Flows of exactly so many lanes, if there are any. The labels must be rounded.
     pub(crate) fn with_lanes(
         &mut self,
         engine: &mut (impl Propagate + ?Sized),
         count: usize,
-        costs: &[Cost],
     ) -> Result<Option<Optimum<'a>>> {
-        self.wanted = Wanted::Cheapest(count, costs.to_vec());
+        self.wanted = Wanted::Exactly(count);
         self.optimum(engine)
     }
 
@@ -158,24 +139,6 @@ impl<'a> Program<'a> {
         }
         let cycles = self.constraints.labels(self.root, flows).err().unwrap_or_default();
         if self.add_cycles(&cycles) { Ok(false) } else { Err(unsettled()) }
-    }
-
-    /// Whether the gates that are known leave room for so many lanes through each run.
-    pub(crate) fn may_carry(&self, lanes: &[i32]) -> bool {
-        self.constraints.labels(self.root, &self.flows_of(lanes)).is_ok()
-    }
-
-    /// Whether all gates do. Those that do not are known from then on.
-    pub(crate) fn carries(
-        &mut self,
-        engine: &mut (impl Propagate + ?Sized),
-        lanes: &[i32],
-    ) -> Result<bool> {
-        Ok(self.labels_for(engine, &self.flows_of(lanes))?.is_some())
-    }
-
-    fn flows_of(&self, lanes: &[i32]) -> Vec<f64> {
-        lanes.iter().map(|&count| f64::from(count) * self.unit()).collect()
     }
 
     /// The same program with more constraints.
@@ -259,7 +222,7 @@ impl<'a> Program<'a> {
     }
 
     /// The length that is one of the solver's units.
-    pub(crate) fn unit(&self) -> f64 {
+    pub(super) fn unit(&self) -> f64 {
         self.constraints
             .rule
             .width
@@ -287,9 +250,8 @@ impl<'a> Program<'a> {
                     );
                     add_demands(&mut problem, component, &flows, count, each);
                 }
-                Wanted::Cheapest(count, costs) => {
-                    problem.add_constraint(total, ComparisonOp::Eq, *count as f64);
-                    add_costs(&mut problem, &flows, costs);
+                &Wanted::Exactly(count) => {
+                    problem.add_constraint(total, ComparisonOp::Eq, count as f64)
                 }
             }
         }
@@ -351,16 +313,6 @@ pub(super) fn summed(terms: impl IntoIterator<Item = (Variable, i32)>) -> Vec<(V
         .filter(|term| term.1 != 0)
         .map(|(variable, count)| (variable, count.into()))
         .collect()
-}
-
-/// Makes a problem minimise the greatest of some costs, none of which is negative: it adds `-z` to the
-/// objective, with `z ≥ constant + rates · f` for each.
-fn add_costs(problem: &mut Problem, flows: &[Variable], costs: &[Cost]) {
-    let greatest = problem.add_var(-1.0, (0.0, f64::INFINITY));
-    for Cost { constant, rates } in costs {
-        let terms = flows.iter().copied().zip(rates.iter().copied()).chain([(greatest, -1.0)]);
-        problem.add_constraint(terms.collect::<Vec<_>>(), ComparisonOp::Le, -constant);
-    }
 }
 
 /// Adds `min(lanes, each)` of each door to the objective, as an unknown that is at most both. Its weight
@@ -447,18 +399,12 @@ mod tests {
     use crate::testing::{assert_near, component, rect, room};
 
     #[test]
-    fn a_cost_is_its_constant_plus_each_rate_times_its_lanes() {
-        assert_eq!(Cost { constant: 1.0, rates: vec![2.0, -0.5] }.of(&[3, 4]), 5.0);
-    }
-
-    #[test]
     fn a_room_four_wide_carries_eight_lanes_of_half_a_unit_and_not_nine() {
         let room = component(&room(8.0, 4.0));
         let (mut engine, rule) = (Reference::new(&room), LabelRule::new(Some(0.5), 0.0));
         let mut program = Program::new(&room, &mut engine, rule, &Default::default()).unwrap();
-        assert!(program.carries(&mut engine, &[8, 8]).unwrap());
-        assert!(!program.carries(&mut engine, &[9, 9]).unwrap());
-        assert!(program.may_carry(&[8, 8]) && !program.may_carry(&[9, 9]));
+        let mut flows = |count| program.with_lanes(&mut engine, count).unwrap().map(|it| it.flows);
+        assert_eq!([flows(8), flows(9)], [Some(vec![4.0, 4.0]), None]);
     }
 
     #[test]
