@@ -86,8 +86,8 @@ impl<'a> Shortener<'a> {
         } else if preferred_radius > radius {
             search.descended().map_or_else(own, Ok)?
         } else {
-            let own = own();
-            search.shortest(own.as_ref().ok().cloned()).map_or(own, Ok)?
+            let (own, starts) = rayon::join(own, || search.starts());
+            search.shortest(starts, own.as_ref().ok().cloned()).map_or(own, Ok)?
         };
         // The chords use up most of what the checker allows.
         let spare =

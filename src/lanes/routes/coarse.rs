@@ -3,9 +3,12 @@
 //! A disc has some 220 vertices, and routes can be compared on a tenth of them. Each vertex that is
 //! dropped is merged into the last one before it that is kept, and the triangle on the edge between
 //! them collapses. Every other edge then lies over a coarse one, and is crossed by the same curves.
+//!
+//! A chord is shorter than its arc, so the vertices that are kept move outwards until the door is as long as it was.
+//! It then holds as many ends, and every gate between sites is as it was.
 
 use super::{Sketch, Triangulation, Vertex};
-use crate::geometry::{Segment, orientation};
+use crate::geometry::{Segment, orientation, tolerance};
 use crate::scene::{CornerId, HalfEdge, Mesh};
 
 /// The most that the door turns along one coarse edge, in radians. A chord is then shorter than its arc by at most
@@ -20,12 +23,12 @@ const SAGITTA: f64 = 0.05;
 /// With fewer vertices to drop, a coarse triangulation does not pay. Set by trial.
 const LEAST_DROPPED: usize = 16;
 
+/// A door gains this many times what its chords lack, so that a few of its vertices may stay where they are.
+const GAIN: f64 = 1.2;
+
 pub(crate) struct Coarse<'a> {
     /// Its vertices keep their numbers. Those that were dropped are convex, and in no triangle.
     pub(crate) triangulation: Triangulation<'a>,
-    /// A width at which its doors hold as many lanes as the true ones do. A chord is shorter than an
-    /// arc that turns by `θ` by the share `θ² / 24`.
-    pub(crate) width: f64,
     /// For each fine half-edge, the coarse one that it lies over, unless it has collapsed.
     images: Vec<Option<HalfEdge>>,
 }
@@ -54,15 +57,15 @@ impl<'a> Coarse<'a> {
         let origins = survivors.iter().map(|&edge| kept[mesh.origin(edge)]).collect();
         let twins = survivors.iter().map(|&edge| images[mesh.twin(edge)?]).collect();
         let kind = |it: CornerId| if is_dropped(&it) { Vertex::Convex } else { fine.vertices[it] };
+        let chords = Mesh::new(mesh.points.clone(), origins, twins);
         let triangulation = Triangulation {
             component: fine.component,
-            mesh: Mesh::new(mesh.points.clone(), origins, twins),
+            mesh: with_lengths_of_arcs(chords, fine, &kept, width),
             vertices: fine.vertex_ids().map(kind).collect(),
             corners: fine.corners.clone(),
             gate_ends: fine.gate_ends.clone(),
         };
-        // The width shrinks by a little more than the chords do, so that a coarse door holds as many ends.
-        Some(Self { triangulation, width: width * (1.0 - TURN * TURN / 20.0), images })
+        Some(Self { triangulation, images })
     }
 
     /// The same curves on the fine triangulation.
@@ -105,6 +108,38 @@ fn kept_vertices(fine: &Triangulation<'_>, width: f64) -> Vec<CornerId> {
     kept
 }
 
+/// Moves the start of each chord, to lengthen the door by what that chord lacks.
+///
+/// Let `u` and `v` be the unit vectors of the chords into and out of a vertex. The door's length is a convex function
+/// of the vertices, with the gradient `g = u - v`. So a move by `lack · g / |g|²` adds at least `lack`. A vertex stays
+/// if that would turn a triangle over.
+fn with_lengths_of_arcs(
+    chords: Mesh,
+    fine: &Triangulation<'_>,
+    kept: &[CornerId],
+    width: f64,
+) -> Mesh {
+    let (mut mesh, mut arcs) = (chords.clone(), vec![0.0; kept.len()]);
+    for vertex in fine.vertex_ids() {
+        arcs[kept[vertex]] += fine.mesh.segment(fine.mesh.leaving(vertex)).length();
+    }
+    for edge in chords.half_edges().filter(|&it| chords.twin(it).is_none()) {
+        let (vertex, chord) = (chords.origin(edge), chords.segment(edge));
+        let lack = arcs[vertex] - chord.length();
+        let gradient =
+            chords.segment(chords.arriving(vertex)).vector().unit() - chord.vector().unit();
+        let to = chord.a + gradient * (GAIN * lack / gradient.dot(gradient));
+        let keeps_orientation = |spoke: HalfEdge| {
+            let opposite = mesh.segment(spoke.next());
+            orientation(to, opposite.a, opposite.b) > 0.0
+        };
+        if lack > tolerance::FIT * width && mesh.fan(vertex).all(keeps_orientation) {
+            mesh.points[vertex] = to;
+        }
+    }
+    mesh
+}
+
 #[cfg(test)]
 mod tests {
     use super::super::Way;
@@ -128,5 +163,18 @@ mod tests {
                 [Way::of_lane(&fine, &lane).unwrap()]
             );
         }
+    }
+
+    #[test]
+    fn a_coarse_disc_is_as_long_as_the_true_one_and_no_wall_moves() {
+        let component = component(&room(20.0, 8.0).with_sink(Door::disc([14.0, 4.0], 1.0)));
+        let fine = Triangulation::new(&component, 1.0, 1);
+        let coarse = Coarse::new(&fine, 1.0).unwrap().triangulation;
+        let [true_length, length] = [&fine, &coarse]
+            .map(|it| it.doors(Role::Sink).map(|edge| it.mesh.segment(edge).length()).sum::<f64>());
+        // Chords alone lack 0.25% of 2π.
+        assert!((0.0..0.005).contains(&(length - true_length)));
+        let mut on_sites = fine.vertex_ids().filter(|&it| fine.site(it).is_some());
+        assert!(on_sites.all(|it| coarse.mesh.points[it] == fine.mesh.points[it]));
     }
 }

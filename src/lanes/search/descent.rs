@@ -10,9 +10,9 @@ use std::iter::once;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::geometry::tolerance;
-use crate::lanes::routes::{End, Obstacle, Sites, Sketch, Vertex, Way, Work};
+use crate::lanes::routes::{End, Obstacle, Sites, Sketch, Vertex, Work};
 use crate::lanes::taut::{TautLane, Tightener};
-use crate::scene::{CornerId, HalfEdge};
+use crate::scene::CornerId;
 
 /// A site that is less than so many widths from an end has no other lane between them, and may be what holds it back.
 const NEAR: f64 = 1.5;
@@ -33,14 +33,12 @@ pub(super) struct Descent<'t, 'a> {
     /// For each sketch that was tried, by its hash: the cost of its lanes. It is infinite if there are none, or if they
     /// have been taken, so that the search never takes the same step twice.
     costs: FxHashMap<u64, f64>,
-    /// For each door edge that was asked about, the routes from there to the nearest rims of the other role.
-    pub(super) nearest_doors: FxHashMap<HalfEdge, Vec<Way>>,
 }
 
 impl<'t, 'a> Descent<'t, 'a> {
     pub(super) fn new(tightener: &'t Tightener<'a>, budget: usize) -> Self {
-        let (lanes, work, costs, nearest_doors) = Default::default();
-        Self { tightener, lanes, work, budget, is_shuffled: false, pulls: 0, costs, nearest_doors }
+        let (lanes, work, costs) = Default::default();
+        Self { tightener, lanes, work, budget, is_shuffled: false, pulls: 0, costs }
     }
 
     pub(super) fn cost(&self) -> f64 {

@@ -92,7 +92,7 @@ impl<'t, 'a> Explorer<'t, 'a> {
         }
     }
 
-    /// Changes the most promising minimum. The first change of the best is to a nearer door, if there is one.
+    /// Perturbs the most promising minimum.
     fn step(&mut self) {
         let Self { descent, minima, random, .. } = self;
         let Minimum { lanes: best, cost: least, .. } = &minima[0];
@@ -101,13 +101,9 @@ impl<'t, 'a> Explorer<'t, 'a> {
         let Some(start) = minima.iter_mut().min_by(|a, b| rank(a).total_cmp(&rank(b))) else {
             return;
         };
-        let is_new_best = start.tries == 0 && start.cost <= least;
         start.tries += 1;
         descent.lanes.clone_from(&start.lanes);
-        let has_changed =
-            (is_new_best && descent.tightener.has_choice_of_doors() && descent.take_nearer_door())
-                || descent.perturb(random, least + MOST_EXCESS * mean);
-        if has_changed {
+        if descent.perturb(random, least + MOST_EXCESS * mean) {
             if descent.cost() < least + MOST_EXCESS_TO_DESCEND * mean {
                 descent.descend(&start.lanes);
             }

@@ -1,7 +1,7 @@
 //! The search for the doors and the routes that make the taut lanes shortest.
 //!
 //! The best routes are NP-hard to find. A min-cost `flow` through `slots` gives good ones, with their doors.
-//! `descent` and `divert` improve them, and `explorer` lets them start afresh nearby, by `perturb`. The
+//! `descent` improves them, and `explorer` lets it start afresh nearby, by `perturb` and `divert`. The
 //! budget is counted in triangles looked at and never in time, so a seed always gives the same lanes.
 //!
 //! It minimises `Tightener::cost`: the total length, plus a penalty for each lane that a door lacks. The budgets and
@@ -51,36 +51,67 @@ pub(super) struct RouteSearch<'t, 'a> {
     pub(super) seed: u64,
 }
 
-/// Lanes from a search on coarse doors, on the true ones.
-enum Refined {
-    /// The best routes have room as they are.
-    Best(Vec<TautLane>),
-    /// They have none: coarse lanes are a little narrower. A repair heeds no lengths, so these are only a start.
-    Repaired(Vec<TautLane>),
+/// The sets of lanes that a search goes on from.
+pub(super) enum Starts {
+    /// The best routes on coarse doors, which have room on the true ones. They need no further search.
+    Searched(Vec<TautLane>),
+    Fresh(Vec<Vec<TautLane>>),
 }
 
 impl RouteSearch<'_, '_> {
-    /// Taut lanes on the routes of a min-cost flow, if it finds some that have room.
-    fn start(&self) -> Option<Vec<TautLane>> {
-        let (tightener, work) = (self.tightener, &mut Work::default());
-        let lanes = tightener.fitted(flow::routes(tightener, self.count)?, work).ok()?;
-        (lanes.len() == self.count).then(|| tightener.with_rough_ends(lanes, f64::INFINITY, work))
+    /// Taut lanes on each set of routes that min-cost flows find. `budget` is for those after the first.
+    fn flows(&self, budget: usize) -> Vec<Vec<TautLane>> {
+        let tightener = self.tightener;
+        let taut = |fit| {
+            let work = &mut Work::default();
+            let lanes = tightener.fitted(fit, work).ok().filter(|it| it.len() == self.count)?;
+            Some(tightener.with_rough_ends(lanes, f64::INFINITY, work))
+        };
+        let fits = flow::routes(tightener, self.count, budget, self.seed);
+        fits.into_par_iter().filter_map(taut).collect()
     }
 
-    /// The lanes of the flow, after one descent. Shaping moves them on, and hides what a longer search gains.
+    /// The lanes of one flow, after one descent. Shaping moves them on, and hides what a longer search gains.
     pub(super) fn descended(&self) -> Option<Vec<TautLane>> {
-        let lanes = Descent::new(self.tightener, WORK).best_of(self.start().iter());
+        let lanes = Descent::new(self.tightener, WORK).best_of(self.flows(0).iter());
         lanes.map(|it| self.tightener.with_best_ends(it, &mut Work::default()))
     }
 
+    /// The best lanes of a search on coarse doors, if doors are curved and those lanes have room. Otherwise the lanes
+    /// of the flows, after any that a repair makes of the coarse ones: it heeds no lengths, so they are only a start.
+    pub(super) fn starts(&self) -> Starts {
+        let (fine, width) = (self.tightener.triangulation, self.tightener.width);
+        let Some(coarse) = Coarse::new(fine, width) else {
+            return Starts::Fresh(self.flows(self.budget()));
+        };
+        let tightener =
+            &Tightener::new(&coarse.triangulation, width).with_each(self.tightener.each);
+        let search = RouteSearch { tightener, ..*self };
+        let flows = search.flows(search.budget());
+        let mut found = [search.improved(flows.clone()), flows].concat();
+        found.sort_by(|a, b| tightener.cost(a).total_cmp(&tightener.cost(b)));
+        let refined = |lanes: &Vec<TautLane>, sites| {
+            let sketch = Sketch::of_routes(&coarse.triangulation, lanes.iter().map(|it| &it.route));
+            let (sketch, work) = (coarse.refined(&sketch, fine), &mut Work::default());
+            let lanes = self.tightener.repaired(sketch, sites, &[], self.count, work)?;
+            Some(self.tightener.with_rough_ends(lanes, f64::INFINITY, work))
+        };
+        if let Some(best) = found.first().and_then(|it| refined(it, Sites::Stay)) {
+            return Starts::Searched(best);
+        }
+        let repaired = found.iter().find_map(|it| refined(it, Sites::Move(None)));
+        Starts::Fresh(repaired.into_iter().chain(self.flows(self.budget())).collect())
+    }
+
     /// The shortest lanes that are found, which are no longer than those `given`.
-    pub(super) fn shortest(&self, given: Option<Vec<TautLane>>) -> Option<Vec<TautLane>> {
-        let found = match self.on_coarse_doors() {
-            Some(Refined::Best(lanes)) => [lanes].into_iter().chain(given).collect(),
-            Some(Refined::Repaired(lanes)) => {
-                self.improved([lanes].into_iter().chain(given).collect())
-            }
-            None => self.improved(self.start().into_iter().chain(given).collect()),
+    pub(super) fn shortest(
+        &self,
+        starts: Starts,
+        given: Option<Vec<TautLane>>,
+    ) -> Option<Vec<TautLane>> {
+        let found = match starts {
+            Starts::Searched(lanes) => [lanes].into_iter().chain(given).collect(),
+            Starts::Fresh(sets) => self.improved(sets.into_iter().chain(given).collect()),
         };
         let best = self.tightener.cheapest(found)?;
         Some(self.tightener.with_best_ends(self.serving(best), &mut Work::default()))
@@ -95,30 +126,6 @@ impl RouteSearch<'_, '_> {
             has_moved = true;
         }
         if has_moved { self.improved(vec![descent.lanes]).swap_remove(0) } else { descent.lanes }
-    }
-
-    /// Lanes on the best routes for a coarse triangulation that can be given room on the fine one. `None` if
-    /// no door is curved, or if none can.
-    fn on_coarse_doors(&self) -> Option<Refined> {
-        let (fine, width) = (self.tightener.triangulation, self.tightener.width);
-        let coarse = Coarse::new(fine, width)?;
-        let search = RouteSearch {
-            tightener: &Tightener::new(&coarse.triangulation, coarse.width)
-                .with_each(self.tightener.each),
-            ..*self
-        };
-        let starts = Vec::from_iter(search.start());
-        let mut found = [search.improved(starts.clone()), starts].concat();
-        found.sort_by(|a, b| search.tightener.cost(a).total_cmp(&search.tightener.cost(b)));
-        let refined = |lanes: &Vec<TautLane>, sites| {
-            let sketch = Sketch::of_routes(&coarse.triangulation, lanes.iter().map(|it| &it.route));
-            let (sketch, work) = (coarse.refined(&sketch, fine), &mut Work::default());
-            let lanes = self.tightener.repaired(sketch, sites, &[], self.count, work)?;
-            Some(self.tightener.with_rough_ends(lanes, f64::INFINITY, work))
-        };
-        let best = found.first().and_then(|it| refined(it, Sites::Stay));
-        let repaired = |it| refined(it, Sites::Move(None));
-        best.map(Refined::Best).or_else(|| found.iter().find_map(repaired).map(Refined::Repaired))
     }
 
     /// What each descent makes of some starts. The first takes the shortest first. The second takes them as they come.

@@ -153,6 +153,12 @@ impl<'a> SlotGraph<'a> {
         Sketch::of_crossings(self.triangulation, counts, rises)
     }
 
+    /// The links by which lanes start or end, each with its door edge.
+    pub(super) fn links_through_doors(&self) -> impl Iterator<Item = (HalfEdge, usize)> {
+        let all = self.crossings.iter().map(|&(edge, link, _)| (edge, link));
+        all.filter(|it| self.triangulation.mesh.twin(it.0).is_none())
+    }
+
     /// The links that cross a gate, in either direction.
     ///
     /// A triangle's slots are numbered in their order round it. The gate enters and leaves between two of those
