@@ -6,7 +6,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::shape::{Obstacles, WallsAndDoors};
+use super::shape::{FloorIndex, WallsAndDoors};
 use crate::geometry::{Point, Segment, polyline, tolerance};
 use crate::scene::{Component, Scene};
 
@@ -33,21 +33,17 @@ pub(crate) fn shortcut(
     let clearance = radius * (1.0 - tolerance::SIMPLIFY);
     let (components, diagonal) = ([component], component.bounds.diagonal());
     let boundary = WallsAndDoors::new(scene, &components);
-    let mut obstacles = Obstacles::new(&boundary, &lanes, (PIECE * radius).max(diagonal / 256.0));
+    let mut floor = FloorIndex::new(&boundary, &lanes, (PIECE * radius).max(diagonal / 256.0));
     let mut random = ChaCha8Rng::seed_from_u64(seed);
 
     for round in 0..MOST_ROUNDS {
         crate::progress::step("taking shortcuts", round, 0);
         let before = polyline::total_length(&lanes);
         for index in (0..lanes.len()).rev() {
-            let is_free = |line: Segment| {
-                obstacles.is_clear(index, line, clearance)
-                    && boundary.first_door(line.a, line.b).is_none()
-                    && boundary.is_on_floor(line.at(0.5))
-            };
+            let is_free = |line| floor.is_clear(index, line, clearance);
             let mut lane = lanes[index].clone();
             shorten_one(&mut lane, radius, &mut random, is_free);
-            obstacles.replace(index, &lanes[index], &lane);
+            floor.replace(index, &lanes[index], &lane);
             lanes[index] = lane;
         }
         if before - polyline::total_length(&lanes) < LEAST_GAIN * before {

@@ -21,7 +21,7 @@ pub(super) struct BoundaryEdge {
 
 impl BoundaryEdge {
     /// What lanes must keep their radius from: a wall, the corner alone, or nothing.
-    pub(super) fn solid(&self) -> Option<Segment> {
+    fn solid(&self) -> Option<Segment> {
         let Segment { a, b } = self.segment;
         self.is_on_site.then(|| Segment::new(a, if self.role.is_none() { b } else { a }))
     }
@@ -46,8 +46,9 @@ pub(super) struct Geodesic {
 pub(crate) struct WallsAndDoors<'a> {
     components: &'a [&'a Component],
     pub(super) edges: Vec<BoundaryEdge>,
+    covered_walls: &'a [Segment],
+    /// The edges, and after them the covered walls.
     index: Bvh,
-    pub(super) covered_walls: &'a [Segment],
     /// The numbers of the edges that are doors, and an index of those.
     doors: Vec<usize>,
     door_index: Bvh,
@@ -75,10 +76,11 @@ impl<'a> WallsAndDoors<'a> {
             }));
         }
         let doors: Vec<usize> = (0..edges.len()).filter(|&i| edges[i].role.is_some()).collect();
+        let all = edges.iter().map(|edge| &edge.segment).chain(&scene.covered_walls);
         Self {
             components,
             covered_walls: &scene.covered_walls,
-            index: Bvh::new(edges.iter().map(|edge| edge.segment.bounds()), 4),
+            index: Bvh::new(all.map(|it| it.bounds()), 4),
             door_index: Bvh::new(doors.iter().map(|&door| edges[door].segment.bounds()), 4),
             edges,
             doors,
@@ -90,7 +92,23 @@ impl<'a> WallsAndDoors<'a> {
 
     /// The edges that come within `reach` of a segment, and some others.
     pub(super) fn near(&self, line: Segment, reach: f64) -> impl Iterator<Item = &BoundaryEdge> {
-        self.index.search(move |_, rect| line.nears(rect, reach)).map(|edge| &self.edges[edge])
+        self.index
+            .search(move |_, rect| line.nears(rect, reach))
+            .filter_map(|it| self.edges.get(it))
+    }
+
+    /// The [solids](BoundaryEdge::solid) of those edges, and if asked the walls there that zones cover.
+    pub(super) fn solids_near(
+        &self,
+        line: Segment,
+        reach: f64,
+        has_covered_walls: bool,
+    ) -> impl Iterator<Item = Segment> {
+        let solid = move |item: usize| match self.edges.get(item) {
+            Some(edge) => edge.solid(),
+            None => has_covered_walls.then(|| self.covered_walls[item - self.edges.len()]),
+        };
+        self.index.search(move |_, rect| line.nears(rect, reach)).filter_map(solid)
     }
 
     /// The numbers of the door edges that come within `reach` of a segment, and of some others.
@@ -127,7 +145,7 @@ impl<'a> WallsAndDoors<'a> {
         tolerance::STEP_IN * self.diagonal
     }
 
-    pub(crate) fn is_on_floor(&self, p: Point) -> bool {
+    pub(super) fn is_on_floor(&self, p: Point) -> bool {
         self.components.iter().any(|it| it.mesh.triangles_at(p, self.snap).next().is_some())
     }
 
@@ -149,7 +167,7 @@ impl<'a> WallsAndDoors<'a> {
     }
 
     /// The first door by which the straight way from `p` to `q` leaves the floor.
-    pub(crate) fn first_door(&self, p: Point, q: Point) -> Option<usize> {
+    pub(super) fn first_door(&self, p: Point, q: Point) -> Option<usize> {
         let line = Segment::new(p, q);
         let leaves_by = |&door: &usize| {
             let edge = &self.edges[door];

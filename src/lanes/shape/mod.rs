@@ -4,6 +4,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
+//! | `index`, `boundary` | The walls, doors and lanes near a place, and distances that go round doors |
 //! | `relax` | Margin and turning radius. Shortens elastic `bands` (Quinlan and Khatib, 1993) among their `contacts` |
 //! | `sharing`, `limit` | The margin that each place has room for |
 //! | `model`, `solver` | One step of `relax` as a quadratic program, and its solution |
@@ -13,9 +14,9 @@
 mod bands;
 mod boundary;
 mod contacts;
+mod index;
 mod limit;
 mod model;
-mod obstacles;
 mod relax;
 mod room;
 mod sharing;
@@ -23,7 +24,7 @@ mod solver;
 mod straighten;
 
 pub(crate) use boundary::WallsAndDoors;
-pub(crate) use obstacles::Obstacles;
+pub(crate) use index::FloorIndex;
 pub(crate) use relax::Relaxation;
 pub(crate) use room::measure;
 pub(crate) use straighten::{short_edges, straighten};

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::Shape;
 use super::boundary::{Geodesic, WallsAndDoors};
-use super::obstacles::{ObstaclePiece, Obstacles, equal_parts};
+use super::index::{FloorIndex, ObstaclePiece, equal_parts};
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 
 /// Lanes and walls are looked up in pieces of this many clearances. It only affects speed: longer pieces have looser
@@ -35,10 +35,7 @@ pub(crate) fn measure(
     let full = tolerance::CLEARANCE * (shape.radius + shape.margin);
     // The least length bounds the size of the index, and bears only on speed.
     let piece = (PIECE * full).max(boundary.diagonal / 256.0);
-    let index = ClearanceIndex {
-        boundary,
-        obstacles: Obstacles::new(boundary, lanes, piece).with_walls(boundary.covered_walls),
-    };
+    let index = FloorIndex::new(boundary, lanes, piece).with_covered_walls();
     let room = |(lane, points): (usize, &Polyline)| {
         let pieces: Vec<Segment> =
             polyline::segments(points).flat_map(|edge| equal_parts(edge, piece)).collect();
@@ -52,12 +49,7 @@ pub(crate) fn measure(
     lanes.par_iter().enumerate().map(room).collect()
 }
 
-struct ClearanceIndex<'a> {
-    boundary: &'a WallsAndDoors<'a>,
-    obstacles: Obstacles,
-}
-
-impl ClearanceIndex<'_> {
+impl FloorIndex<'_> {
     /// The clearance that an obstacle leaves a piece of a lane, if that is less than `limit`.
     fn clearance(&self, piece: Segment, obstacle: &ObstaclePiece, limit: f64) -> Option<f64> {
         let (bridge, reach) = (piece.bridge(obstacle.segment), limit * obstacle.clearances());
@@ -110,8 +102,8 @@ impl ClearanceIndex<'_> {
         loop {
             let mut least = limit;
             for &piece in pieces {
-                for obstacle in self.obstacles.near(lane, piece, 2.0 * least) {
-                    least = self.clearance(piece, obstacle, least).unwrap_or(least);
+                for obstacle in self.near(lane, piece, 2.0 * least) {
+                    least = self.clearance(piece, &obstacle, least).unwrap_or(least);
                 }
             }
             if least < limit || limit > self.boundary.diagonal {
@@ -123,7 +115,7 @@ impl ClearanceIndex<'_> {
 
     /// How much of a piece has less than the full clearance.
     fn crowded_length(&self, lane: usize, piece: Segment, full: f64) -> f64 {
-        let near = self.obstacles.near(lane, piece, 2.0 * full);
+        let near = self.near(lane, piece, 2.0 * full);
         let mut spans: Vec<Range<f64>> = near
             .filter(|obstacle| self.clearance(piece, obstacle, full).is_some())
             .filter_map(|obstacle| piece.within(obstacle.segment, full * obstacle.clearances()))

@@ -12,8 +12,7 @@ use rustc_hash::FxHashMap;
 use super::chain::Link;
 use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 use crate::lanes::shape::Shape;
-use crate::lanes::shape::boundary::WallsAndDoors;
-use crate::lanes::shape::obstacles::{ObstaclePiece, Obstacles};
+use crate::lanes::shape::index::{FloorIndex, ObstaclePiece};
 use crate::scene::Role;
 
 /// So many edges are handed to a thread at a time. It only affects speed.
@@ -62,8 +61,7 @@ impl Concession<'_> {
 /// The floor as one lane sees it.
 #[derive(Clone)]
 pub(super) struct Surroundings<'a> {
-    pub(super) boundary: &'a WallsAndDoors<'a>,
-    pub(super) obstacles: &'a Obstacles,
+    pub(super) index: &'a FloorIndex<'a>,
     pub(super) shape: Shape,
     /// The clearance that all lanes have everywhere.
     pub(super) sure: f64,
@@ -72,8 +70,8 @@ pub(super) struct Surroundings<'a> {
     /// All lanes as they first were.
     pub(super) first: &'a [Polyline],
     pub(super) concession: Concession<'a>,
-    /// The distances to keep from obstacles, by their addresses.
-    pub(super) distances: FxHashMap<usize, f64>,
+    /// The distances to keep from obstacles, by the bits of their ends.
+    pub(super) distances: FxHashMap<[u64; 4], f64>,
 }
 
 /// An edge of a lane, at whose middle links are tried.
@@ -134,9 +132,9 @@ impl Surroundings<'_> {
 
     /// The links that run beside the long obstacles near an edge, as near to them as they may.
     fn parallels(&mut self, edge: Segment) -> Vec<Link> {
-        let (mut links, mut tried, obstacles) = (Vec::new(), Polyline::new(), self.obstacles);
+        let (mut links, mut tried, index) = (Vec::new(), Polyline::new(), self.index);
         let (radius, heading) = (self.shape.radius, edge.vector().unit());
-        for obstacle in obstacles.near(self.lane, edge, 2.0 * self.shape.clearance() + radius) {
+        for obstacle in index.near(self.lane, edge, 2.0 * self.shape.clearance() + radius) {
             let along = obstacle.segment.vector().unit();
             let direction = if along.dot(heading) < 0.0 { -along } else { along };
             let is_new =
@@ -158,10 +156,10 @@ impl Surroundings<'_> {
 
     /// The link through a point that is less than a width from the point `seen_from` on the floor.
     fn link(&mut self, seen_from: Point, origin: Point, direction: Point) -> Option<Link> {
-        let (obstacles, place) = (self.obstacles, Segment::new(origin, origin));
-        let mut near = obstacles.near(self.lane, place, 2.0 * self.shape.clearance());
+        let (index, place) = (self.index, Segment::new(origin, origin));
+        let mut near = index.near(self.lane, place, 2.0 * self.shape.clearance());
         let is_clear = near.all(|it| it.segment.distance(origin) >= self.distance(it))
-            && self.boundary.first_door(seen_from, origin).is_none();
+            && index.boundary.first_door(seen_from, origin).is_none();
         is_clear.then(|| self.extended(origin, direction, 0.0))
     }
 
@@ -180,13 +178,14 @@ impl Surroundings<'_> {
 
     /// How far a ray stays clear, given that it does up to `from`, and the door that it then meets.
     fn cast(&mut self, origin: Point, direction: Point, mut from: f64) -> (f64, Option<Role>) {
-        let (obstacles, clearance) = (self.obstacles, self.shape.clearance());
+        let (index, boundary, clearance) =
+            (self.index, self.index.boundary, self.shape.clearance());
         let (ray, mut step) = (Segment::new(origin, origin + direction), STEPS[0] * clearance);
-        let longest = (STEPS[1] * clearance).max(self.boundary.diagonal / 64.0);
-        while from <= self.boundary.diagonal {
+        let longest = (STEPS[1] * clearance).max(boundary.diagonal / 64.0);
+        while from <= boundary.diagonal {
             let mut end = from + step;
             for obstacle in
-                obstacles.near(self.lane, Segment::new(ray.at(from), ray.at(end)), 2.0 * clearance)
+                index.near(self.lane, Segment::new(ray.at(from), ray.at(end)), 2.0 * clearance)
             {
                 let is_met = |span: &std::ops::Range<f64>| span.end > from && span.start < end;
                 if ray
@@ -200,11 +199,11 @@ impl Surroundings<'_> {
                 }
             }
             let hair = tolerance::LINK_SLACK * self.shape.radius;
-            if let Some(door) = self.boundary.first_door(origin, ray.at(end + hair)) {
-                let door = &self.boundary.edges[door];
+            if let Some(door) = boundary.first_door(origin, ray.at(end + hair)) {
+                let door = &boundary.edges[door];
                 return (
                     ray.meet(door.segment).max(0.0),
-                    door.role.filter(|_| self.boundary.may_end_on(self.points, door)),
+                    door.role.filter(|_| boundary.may_end_on(self.points, door)),
                 );
             }
             if end < from + step {
@@ -225,15 +224,15 @@ impl Surroundings<'_> {
     /// ```
     ///
     /// `share` is that of the concession where it covers the obstacle, and otherwise zero.
-    fn distance(&mut self, obstacle: &ObstaclePiece) -> f64 {
+    fn distance(&mut self, obstacle: ObstaclePiece) -> f64 {
         let [least, full] =
             [self.shape.radius, self.shape.clearance()].map(|it| it * obstacle.clearances());
         if least == full {
             return tolerance::LINK * least;
         }
-        *self.distances.entry(std::ptr::from_ref(obstacle).addr()).or_insert_with(|| {
+        let Segment { a, b } = obstacle.segment;
+        *self.distances.entry([a.x, a.y, b.x, b.y].map(f64::to_bits)).or_insert_with(|| {
             // A lane that has been redrawn stands for the nearest stretch of its first course.
-            let Segment { a, b } = obstacle.segment;
             let piece = obstacle.lane.map_or(obstacle.segment, |lane| {
                 Segment::new(nearest(&self.first[lane], a), nearest(&self.first[lane], b))
             });

@@ -15,7 +15,7 @@ use self::chain::{EdgeCosts, cheapest};
 use self::links::{Concession, Surroundings};
 use super::Shape;
 use super::boundary::WallsAndDoors;
-use super::obstacles::Obstacles;
+use super::index::FloorIndex;
 use crate::geometry::{Point, Polyline, polyline, tolerance};
 use crate::progress;
 
@@ -45,8 +45,7 @@ pub(crate) fn straighten(
     // The length of the indexed pieces bears only on speed, and was set by trial.
     let piece = if shape.margin > 0.0 { 2.0 } else { 8.0 } * shape.clearance();
     let mut straightener = Straightener {
-        boundary,
-        obstacles: Obstacles::new(boundary, lanes, piece.max(boundary.diagonal / 1024.0)),
+        index: FloorIndex::new(boundary, lanes, piece.max(boundary.diagonal / 1024.0)),
         shape,
         sure,
         first: lanes,
@@ -65,8 +64,7 @@ pub(crate) fn short_edges(lane: &[Point], min_edge: f64) -> impl Iterator<Item =
 }
 
 struct Straightener<'a> {
-    boundary: &'a WallsAndDoors<'a>,
-    obstacles: Obstacles,
+    index: FloorIndex<'a>,
     shape: Shape,
     sure: f64,
     first: &'a [Polyline],
@@ -89,7 +87,7 @@ impl Straightener<'_> {
             for (lane, (new, old)) in
                 self.lanes.iter().zip(&before).enumerate().filter(|(_, (new, old))| new != old)
             {
-                self.obstacles.replace(lane, new, old);
+                self.index.replace(lane, new, old);
             }
             self.lanes = before;
         }
@@ -117,7 +115,7 @@ impl Straightener<'_> {
                     && let Some(new) = self.improved(lane, concession)
                 {
                     let old = std::mem::replace(&mut self.lanes[lane], new);
-                    self.obstacles.replace(lane, &old, &self.lanes[lane]);
+                    self.index.replace(lane, &old, &self.lanes[lane]);
                     self.neighbours(lane, &old).for_each(|other| is_due[other] = true);
                     is_due[lane] = true;
                 }
@@ -129,9 +127,8 @@ impl Straightener<'_> {
         // Lanes touch at two clearances. Within one more, a change to one may make room for the other.
         let reach = 3.0 * self.shape.clearance();
         polyline::segments(points).flat_map(move |edge| {
-            let near = self.obstacles.near(lane, edge, reach);
-            near.filter(move |it| it.lane.is_some() && it.segment.bridge(edge).length() < reach)
-                .filter_map(|it| it.lane)
+            let near = self.index.lanes_near(lane, edge, reach);
+            near.filter(move |it| it.segment.bridge(edge).length() < reach).filter_map(|it| it.lane)
         })
     }
 
@@ -143,8 +140,7 @@ impl Straightener<'_> {
         }
         crate::cancel::check();
         let surroundings = Surroundings {
-            boundary: self.boundary,
-            obstacles: &self.obstacles,
+            index: &self.index,
             shape,
             sure: self.sure,
             lane,
