@@ -6,7 +6,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `triangulation` | The triangles that all else is recorded on. It is the only index of walls, doors and lanes |
+//! | `triangulation` | The triangles that all else is recorded on. Routes and taut lanes find walls, doors and each other through it |
 //! | `coarse` | The same with fewer vertices on curved doors, for the search |
 //! | `way` | One route or gate, as the edges that it crosses |
 //! | `sketch` | All routes, as a count for each edge |
@@ -15,6 +15,7 @@
 //! | `cover` | What can be seen from a vertex or a lane, and how many lanes lie between |
 //! | `fit` | The test for room |
 //! | `repair` | Other routes, where there is none |
+//! | `tolls` | What lanes pay for an edge that has no room for their margin |
 //! | `work` | The tests that a search need not make again |
 
 mod coarse;

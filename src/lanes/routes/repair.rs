@@ -41,8 +41,7 @@ pub(crate) fn repair<'a>(
     let (mut met, mut repeats) = (Vec::new(), HashMap::new());
     let mut moves = Moves::new(&sketch, sites);
     for _ in 0..MOST_PASSES {
-        let routes = sketch.routes();
-        let gates = match fit(Sketch::of_routes(triangulation, &routes), ends, width, work) {
+        let gates = match fit(sketch.lanes_alone(), ends, width, work) {
             Ok(fit) => return Ok(fit),
             Err(gates) => gates,
         };

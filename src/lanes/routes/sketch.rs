@@ -88,16 +88,21 @@ impl<'a> Sketch<'a> {
     ) -> Self {
         let has_opposed = zip(&counts, &rises).any(|(&count, rise)| count > rise.unsigned_abs());
         let sketch = Self { triangulation, counts, rises };
-        if has_opposed && Self::of_routes(triangulation, &sketch.routes()).rises != sketch.rises {
+        if has_opposed && sketch.lanes_alone().rises != sketch.rises {
             return Self::of_rises(triangulation, sketch.rises);
         }
         sketch
     }
 
-    /// As many routes that do not cross.
-    pub(crate) fn uncrossed(triangulation: &'a Triangulation<'a>, routes: &[Way]) -> Vec<Way> {
+    /// The sketch of as many routes that do not cross.
+    pub(crate) fn uncrossed(triangulation: &'a Triangulation<'a>, routes: &[Way]) -> Self {
         let Self { counts, rises, .. } = Self::of_routes(triangulation, routes);
-        Self::of_crossings(triangulation, counts, rises).routes()
+        Self::of_crossings(triangulation, counts, rises).lanes_alone()
+    }
+
+    /// The sketch without the curves that do not join a source to a sink.
+    pub(crate) fn lanes_alone(&self) -> Self {
+        Self::of_routes(self.triangulation, &self.routes())
     }
 
     /// Makes a change that goes by rises, in which the `kept` lanes take no part.

@@ -150,6 +150,11 @@ impl<'a> Triangulation<'a> {
         }
     }
 
+    /// How far every lane stays from a vertex, in widths: half of one from a site, and none from a door vertex.
+    pub(crate) fn clearance(&self, vertex: CornerId) -> f64 {
+        self.site(vertex).map_or(0.0, |_| 0.5)
+    }
+
     /// The site that a vertex lies on.
     pub(crate) fn site(&self, vertex: CornerId) -> Option<NodeId> {
         match self.vertices[vertex] {

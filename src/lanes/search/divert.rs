@@ -20,10 +20,8 @@ impl Descent<'_, '_> {
 
     /// Like [`adopt`](Self::adopt), for routes that may cross.
     pub(super) fn adopt_routes(&mut self, routes: &[Way], is_backwards: bool, limit: f64) -> bool {
-        let triangulation = self.tightener.triangulation;
         let routes = Vec::from_iter(routes.iter().map(|route| self.turned(route, is_backwards)));
-        let routes = Sketch::uncrossed(triangulation, &routes);
-        self.adopt(Sketch::of_routes(triangulation, &routes), None, limit)
+        self.adopt(Sketch::uncrossed(self.tightener.triangulation, &routes), None, limit)
     }
 
     fn turned(&self, route: &Way, is_backwards: bool) -> Way {
@@ -43,11 +41,10 @@ pub(super) fn diversions<'t>(
     kept: usize,
 ) -> impl Iterator<Item = Way> + 't {
     let (mesh, diagonal) = (&triangulation.mesh, triangulation.component.bounds.diagonal());
-    // Across an edge, a lane keeps half a width from each end that is on a site. On a door it may end beyond the edge.
+    // A door edge needs no room, since a lane may end beyond it.
     let has_room = move |&edge: &HalfEdge| {
-        let sites = [mesh.origin(edge), mesh.target(edge)].map(|it| triangulation.site(it));
-        let least = sites.iter().flatten().count() as f64 * width / 2.0;
-        mesh.twin(edge).is_none() || mesh.segment(edge).length() >= least
+        let [a, b] = [mesh.origin(edge), mesh.target(edge)].map(|it| triangulation.clearance(it));
+        mesh.twin(edge).is_none() || mesh.segment(edge).length() >= (a + b) * width
     };
     // A node is a half-edge by which a triangle is entered, or one of the boundary.
     let start = route.crossings[..kept].last().copied().unwrap_or(route.from);

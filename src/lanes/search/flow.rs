@@ -24,7 +24,7 @@ use rayon::prelude::*;
 use super::network::ResidualNetwork;
 use super::slots::{GREATEST_COST, SlotGraph};
 use crate::geometry::polyline;
-use crate::lanes::routes::{Fit, Overfull, Sketch, Work, fit};
+use crate::lanes::routes::{Fit, Overfull, Work, fit};
 use crate::lanes::taut::Tightener;
 
 /// A gate that is overfull more often than this in one flow is being refilled from another.
@@ -114,7 +114,7 @@ impl<'a> FlowRouter<'_, 'a> {
         let (mut sketch, mut repeats) = (self.graph.sketch(&network), HashMap::new());
         let width = self.tightener.width;
         loop {
-            let tested = Sketch::of_routes(sketch.triangulation, &sketch.routes());
+            let tested = sketch.lanes_alone();
             let mut gates = match fit(tested.clone(), &[], width, &mut self.work) {
                 Ok(fit) => return Some(fit),
                 Err(gates) if gates.is_empty() => return None,
@@ -163,7 +163,7 @@ impl<'a> FlowRouter<'_, 'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lanes::routes::{Triangulation, fitted_width};
+    use crate::lanes::routes::{Sketch, Triangulation, fitted_width};
     use crate::testing::{component, rect, room};
     use crate::{Door, Plan};
 

@@ -263,8 +263,7 @@ fn slots(
     if mesh.twin(edge).is_none() && triangulation.role(edge).is_none() {
         return Vec::new();
     }
-    let [start, end] =
-        [origin, target].map(|vertex| triangulation.site(vertex).map_or(0.0, |_| 0.5));
+    let [start, end] = [origin, target].map(|vertex| triangulation.clearance(vertex));
     let ([free, half, full], width) = (tolls.holds(triangulation, edge), tolls.width);
     let lanes = [free, half, full, lanes_across(line.length() / width - start - end)];
     let (start, usable) = (start * width, line.length() - start * width - end * width);

@@ -74,7 +74,7 @@ impl Rim {
     fn end_clearances(&self, triangulation: &Triangulation<'_>, width: f64) -> [f64; 2] {
         let mesh = &triangulation.mesh;
         let ends = [mesh.origin(self.edges[0]), mesh.target(self.edges[self.edges.len() - 1])];
-        ends.map(|end| triangulation.site(end).map_or(0.0, |_| width / 2.0))
+        ends.map(|end| triangulation.clearance(end) * width)
     }
 
     /// How many whole turns of a closed rim come before `s`, and the number of the edge there.

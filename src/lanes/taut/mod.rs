@@ -196,7 +196,7 @@ impl<'a> Tightener<'a> {
         ends: &[End],
         work: &mut Work,
     ) -> Result<Vec<TautLane>, Failure> {
-        self.fitted(self.fit(routes, ends, work)?, work)
+        self.fitted(self.fit(Sketch::of_routes(self.triangulation, routes), ends, work)?, work)
     }
 
     /// The taut lanes of a sketch, after a repair in which `sites` may move. `None` unless there are `count`.
@@ -212,9 +212,8 @@ impl<'a> Tightener<'a> {
         self.fitted(fit, work).ok().filter(|lanes| lanes.len() == count)
     }
 
-    fn fit(&self, routes: &[Way], ends: &[End], work: &mut Work) -> Result<Fit<'a>, Failure> {
-        fit(Sketch::of_routes(self.triangulation, routes), ends, self.width, work)
-            .map_err(Failure::Overfull)
+    fn fit(&self, sketch: Sketch<'a>, ends: &[End], work: &mut Work) -> Result<Fit<'a>, Failure> {
+        fit(sketch, ends, self.width, work).map_err(Failure::Overfull)
     }
 
     /// The taut lanes of routes that have room. A lane that comes to another door edge ends there.
@@ -240,15 +239,13 @@ impl<'a> Tightener<'a> {
                         lanes.push(lane);
                     }
                     Err(Stop::Door(route)) => routes.push(route),
-                    Err(Stop::Stalled(at)) => {
-                        return Err(Failure::Stalled(at));
-                    }
+                    Err(Stop::Stalled(at)) => return Err(Failure::Stalled(at)),
                 }
             }
             if lanes.len() == routes.len() {
                 return Ok(lanes);
             }
-            fit = self.fit(&Sketch::uncrossed(self.triangulation, &routes), &ends, work)?;
+            fit = self.fit(Sketch::uncrossed(self.triangulation, &routes), &ends, work)?;
         }
         Err(Failure::Stalled(mesh.segment(self.rims[0].edges[0]).a))
     }
