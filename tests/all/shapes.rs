@@ -218,3 +218,26 @@ fn a_margin_that_a_doorway_cannot_give_takes_no_lane_round_a_shelf() {
         roomy.total_length
     );
 }
+
+#[test]
+fn lanes_that_wrap_a_disc_get_one_corner_each() {
+    // Their ends are a width apart round the rim, but only 0.84 through the disc.
+    let mut plan = room(20.0, 8.0);
+    plan.sources = vec![Door::disc([10.0, 4.0], 0.5)];
+    let lanes = shaped(&Scene::new(&plan).unwrap(), [0.0, 0.0, 0.3]);
+    let mut corners = Vec::from_iter(lanes.lanes.iter().map(|lane| lane.points.len() - 2));
+    corners.sort_unstable();
+    assert_eq!(corners, [0, 1, 1]);
+    // Taut lanes run straight for 9.5. The outer two start with an involute, of length `R θ² / 2 = 1` for `θ = 2`.
+    assert!((30.5..1.02 * 30.5).contains(&lanes.total_length), "{}", lanes.total_length);
+}
+
+#[test]
+fn a_short_lane_takes_no_long_detour_to_save_a_corner() {
+    let plan = Plan::default().with_domain(rect(0.0, 0.0, 16.0, 14.0));
+    let plan = plan.with_source(Door::disc([11.0, 7.0], 0.6));
+    let scene = Scene::new(&plan.with_sink(Door::zone(rect(2.0, 4.0, 4.0, 5.5)))).unwrap();
+    let [taut, straight] = [0.0, 0.3].map(|it| shaped(&scene, [0.0, 0.0, it]));
+    assert_eq!((taut.count, straight.count), (3, 3));
+    assert!(straight.total_length < 1.03 * taut.total_length, "{}", straight.total_length);
+}

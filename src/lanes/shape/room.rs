@@ -17,6 +17,9 @@ use crate::geometry::{Point, Polyline, Segment, polyline, tolerance};
 /// boxes, and shorter ones are more.
 const PIECE: f64 = 8.0;
 
+/// Door corners less than so many clearances apart, as on a disc, are one start for the search of a way round them.
+const ALIKE: f64 = 0.25;
+
 /// The room that one lane has.
 #[derive(Clone, Copy)]
 pub(crate) struct LaneRoom {
@@ -51,7 +54,12 @@ pub(crate) fn measure(
 
 impl FloorIndex<'_> {
     /// The clearance that an obstacle leaves a piece of a lane, if that is less than `limit`.
-    fn clearance(&self, piece: Segment, obstacle: &ObstaclePiece, limit: f64) -> Option<f64> {
+    pub(super) fn clearance(
+        &self,
+        piece: Segment,
+        obstacle: &ObstaclePiece,
+        limit: f64,
+    ) -> Option<f64> {
         let (bridge, reach) = (piece.bridge(obstacle.segment), limit * obstacle.clearances());
         if bridge.length() >= reach {
             return None;
@@ -66,8 +74,11 @@ impl FloorIndex<'_> {
         if least > bridge.length() {
             let doors =
                 self.boundary.doors_near(bridge, reach).map(|door| &self.boundary.edges[door]);
-            let corners = doors.filter(|door| door.is_reflex).map(|door| door.segment.a);
-            least = corners.map(|it| self.distance_round(it, pieces, reach)).fold(least, f64::min);
+            let mut corners =
+                Vec::from_iter(doors.filter(|it| it.is_reflex).map(|it| it.segment.a));
+            corners.dedup_by(|a, b| a.distance(*b) < ALIKE * limit);
+            let ways = corners.into_iter().map(|it| self.distance_round(it, pieces, reach));
+            least = ways.fold(least, f64::min);
         }
         (least < reach).then(|| least / obstacle.clearances())
     }

@@ -1,11 +1,11 @@
 //! The cheapest chain of links from a source to a sink.
 //!
 //! A link is a straight stretch that is clear all along, so a lane may change from one to another wherever they
-//! cross. With `C` the cost of a corner, an edge of length `l` costs
+//! cross. With `C` the cost of a corner and `S` that of a short edge, an edge of length `l` costs
 //!
 //! ```text
-//! l + C                     if l >= min_edge
-//! l + C (1 + SHORT_EDGE)    otherwise
+//! l + C        if l >= min_edge
+//! l + C + S    otherwise
 //! ```
 //!
 //! Links come in order along the lane, and dynamic programming follows it. An edge's cost depends on where its link
@@ -16,10 +16,6 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 
 use crate::geometry::{Bvh, Point, Polyline, Segment, polyline};
-
-/// A short edge costs as much as this many more corners. Set by trial: less leaves short edges that a few corners
-/// would avoid, and more accepts long detours.
-const SHORT_EDGE: f64 = 4.0;
 
 /// Of two arrivals whose costs differ by less than this share of a corner, the earlier is kept. That keeps the lists
 /// of arrivals short, and is far below the gain for which a lane is replaced.
@@ -64,12 +60,13 @@ impl Link {
 #[derive(Clone, Copy)]
 pub(super) struct EdgeCosts {
     pub(super) corner: f64,
+    pub(super) short_edge: f64,
     pub(super) min_edge: f64,
 }
 
 impl EdgeCosts {
     fn edge(self, length: f64) -> f64 {
-        length + self.corner * if length < self.min_edge { 1.0 + SHORT_EDGE } else { 1.0 }
+        length + self.corner + if length < self.min_edge { self.short_edge } else { 0.0 }
     }
 
     pub(super) fn lane(self, points: &[Point]) -> f64 {

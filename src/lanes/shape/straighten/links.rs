@@ -6,6 +6,8 @@
 //!
 //! The constants were set by trial. More lines find fewer corners, but `chain` looks at every pair that crosses.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -187,13 +189,14 @@ impl Surroundings<'_> {
             for obstacle in
                 index.near(self.lane, Segment::new(ray.at(from), ray.at(end)), 2.0 * clearance)
             {
-                let is_met = |span: &std::ops::Range<f64>| span.end > from && span.start < end;
+                let is_met = |span: &Range<f64>| span.end > from && span.start < end;
                 if ray
                     .within(obstacle.segment, clearance * obstacle.clearances())
                     .filter(is_met)
                     .is_some()
                     && let Some(span) =
                         ray.within(obstacle.segment, self.distance(obstacle)).filter(is_met)
+                    && !self.is_clear_round_doors(ray, span.start.max(from)..span.end, obstacle)
                 {
                     end = span.start.max(from);
                 }
@@ -212,6 +215,27 @@ impl Surroundings<'_> {
             (from, step) = (end, (2.0 * step).min(longest));
         }
         (from, None)
+    }
+
+    /// Whether a span of a ray, which is too near another lane in a straight line, is far enough from it round the
+    /// doors between them. The ray ends at the first door that it meets.
+    fn is_clear_round_doors(
+        &mut self,
+        ray: Segment,
+        span: Range<f64>,
+        other: ObstaclePiece,
+    ) -> bool {
+        let (boundary, start) = (self.index.boundary, ray.at(span.start));
+        if other.lane.is_none()
+            || boundary.first_door(start, other.segment.nearest(start)).is_none()
+        {
+            return false;
+        }
+        let door = boundary.first_door(ray.a, ray.at(span.end));
+        let end = door.map_or(span.end, |it| ray.meet(boundary.edges[it].segment));
+        let (stretch, limit) =
+            (Segment::new(start, ray.at(end)), self.distance(other) / other.clearances());
+        span.start < end && self.index.clearance(stretch, &other, limit).is_none()
     }
 
     /// How far the lane is to stay from an obstacle: about as far as it first was there, up to the full margin.

@@ -1,12 +1,12 @@
 //! Redraws lanes with few corners and no short edges.
 //!
 //! One lane at a time, with the others held still, `links` finds straight stretches that are clear
-//! and `chain` joins those that minimise `length + C · (edges + SHORT_EDGE · short edges)`, where `C` is
-//! [`CORNER`] clearances. A lane that leaves a bend in straight lines makes room for the lane inside it, so this
-//! goes on until no lane changes.
+//! and `chain` joins those that minimise `length + C · edges + S · short edges`, where `C` is [`CORNER`]
+//! clearances and `S` is [`SHORT_EDGE`]. A lane that leaves a bend in straight lines makes room for the lane inside
+//! it, so this goes on until no lane changes.
 //!
-//! Invariant: a new edge keeps its distance from every wall and lane in a straight line, which is
-//! never more than the distance round a door. So lanes that were valid stay valid.
+//! Invariant: a new edge keeps its distance from every wall in a straight line, and from every lane along the floor,
+//! round any door between them. So lanes that were valid stay valid.
 
 mod chain;
 mod links;
@@ -22,6 +22,14 @@ use crate::progress;
 /// A corner costs as much as a detour of this many clearances. Set by trial: more gives fewer corners and longer
 /// lanes.
 const CORNER: f64 = 6.0;
+
+/// On a short lane it costs at most this share of the lane's length. Six clearances may be half of that, and the lane
+/// would go round the far side of a pillar to save one corner.
+const CORNER_SHARE: f64 = 0.05;
+
+/// A short edge costs as much as a further detour of this many clearances. Set by trial: less leaves short edges that
+/// a few corners would avoid, and more accepts long detours.
+const SHORT_EDGE: f64 = 24.0;
 
 /// A lane is replaced only if that saves this share of a corner. Set by trial: with less, neighbours are redrawn
 /// again and again for slight gains in length.
@@ -150,8 +158,12 @@ impl Straightener<'_> {
             distances: Default::default(),
         };
         let slack = tolerance::LINK_SLACK * shape.radius;
-        let edge_costs =
-            EdgeCosts { corner: CORNER * shape.clearance(), min_edge: shape.min_edge + slack };
+        let length = polyline::length(&self.first[lane]);
+        let edge_costs = EdgeCosts {
+            corner: (CORNER * shape.clearance()).min(CORNER_SHARE * length),
+            short_edge: SHORT_EDGE * shape.clearance(),
+            min_edge: shape.min_edge + slack,
+        };
         let new = cheapest(&surroundings.links(), edge_costs, slack)?;
         (edge_costs.lane(&new) < edge_costs.lane(points) - LEAST_GAIN * edge_costs.corner)
             .then_some(new)
