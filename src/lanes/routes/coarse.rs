@@ -61,6 +61,7 @@ impl<'a> Coarse<'a> {
         let triangulation = Triangulation {
             component: fine.component,
             mesh: with_lengths_of_arcs(chords, fine, &kept, width),
+            width: fine.width,
             vertices: fine.vertex_ids().map(kind).collect(),
             corners: fine.corners.clone(),
             gate_ends: fine.gate_ends.clone(),

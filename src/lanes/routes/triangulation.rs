@@ -31,6 +31,8 @@ pub(crate) enum Obstacle {
 pub(crate) struct Triangulation<'a> {
     pub(crate) component: &'a Component,
     pub(crate) mesh: Mesh,
+    /// The width of the lanes that it was made for.
+    pub(super) width: f64,
     pub(crate) vertices: Vec<Vertex>,
     /// For each vertex, the corner that it is, or that starts the wall edge which it lies on.
     pub(crate) corners: Vec<CornerId>,
@@ -60,6 +62,7 @@ impl<'a> Triangulation<'a> {
         let mut own = Self {
             component,
             mesh: component.mesh.clone(),
+            width,
             vertices: component.corner_ids().map(vertex).collect(),
             corners: component.corner_ids().collect(),
             gate_ends: component.corner_ids().filter(can_end_gate).collect(),

@@ -46,8 +46,10 @@ impl Way {
         for &next in lane[1..last].iter().chain([&inside(to, lane[last])]) {
             for _ in 0..mesh.triangle_count() {
                 let sides = HalfEdge::of_triangle(way.last_entry().triangle());
-                let exit = exit_of(sides.map(|it| mesh.segment(it)), Segment::new(at, next), 0.0);
-                let Some(entry) = exit.and_then(|side| mesh.twin(sides[side])) else { break };
+                let line = Segment::new(at, next);
+                let exit = exit_of(sides.map(|it| mesh.segment(it)), line, 0.0);
+                let entry = exit.and_then(|side| entry_beyond(triangulation, sides[side], line));
+                let Some(entry) = entry else { break };
                 way.cross(mesh, entry);
             }
             at = next;
@@ -143,6 +145,25 @@ pub(crate) struct End {
     pub(crate) at: Point,
 }
 
+/// The half-edge by which a segment of a lane enters the next triangle, if it leaves one by `exit`.
+///
+/// Lanes keep no distance from a door, so a polyline that stands for an arc may cut the corner of one, by as much as
+/// it strays from that arc. It then goes round that corner.
+fn entry_beyond(
+    triangulation: &Triangulation<'_>,
+    exit: HalfEdge,
+    line: Segment,
+) -> Option<HalfEdge> {
+    let (mesh, slack) = (&triangulation.mesh, (1.0 - tolerance::CLEARANCE) * triangulation.width);
+    let is_passed = |&(corner, spoke): &(Point, HalfEdge)| {
+        let Segment { a, b } = mesh.segment(spoke);
+        line.distance(corner) <= slack && orientation(a, b, line.b) < 0.0
+    };
+    let Segment { a, b } = mesh.segment(exit);
+    let mut spokes = [(a, exit.previous()), (b, exit.next())].into_iter();
+    mesh.twin(exit).or_else(|| mesh.twin(spokes.find(is_passed)?.1))
+}
+
 /// The door edge that a lane ends on.
 fn door_at(
     triangulation: &Triangulation<'_>,
@@ -189,6 +210,20 @@ mod tests {
         let wandering = [[0.0, 1.0], [4.0, 7.0], [10.0, 7.0], [5.0, 6.0], [6.0, 1.0], [20.0, 1.0]];
         assert_eq!(route(&wandering), route(&[[0.0, 1.0], [20.0, 1.0]]));
         assert_ne!(route(&wandering), route(&[[0.0, 7.0], [20.0, 7.0]]));
+    }
+
+    #[test]
+    fn a_lane_may_cut_the_corner_of_a_zone_by_a_hair_and_no_more() {
+        let component =
+            component(&room(20.0, 8.0).with_sink(Door::zone(rect(8.0, 3.0, 12.0, 5.0))));
+        let triangulation = Triangulation::new(&component, 1.0, 1);
+        // It passes the corner (8, 3) so much too high.
+        let route = |by: f64| {
+            let lane = [[0.0, 4.0], [7.0, 4.0 + by], [9.0, 2.0 + by], [20.0, 2.0]];
+            Way::of_lane(&triangulation, &line(&lane))
+        };
+        assert!(route(-0.1).is_some() && route(0.1).is_none());
+        assert_eq!(route(5e-4), route(-0.1));
     }
 
     #[test]
