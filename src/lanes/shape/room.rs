@@ -66,7 +66,7 @@ impl FloorIndex<'_> {
         }
         let is_solid = obstacle.lane.is_none() && obstacle.segment.length() > 0.0;
         let door = self.boundary.first_door(bridge.a, bridge.b).map(|it| &self.boundary.edges[it]);
-        if is_solid && door.is_some_and(|door| door.is_inner) {
+        if is_solid && door.is_none_or(|door| door.is_inner) {
             return Some(bridge.length());
         }
         let pieces = [piece, obstacle.segment];
@@ -145,6 +145,7 @@ impl FloorIndex<'_> {
 mod tests {
     use super::*;
     use crate::testing::{assert_near, line, rect, room};
+    use crate::{Door, Plan, Side};
 
     #[test]
     fn a_block_takes_the_margin_along_its_side_and_round_its_corners() {
@@ -155,5 +156,17 @@ mod tests {
         let room = measure(&WallsAndDoors::new(&scene, &components), &lanes, shape)[0];
         assert_near(room.clearance, 0.6, 1e-12);
         assert_near(room.margin_share, 1.0 - (4.0 + 2.0 * 0.8) / 20.0, 1e-3);
+    }
+
+    #[test]
+    fn an_end_is_measured_along_its_door_to_a_wall_that_turns_away_behind_it() {
+        let walls = [[0.0, 0.0], [10.0, 0.0], [10.0, 4.0], [14.0, 6.0], [14.0, 8.0], [0.0, 8.0]];
+        let plan = Plan::default().with_domain(line(&walls)).with_source(Side::Left);
+        let plan = plan.with_sink(Door::line([[10.0, 0.0], [10.0, 4.0]]));
+        let scene = crate::Scene::new(&plan).unwrap();
+        let (components, lanes) = ([&scene.components[0]], [line(&[[0.0, 2.0], [10.0, 3.4]])]);
+        let shape = Shape { radius: 0.5, margin: 0.5, turn_radius: 0.0, min_edge: 0.0 };
+        let room = measure(&WallsAndDoors::new(&scene, &components), &lanes, shape)[0];
+        assert_near(room.clearance, 0.6, 1e-12);
     }
 }
