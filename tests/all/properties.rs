@@ -169,6 +169,11 @@ fn scenes_with_deep_local_minima_get_lanes_as_long_in_every_form() {
 }
 
 #[test]
+fn a_straightened_lane_keeps_its_margin_from_an_obstacle_under_its_zone() {
+    assert_sweep_passes(&[13448]);
+}
+
+#[test]
 fn a_lane_round_a_point_obstacle_is_pulled_taut() {
     // The thin path touches the point, so the first step of any length jumps over it.
     assert_sweep_passes(&[50687]);

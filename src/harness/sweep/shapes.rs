@@ -43,12 +43,10 @@ pub(super) fn check_shapes(scene: &Scene, plain: &Lanes, seed: u64) -> Result<()
 
     let verdict = answer("shaped lanes", scene.verify_lanes_with(&lines, radius, 0.0, &options))?;
     holds(verdict.ok, "shaped lanes are valid")?;
+    holds(!says(RemarkKind::NotStraightened), "no straightening is undone")?;
     // Round the corners of doors a band may be held back, and a remark then says so.
     let is_bent = scene.components.iter().any(|component| component.has_door_vertices());
-    holds(
-        is_bent || !(says(RemarkKind::MarginNotReached) || says(RemarkKind::NotStraightened)),
-        "lanes are shaped",
-    )?;
+    holds(is_bent || !says(RemarkKind::MarginNotReached), "no lane is held back from its margin")?;
     holds(lanes.count == count || says(RemarkKind::NoRoomToTurn), "only turning loses lanes")?;
     let is_short =
         lines.iter().flat_map(|line| polyline::segments(line)).any(|edge| edge.length() < min_edge);

@@ -52,8 +52,10 @@ pub(crate) fn straighten(
 ) -> Vec<Polyline> {
     // The length of the indexed pieces bears only on speed, and was set by trial.
     let piece = if shape.margin > 0.0 { 2.0 } else { 8.0 } * shape.clearance();
+    let index = FloorIndex::new(boundary, lanes, piece.max(boundary.diagonal / 1024.0));
     let mut straightener = Straightener {
-        index: FloorIndex::new(boundary, lanes, piece.max(boundary.diagonal / 1024.0)),
+        // Doors are closed only for the radius. An end that slides must keep its margin from what lies under them too.
+        index: index.with_covered_walls(),
         shape,
         sure,
         first: lanes,
