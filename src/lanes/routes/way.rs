@@ -217,13 +217,14 @@ mod tests {
         let component =
             component(&room(20.0, 8.0).with_sink(Door::zone(rect(8.0, 3.0, 12.0, 5.0))));
         let triangulation = Triangulation::new(&component, 1.0, 1);
-        // It passes the corner (8, 3) so much too high.
-        let route = |by: f64| {
-            let lane = [[0.0, 4.0], [7.0, 4.0 + by], [9.0, 2.0 + by], [20.0, 2.0]];
-            Way::of_lane(&triangulation, &line(&lane))
+        let is_left = |&it: &HalfEdge| triangulation.mesh.segment(it).at(0.5).x == 8.0;
+        let door = triangulation.doors(Role::Sink).find(is_left).unwrap();
+        // The segment passes so far above the corner (8, 3).
+        let goes_on = |by: f64| {
+            let line = Segment::new([7.9, 3.1 + by].into(), [8.1, 2.9 + by].into());
+            entry_beyond(&triangulation, door, line).is_some()
         };
-        assert!(route(-0.1).is_some() && route(0.1).is_none());
-        assert_eq!(route(5e-4), route(-0.1));
+        assert_eq!([5e-4, 0.01].map(goes_on), [true, false]);
     }
 
     #[test]
